@@ -1,0 +1,111 @@
+// Flags as bits, and packing the elements whose bit is set.
+import { clearBytes, routine } from './job';
+import { FLAGS, PACKING } from './layout';
+
+// Each table has 16 bytes for every byte of flags: the shuffles that pack its lower and its upper four 32-bit lanes, and
+// how many bytes those two keep. The last table is for the two 64-bit lanes of a vector.
+const LOWER = PACKING;
+const UPPER = PACKING + 4096;
+const SIZES = PACKING + 8192;
+const PAIRS = PACKING + 12288;
+
+function buildShuffle(at: usize, lanes: i32, size: i32): i32 {
+  let kept = 0;
+  for (let byte = 0; byte < 16; byte++) if ((lanes >> (byte / size)) & 1) store<u8>(at + kept++, <u8>byte);
+  return kept;
+}
+
+export function buildPackingTables(): void {
+  for (let flags = 0; flags < 256; flags++) {
+    const lower = buildShuffle(LOWER + flags * 16, flags & 15, 4);
+    store<i32>(SIZES + flags * 16, lower);
+    store<i32>(SIZES + flags * 16, lower + buildShuffle(UPPER + flags * 16, flags >> 4, 4), 4);
+    if (flags < 4) buildShuffle(PAIRS + flags * 16, flags, 8);
+  }
+}
+
+/** Turns `count` lane masks into bits, in whole 64-bit words. Gives how many are set. */
+export function masksToBits(masks: usize, count: i32, bits: usize): i32 {
+  for (let i = count; i & 63; i++) store<i32>(masks + i * 4, 0);
+  let total = 0;
+  for (let i = 0; i < ((count + 63) & ~63); i += 16) {
+    const at = masks + i * 4;
+    const low = i16x8.narrow_i32x4_s(v128.load(at), v128.load(at, 16));
+    const high = i16x8.narrow_i32x4_s(v128.load(at, 32), v128.load(at, 48));
+    const word = i8x16.bitmask(i8x16.narrow_i16x8_s(low, high));
+    store<u16>(bits + (i >> 3), <u16>word);
+    total += popcnt(word);
+  }
+  return total;
+}
+
+/** Tests the elements from `from` to `to`. Gives how many pass. */
+export function testElements(from: i32, to: i32, bits: usize): i32 {
+  clearBytes(bits, (to - from + 7) >> 3);
+  routine(FLAGS, from, to, bits, 0);
+  return countBits(bits, to - from);
+}
+
+export function countBits(bits: usize, count: i32): i32 {
+  let total = 0;
+  for (let i = 0; i < count; i += 64) total += <i32>popcnt(load<u64>(bits + (i >> 3)));
+  return total;
+}
+
+/** The position of the first set bit. There must be one. */
+export function firstBit(bits: usize): i32 {
+  let word = 0;
+  while (load<u64>(bits + word * 8) === 0) word++;
+  return word * 64 + <i32>ctz(load<u64>(bits + word * 8));
+}
+
+function packEight(to: usize, lower: v128, upper: v128, flags: usize): usize {
+  const entry = flags << 4;
+  v128.store(to, i8x16.swizzle(lower, v128.load(entry, LOWER)));
+  v128.store(to + load<usize>(entry, SIZES), i8x16.swizzle(upper, v128.load(entry, UPPER)));
+  return to + load<usize>(entry, SIZES + 4);
+}
+
+function packPair(to: usize, values: v128, lanes: i32): usize {
+  v128.store(to, i8x16.swizzle(values, v128.load(lanes << 4, PAIRS)));
+  return to + (popcnt(lanes) << 3);
+}
+
+/** Copies the first `kept` elements whose bit is set. Nothing is written past them. */
+export function pack<T>(from: usize, bits: usize, kept: i32, to: usize): void {
+  const end = to + kept * sizeof<T>();
+  // Whole vectors are stored for as long as they cannot reach past the end.
+  for (
+    const safe = end - 16 * sizeof<T>();
+    sizeof<T>() >= 4 && <isize>(safe - to) >= 0;
+    bits += 2, from += 16 * sizeof<T>()
+  ) {
+    if (sizeof<T>() === 4) {
+      to = packEight(to, v128.load(from), v128.load(from, 16), load<u8>(bits));
+      to = packEight(to, v128.load(from, 32), v128.load(from, 48), load<u8>(bits, 1));
+    } else {
+      let word = <i32>load<u16>(bits);
+      for (let at = 0; at < 128; at += 32, word >>= 4) {
+        to = packPair(to, v128.load(from + at), word & 3);
+        to = packPair(to, v128.load(from + at, 16), (word >> 2) & 3);
+      }
+    }
+  }
+  for (; to < end; bits += 8, from += 64 * sizeof<T>()) {
+    for (let word = load<u64>(bits); word !== 0 && to < end; word &= word - 1, to += sizeof<T>()) {
+      store<T>(to, load<T>(from + <usize>ctz(word) * sizeof<T>()));
+    }
+  }
+}
+
+/** Lists `first` plus the position of each of `count` bits that equals `wanted`. It may write 64 bytes too far. */
+export function listPositions(bits: usize, count: i32, wanted: bool, first: i32, to: usize): void {
+  const step = i32x4.splat(4);
+  const invert = wanted ? 0 : 255;
+  let lower = i32x4.add(i32x4.splat(first), i32x4(0, 1, 2, 3));
+  for (const end = bits + ((count + 7) >> 3); bits < end; bits++) {
+    const upper = i32x4.add(lower, step);
+    to = packEight(to, lower, upper, <usize>load<u8>(bits) ^ invert);
+    lower = i32x4.add(upper, step);
+  }
+}

@@ -1,0 +1,12 @@
+// The kernels' entry points.
+export { buildPackingTables } from './flags';
+export { copyBytes } from './job';
+export { radixSort } from './radix';
+export { finishReduce } from './reduce';
+export { finishRuns } from './scan';
+export { runRange } from './tasks';
+
+/** Wasm has no remainder of floats, so generated routines call this. */
+export function remainder(x: f64, y: f64): f64 {
+  return x % y;
+}

@@ -1,0 +1,78 @@
+// Prefix sums of one column in SIMD. T is i32, i64, f32 or f64. Adding −0 changes no float, so it fills empty lanes.
+
+function nothing<T>(): v128 {
+  return isFloat<T>() ? v128.splat<T>(<T>-0.0) : i32x4.splat(0);
+}
+
+/** Moves every lane up by one, and brings in the top lane of `below`. */
+function shiftUp<T>(lanes: v128, below: v128): v128 {
+  return sizeof<T>() === 4 ? v128.shuffle<u32>(below, lanes, 3, 4, 5, 6) : shiftHalf(lanes, below);
+}
+
+function shiftHalf(lanes: v128, below: v128): v128 {
+  return v128.shuffle<u64>(below, lanes, 1, 2);
+}
+
+function topLane<T>(lanes: v128): v128 {
+  return sizeof<T>() === 4 ? v128.shuffle<u32>(lanes, lanes, 3, 3, 3, 3) : v128.shuffle<u64>(lanes, lanes, 1, 1);
+}
+
+function withinVector<T>(values: v128, none: v128): v128 {
+  const pairs = v128.add<T>(shiftUp<T>(values, none), values);
+  return sizeof<T>() === 4 ? v128.add<T>(shiftHalf(pairs, none), pairs) : pairs;
+}
+
+/**
+ * Stores `carry` plus each prefix sum, and gives `carry` plus the total. An exclusive sum stores each one place later.
+ * The carry is added last, so a float has the same bits as when another pass adds it.
+ */
+export function prefixSums<T>(from: usize, to: usize, count: i32, carry: T, exclusive: bool): T {
+  const none = nothing<T>();
+  const offset = v128.splat<T>(carry);
+  const bytes = <usize>count * sizeof<T>();
+  let running = none;
+  let previous = offset;
+  let at: usize = 0;
+  for (; at + 32 <= bytes; at += 32) {
+    const a = withinVector<T>(v128.load(from + at), none);
+    const b = v128.add<T>(topLane<T>(a), withinVector<T>(v128.load(from + at, 16), none));
+    const first = v128.add<T>(offset, v128.add<T>(running, a));
+    const second = v128.add<T>(offset, v128.add<T>(running, b));
+    running = v128.add<T>(running, topLane<T>(b));
+    v128.store(to + at, exclusive ? shiftUp<T>(first, previous) : first);
+    v128.store(to + at, exclusive ? shiftUp<T>(second, first) : second, 16);
+    previous = second;
+  }
+  let sum = v128.extract_lane<T>(running, 0);
+  for (; at < bytes; at += sizeof<T>()) {
+    const next = <T>(sum + load<T>(from + at));
+    store<T>(to + at, <T>(carry + (exclusive ? sum : next)));
+    sum = next;
+  }
+  return <T>(carry + sum);
+}
+
+/** Inclusive sums that restart at each lane mask that is set. It works in whole vectors, so `to` must be a tile. */
+export function segmentedSums<T>(from: usize, to: usize, count: i32, heads: usize): void {
+  const none = nothing<T>();
+  const zero = i32x4.splat(0);
+  let running = none;
+  for (let at: usize = 0; at < <usize>count * sizeof<T>(); at += 16) {
+    let closed = sizeof<T>() === 4 ? v128.load(heads + at) : v128.load32x2_s(heads + (at >> 1));
+    let sums = v128.load(from + at);
+    sums = addUnless<T>(closed, shiftUp<T>(sums, none), sums);
+    closed = v128.or(closed, shiftUp<T>(closed, zero));
+    if (sizeof<T>() === 4) {
+      sums = addUnless<T>(closed, shiftHalf(sums, none), sums);
+      closed = v128.or(closed, shiftHalf(closed, zero));
+    }
+    sums = addUnless<T>(closed, running, sums);
+    v128.store(to + at, sums);
+    running = topLane<T>(sums);
+  }
+}
+
+function addUnless<T>(closed: v128, earlier: v128, sums: v128): v128 {
+  const kept = v128.andnot(earlier, closed);
+  return v128.add<T>(isFloat<T>() ? v128.or(kept, v128.and(closed, nothing<T>())) : kept, sums);
+}

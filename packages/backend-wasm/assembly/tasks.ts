@@ -1,0 +1,63 @@
+// Runs the tasks of a phase, and orders the blocks that pass a count or total along.
+import { findBlock } from './find';
+import { columnAt, columnSize, copyBytes, field, hasMode, routine } from './job';
+import {
+  BLOCK,
+  BODY,
+  COLUMN_COUNT,
+  FIND,
+  FIRST,
+  FOR_EACH,
+  LENGTH,
+  READS_DIRECTLY,
+  REDUCE,
+  SCAN,
+  SELECT,
+  TURN,
+} from './layout';
+import { radixTask } from './radix';
+import { reduceBlock } from './reduce';
+import { scanBlock } from './scan';
+import { selectBlock } from './select';
+
+export function runTask(task: i32, index: i32): void {
+  if (task > SELECT) {
+    radixTask(task, index);
+    return;
+  }
+  const from = field(FIRST) + index * field(BLOCK);
+  const to = from + min(field(BLOCK), field(LENGTH) - from);
+  if (task === FOR_EACH) forEachBlock(from, to);
+  else if (task === REDUCE) reduceBlock(from, to);
+  else if (task === FIND) findBlock(from, to);
+  else if (task === SCAN) scanBlock(from, to);
+  else selectBlock(from, to);
+}
+
+function forEachBlock(from: i32, to: i32): void {
+  if (!hasMode(READS_DIRECTLY)) {
+    routine(BODY, from, to, 0, 0);
+    return;
+  }
+  for (let k = 0; k < field(COLUMN_COUNT); k++)
+    copyBytes(columnAt(k, 1, from), columnAt(k, 0, from), (to - from) * columnSize(k));
+}
+
+export function parallel(task: i32, count: i32): void {
+  for (let index = 0; index < count; index++) runTask(task, index);
+}
+
+/** Waits until every block before the one at `from` has passed its turn on. */
+export function awaitTurn(from: i32): void {
+  while (atomic.load<i32>(TURN) !== from) {}
+}
+
+export function passTurn(to: i32): void {
+  atomic.store<i32>(TURN, to);
+}
+
+/** Runs the blocks that cover `from` to `to`. */
+export function runRange(task: i32, from: i32, to: i32): void {
+  store<i32>(FIRST, from);
+  parallel(task, (to - from - 1) / field(BLOCK) + 1);
+}

@@ -1,0 +1,69 @@
+/** The host's side of the backend interface. */
+import type { ScalarType, TypedArray } from '@impeljs/core';
+import type { Address, Backend, Primitive, Program, Region, Usage } from '@impeljs/core/backend';
+import type { Heap } from './heap.ts';
+import { HostProgram } from './program.ts';
+import { Runtime } from './runtime.ts';
+
+export class HostBackend implements Backend {
+  readonly isQueued = false;
+  private started?: Runtime;
+
+  /** Importing the package reserves no memory and compiles nothing. */
+  get runtime(): Runtime {
+    this.started ??= new Runtime();
+    return this.started;
+  }
+
+  private get heap(): Heap {
+    return this.runtime.heap;
+  }
+
+  checkUsable(): void {}
+
+  submitted(): void {}
+
+  allocate(byteLength: number): Region {
+    return { memory: this.heap, byteOffset: this.heap.allocate(byteLength), byteLength };
+  }
+
+  release({ byteOffset, byteLength }: Region): void {
+    this.heap.free(byteOffset, byteLength);
+  }
+
+  clear(region: Region): void {
+    this.bytes(region).fill(0);
+  }
+
+  write({ byteOffset }: Address, bytes: Uint8Array): void {
+    (this.heap.array('u8') as Uint8Array).set(bytes, byteOffset);
+  }
+
+  copy(from: Region, to: Address): void {
+    this.runtime.kernels.copyBytes(to.byteOffset, from.byteOffset, from.byteLength);
+  }
+
+  read(regions: readonly Region[]): ArrayBuffer[] {
+    return regions.map((region) => this.bytes(region).slice().buffer);
+  }
+
+  compile(primitive: Primitive, usage: readonly Usage[]): Program {
+    return new HostProgram(this.runtime, primitive, usage);
+  }
+
+  stats(): { liveBytes: number; pooledBytes: number } {
+    return { liveBytes: this.heap.liveBytes, pooledBytes: this.heap.pooledBytes };
+  }
+
+  view(type: ScalarType, { byteOffset }: Address, length: number): TypedArray {
+    return this.heap.view(type, byteOffset, length);
+  }
+
+  locate({ buffer, byteOffset }: TypedArray): Address | undefined {
+    return this.heap.owns(buffer) ? { memory: this.heap, byteOffset } : undefined;
+  }
+
+  private bytes({ byteOffset, byteLength }: Region): Uint8Array {
+    return this.heap.view('u8', byteOffset, byteLength) as Uint8Array;
+  }
+}

@@ -1,0 +1,20 @@
+/** What the routines of one program expect of the code that runs them. */
+import { ArgumentLayout, type Expr, type LogArgument } from '@impeljs/core/backend';
+import { FRAME } from '../../assembly/layout.ts';
+
+export class Linkage {
+  /** The frame starts with the address of each column. */
+  readonly arguments: ArgumentLayout;
+  readonly messages: string[] = [];
+  readonly formats: (readonly LogArgument[])[] = [];
+  /** A rough count of the operations for each element. */
+  cost = 0;
+
+  constructor(columnCount: number) {
+    this.arguments = new ArgumentLayout(columnCount);
+  }
+
+  addressOf(argument: Expr): number {
+    return FRAME + 4 * this.arguments.wordOf(argument);
+  }
+}

@@ -1,0 +1,50 @@
+import type { PolicyInfo } from '@impeljs/core';
+import { checkInteger, checkOptions, Engine, Policy, parseSeed, SETTINGS, type Settings } from '@impeljs/core/backend';
+import { HostBackend } from './backend.ts';
+
+/** What `host.info` reports. */
+export interface HostInfo extends PolicyInfo {
+  readonly backend: 'wasm';
+}
+
+/** The options of `host.with`. */
+export interface HostOptions {
+  /** The most threads that a call may use. */
+  readonly threads?: number | undefined;
+  /** Makes `Math.random()` in functors, and shuffles, repeat. */
+  readonly seed?: number | bigint | undefined;
+}
+
+/** A policy that runs WASM SIMD on the CPU. Its calls return values. */
+export class Host extends Policy {
+  /** @internal */
+  constructor(settings: Settings) {
+    super(settings);
+  }
+
+  get info(): HostInfo {
+    return { backend: 'wasm', adapter: 'WebAssembly SIMD', software: false, threads: 1 };
+  }
+
+  /** A policy on the same memory, with other settings. */
+  with(options: HostOptions): Host {
+    checkOptions('with', options, ['threads', 'seed']);
+    const old = this[SETTINGS];
+    const threads = options?.threads === undefined ? old.threads : checkInteger('with: threads', options.threads, 1);
+    return new Host({ engine: old.engine, threads, seed: parseSeed('with: seed', options?.seed) ?? old.seed });
+  }
+
+  /** Resolves once the worker threads have started, or are known to be unavailable. */
+  async ready(): Promise<void> {}
+
+  /** Host calls finish before they return, so there is nothing to wait for. */
+  synchronize(): void {}
+}
+
+/**
+ * The CPU policy. It is ready at import.
+ *
+ * @example
+ * reduce(host, Float32Array.of(1, 2, 3)); // → 6
+ */
+export const host: Host = new Host({ engine: new Engine(new HostBackend()), threads: Infinity });

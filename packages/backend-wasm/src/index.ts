@@ -1,0 +1,1 @@
+export { type Host, type HostInfo, type HostOptions, host } from './host.ts';

@@ -1,0 +1,54 @@
+/** Spots fragments that only move bits, so that a kernel can work on the columns themselves. */
+import { type Buffer, type Expr, type Fragment, isFloat, isWide, SCALARS, type Statement } from '@impeljs/core/backend';
+
+/** Looks through conversions that change no bit. */
+function sameBits(expr: Expr): Expr {
+  const [inner] = expr.args;
+  const isRelabel =
+    expr.op === 'convert' &&
+    [expr, inner].every(({ type }) => !isFloat(type) && type !== 'bool') &&
+    isWide(expr.type) === isWide(inner.type);
+  return isRelabel ? sameBits(inner) : expr;
+}
+
+/** The column that `value` was loaded from at `index`. */
+export function sourceOf(body: readonly Statement[], index: Expr, value: Expr): Buffer | undefined {
+  const load = body.find(({ outputs }) => outputs[0] === sameBits(value));
+  return load?.kind === 'load' && load.inputs[0] === index ? load.buffer : undefined;
+}
+
+const allOrNone = <T>(items: (T | undefined)[]): T[] | undefined =>
+  items.includes(undefined) ? undefined : (items as T[]);
+const wholeWords = (buffer: Buffer | undefined) => (buffer && SCALARS[buffer.type].bytes >= 4 ? buffer : undefined);
+
+/** The columns whose elements `load` gives as they are. */
+export function directSources({ params, body, results }: Fragment): Buffer[] | undefined {
+  if (body.some(({ kind }) => kind !== 'load')) return undefined;
+  return allOrNone(results.map((result) => wholeWords(sourceOf(body, params[0], result))));
+}
+
+/** The columns in which `store` puts `values` as they are, at its first parameter. */
+export function directTargets({ params, body }: Fragment, values: readonly Expr[]): Buffer[] | undefined {
+  if (body.length !== values.length) return undefined;
+  return allOrNone(
+    values.map((value) => {
+      const store = body.find(({ inputs }) => inputs[0] === params[0] && inputs[1] && sameBits(inputs[1]) === value);
+      return store?.kind === 'store' ? wholeWords(store.buffer) : undefined;
+    }),
+  );
+}
+
+/** The pairs of columns, if all a fragment does is copy from its first parameter to its last. */
+export function directMoves({ params, body }: Fragment): { source: Buffer; target: Buffer }[] | undefined {
+  return allOrNone(
+    body
+      .filter(({ kind }) => kind !== 'load')
+      .map((store) => {
+        if (store.kind !== 'store' || store.inputs[0] !== params.at(-1)) return undefined;
+        const source = sourceOf(body, params[0], store.inputs[1]);
+        return source && SCALARS[source.type].bytes === SCALARS[store.buffer.type].bytes
+          ? { source, target: store.buffer }
+          : undefined;
+      }),
+  );
+}

@@ -1,0 +1,65 @@
+import { type Builder, type Expr, int, type RadixSort, SCALARS, type SortedColumns } from '@impeljs/core/backend';
+import * as at from '../../assembly/layout.ts';
+import { each } from '../emit/routine.ts';
+import type { Runtime } from '../runtime.ts';
+import type { Plan } from './plan.ts';
+import { HeapArray } from './tiles.ts';
+
+/** The key columns on one side: 0 is the columns themselves, and 1 their spare copy. */
+export function keysOnSide(b: Builder, { columns, keyColumns }: SortedColumns, side: Expr, index: Expr): Expr[] {
+  return columns.slice(0, keyColumns).map(({ type }, k) => {
+    const address = new HeapArray('i32', int(at.COLUMNS + k * at.COLUMN_BYTES + 8)).load(b, side);
+    return new HeapArray(type, address).load(b, index);
+  });
+}
+
+const columnBytes = (type: SortedColumns['columns'][number]['type'], length: number) =>
+  Math.ceil((length * SCALARS[type].bytes) / 64) * 64;
+
+export const spareBytes = ({ columns }: SortedColumns, length: number): number =>
+  columns.reduce((sum, { type }) => sum + columnBytes(type, length), 0);
+
+/** Lays the spare copy out from `address` on. */
+export function placeSpares(runtime: Runtime, { columns }: SortedColumns, length: number, address: number): void {
+  let next = address;
+  columns.forEach(({ type }, k) => {
+    runtime.setWord(at.COLUMNS + k * at.COLUMN_BYTES + 12, next);
+    next += columnBytes(type, length);
+  });
+}
+
+const splitBytes = (parts: number) => 128 + at.RADIX_BUCKETS * 4 + at.RADIX_BINS * (2 + 4 * parts);
+const leafLength = (length: number) =>
+  Math.min(Math.max(8192, 64 * Math.ceil(length / 16384)), 49152, 64 * Math.ceil(length / 64));
+
+export function planRadixSort(primitive: RadixSort): Plan {
+  const { columns, words, flip } = primitive;
+  const isBare = flip !== undefined && columns.length === 1;
+  const keyRoutines = words.map(({ word }) =>
+    each((b, { i, offset, p, q }) =>
+      new HeapArray('u32', p).store(b, offset, b.inline(word, keysOnSide(b, primitive, q, i))[0]),
+    ),
+  );
+  return {
+    mode: isBare ? at.READS_DIRECTLY : 0,
+    option: flip,
+    extra: words.length,
+    cost: 48,
+    columns: columns.map((source) => ({ type: source.type, source })),
+    routines: isBare ? {} : keyRoutines,
+    needs({ length }, available) {
+      const block = leafLength(length);
+      const pending = (Math.floor(length / block) + 4) * 16;
+      const workspace = splitBytes(1) + pending + at.RADIX_BINS * 8 + block * (isBare ? 4 : 17) + 256;
+      if (length <= block) return { block, workspace, threads: 1 };
+      // More threads would take more than a tenth of the data's size in scratch.
+      const spare = spareBytes(primitive, length);
+      const threads = Math.min(available, Math.max(2, Math.floor(spare / 11 / (workspace + at.RADIX_BINS * 4))));
+      return { block, workspace, threads, shared: splitBytes(threads) + spare };
+    },
+    finish(runtime, { length }, shared) {
+      placeSpares(runtime, primitive, length, shared + splitBytes(runtime.word(at.THREADS)));
+      runtime.kernels.radixSort();
+    },
+  };
+}

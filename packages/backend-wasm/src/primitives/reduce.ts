@@ -1,0 +1,65 @@
+import { type Buffer, int, isWide, type Reduce, wordReader } from '@impeljs/core/backend';
+import * as at from '../../assembly/layout.ts';
+import { each, once } from '../emit/routine.ts';
+import { sourceOf } from './direct.ts';
+import type { Plan } from './plan.ts';
+import { HeapArray, loadRoutine, Tile, tileBytes, typesOf } from './tiles.ts';
+
+const BLOCK = 32768;
+
+/** The column, if this is a plain sum of floats or an exact sum of 32-bit integers. */
+function summedColumn({ adds, load: { params, body, results } }: Reduce): Buffer | undefined {
+  const [result] = results;
+  if (!adds || results.length !== 1 || body.length !== 1) return undefined;
+  const widens = result.type === 'i64' && result.op === 'convert';
+  const source = sourceOf(body, params[0], widens ? result.args[0] : result);
+  return source &&
+    (widens ? ['i32', 'u32'] : ['f32', 'f64']).includes(source.type) &&
+    (!widens || result.args[0].type === source.type)
+    ? source
+    : undefined;
+}
+
+export function planReduce(primitive: Reduce): Plan {
+  const { load, combine, finish } = primitive;
+  const types = typesOf(load);
+  const source = summedColumn(primitive);
+  return {
+    task: at.REDUCE,
+    mode: source ? at.READS_DIRECTLY : 0,
+    columns: types.map((type) => ({ type, source })),
+    cost: 1,
+    routines: {
+      [at.LOAD]: !source && loadRoutine(load),
+      [at.ACCUMULATE]:
+        !source &&
+        each((b, { i, offset, p }) => {
+          const totals = new Tile(types, p);
+          totals.store(b, offset, b.inline(combine, [...totals.load(b, offset), ...b.inline(load, [i])]));
+        }),
+      [at.FOLD]: each((b, { i, offset, p }) => {
+        const totals = new Tile(types, p);
+        totals.store(b, offset, b.inline(combine, [...totals.load(b, offset), ...totals.load(b, i)]));
+      }),
+      [at.FINISH]: once((b, { i, p }) => {
+        let word = 0;
+        for (const result of b.inline(finish, new Tile(types, p).load(b, i))) {
+          const bits = result.type[0] === 'f' ? result.bits() : result;
+          for (const part of isWide(bits.type) ? [bits, bits.shr(32)] : [bits]) {
+            new HeapArray('i32', int(at.OUTBOX)).store(b, int(word++), part.to('i32'));
+          }
+        }
+      }),
+    },
+    needs({ length }) {
+      // The blocks' totals must fit one tile.
+      const block = BLOCK * Math.ceil(length / BLOCK / at.TILE);
+      return { block, workspace: tileBytes(types.length), shared: Math.ceil(length / block) * types.length * 8 };
+    },
+    finish(runtime) {
+      runtime.kernels.finishReduce();
+      const next = wordReader(runtime.heap.data, at.OUTBOX);
+      return finish.results.map(({ type }) => next(type));
+    },
+  };
+}

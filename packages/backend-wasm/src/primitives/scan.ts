@@ -1,0 +1,93 @@
+import { type Builder, bool, type Expr, type Fragment, int, type Scan } from '@impeljs/core/backend';
+import * as at from '../../assembly/layout.ts';
+import { each, once, type RoutineSpec } from '../emit/routine.ts';
+import { directSources, directTargets } from './direct.ts';
+import type { Plan } from './plan.ts';
+import { HeapArray, loadRoutine, Tile, tileBytes, typesOf } from './tiles.ts';
+
+// In these routines p is the tile of values, and q holds the lane masks of the segment heads.
+const isHead = (b: Builder, q: Expr, offset: Expr) => new HeapArray('i32', q).load(b, offset).ne(0);
+
+/** Scans a tile in place, one element after another. */
+function prefixRoutine({ load, combine, head }: Scan): RoutineSpec {
+  return once((b, { from, to, p, q }) => {
+    const tile = new Tile(typesOf(load), p);
+    b.while(
+      [from, ...tile.load(b, int(0))],
+      ([i]) => i.lt(to),
+      ([i, ...total]) => {
+        const value = tile.load(b, i);
+        const next = b.choose(
+          head ? isHead(b, q, i) : bool(false),
+          () => value,
+          () => b.inline(combine, [...total, ...value]),
+        );
+        tile.store(b, i, next);
+        return [i.add(1), ...next];
+      },
+    );
+  });
+}
+
+function storeRoutine({ load, store, head, mode, adds }: Scan): RoutineSpec {
+  return each((b, { i, offset, p, q }) => {
+    const isFirst = mode === 'inclusive' ? bool(false) : head ? isHead(b, q, offset) : i.eq(0);
+    const value = new Tile(typesOf(load), p).load(b, mode === 'inclusive' ? offset : offset.sub(1, true));
+    b.inline(store, [i, isFirst, ...(adds ? value.map((scalar) => isFirst.select(0, scalar)) : value)]);
+  });
+}
+
+/** Here q lists where the runs start. The start of one is the end of the one before. */
+function runsRoutine({ load, store, keep }: Scan): RoutineSpec {
+  return each((b, { i: rank, offset, p, q }) => {
+    const start = new HeapArray('i32', q).load(b, offset);
+    b.inline(keep as Fragment, [start, rank]);
+    const total = new Tile(typesOf(load), p).load(b, start.and(at.TILE - 1).sub(1));
+    b.if(rank.gt(0), () => b.inline(store, [rank.sub(1, true), bool(false), ...total]));
+  });
+}
+
+export function planScan(primitive: Scan): Plan {
+  const { load, combine, store, head, mode, adds } = primitive;
+  const types = typesOf(load);
+  const sources = adds ? directSources(load) : undefined;
+  // With several columns, one could be overwritten before it is read.
+  const targets = adds && !head && types.length === 1 ? directTargets(store, store.params.slice(2)) : undefined;
+  const modes = [
+    sources && at.READS_DIRECTLY,
+    targets && at.WRITES_DIRECTLY,
+    adds && at.ADDS,
+    head && at.SEGMENTED,
+    mode === 'exclusive' && at.EXCLUSIVE,
+    mode === 'runs' && at.RUNS,
+  ];
+  return {
+    task: at.SCAN,
+    mode: modes.reduce<number>((all, bit) => all | (bit || 0), 0),
+    columns: types.map((type, k) => ({ type, source: sources?.[k], target: targets?.[k] })),
+    cost: adds ? 2 : 16,
+    routines: {
+      [at.FLAGS]:
+        head &&
+        each((b, { i, offset, p }) =>
+          new HeapArray('i32', p).store(b, offset, b.inline(head, [i])[0].select(int(-1), 0)),
+        ),
+      [at.LOAD]: !sources && loadRoutine(load),
+      [at.PREFIX]: !adds && prefixRoutine(primitive),
+      [at.CARRY]: each((b, { i, p }) => {
+        const tile = new Tile(types, p);
+        tile.store(b, i, b.inline(combine, [...tile.load(b, int(-1)), ...tile.load(b, i)]));
+      }),
+      [at.EMIT]: mode === 'runs' ? runsRoutine(primitive) : storeRoutine(primitive),
+      [at.FINISH]:
+        mode === 'runs' &&
+        once((b, { i, p }) => void b.inline(store, [i, bool(false), ...new Tile(types, p).load(b, int(0))])),
+    },
+    needs: () => ({ block: at.TILE, workspace: tileBytes(types.length + 1), shared: types.length * 8 }),
+    finish(runtime) {
+      if (mode !== 'runs') return [];
+      runtime.kernels.finishRuns();
+      return [runtime.word(at.RUNNING_COUNT)];
+    },
+  };
+}

@@ -1,0 +1,177 @@
+/** A primitive that has been compiled for the host. */
+import type { ScalarType } from '@impeljs/core';
+import {
+  type Job,
+  type Primitive,
+  type Program,
+  printLog,
+  SCALARS,
+  type Scalar,
+  type Usage,
+  wordReader,
+} from '@impeljs/core/backend';
+import * as at from '../assembly/layout.ts';
+import { Linkage } from './emit/linkage.ts';
+import { buildModule, type FunctionBody } from './emit/module.ts';
+import { emitRoutine } from './emit/routine.ts';
+import type { Plan } from './primitives/plan.ts';
+import { planRadixSort } from './primitives/radix-sort.ts';
+import { planReduce } from './primitives/reduce.ts';
+import { planScan } from './primitives/scan.ts';
+import { planFind, planForEach, planSelect } from './primitives/streaming.ts';
+import type { Runtime } from './runtime.ts';
+import { Staging } from './staging.ts';
+
+/** How many elements of a typed array are in the heap at a time, for each thread. */
+const CHUNK = 32768;
+const MAX_LOCALS = 49000;
+const NO_RESULTS: readonly Scalar[] = [];
+const KINDS: Partial<Record<ScalarType, number>> = {
+  u32: at.KIND_U32,
+  i64: at.KIND_I64,
+  u64: at.KIND_I64,
+  f32: at.KIND_F32,
+  f64: at.KIND_F64,
+};
+
+function planFor(primitive: Primitive, usage: readonly Usage[]): Plan {
+  switch (primitive.kind) {
+    case 'forEach':
+      return planForEach(primitive, usage);
+    case 'reduce':
+      return planReduce(primitive);
+    case 'find':
+      return planFind(primitive);
+    case 'scan':
+      return planScan(primitive);
+    case 'select':
+      return planSelect(primitive);
+    case 'radixSort':
+      return planRadixSort(primitive);
+  }
+}
+
+export class HostProgram implements Program {
+  private readonly plan: Plan;
+  private readonly linkage: Linkage;
+  private readonly routineCount: number;
+  private readonly firstRoutine: number;
+  private readonly addresses: number[];
+
+  constructor(
+    private readonly runtime: Runtime,
+    primitive: Primitive,
+    private readonly usage: readonly Usage[],
+  ) {
+    const plan = planFor(primitive, usage);
+    const linkage = new Linkage(usage.length);
+    const routines = new Map<number, FunctionBody>();
+    for (const [index, spec] of Object.entries(plan.routines))
+      if (spec) routines.set(Number(index), emitRoutine(linkage, spec));
+    const isTooLarge = [...routines.values()].some(({ locals }) => locals.length > MAX_LOCALS);
+    if (isTooLarge || (plan.columns?.length ?? 0) > at.MAX_COLUMNS || linkage.arguments.words * 4 > at.FRAME_BYTES) {
+      throw new RangeError('The call is too large to compile: it has too many operations, fields or captured values');
+    }
+    const log = (format: number) => printLog(linkage.formats[format], wordReader(runtime.heap.data, at.OUTBOX));
+    this.plan = plan;
+    this.linkage = linkage;
+    this.addresses = usage.map(() => 0);
+    this.routineCount = Math.max(0, ...routines.keys()) + 1;
+    this.firstRoutine = runtime.link(buildModule(routines), this.routineCount, log);
+  }
+
+  run(job: Job): readonly Scalar[] {
+    const { runtime, plan, addresses } = this;
+    const { heap } = runtime;
+    if (runtime.isRunning) throw new TypeError('An algorithm cannot be called while a functor is logging');
+    const available = 1;
+    const { block, workspace = 0, shared = 0, threads = available } = plan.needs(job, available);
+    const workspaceBytes = Math.ceil(workspace / 64) * 64;
+    const scratchBytes = workspaceBytes * threads + shared;
+    const scratch = scratchBytes > 0 ? heap.allocate(scratchBytes) : 0;
+    const chunk = block * Math.ceil((CHUNK * (threads > 1 ? 4 * threads : 1)) / block);
+    let staging: Staging | undefined;
+    try {
+      runtime.isRunning = true;
+      for (let slot = 0; slot < addresses.length; slot++) {
+        addresses[slot] = job.columns[slot].byteOffset;
+        if (job.columns[slot].array) staging ??= new Staging(heap, job.columns, addresses);
+      }
+      staging?.begin(this.usage, chunk, this.streams);
+      this.describe(job, block, threads, scratch, workspaceBytes);
+      if (staging?.isStreaming) this.stream(job, staging, chunk);
+      else {
+        this.publishAddresses();
+        if (plan.task !== undefined) runtime.kernels.runRange(plan.task, 0, job.length);
+      }
+      const results = plan.finish?.(runtime, job, scratch + workspaceBytes * threads) ?? NO_RESULTS;
+      staging?.commit(Number(results[0] ?? job.length + job.secondLength));
+      return results;
+    } catch (error) {
+      const failure = error instanceof WebAssembly.RuntimeError ? runtime.word(at.FAILURE) : 0;
+      throw failure > 0 ? new RangeError(this.linkage.messages[failure - 1]) : error;
+    } finally {
+      runtime.isRunning = false;
+      staging?.release();
+      if (scratchBytes > 0) heap.free(scratch, scratchBytes);
+    }
+  }
+
+  dispose(): void {
+    this.runtime.unlink(this.firstRoutine, this.routineCount);
+  }
+
+  private readonly streams = ({ reach, written, replaced }: Usage): boolean =>
+    this.plan.task !== undefined &&
+    (reach === 'own' ||
+      (reach === 'previous' && !written) ||
+      (reach === 'rank' && replaced && this.plan.streamsRanks === true));
+
+  private stream({ length }: Job, staging: Staging, chunk: number): void {
+    const { runtime, plan } = this;
+    for (let from = 0; from < length && !plan.isDone?.(runtime, from); from += chunk) {
+      const to = Math.min(length, from + chunk);
+      const rank = runtime.word(at.RUNNING_COUNT);
+      staging.enter(from, to, rank);
+      this.publishAddresses();
+      runtime.kernels.runRange(plan.task as number, from, to);
+      staging.leave(from, to, rank, runtime.word(at.RUNNING_COUNT));
+    }
+  }
+
+  private describe(job: Job, block: number, threads: number, scratch: number, workspaceBytes: number): void {
+    const { plan } = this;
+    const { words, data } = this.runtime.heap;
+    words[at.LENGTH / 4] = job.length;
+    words[at.SECOND_LENGTH / 4] = job.secondLength;
+    words[at.CAPACITY / 4] = job.capacity;
+    words[at.ROUTINES / 4] = this.firstRoutine;
+    words[at.THREADS / 4] = threads;
+    words[at.WORKSPACE / 4] = scratch;
+    words[at.WORKSPACE_BYTES / 4] = workspaceBytes;
+    words[at.SHARED / 4] = scratch + workspaceBytes * threads;
+    words[at.BLOCK / 4] = block;
+    words[at.COLUMN_COUNT / 4] = plan.columns?.length ?? 0;
+    words[at.MODE / 4] = plan.mode ?? 0;
+    words[at.OPTION / 4] = plan.option ?? 0;
+    words[at.EXTRA / 4] = plan.extra ?? 0;
+    words[at.FAILURE / 4] = 0;
+    words[at.RESULT / 4] = job.length;
+    words[at.TURN / 4] = 0;
+    words[at.RUNNING_COUNT / 4] = 0;
+    this.linkage.arguments.write(job.scalars, data, at.FRAME);
+  }
+
+  private publishAddresses(): void {
+    const { addresses } = this;
+    const { words } = this.runtime.heap;
+    for (let slot = 0; slot < addresses.length; slot++) words[at.FRAME / 4 + slot] = addresses[slot];
+    let entry = at.COLUMNS / 4;
+    for (const { type, source, target } of this.plan.columns ?? []) {
+      words[entry++] = SCALARS[type].bytes;
+      words[entry++] = KINDS[source?.type ?? type] ?? at.KIND_I32;
+      words[entry++] = source ? addresses[source.slot] : 0;
+      words[entry++] = target ? addresses[target.slot] : 0;
+    }
+  }
+}

@@ -1,0 +1,58 @@
+/** The heap, the kernels that run on it, and the table through which they call generated routines. */
+import { KERNELS } from './generated/kernels.ts';
+import { Heap } from './heap.ts';
+
+export interface Kernels {
+  buildPackingTables(): void;
+  copyBytes(to: number, from: number, count: number): void;
+  remainder(x: number, y: number): number;
+  runRange(task: number, from: number, to: number): void;
+  finishReduce(): void;
+  finishRuns(): void;
+  radixSort(): void;
+}
+
+function decode(base64: string): Uint8Array<ArrayBuffer> {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
+}
+
+export class Runtime {
+  readonly heap = new Heap();
+  readonly table = new WebAssembly.Table({ element: 'anyfunc', initial: 1 });
+  readonly module = new WebAssembly.Module(decode(KERNELS));
+  readonly kernels: Kernels;
+  isRunning = false;
+  /** Table ranges that are free again, by their length. */
+  private readonly vacancies = new Map<number, number[]>();
+
+  constructor() {
+    const { exports } = new WebAssembly.Instance(this.module, { env: { memory: this.heap.memory, table: this.table } });
+    this.kernels = exports as unknown as Kernels;
+    this.kernels.buildPackingTables();
+  }
+
+  word(address: number): number {
+    return this.heap.words[address >>> 2];
+  }
+
+  setWord(address: number, value: number): void {
+    this.heap.words[address >>> 2] = value;
+  }
+
+  /** Puts a module's routines in `count` table entries, and gives the first. */
+  link(bytes: Uint8Array<ArrayBuffer>, count: number, log: (format: number) => void): number {
+    const env = { memory: this.heap.memory, remainder: this.kernels.remainder, log };
+    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { env });
+    const first = this.vacancies.get(count)?.pop() ?? this.table.grow(count);
+    for (const [index, routine] of Object.entries(exports)) this.table.set(first + Number(index), routine);
+    return first;
+  }
+
+  unlink(first: number, count: number): void {
+    for (let k = 0; k < count; k++) this.table.set(first + k, null);
+    this.vacancies.set(count, [...(this.vacancies.get(count) ?? []), first]);
+  }
+}

@@ -1,0 +1,56 @@
+/** Finds WebGPU, and asks for a device with the adapter's own limits. */
+import { DeviceError } from './errors.ts';
+
+const RAISED_LIMITS = [
+  'maxBufferSize',
+  'maxStorageBufferBindingSize',
+  'maxStorageBuffersPerShaderStage',
+  'maxComputeWorkgroupStorageSize',
+  'maxComputeInvocationsPerWorkgroup',
+  'maxComputeWorkgroupSizeX',
+] as const;
+
+const inNode = () =>
+  typeof (globalThis as { process?: { versions?: { node?: string } } }).process?.versions?.node === 'string';
+
+/** Dawn aborts the process if this is collected while a device lives. */
+let dawn: Promise<GPU> | undefined;
+
+async function loadDawn(): Promise<GPU> {
+  // Bundlers must not follow this import: Dawn is a native addon, and optional.
+  const name = ['web', 'gpu'].join('');
+  try {
+    const { create } = await import(/* @vite-ignore */ /* webpackIgnore: true */ name);
+    // SwiftShader unrolls that extension's clearing of workgroup memory, which takes seconds to compile. Dawn's own
+    // clearing means the same. This can go when SwiftShader uses a loop.
+    return create(['disable-dawn-features=use_vulkan_zero_initialize_workgroup_memory_extension']);
+  } catch (cause) {
+    throw new DeviceError(
+      'In Node, createDevice needs the optional package `webgpu`. Run `npm install webgpu`, or use the host policy',
+      { cause },
+    );
+  }
+}
+
+async function findGpu(): Promise<GPU> {
+  const gpu = globalThis.navigator?.gpu;
+  if (gpu) return gpu;
+  if (!inNode())
+    throw new DeviceError(
+      'There is no navigator.gpu. WebGPU needs a browser that has it, and https or localhost. Or use the host policy',
+    );
+  dawn ??= loadDawn();
+  return dawn;
+}
+
+export async function requestDevice(): Promise<{ device: GPUDevice; about: GPUAdapterInfo }> {
+  const adapter = await (await findGpu()).requestAdapter({ powerPreference: 'high-performance' });
+  if (!adapter) {
+    const advice = inNode()
+      ? 'Install a GPU driver, or point VK_ICD_FILENAMES at a software one such as SwiftShader before Node starts'
+      : "Check that WebGPU and hardware acceleration are on in the browser's settings";
+    throw new DeviceError(`WebGPU found no adapter. ${advice}. Or use the host policy`);
+  }
+  const requiredLimits = Object.fromEntries(RAISED_LIMITS.map((name) => [name, adapter.limits[name]]));
+  return { device: await adapter.requestDevice({ requiredLimits }), about: adapter.info };
+}

@@ -1,0 +1,175 @@
+/** A device's side of the backend interface. */
+import {
+  type Address,
+  type Backend,
+  type Column,
+  compiling,
+  type Primitive,
+  type Program,
+  type Region,
+  type Usage,
+} from '@impeljs/core/backend';
+import { copyWords } from './bindings.ts';
+import { alignUp, Memory } from './buffers.ts';
+import { byteCopyKernel, countSumKernel, kernelFor } from './kernels/index.ts';
+import { Mirrors } from './mirrors.ts';
+import { Pipelines } from './pipeline.ts';
+import { DeviceProgram } from './program.ts';
+import { Queue } from './queue.ts';
+import { Readback } from './readback.ts';
+
+/** Up to this many bytes travel with the batch. */
+const MAX_INLINE_WRITE = 4096;
+
+export class DeviceBackend implements Backend {
+  readonly isQueued = true;
+  readonly queue: Queue;
+  readonly readback: Readback;
+  readonly mirrors = new Mirrors(this);
+  private byteCopy?: Pipelines;
+  private counts?: Pipelines;
+  private readonly known = new WeakMap<GPUBuffer, Memory>();
+
+  constructor(device: GPUDevice) {
+    this.queue = new Queue(device);
+    this.readback = new Readback(this.queue);
+  }
+
+  get countSum(): Pipelines {
+    this.counts ??= new Pipelines(this, compiling(countSumKernel));
+    return this.counts;
+  }
+
+  checkUsable(): void {
+    if (this.queue.lost) throw this.queue.lost;
+  }
+
+  submitted(): Promise<void> {
+    return this.queue.submitted();
+  }
+
+  allocate(byteLength: number): Region {
+    return { memory: this.queue.pool.acquire(byteLength), byteOffset: 0, byteLength };
+  }
+
+  release({ memory }: Region): void {
+    this.queue.pool.release(memory as Memory);
+  }
+
+  /** The record of a buffer of the application's. There is one for each, so that overlap is seen. */
+  adopt(buffer: GPUBuffer): Memory {
+    const memory = this.known.get(buffer) ?? new Memory(buffer, buffer.size, buffer.usage);
+    this.known.set(buffer, memory);
+    return memory;
+  }
+
+  expose(allocation: Region): GPUBuffer {
+    const memory = allocation.memory as Memory;
+    this.checkUsable();
+    if (memory.failure) throw memory.failure;
+    if (this.queue.isBusy(memory)) this.queue.flush();
+    memory.isExposed = true;
+    this.known.set(memory.buffer, memory);
+    return memory.buffer;
+  }
+
+  clear(region: Region): void {
+    const memory = region.memory as Memory;
+    const end = paddedEnd(region, region.byteLength);
+    const first = Math.min(alignUp(region.byteOffset, 4), end);
+    const last = Math.max(end - (end % 4), first);
+    this.write(region, new Uint8Array(first - region.byteOffset));
+    if (last > first)
+      this.queue.record([memory], ({ encoder }) => encoder.clearBuffer(memory.buffer, first, last - first));
+    this.write({ memory, byteOffset: last }, new Uint8Array(end - last));
+  }
+
+  write(to: Address, bytes: Uint8Array): void {
+    const { queue } = this;
+    const memory = to.memory as Memory;
+    const { byteLength } = bytes;
+    if (byteLength === 0) return;
+    if (queue.isFull) queue.flush();
+    const end = paddedEnd(to, byteLength);
+    const isAligned = to.byteOffset % 4 === 0 && end % 4 === 0;
+    if (isAligned && byteLength <= MAX_INLINE_WRITE) {
+      const { offset, bytes: room } = queue.inline(byteLength);
+      room.set(bytes);
+      queue.record([memory], ({ encoder, inline }) =>
+        encoder.copyBufferToBuffer(inline, offset, memory.buffer, to.byteOffset, end - to.byteOffset),
+      );
+    } else if (isAligned && !queue.isBusy(memory)) this.upload(memory, to.byteOffset, bytes);
+    else {
+      // A direct write would overtake the work that is waiting.
+      const staging = {
+        memory: queue.pool.acquire(byteLength, undefined, byteLength > MAX_INLINE_WRITE),
+        byteOffset: 0,
+        byteLength,
+      };
+      this.write(staging, bytes);
+      this.copy(staging, to);
+      this.release(staging);
+    }
+  }
+
+  /** Writes to a buffer that has no work waiting, padded to whole words. */
+  upload(memory: Memory, byteOffset: number, bytes: Uint8Array): void {
+    const whole = bytes.length - (bytes.length % 4);
+    // Dawn crashes on a view of shared memory, and WebGPU takes no resizable buffer.
+    const isPlain = bytes.buffer instanceof ArrayBuffer && !(bytes.buffer as { resizable?: boolean }).resizable;
+    if (whole > 0)
+      this.queue.writeNow(
+        memory,
+        byteOffset,
+        isPlain ? (bytes.subarray(0, whole) as Uint8Array<ArrayBuffer>) : bytes.slice(0, whole),
+      );
+    if (whole < bytes.length)
+      this.queue.writeNow(
+        memory,
+        byteOffset + whole,
+        Uint8Array.from({ length: 4 }, (_, k) => bytes[whole + k]),
+      );
+  }
+
+  copy(from: Region, to: Address): void {
+    const isAligned = from.byteOffset % 4 === 0 && to.byteOffset % 4 === 0;
+    const padded = paddedEnd(to, from.byteLength) - to.byteOffset;
+    const whole = isAligned ? padded - (padded % 4) : 0;
+    copyWords(this.queue, from, to, whole);
+    const length = from.byteLength - whole;
+    if (length <= 0) return;
+    const bytes = ({ memory, byteOffset }: Address): Column => ({
+      memory,
+      byteOffset: byteOffset + whole,
+      byteLength: length,
+      length,
+      type: 'u8',
+      array: undefined,
+    });
+    this.byteCopy ??= new Pipelines(this, compiling(byteCopyKernel));
+    this.byteCopy.record(
+      { columns: [bytes(from), bytes(to)], scalars: [], length, secondLength: 0, capacity: length, threads: 1 },
+      [],
+    );
+  }
+
+  read(regions: readonly Region[]): Promise<ArrayBuffer[]> {
+    return this.readback.read(regions, [], (parts) => parts.map((part) => part.slice().buffer));
+  }
+
+  compile(primitive: Primitive, usage: readonly Usage[]): Program {
+    return new DeviceProgram(this, kernelFor(primitive, usage.length), usage);
+  }
+
+  stats(): { liveBytes: number; pooledBytes: number } {
+    const { liveBytes, pooledBytes } = this.queue.pool;
+    const { reservedBytes } = this.readback;
+    return { liveBytes: liveBytes - reservedBytes, pooledBytes: pooledBytes + reservedBytes };
+  }
+}
+
+/** Where a write ends. At the end of an allocation it may run on to the next word. */
+function paddedEnd({ memory, byteOffset }: Address, byteLength: number): number {
+  const end = byteOffset + byteLength;
+  return end === (memory as Memory).used ? alignUp(end, 4) : end;
+}

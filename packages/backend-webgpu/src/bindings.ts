@@ -1,0 +1,72 @@
+/** Fits the buffers of a job into the few storage bindings that a shader may have. */
+import type { Address, Region } from '@impeljs/core/backend';
+import { alignUp, type Memory, pack } from './buffers.ts';
+import type { Queue } from './queue.ts';
+
+export function copyWords(queue: Queue, from: Address, to: Address, byteLength: number): void {
+  const [source, target] = [from.memory, to.memory] as Memory[];
+  if (byteLength === 0) return;
+  queue.record([source, target], ({ encoder }) =>
+    encoder.copyBufferToBuffer(source.buffer, from.byteOffset, target.buffer, to.byteOffset, byteLength),
+  );
+}
+
+/** Allocates regions of the given sizes in as few buffers as the device allows. */
+export function allocateTogether(queue: Queue, sizes: readonly number[], owned: Memory[]): Region[] {
+  const { totals, places } = pack(sizes, queue.pool.limit);
+  const first = owned.length;
+  for (const total of totals) owned.push(queue.pool.acquire(total));
+  return places.map(({ run, offset }, k) => ({ memory: owned[first + run], byteOffset: offset, byteLength: sizes[k] }));
+}
+
+/**
+ * If the columns lie in more than `available` buffers, moves the smallest into shared ones. `written` tells which
+ * columns change. Gives a function that copies those back.
+ */
+export function fitBindings(
+  queue: Queue,
+  columns: (Region | undefined)[],
+  written: readonly boolean[],
+  available: number,
+  owned: Memory[],
+): () => void {
+  const memories = new Set(columns.flatMap((column) => column?.memory ?? []));
+  if (memories.size <= available) return () => {};
+  const spans = [...memories]
+    .map((memory) => {
+      const inside = columns.filter((column): column is Region => column?.memory === memory);
+      const start = Math.min(...inside.map(({ byteOffset }) => byteOffset - (byteOffset % 8)));
+      const end = alignUp(Math.max(...inside.map(({ byteOffset, byteLength }) => byteOffset + byteLength)), 4);
+      return { memory, byteOffset: start, byteLength: end - start };
+    })
+    .sort((a, b) => a.byteLength - b.byteLength);
+  const sizes = spans.map(({ byteLength }) => byteLength);
+  const count =
+    1 +
+    sizes.findIndex(
+      (_, k) => pack(sizes.slice(0, k + 1), queue.pool.limit).totals.length + sizes.length - k - 1 <= available,
+    );
+  if (count === 0) {
+    const total = sizes.reduce((sum, size) => sum + size);
+    throw new RangeError(
+      `The call's sequences take ${total} bytes, which do not fit this device's ${available} bindings of ${queue.pool.limit} bytes`,
+    );
+  }
+  const moves = allocateTogether(queue, sizes.slice(0, count), owned).map((copy, k) => {
+    const span = spans[k];
+    const changes = columns.some((column, slot) => column?.memory === span.memory && written[slot]);
+    copyWords(queue, span, copy, span.byteLength);
+    columns.forEach((column, slot) => {
+      if (column?.memory === span.memory)
+        columns[slot] = {
+          ...column,
+          memory: copy.memory,
+          byteOffset: copy.byteOffset + column.byteOffset - span.byteOffset,
+        };
+    });
+    return { span, copy, changes };
+  });
+  return () => {
+    for (const { span, copy, changes } of moves) if (changes) copyWords(queue, copy, span, span.byteLength);
+  };
+}

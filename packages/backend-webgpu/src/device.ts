@@ -1,0 +1,120 @@
+/// <reference types="@webgpu/types" preserve="true" />
+import type { ElementType, PolicyInfo, Vector } from '@impeljs/core';
+import {
+  call,
+  checkOptions,
+  describe,
+  Engine,
+  Policy,
+  parseSeed,
+  SETTINGS,
+  type Settings,
+} from '@impeljs/core/backend';
+import { requestDevice } from './adapter.ts';
+import { DeviceBackend } from './backend.ts';
+import { STORAGE } from './buffers.ts';
+import { DeviceLostError } from './errors.ts';
+
+/** What `device.info` reports. */
+export interface DeviceInfo extends PolicyInfo {
+  readonly backend: 'webgpu';
+}
+
+/** The options of `createDevice`. */
+export interface DeviceOptions {
+  /** A device that the application already has. Impel then never destroys it. */
+  readonly device?: GPUDevice | undefined;
+}
+
+const SOFTWARE = /swiftshader|llvmpipe|lavapipe|softpipe|software|basic render|\bwarp\b/i;
+
+/** A policy that runs WGSL on a GPU. Its calls are queued in order, and return promises. */
+export class Device extends Policy {
+  /** @internal */
+  constructor(
+    settings: Settings,
+    /** The underlying device, on which the application can run its own work. */
+    readonly gpuDevice: GPUDevice,
+    readonly info: DeviceInfo,
+    private readonly ownsDevice: boolean,
+  ) {
+    super(settings);
+  }
+
+  private get backend(): DeviceBackend {
+    return this[SETTINGS].engine.backend as DeviceBackend;
+  }
+
+  /** A policy on the same device whose `Math.random()` and shuffles repeat. */
+  with(options: { readonly seed?: number | bigint | undefined }): Device {
+    checkOptions('with', options, ['seed']);
+    const old = this[SETTINGS];
+    return new Device(
+      { ...old, seed: parseSeed('with: seed', options?.seed) ?? old.seed },
+      this.gpuDevice,
+      this.info,
+      this.ownsDevice,
+    );
+  }
+
+  /** Waits for all queued work, and reports any error that it met. */
+  synchronize(): Promise<void> {
+    const { queue, readback } = this.backend;
+    return call<Device, void>(this, 'synchronize', undefined, [], () =>
+      readback.read([], [], () => {}).then(() => queue.wait(this.gpuDevice.queue.onSubmittedWorkDone())),
+    );
+  }
+
+  /**
+   * A vector on a buffer that the application owns, with the usages STORAGE, COPY_SRC and COPY_DST. The fields of a
+   * tuple or struct lie in columns, each starting on a multiple of 16 bytes. Disposing the vector leaves the buffer.
+   */
+  wrap<const T extends ElementType>(gpuBuffer: GPUBuffer, type: T, length: number): Vector<T, this> {
+    if (typeof gpuBuffer?.mapAsync !== 'function')
+      throw new TypeError(`wrap: gpuBuffer must be a GPUBuffer, got ${describe(gpuBuffer)}`);
+    if (!(gpuBuffer.usage & STORAGE)) throw new TypeError('wrap: gpuBuffer needs the usage STORAGE');
+    return this.borrow(type, length, (byteLength) => {
+      const room = Math.min(gpuBuffer.size - (gpuBuffer.size % 4), this.backend.queue.pool.limit);
+      if (byteLength > room)
+        throw new RangeError(
+          `wrap: ${length} elements take ${byteLength} bytes, but only ${room} of gpuBuffer can be bound`,
+        );
+      return { memory: this.backend.adopt(gpuBuffer), byteOffset: 0, byteLength };
+    });
+  }
+
+  /** Frees every vector and buffer of this policy. Pending and later calls fail with a DeviceLostError. */
+  dispose(): void {
+    this.backend.queue.flush();
+    this.backend.queue.lose(new DeviceLostError('The device has been disposed. Call createDevice() for a new one'));
+    if (this.ownsDevice) this.gpuDevice.destroy();
+  }
+
+  /** Lets `using` dispose the policy. */
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+}
+
+/**
+ * Makes a GPU policy. It uses `navigator.gpu` where there is one, and in Node the `webgpu` package.
+ * Without an adapter it rejects with a DeviceError.
+ *
+ * @example
+ * const gpu = await createDevice();
+ * await reduce(gpu, Float32Array.of(1, 2, 3)); // → 6
+ * gpu.dispose();
+ */
+export async function createDevice(options?: DeviceOptions): Promise<Device> {
+  checkOptions('createDevice', options, ['device']);
+  const adopted = options?.device;
+  if (adopted !== undefined && typeof adopted?.createComputePipeline !== 'function') {
+    throw new TypeError(`createDevice: device must be a GPUDevice, got ${describe(adopted)}`);
+  }
+  const { device, about } = adopted ? { device: adopted, about: adopted.adapterInfo } : await requestDevice();
+  const names = [about?.vendor, about?.architecture, about?.device, about?.description].filter(Boolean);
+  const software = about?.isFallbackAdapter === true || SOFTWARE.test(names.join());
+  const adapter = about?.description || names.join(' ') || 'unnamed adapter';
+  const info: DeviceInfo = Object.freeze({ backend: 'webgpu', adapter, software, threads: 1 });
+  return new Device({ engine: new Engine(new DeviceBackend(device)), threads: 1 }, device, info, !adopted);
+}

@@ -1,0 +1,49 @@
+/** Kernels whose threads need nothing from each other. Neighbouring threads take neighbouring elements. */
+import type { Find, ForEach } from '@impeljs/core/backend';
+import { Shader } from '../wgsl/shader.ts';
+import { type Kernel, type Launcher, THREADS, tilesOf } from './kernel.ts';
+
+/** Runs `statement` for each element `i` of the thread. */
+export const forItems = (statement: string): string => /* wgsl */ `
+  let base = group * params.items * ${THREADS}u;
+  for (var i = base + thread; i < min(params.length, base + params.items * ${THREADS}u); i += ${THREADS}u) {
+    ${statement}
+  }`;
+
+/** Threads take more elements each once there are enough of them to fill a GPU. */
+export function dispatchItems(launcher: Launcher, length: number): void {
+  const items = Math.min(16, tilesOf(length, 1 << 16));
+  launcher.dispatch(tilesOf(length, items * THREADS), items * THREADS, { items, length });
+}
+
+export function forEachKernel({ body }: ForEach, columnCount: number): Kernel {
+  const shader = new Shader(columnCount);
+  shader.define('visit', body, ['i32']);
+  shader.main(THREADS, forItems('visit(i32(i));'));
+  return { shader, launch: (launcher, { length }) => dispatchItems(launcher, length) };
+}
+
+export function findKernel({ test }: Find, columnCount: number): Kernel {
+  const shader = new Shader(columnCount);
+  shader.define('test', test, ['i32']);
+  // The scratch holds the best match so far as its distance from the end, so that it can start at zero.
+  shader.main(
+    THREADS,
+    /* wgsl */ `
+  if (atomicLoad(&scratch[0]) > params.length - group * params.items * ${THREADS}u) { return; }${forItems(`if (test(i32(i))) {
+      atomicMax(&scratch[0], params.length - i);
+      return;
+    }`)}`,
+  );
+  return {
+    shader,
+    hasAtomicScratch: true,
+    scratchWords: () => 1,
+    results: ['i32'],
+    countsFromEnd: true,
+    launch(launcher, { length }) {
+      launcher.clearScratch(1);
+      dispatchItems(launcher, length);
+    },
+  };
+}

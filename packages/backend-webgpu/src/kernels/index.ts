@@ -1,0 +1,48 @@
+import { argument, type Buffer, buildFragment, int, type Primitive } from '@impeljs/core/backend';
+import { findKernel, forEachKernel } from './for-each.ts';
+import type { Kernel } from './kernel.ts';
+import { radixSortKernel } from './radix-sort.ts';
+import { reduceKernel } from './reduce.ts';
+import { scanKernel } from './scan.ts';
+import { selectKernel } from './select.ts';
+
+export function kernelFor(primitive: Primitive, columnCount: number): Kernel {
+  switch (primitive.kind) {
+    case 'forEach':
+      return forEachKernel(primitive, columnCount);
+    case 'find':
+      return findKernel(primitive, columnCount);
+    case 'reduce':
+      return reduceKernel(primitive, columnCount);
+    case 'scan':
+      return scanKernel(primitive, columnCount);
+    case 'select':
+      return selectKernel(primitive, columnCount);
+    case 'radixSort':
+      return radixSortKernel(primitive, columnCount);
+  }
+}
+
+const column = (slot: number, type: Buffer['type']): Buffer => ({ space: 'call', slot, type });
+
+/** Copies the bytes of column 0 to column 1. WebGPU's own copies only move whole words. */
+export function byteCopyKernel(): Kernel {
+  const body = buildFragment(['i32'], (b, [i]) => {
+    b.store(column(1, 'u8'), i, b.load(column(0, 'u8'), i));
+    return [];
+  });
+  return forEachKernel({ kind: 'forEach', body }, 2);
+}
+
+/** Replaces the counts in column 0 by their exclusive sums, and stores the total in column 1. `last` is argument 0. */
+export function countSumKernel(): Kernel {
+  const counts = column(0, 'u32');
+  const store = buildFragment(['i32', 'bool', 'u32'], (b, [i, , sum]) => {
+    b.if(i.eq(argument('i32', 0)), () => b.store(column(1, 'u32'), int(0), sum.add(b.load(counts, i))));
+    b.store(counts, i, sum);
+    return [];
+  });
+  const load = buildFragment(['i32'], (b, [i]) => [b.load(counts, i)]);
+  const combine = buildFragment(['u32', 'u32'], (_, [a, b]) => [a.add(b)]);
+  return scanKernel({ kind: 'scan', mode: 'exclusive', adds: true, load, combine, store }, 2);
+}

@@ -1,0 +1,46 @@
+/** How a primitive runs on a device: its shader, and the dispatches that one job takes. */
+import type { ScalarType } from '@impeljs/core';
+import type { Fragment, Job, Type } from '@impeljs/core/backend';
+import { type Params, type Shader, WORKGROUP_WORDS } from '../wgsl/shader.ts';
+
+export interface Launcher {
+  /** `elements` is about how many each workgroup handles, by which long work is cut into several dispatches. */
+  dispatch(groups: number, elements: number, params?: Params): void;
+  /** Replaces words of scratch by their exclusive prefix sums, and stores their total in word 0 of the scratch. */
+  sumCounts(first: number, count: number): void;
+  clearScratch(words: number): void;
+}
+
+export interface Kernel {
+  readonly shader: Shader;
+  /** Whether the scratch is an array of atomics. */
+  readonly hasAtomicScratch?: boolean;
+  scratchWords?(job: Job): number;
+  /** Columns as long as the job, numbered after the call's own. */
+  readonly spares?: readonly ScalarType[];
+  /** What the kernel leaves at the start of the scratch. */
+  readonly results?: readonly Type[] | undefined;
+  /** Whether the one result is stored as its distance from the length. */
+  readonly countsFromEnd?: boolean;
+  launch(launcher: Launcher, job: Job): void;
+}
+
+export const THREADS = 128;
+export const typesOf = ({ results }: Fragment): Type[] => results.map(({ type }) => type);
+export const tilesOf = (length: number, tile: number): number => Math.ceil(length / tile);
+
+/**
+ * The shape of a tile that fits workgroup memory, given the words it takes for each item and for each thread.
+ * An odd number of items keeps the threads of a subgroup on different banks.
+ */
+export function tileShape(
+  itemWords: number,
+  threadWords: number,
+  maxItems: number,
+): { threads: number; items: number } {
+  for (let threads = THREADS; threads >= 2; threads /= 2) {
+    const items = Math.min(maxItems, Math.floor((WORKGROUP_WORDS / threads - threadWords) / itemWords));
+    if (items >= 1) return { threads, items: items - 1 + (items % 2) };
+  }
+  throw new RangeError(`A value of ${4 * itemWords} bytes is too large for a device's workgroup memory`);
+}

@@ -1,0 +1,52 @@
+import type { Reduce } from '@impeljs/core/backend';
+import { Shader } from '../wgsl/shader.ts';
+import { type Kernel, tileShape, typesOf } from './kernel.ts';
+import { fetchValue, levelsOf } from './levels.ts';
+
+const ITEMS = 64;
+
+export function reduceKernel({ load, combine, finish }: Reduce, columnCount: number): Kernel {
+  const shader = new Shader(columnCount);
+  const value = shader.record('Value', typesOf(load), true);
+  const results = finish.results.length > 0 ? shader.record('Results', typesOf(finish), true) : undefined;
+  const { threads } = tileShape(value.words, 0, 1);
+  const tile = threads * ITEMS;
+  shader.define('load', load, ['i32'], value);
+  shader.define('combine', combine, [value, value], value);
+  shader.define('finish', finish, [value], results);
+  shader.add(`${fetchValue(value.words)}\nvar<workgroup> totals: array<Value, ${threads}>;`);
+  shader.main(
+    threads,
+    /* wgsl */ `
+  // Each thread folds a stripe of the tile.
+  let base = group * ${tile}u;
+  let end = min(params.length, base + ${tile}u);
+  var total: Value;
+  for (var i = base + thread; i < end; i += ${threads}u) {
+    let next = fetch(i);
+    if (i == base + thread) { total = next; } else { total = combine(total, next); }
+  }
+  // Eight threads fold those totals, then one thread folds theirs.
+  var count = min(end - base, ${threads}u);
+  for (var width = 8u; width > 0u; width /= 8u) {
+    totals[thread] = total;
+    workgroupBarrier();
+    if (thread < width) {
+      for (var k = thread + width; k < count; k += width) { total = combine(total, totals[k]); }
+    }
+    count = min(count, width);
+  }
+  if (thread > 0u) { return; }
+  if (params.length > ${tile}u) { write_Value(params.sink + group * ${value.words}u, total); }
+  else { ${results ? 'write_Results(0u, finish(total))' : 'finish(total)'}; }`,
+  );
+  const levels = (length: number) => levelsOf(length, tile, value.words, results?.words ?? 1);
+  return {
+    shader,
+    results: results?.types,
+    scratchWords: ({ length }) => levels(length).at(-1)?.sink ?? 1,
+    launch(launcher, { length }) {
+      for (const level of levels(length)) launcher.dispatch(level.tiles, tile, level);
+    },
+  };
+}

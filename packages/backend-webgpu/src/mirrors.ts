@@ -1,0 +1,68 @@
+/** Device copies of the typed arrays that calls read and write. */
+import { type Column, type Region, SCALARS, type Transfer, type Usage } from '@impeljs/core/backend';
+import type { DeviceBackend } from './backend.ts';
+import { alignUp, type Memory } from './buffers.ts';
+
+export interface Mirror {
+  readonly transfer: Transfer;
+  readonly region: Region;
+  /** The size of an element, if only as many of them come back as the call has results. */
+  readonly rankBytes: number | undefined;
+}
+
+export class Mirrors {
+  /** Those with results on their way back, the oldest first. */
+  private readonly pending = new Set<Mirror>();
+
+  constructor(private readonly backend: DeviceBackend) {}
+
+  /** Copies a transfer to the device now, and points its columns at the copy. */
+  open(transfer: Transfer, columns: Column[], usage: readonly Usage[], owned: Memory[]): Mirror {
+    const { backend } = this;
+    const { buffer, byteOffset, byteLength, slots } = transfer;
+    const only = slots.length === 1 ? usage[slots[0]] : undefined;
+    // Columns of different types keep their alignment.
+    const lead = only ? 0 : byteOffset % 8;
+    const memory = backend.queue.pool.acquire(alignUp(lead + byteLength, 4), undefined, true);
+    owned.push(memory);
+    const region = { memory, byteOffset: lead, byteLength };
+    if (!(only?.replaced && only.reach === 'own')) {
+      backend.upload(memory, 0, new Uint8Array(buffer, byteOffset - lead, lead + byteLength));
+      this.forward(transfer, region);
+    }
+    for (const slot of slots)
+      columns[slot] = { ...columns[slot], memory, byteOffset: lead + columns[slot].byteOffset - byteOffset };
+    return { transfer, region, rankBytes: only?.reach === 'rank' ? SCALARS[columns[slots[0]].type].bytes : undefined };
+  }
+
+  /** Until `settled`, later calls see these results instead of what the array still holds. */
+  expect(mirrors: readonly Mirror[], settled: Promise<unknown>): void {
+    for (const mirror of mirrors) this.pending.add(mirror);
+    const forget = () => {
+      for (const mirror of mirrors) this.pending.delete(mirror);
+    };
+    settled.then(forget, forget);
+  }
+
+  private forward(transfer: Transfer, to: Region): void {
+    const end = transfer.byteOffset + transfer.byteLength;
+    const earlier = [...this.pending].filter((mirror) => mirror.transfer.buffer === transfer.buffer);
+    const covering = earlier.findLastIndex(
+      ({ transfer: { byteOffset, byteLength } }) => byteOffset <= transfer.byteOffset && byteOffset + byteLength >= end,
+    );
+    for (const { transfer: source, region } of earlier.slice(Math.max(0, covering))) {
+      const start = Math.max(source.byteOffset, transfer.byteOffset);
+      const byteLength = Math.min(source.byteOffset + source.byteLength, end) - start;
+      const from = { memory: region.memory, byteOffset: region.byteOffset + start - source.byteOffset, byteLength };
+      if (byteLength > 0)
+        this.backend.copy(from, { memory: to.memory, byteOffset: to.byteOffset + start - transfer.byteOffset });
+    }
+  }
+}
+
+export function writeBack({ transfer, rankBytes }: Mirror, bytes: Uint8Array, count: number): void {
+  const { buffer, byteOffset, byteLength } = transfer;
+  if (buffer.byteLength < byteOffset + byteLength)
+    throw new TypeError('An output array was detached or shrunk before its results came back');
+  new Uint8Array(buffer, byteOffset, byteLength).set(rankBytes ? bytes.subarray(0, count * rankBytes) : bytes);
+}

@@ -1,0 +1,185 @@
+/** A kernel's pipelines, one for each way that its columns share buffers, and the recording of its dispatches. */
+import { type Column, type Job, type Region, SCALARS } from '@impeljs/core/backend';
+import type { DeviceBackend } from './backend.ts';
+import { allocateTogether, fitBindings } from './bindings.ts';
+import type { Memory } from './buffers.ts';
+import type { Kernel } from './kernels/kernel.ts';
+import {
+  FIRST_DATA_BINDING,
+  PARAMS,
+  type Params,
+  SCRATCH_BINDING,
+  STATUS_BINDING,
+  UNIFORM_BINDING,
+} from './wgsl/shader.ts';
+
+const COMPUTE_STAGE = 4;
+/** About the most operations in one dispatch. Drivers reset a GPU that is busy with one for too long. */
+const DISPATCH_BUDGET = 2 ** 33;
+const MIN_GROUPS = 256;
+const MAX_VARIANTS = 32;
+
+interface Variant {
+  readonly code: string;
+  readonly entries: GPUBindGroupLayoutEntry[];
+  built?: { layout: GPUBindGroupLayout; pipeline: GPUComputePipeline };
+}
+
+export class Pipelines {
+  private readonly variants = new Map<string, Variant>();
+  private readonly access: ('none' | 'read' | 'write')[];
+
+  constructor(
+    private readonly backend: DeviceBackend,
+    readonly kernel: Kernel,
+  ) {
+    this.access = Array.from({ length: kernel.shader.columnCount }, (_, slot) => kernel.shader.accessTo(slot));
+  }
+
+  /** Records a job whose columns are all on the device. The buffers that it takes are added to `owned`. Gives the scratch. */
+  record(job: Job, owned: Memory[]): Memory | undefined {
+    const { backend, kernel, access } = this;
+    const { queue } = backend;
+    const { shader, spares = [] } = kernel;
+    const scratch = kernel.scratchWords && queue.pool.acquire(4 * kernel.scratchWords(job));
+    if (scratch) owned.push(scratch);
+    const spareRegions = allocateTogether(
+      queue,
+      spares.map((type) => job.length * SCALARS[type].bytes),
+      owned,
+    );
+    const all = [...job.columns, ...spareRegions.map((region, k) => ({ ...region, type: spares[k] }))];
+    const columns = all.map((column, slot) => (access[slot] === 'none' ? undefined : column));
+    const { maxStorageBuffersPerShaderStage, maxComputeWorkgroupsPerDimension } = queue.device.limits;
+    const available = maxStorageBuffersPerShaderStage - Number(Boolean(scratch)) - Number(shader.usesStatus);
+    const restore = fitBindings(
+      queue,
+      columns,
+      access.map((kind) => kind === 'write'),
+      available,
+      owned,
+    );
+
+    const data = [...new Set(columns.flatMap((column) => (column?.memory as Memory | undefined) ?? []))];
+    const variant = this.variantFor(columns.map((column) => data.indexOf(column?.memory as Memory)));
+    const status = shader.usesStatus ? backend.readback.status : undefined;
+    const memories = [scratch, status, ...data].filter((memory) => memory !== undefined);
+    const involved = [...memories, ...owned];
+    const common: Params = {
+      length: job.length,
+      second_length: job.secondLength,
+      capacity: job.capacity,
+      origin: status && backend.readback.originOf(shader),
+    };
+    const dispatch = (groups: number, params: Params) => {
+      const uniforms = this.writeUniforms(job, columns, params);
+      queue.record(involved, ({ pass, inline }) => {
+        const { layout, pipeline } = this.build(variant);
+        const resources = [
+          { buffer: inline, offset: uniforms, size: shader.uniformBytes },
+          ...memories.map(({ buffer, size }) => ({ buffer, size: Math.min(size - (size % 4), queue.pool.limit) })),
+        ];
+        pass.setPipeline(pipeline);
+        pass.setBindGroup(
+          0,
+          queue.device.createBindGroup({
+            layout,
+            entries: resources.map((resource, k) => ({ binding: variant.entries[k].binding, resource })),
+          }),
+        );
+        pass.dispatchWorkgroups(groups);
+      });
+    };
+    const words = (first: number, length: number): Column => ({
+      memory: scratch as Memory,
+      byteOffset: 4 * first,
+      byteLength: 4 * length,
+      length,
+      type: 'u32',
+      array: undefined,
+    });
+    kernel.launch(
+      {
+        dispatch(groups, elements, params) {
+          const most = Math.min(
+            maxComputeWorkgroupsPerDimension,
+            Math.max(MIN_GROUPS, Math.floor(DISPATCH_BUDGET / elements / shader.cost)),
+          );
+          for (let first = 0; first < groups; first += most)
+            dispatch(Math.min(most, groups - first), { ...common, ...params, first_group: first });
+        },
+        sumCounts: (first, length) =>
+          void backend.countSum.record(
+            { ...job, length, columns: [words(first, length), words(0, 1)], scalars: [length - 1] },
+            owned,
+          ),
+        clearScratch: (count) => backend.clear(words(0, count)),
+      },
+      job,
+    );
+    restore();
+    return scratch;
+  }
+
+  private writeUniforms(
+    job: Job,
+    columns: readonly ((Region & Pick<Column, 'type'>) | undefined)[],
+    params: Params,
+  ): number {
+    const { shader } = this.kernel;
+    const { offset, bytes } = this.backend.queue.inline(shader.uniformBytes);
+    const view = new DataView(bytes.buffer, offset);
+    const words = [
+      ...PARAMS.map((name) => params[name] ?? 0),
+      ...columns.map((column) => (column ? column.byteOffset / SCALARS[column.type].bytes : 0)),
+    ];
+    for (const [k, word] of words.entries()) view.setUint32(4 * k, word, true);
+    shader.arguments.write(job.scalars, view, 0);
+    return offset;
+  }
+
+  private variantFor(bindingOf: readonly number[]): Variant {
+    const key = bindingOf.join();
+    let variant = this.variants.get(key);
+    if (!variant) {
+      const { shader, scratchWords, hasAtomicScratch } = this.kernel;
+      const entry = (binding: number, type: GPUBufferBindingType) => ({
+        binding,
+        visibility: COMPUTE_STAGE,
+        buffer: { type },
+      });
+      const entries = [
+        entry(UNIFORM_BINDING, 'uniform'),
+        ...(scratchWords ? [entry(SCRATCH_BINDING, 'storage')] : []),
+        ...(shader.usesStatus ? [entry(STATUS_BINDING, 'storage')] : []),
+        ...shader
+          .bufferModes(bindingOf)
+          .map((mode, k) => entry(FIRST_DATA_BINDING + k, mode === 'read' ? 'read-only-storage' : 'storage')),
+      ];
+      variant = {
+        entries,
+        code: shader.assemble(bindingOf, scratchWords && (hasAtomicScratch ? 'atomic<u32>' : 'u32')),
+      };
+      if (this.variants.size >= MAX_VARIANTS) this.variants.clear();
+      this.variants.set(key, variant);
+    }
+    return variant;
+  }
+
+  /** Runs while a batch is submitted, so that its errors reach the batch's calls. */
+  private build(variant: Variant): NonNullable<Variant['built']> {
+    const { device } = this.backend.queue;
+    if (!variant.built) {
+      const layout = device.createBindGroupLayout({ entries: variant.entries });
+      const compute = { module: device.createShaderModule({ code: variant.code }), entryPoint: 'main' };
+      variant.built = {
+        layout,
+        pipeline: device.createComputePipeline({
+          layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
+          compute,
+        }),
+      };
+    }
+    return variant.built;
+  }
+}

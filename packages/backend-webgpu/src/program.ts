@@ -1,0 +1,69 @@
+/** A primitive that has been compiled for a device. */
+import { type Job, type Program, planTransfers, type Scalar, type Usage, wordReader } from '@impeljs/core/backend';
+import type { DeviceBackend } from './backend.ts';
+import type { Memory } from './buffers.ts';
+import type { Kernel } from './kernels/kernel.ts';
+import { writeBack } from './mirrors.ts';
+import { Pipelines } from './pipeline.ts';
+import { throwIfFailed } from './readback.ts';
+import { wordCount } from './wgsl/expressions.ts';
+
+export class DeviceProgram implements Program {
+  private readonly pipelines: Pipelines;
+
+  constructor(
+    private readonly backend: DeviceBackend,
+    private readonly kernel: Kernel,
+    private readonly usage: readonly Usage[],
+  ) {
+    this.pipelines = new Pipelines(backend, kernel);
+  }
+
+  run(job: Job): Promise<readonly Scalar[]> {
+    const { backend, kernel, usage } = this;
+    const { queue } = backend;
+    const columns = [...job.columns];
+    const resident = columns.flatMap(({ array, memory }) => (array ? [] : (memory as Memory)));
+    throwIfFailed(resident);
+    if (queue.isFull) queue.flush();
+    const owned: Memory[] = [];
+    let held: Memory[] = [];
+    try {
+      const mirrors = planTransfers(columns, usage).map((transfer) =>
+        backend.mirrors.open(transfer, columns, usage, owned),
+      );
+      const scratch = this.pipelines.record({ ...job, columns }, owned);
+      const involved = [...resident, ...owned];
+      const outputs = mirrors.filter(({ transfer }) => transfer.written);
+      const types = kernel.results ?? [];
+      if (outputs.length + types.length === 0)
+        return queue
+          .submitted()
+          .then(() => throwIfFailed(involved))
+          .then(() => []);
+
+      const regions = outputs.map(({ region }) => region);
+      if (scratch && types.length > 0)
+        regions.push({ memory: scratch, byteOffset: 0, byteLength: 4 * wordCount(types) });
+      const results = backend.readback.read(regions, involved, (parts) => {
+        const words = parts[outputs.length];
+        const values = words ? types.map(wordReader(new DataView(words.buffer), words.byteOffset)) : [];
+        if (kernel.countsFromEnd) values[0] = job.length - Number(values[0]);
+        for (const [k, mirror] of outputs.entries()) writeBack(mirror, parts[k], Number(values[0] ?? Infinity));
+        return values;
+      });
+      held = outputs.map(({ region }) => region.memory as Memory);
+      backend.mirrors.expect(outputs, results);
+      return results.finally(() => this.release(held));
+    } finally {
+      this.release(owned.filter((memory) => !held.includes(memory)));
+    }
+  }
+
+  /** WebGPU frees pipelines by itself. */
+  dispose(): void {}
+
+  private release(memories: readonly Memory[]): void {
+    for (const memory of memories) this.backend.queue.pool.release(memory);
+  }
+}

@@ -1,0 +1,30 @@
+/**
+ * f32, held as its bits. A GPU may lose NaN, −0 and subnormals in any float operation, so only arithmetic sees floats.
+ * Going through functions also keeps NaN and infinity out of constant expressions, where they do not compile.
+ */
+export const SINGLE = /* wgsl */ `
+fn f32_value(x: u32) -> f32 { return bitcast<f32>(x); }
+fn f32_add(x: u32, y: u32) -> u32 { return bitcast<u32>(f32_value(x) + f32_value(y)); }
+fn f32_sub(x: u32, y: u32) -> u32 { return bitcast<u32>(f32_value(x) - f32_value(y)); }
+fn f32_mul(x: u32, y: u32) -> u32 { return bitcast<u32>(f32_value(x) * f32_value(y)); }
+fn f32_div(x: u32, y: u32) -> u32 { return bitcast<u32>(f32_value(x) / f32_value(y)); }
+fn f32_sqrt(x: u32) -> u32 { return select(bitcast<u32>(sqrt(f32_value(x))), 0x7fc00000u, x > 0x80000000u); }
+fn f32_neg(x: u32) -> u32 { return x ^ 0x80000000u; }
+fn f32_abs(x: u32) -> u32 { return x & 0x7fffffffu; }
+
+fn f32_rounded(x: u32, result: f32) -> u32 { return select(bitcast<u32>(result) | (x & 0x80000000u), x, f32_abs(x) >= 0x4b000000u); }
+fn f32_normal(x: u32) -> f32 { return f32_value(select(x, x | 0x00800000u, f32_abs(x) - 1u < 0x007fffffu)); }
+fn f32_floor(x: u32) -> u32 { return f32_rounded(x, floor(f32_normal(x))); }
+fn f32_ceil(x: u32) -> u32 { return f32_rounded(x, ceil(f32_normal(x))); }
+fn f32_trunc(x: u32) -> u32 { return f32_rounded(x, trunc(f32_value(x))); }
+fn f32_nearest(x: u32) -> u32 { return f32_rounded(x, round(f32_value(x))); }
+
+fn f32_ordered(x: u32, y: u32) -> bool { return max(f32_abs(x), f32_abs(y)) <= 0x7f800000u; }
+fn f32_rank(x: u32) -> i32 { return select(i32(x), -i32(f32_abs(x)), i32(x) < 0); }
+fn f32_eq(x: u32, y: u32) -> bool { return f32_ordered(x, y) & (f32_rank(x) == f32_rank(y)); }
+fn f32_lt(x: u32, y: u32) -> bool { return f32_ordered(x, y) & (f32_rank(x) < f32_rank(y)); }
+fn f32_le(x: u32, y: u32) -> bool { return f32_ordered(x, y) & (f32_rank(x) <= f32_rank(y)); }
+fn f32_below(x: u32, y: u32) -> bool { return select(i32(x) < i32(y), x > y, i32(x & y) < 0); }
+fn f32_min(x: u32, y: u32) -> u32 { return select(0x7fc00000u, select(y, x, f32_below(x, y)), f32_ordered(x, y)); }
+fn f32_max(x: u32, y: u32) -> u32 { return select(0x7fc00000u, select(x, y, f32_below(x, y)), f32_ordered(x, y)); }
+`;

@@ -1,0 +1,133 @@
+/** Scheduled IR statements as WGSL, which has no labelled `break`: a jump across a loop sets a flag on its way. */
+import { allStatements, type Block, type Effect, type Expr, type Loop, type Statement } from '@impeljs/core/backend';
+import { literal, operation, polynomial, wgslType } from './expressions.ts';
+
+/** How a function reaches what lies outside it. */
+export interface Surroundings {
+  argument(expr: Expr): string;
+  /** A statement, or the value of one that has an output. */
+  effect(statement: Statement & Effect, inputs: readonly string[]): string;
+  /** Whether a check can fail, after which values may be garbage. */
+  readonly canFail: boolean;
+}
+
+/** A WGSL `loop` or `switch`. */
+interface Breakable {
+  /** The blocks that end where it ends. */
+  readonly ends: readonly Block[];
+  /** The blocks beyond those that jumps inside it are headed for. */
+  readonly passing: Set<Block>;
+}
+
+const indent = (lines: readonly string[]) => lines.map((line) => `  ${line}`);
+
+export class StatementPrinter {
+  private readonly names = new Map<object, string>();
+  private readonly open: Breakable[] = [];
+  private readonly flagged = new Set<Block>();
+
+  constructor(private readonly surroundings: Surroundings) {}
+
+  readonly name = (expr: Expr): string =>
+    expr.op === 'const' ? literal(expr.type, expr.value as number) : this.nameOf(expr, 'v');
+
+  /** `ends` are the blocks that end where the list ends. */
+  list(statements: readonly Statement[], ends: readonly Block[] = []): string[] {
+    return statements.flatMap((statement, k) => this.statement(statement, k === statements.length - 1 ? ends : []));
+  }
+
+  private nameOf(thing: object, prefix: string): string {
+    if (!this.names.has(thing)) this.names.set(thing, `${prefix}${this.names.size}`);
+    return this.names.get(thing) as string;
+  }
+
+  private statement(statement: Statement, ends: readonly Block[]): string[] {
+    const inputs = statement.inputs.map(this.name);
+    const [output] = statement.outputs;
+    switch (statement.kind) {
+      case 'let':
+        if (output.op === 'const') return [];
+        if (output.op === 'polynomial')
+          return polynomial(this.name(output), output.type, inputs[0], output.payload as number[]);
+        return [
+          `let ${this.name(output)} = ${output.op === 'argument' ? this.surroundings.argument(output) : operation(output, inputs)};`,
+        ];
+      case 'if': {
+        const [yes, no] = [statement.yes, statement.no].map((side) => indent(this.list(side, ends)));
+        return [`if (${inputs[0]}) {`, ...yes, ...(no.length ? ['} else {', ...no] : []), '}'];
+      }
+      case 'block':
+        return this.block(statement, ends);
+      case 'loop':
+        return this.loop(statement, ends);
+      case 'jump':
+        return [
+          ...statement.target.outputs.map((target, k) => `${this.name(target)} = ${inputs[k]};`),
+          ...this.leave(statement.target, ends),
+        ];
+      default: {
+        const code = this.surroundings.effect(statement, inputs);
+        return [output ? `let ${this.name(output)} = ${code};` : code];
+      }
+    }
+  }
+
+  private leave(target: Block, ends: readonly Block[]): string[] {
+    if (ends.includes(target)) return [];
+    const innermost = this.open[this.open.length - 1];
+    if (innermost.ends.includes(target)) return ['break;'];
+    innermost.passing.add(target);
+    this.flagged.add(target);
+    return [`${this.nameOf(target, 'left')} = true;`, 'break;'];
+  }
+
+  /** Prints a construct that `break` leaves, then sends on the jumps that were only passing through. */
+  private breakable(ends: readonly Block[], print: () => string[]): string[] {
+    const passing = new Set<Block>();
+    this.open.push({ ends, passing });
+    const lines = print();
+    this.open.pop();
+    return [
+      ...lines,
+      ...[...passing].map((target) => `if (${this.nameOf(target, 'left')}) { ${this.leave(target, []).at(-1)} }`),
+    ];
+  }
+
+  private block(block: Block, outer: readonly Block[]): string[] {
+    const ends = [...outer, block];
+    const body = () => indent(this.list(block.body, ends));
+    const lines = needsBreak(block, block.body, true)
+      ? this.breakable(ends, () => ['switch (0) { default: {', ...body(), '} }'])
+      : ['{', ...body(), '}'];
+    const flag = this.flagged.has(block) ? [`var ${this.nameOf(block, 'left')} = false;`] : [];
+    return [...block.outputs.map((output) => `var ${this.name(output)}: ${wgslType(output.type)};`), ...flag, ...lines];
+  }
+
+  private loop({ inputs, outputs, next, body }: Loop, ends: readonly Block[]): string[] {
+    const state = outputs.map(this.name);
+    // Garbage could make the loop endless. With a barrier inside, though, all threads must stay together.
+    const givesUp = this.surroundings.canFail && !allStatements(body).some(({ kind }) => kind === 'barrier');
+    const pass = () => [
+      ...(givesUp ? ['if (failed) { break; }'] : []),
+      ...this.list(body),
+      ...next.map((value, k) => `let ${state[k]}_next = ${this.name(value)};`),
+      ...state.map((name) => `${name} = ${name}_next;`),
+    ];
+    return [
+      ...state.map((name, k) => `var ${name} = ${this.name(inputs[k])};`),
+      ...this.breakable(ends, () => ['loop {', ...indent(pass()), '}']),
+    ];
+  }
+}
+
+/** Whether some jump to `target` cannot get there just by running off the end, or by leaving a final loop. */
+function needsBreak(target: Block, statements: readonly Statement[], atEnd: boolean): boolean {
+  return statements.some((statement, k) => {
+    const isLast = atEnd && k === statements.length - 1;
+    if (statement.kind === 'jump') return statement.target === target && !isLast;
+    if (statement.kind === 'if')
+      return needsBreak(target, statement.yes, isLast) || needsBreak(target, statement.no, isLast);
+    if (statement.kind === 'loop' && isLast) return false;
+    return 'body' in statement && needsBreak(target, statement.body, isLast);
+  });
+}

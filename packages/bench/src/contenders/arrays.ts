@@ -1,0 +1,23 @@
+/** Contenders that work on plain typed arrays. */
+import type { Policy } from '@impeljs/core';
+import { type Arrays, type Contender, type Entry, type Job, mapValues } from '../job.ts';
+
+export function entryOnCopies(job: Job, data: Arrays, run: (arrays: Arrays) => unknown): Entry {
+  const changed = [...job.outputs, ...(job.mutates ?? [])];
+  const arrays = mapValues(data, (array, name) => (changed.includes(name) ? array.slice() : array));
+  const reset = () => {
+    for (const name of job.mutates ?? []) arrays[name].set(data[name]);
+  };
+  return { reset: job.mutates && reset, run: () => run(arrays), answer: (value) => ({ value, arrays }) };
+}
+
+export const javascript: Contender = {
+  name: 'JavaScript',
+  enter: (job, data) => mapValues(job.javascript, (run) => entryOnCopies(job, data, run)),
+};
+
+/** Impel on typed arrays. On a device the time includes the transfers. */
+export const onTypedArrays = (name: string, policy: Policy): Contender => ({
+  name,
+  enter: (job, data) => ({ '': entryOnCopies(job, data, (arrays) => job.impel(policy, arrays)) }),
+});

@@ -1,0 +1,5 @@
+import type { Job } from '../job.ts';
+import { sorts } from './sorting.ts';
+import { dot, keepHalf, scan, sum } from './streaming.ts';
+
+export const JOBS: readonly Job[] = [sum, dot, scan, keepHalf, ...sorts];

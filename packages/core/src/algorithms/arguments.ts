@@ -1,0 +1,109 @@
+/** Turns an algorithm's arguments into sources and functors, or into errors that name them. */
+import { checkInteger } from '../errors.ts';
+import type { Comparator, Predicate } from '../functor/capture.ts';
+import { type NamedFunctor, nameFunctor } from '../functor/operator.ts';
+import { defaultOrder, equalTo } from '../functor/ready-made.ts';
+import type { Binder } from '../runtime/binder.ts';
+import type { Call } from '../runtime/call.ts';
+import { Mapped } from '../sequences/iterators/transform.ts';
+import { type ElementOf, type Input, notASequence, sourceOf } from '../sequences/sequence.ts';
+import { type Access, type Source, windowOf } from '../sequences/source.ts';
+import { runStarts } from '../sequences/views.ts';
+
+/** How elements are ordered. By default numerically, with NaN last, and field by field. */
+export interface CompareOptions<V> {
+  /** Less-than as in Thrust, or a signed number as for `Array.prototype.sort`. */
+  readonly compare?: Comparator<V> | undefined;
+}
+
+/** When elements are equal. By default `===`, field by field. */
+export interface EqualOptions<A, B = A> {
+  readonly equal?: ((a: A, b: B) => unknown) | string | undefined;
+}
+
+/** A second sequence for the predicate to test, in place of the first. */
+export interface StencilOptions<T> {
+  readonly stencil?: T | undefined;
+}
+
+/** The predicate of an algorithm that takes a stencil. */
+export type StencilPredicate<S, T extends Input | undefined> = Predicate<ElementOf<[T] extends [Input] ? T : S>>;
+
+export const COMPARE = ['compare'];
+export const EQUAL = ['equal'];
+export const STENCIL = ['stencil'];
+
+/** An argument. A primitive that reads it twice, as `copyIf` does, binds it once. */
+class Argument implements Source {
+  readonly length: number;
+  private last?: { binder: Binder; from: number; count: number; access: Access };
+
+  constructor(
+    private readonly name: string,
+    private readonly source: Source,
+  ) {
+    this.length = source.length;
+  }
+
+  layout() {
+    return this.source.layout();
+  }
+
+  bind(binder: Binder, from: number, count: number): Access {
+    const { last, name } = this;
+    binder.argument = name;
+    const isRepeat = last?.binder === binder && last.from === from && last.count === count;
+    binder.key += isRepeat ? '=' : ' ';
+    binder.key += name;
+    if (isRepeat) return last.access;
+    this.last = { binder, from, count, access: this.source.bind(binder, from, count) };
+    return this.last.access;
+  }
+}
+
+/** A sequence that must reach `length`. To both read and write one, take it twice. */
+export function sequenceArgument(c: Call, name: string, value: unknown, length = 0): Source {
+  const source = sourceOf(value);
+  if (!source) throw notASequence(`${c.name}: ${name}`, value);
+  const argument = new Argument(name, source);
+  if (source.length >= length) return argument;
+  // Binding reports a disposed vector or a detached array, which would be the real cause.
+  argument.bind(c.binder(), 0, 0);
+  throw new RangeError(`${c.name}: ${name} has ${source.length} elements, but ${length} are needed`);
+}
+
+/** A sequence that sets the length. */
+export function bounded(c: Call, name: string, value: unknown): Source {
+  const source = sequenceArgument(c, name, value);
+  if (source.length === Infinity)
+    throw new RangeError(`${c.name}: ${name} is unbounded. Give it a length with take(n)`);
+  return source;
+}
+
+/** The first `n` elements of a sequence. */
+export function counted(c: Call, name: string, value: unknown, n: unknown): Source {
+  const length = checkInteger(`${c.name}: n`, n);
+  return windowOf(sequenceArgument(c, name, value, length), 0, length);
+}
+
+export const functor = (c: Call, name: string, value: unknown): NamedFunctor =>
+  nameFunctor(`${c.name}: ${name}`, value);
+
+export const optionalFunctor = (c: Call, name: string, value: unknown): NamedFunctor | undefined =>
+  value === undefined ? undefined : functor(c, name, value);
+
+export const ordering = (c: Call, options?: { readonly compare?: unknown }): NamedFunctor =>
+  functor(c, 'compare', options?.compare === undefined ? defaultOrder : options.compare);
+
+export const equality = (c: Call, options?: { readonly equal?: unknown }): NamedFunctor =>
+  functor(c, 'equal', options?.equal === undefined ? equalTo : options.equal);
+
+/** Whether each element passes `pred`, or each element of the stencil if there is one. */
+export function passes(c: Call, s: Source, pred: unknown, options?: StencilOptions<unknown>): Source {
+  const subject = options?.stencil === undefined ? s : sequenceArgument(c, 'stencil', options.stencil, s.length);
+  return windowOf(new Mapped([subject], functor(c, 'pred', pred), 'test'), 0, s.length);
+}
+
+/** Whether each key starts a run of equal keys. */
+export const heads = (c: Call, keys: Source, options?: { readonly equal?: unknown }): Source =>
+  runStarts(keys, equality(c, options));

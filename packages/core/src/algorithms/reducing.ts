@@ -1,0 +1,125 @@
+/** Algorithms that fold a sequence into one value. */
+
+import type { ElementType } from '../elements/types.ts';
+import type { Functor, Predicate } from '../functor/capture.ts';
+import { countFlags, reduceToValue } from '../primitives/reduce.ts';
+import { reduceRuns } from '../primitives/scan.ts';
+import { call, NO_OPTIONS } from '../runtime/call.ts';
+import type { Policy, Result } from '../runtime/policy.ts';
+import type { Returnable } from '../sequences/iterators/transform.ts';
+import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
+import { bounded, type EqualOptions, functor, heads, passes, sequenceArgument } from './arguments.ts';
+import {
+  type Accumulated,
+  FOLD,
+  type FoldOptions,
+  foldOptions,
+  type SumOptions,
+  type Total,
+  transformed,
+} from './folding.ts';
+
+/**
+ * The sum of the elements, or their combination by an `op` that is associative and commutes. Integer sums are exact.
+ *
+ * @example
+ * reduce(host, Uint8Array.of(200, 200)); // → 400
+ * reduce(host, [3, 9, 4], { op: (a, b) => Math.max(a, b) }); // → 9
+ */
+export function reduce<P extends Policy, S extends Input, const T extends ElementType | undefined = undefined>(
+  policy: P,
+  s: S,
+  options?: SumOptions<ElementOf<S>, T>,
+): Result<P, Total<Accumulated<ElementOf<S>, T>>>;
+export function reduce<P extends Policy, S extends Input, const T extends ElementType | undefined = undefined>(
+  policy: P,
+  s: S,
+  options: FoldOptions<ElementOf<S>, T>,
+): Result<P, Accumulated<ElementOf<S>, T>>;
+export function reduce<P extends Policy>(policy: P, s: Input, options?: object): Result<P, unknown> {
+  return call(policy, 'reduce', options, FOLD, (c) => reduceToValue(c, bounded(c, 's', s), foldOptions(c, options)));
+}
+
+/**
+ * Reduces the values `f(s[i])` without storing them.
+ *
+ * @example
+ * transformReduce(host, [3, 4], (x) => x * x); // → 25
+ */
+export function transformReduce<
+  P extends Policy,
+  S extends Input,
+  R extends Returnable = number,
+  const T extends ElementType | undefined = undefined,
+>(
+  policy: P,
+  s: S,
+  f: Functor<[ElementOf<S>], R>,
+  options?: SumOptions<NoInfer<R>, T>,
+): Result<P, Total<Accumulated<NoInfer<R>, T>>>;
+export function transformReduce<
+  P extends Policy,
+  S extends Input,
+  R extends Returnable = number,
+  const T extends ElementType | undefined = undefined,
+>(
+  policy: P,
+  s: S,
+  f: Functor<[ElementOf<S>], R>,
+  options: FoldOptions<NoInfer<R>, T>,
+): Result<P, Accumulated<NoInfer<R>, T>>;
+export function transformReduce<P extends Policy>(
+  policy: P,
+  s: Input,
+  f: unknown,
+  options?: object,
+): Result<P, unknown> {
+  return call(policy, 'transformReduce', options, FOLD, (c) => {
+    const fold = foldOptions(c, options);
+    return reduceToValue(c, transformed([bounded(c, 's', s)], functor(c, 'f', f), fold), fold);
+  });
+}
+
+/**
+ * How many elements pass `pred`.
+ *
+ * @example
+ * countIf(host, [1, 2, 3], (x) => x > 1); // → 2
+ */
+export function countIf<P extends Policy, S extends Input>(
+  policy: P,
+  s: S,
+  pred: Predicate<ElementOf<S>>,
+  options?: Record<string, never>,
+): Result<P, number> {
+  return call(policy, 'countIf', options, NO_OPTIONS, (c) => countFlags(c, passes(c, bounded(c, 's', s), pred)));
+}
+
+/**
+ * For each run of equal keys, stores its first key and the fold of its values. Gives the number of runs.
+ *
+ * @example
+ * const [keys, sums] = [new Int32Array(2), new Int32Array(2)];
+ * reduceByKey(host, [7, 7, 9], [1, 2, 4], keys, sums); // → 2
+ * sums; // → Int32Array.of(3, 4)
+ */
+export function reduceByKey<P extends Policy, K extends Input, V extends Input>(
+  policy: P,
+  keys: K,
+  values: V,
+  keysOut: Output,
+  valuesOut: Output,
+  options?: EqualOptions<ElementOf<K>> & Pick<FoldOptions<ElementOf<V>, undefined>, 'op'>,
+): Result<P, number> {
+  return call(policy, 'reduceByKey', options, ['equal', 'op'], (c) => {
+    const from = bounded(c, 'keys', keys);
+    const runs = {
+      keys: from,
+      heads: heads(c, from, options),
+      values: sequenceArgument(c, 'values', values, from.length),
+      keysOut: sequenceArgument(c, 'keysOut', keysOut),
+      valuesOut: sequenceArgument(c, 'valuesOut', valuesOut),
+    };
+    return reduceRuns(c, runs, foldOptions(c, options));
+  });
+}

@@ -1,0 +1,85 @@
+/** Sorting. Every sort is stable. */
+
+import { findFirst } from '../primitives/find.ts';
+import { sortSequences } from '../primitives/sort.ts';
+import { type Eventual, whenReady } from '../runtime/backend.ts';
+import { type Call, call } from '../runtime/call.ts';
+import type { Policy, Result } from '../runtime/policy.ts';
+import { Mapped } from '../sequences/iterators/transform.ts';
+import type { ElementOf, Input, Mutable } from '../sequences/sequence.ts';
+import { type Source, windowOf } from '../sequences/source.ts';
+import { bounded, COMPARE, type CompareOptions, optionalFunctor, ordering, sequenceArgument } from './arguments.ts';
+
+function sortAll(c: Call, s: Mutable, options?: { readonly compare?: unknown }): void {
+  sortSequences(c, bounded(c, 's', s), undefined, optionalFunctor(c, 'compare', options?.compare));
+}
+
+function sortPairs(c: Call, keys: Mutable, values: Mutable, options?: { readonly compare?: unknown }): void {
+  const sorted = bounded(c, 'keys', keys);
+  sortSequences(
+    c,
+    sorted,
+    sequenceArgument(c, 'values', values, sorted.length),
+    optionalFunctor(c, 'compare', options?.compare),
+  );
+}
+
+function sortedLength(c: Call, s: Source, options?: { readonly compare?: unknown }): Eventual<number> {
+  const pairs = Math.max(0, s.length - 1);
+  const descents = new Mapped(
+    [windowOf(s, s.length - pairs, pairs), windowOf(s, 0, pairs)],
+    ordering(c, options),
+    'precedes',
+  );
+  return whenReady(findFirst(c, descents), (position) => Math.min(position + 1, s.length));
+}
+
+/**
+ * Sorts in place. Equal elements keep their order.
+ *
+ * @example
+ * const scores = Float32Array.of(3, -1, 2);
+ * sort(host, scores);
+ * scores; // → Float32Array.of(-1, 2, 3)
+ */
+export function sort<P extends Policy, S extends Mutable>(
+  policy: P,
+  s: S,
+  options?: CompareOptions<ElementOf<S>>,
+): Result<P, void> {
+  return call(policy, 'sort', options, COMPARE, (c) => sortAll(c, s, options));
+}
+
+/**
+ * Sorts `keys` in place, and moves each value with its key. Equal keys keep their order.
+ *
+ * @example
+ * const values = [10, 20, 30];
+ * sortByKey(host, [3, 1, 2], values);
+ * values; // → [20, 30, 10]
+ */
+export function sortByKey<P extends Policy, K extends Mutable>(
+  policy: P,
+  keys: K,
+  values: Mutable,
+  options?: CompareOptions<ElementOf<K>>,
+): Result<P, void> {
+  return call(policy, 'sortByKey', options, COMPARE, (c) => sortPairs(c, keys, values, options));
+}
+
+/**
+ * Whether no element goes before the one in front of it.
+ *
+ * @example
+ * isSorted(host, [1, 2, 2]); // → true
+ */
+export function isSorted<P extends Policy, S extends Input>(
+  policy: P,
+  s: S,
+  options?: CompareOptions<ElementOf<S>>,
+): Result<P, boolean> {
+  return call(policy, 'isSorted', options, COMPARE, (c) => {
+    const elements = bounded(c, 's', s);
+    return whenReady(sortedLength(c, elements, options), (length) => length === elements.length);
+  });
+}

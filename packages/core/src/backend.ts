@@ -1,0 +1,34 @@
+/** What a backend plugs into. Applications do not need it. */
+export type { Layout, Scalar } from './elements/layout.ts';
+export { bytesOf, SCALARS } from './elements/scalars.ts';
+export { checkInteger, checkOptions, describe } from './errors.ts';
+export { Builder, buildFragment, terminates } from './ir/builder.ts';
+export { analyzeDivergence, type Divergence } from './ir/divergence.ts';
+export {
+  argument,
+  bool,
+  compiling,
+  constant,
+  Expr,
+  int,
+  isFloat,
+  isWide,
+  type Op,
+  postOrder,
+  substitute,
+  type Type,
+  temp,
+  tempsOf,
+} from './ir/expr.ts';
+export { prune } from './ir/prune.ts';
+export { type Routine, schedule } from './ir/schedule.ts';
+export * from './ir/statement.ts';
+export type * from './primitives/primitive.ts';
+export { ArgumentLayout } from './runtime/arguments.ts';
+export * from './runtime/backend.ts';
+export { call } from './runtime/call.ts';
+export { Engine, parseSeed, SETTINGS, type Settings } from './runtime/engine.ts';
+export { printLog, wordReader } from './runtime/log.ts';
+export { Policy } from './runtime/policy.ts';
+export { planTransfers, type Transfer } from './runtime/transfers.ts';
+export { fragmentsOf } from './runtime/usage.ts';

@@ -1,0 +1,135 @@
+/** Element types as trees of scalar columns, and JavaScript values to and from those columns. */
+import { describe } from '../errors.ts';
+import { SCALARS } from './scalars.ts';
+import type { ElementType, ScalarType, TypedArray } from './types.ts';
+
+export type Scalar = number | bigint | boolean;
+
+export interface Layout {
+  readonly type: ElementType;
+  /** One entry a column, depth first. */
+  readonly leaves: readonly ScalarType[];
+  /** Absent for a scalar. */
+  readonly fields?: readonly Layout[];
+  /** Present for a struct. */
+  readonly names?: readonly string[];
+  /** Equal for equal types. */
+  readonly key: string;
+}
+
+const MAX_DEPTH = 32;
+
+export const SCALAR_LAYOUTS = Object.fromEntries(
+  Object.keys(SCALARS).map((type): [string, unknown] => [type, { type, leaves: [type], key: type }]),
+) as Readonly<Record<ScalarType, Layout>>;
+
+export function groupLayout(fields: readonly Layout[], names?: readonly string[]): Layout {
+  const type = Object.freeze(
+    assemble(
+      names,
+      fields.map((field) => field.type),
+    ),
+  ) as ElementType;
+  const key = `${names ? JSON.stringify(names) : ''}(${fields.map((field) => field.key)})`;
+  return { type, fields, names, key, leaves: fields.flatMap((field) => field.leaves) };
+}
+
+/** An array, or an object if there are names. */
+export function assemble<T>(names: readonly string[] | undefined, items: T[]): T[] | Record<string, T> {
+  return names ? Object.fromEntries(names.map((name, i) => [name, items[i]])) : items;
+}
+
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+export function parseType(what: string, type: unknown, depth = 0): Layout {
+  if (typeof type === 'string' && Object.hasOwn(SCALARS, type)) return SCALAR_LAYOUTS[type as ScalarType];
+  const fields = Array.isArray(type) || isPlainObject(type) ? Object.values(type) : [];
+  if (fields.length === 0 || depth > MAX_DEPTH) {
+    const names = Object.keys(SCALARS).join(', ');
+    throw new TypeError(`${what} must be one of ${names}, or a tuple or struct of them, got ${describe(type)}`);
+  }
+  return groupLayout(
+    fields.map((field) => parseType(what, field, depth + 1)),
+    Array.isArray(type) ? undefined : Object.keys(type as object),
+  );
+}
+
+export const isInt32 = (value: number): boolean => Object.is(value | 0, value);
+
+/** The type that holds a JavaScript value without loss. */
+export function inferLayout(what: string, value: unknown, depth = 0): Layout {
+  if (typeof value === 'number') return SCALAR_LAYOUTS[isInt32(value) ? 'i32' : 'f64'];
+  if (typeof value === 'bigint') return SCALAR_LAYOUTS[value < 2n ** 63n ? 'i64' : 'u64'];
+  if (typeof value === 'boolean') return SCALAR_LAYOUTS.bool;
+  const fields = Array.isArray(value) || isPlainObject(value) ? Object.values(value) : [];
+  if (fields.length === 0 || depth > MAX_DEPTH) {
+    throw new TypeError(`${what} must be a number, bigint, boolean, tuple or struct, got ${describe(value)}`);
+  }
+  return groupLayout(
+    fields.map((field) => inferLayout(what, field, depth + 1)),
+    Array.isArray(value) ? undefined : Object.keys(value as object),
+  );
+}
+
+export function formatType({ type, fields, names }: Layout): string {
+  if (!fields) return type as string;
+  const items = fields.map((field, i) => (names ? `${names[i]}: ` : '') + formatType(field));
+  return names ? `{ ${items.join(', ')} }` : `[${items.join(', ')}]`;
+}
+
+/** The scalars of a value in column order, unconverted. */
+export function flattenValue(what: string, layout: Layout, value: unknown, into: Scalar[] = []): Scalar[] {
+  const { fields, names } = layout;
+  const fits = !fields
+    ? typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean'
+    : names
+      ? typeof value === 'object' && value !== null && names.every((name) => name in value)
+      : Array.isArray(value) && value.length === fields.length;
+  if (!fits) throw new TypeError(`${what} must be a value of type ${formatType(layout)}, got ${describe(value)}`);
+  if (!fields) into.push(value as Scalar);
+  fields?.forEach((field, i) => {
+    flattenValue(what, field, (value as Record<string, unknown>)[names ? names[i] : i], into);
+  });
+  return into;
+}
+
+/** Builds a value from scalars that `next` supplies in column order. */
+export function buildValue(layout: Layout, next: (type: ScalarType) => Scalar): unknown {
+  if (!layout.fields) return next(layout.type as ScalarType);
+  return assemble(
+    layout.names,
+    layout.fields.map((field) => buildValue(field, next)),
+  );
+}
+
+/** Prepares any scalar for assignment to a typed array of the given type. */
+export function forArray(type: ScalarType, value: Scalar): number | bigint {
+  if (type === 'bool') return value ? 1 : 0;
+  if (type === 'i64' || type === 'u64') {
+    return typeof value !== 'number' ? BigInt(value) : Number.isFinite(value) ? BigInt(Math.trunc(value)) : 0n;
+  }
+  return Number(typeof value === 'bigint' && SCALARS[type].range ? BigInt.asIntN(32, value) : value);
+}
+
+export function toColumns(what: string, layout: Layout, values: ArrayLike<unknown>): TypedArray[] {
+  const columns = layout.leaves.map((type) => new SCALARS[type].array(values.length));
+  const scalars: Scalar[] = [];
+  for (let i = 0; i < values.length; i++) {
+    scalars.length = 0;
+    flattenValue(what, layout, values[i], scalars);
+    for (let k = 0; k < columns.length; k++) columns[k][i] = forArray(layout.leaves[k], scalars[k]);
+  }
+  return columns;
+}
+
+export function fromColumns(layout: Layout, columns: readonly TypedArray[]): TypedArray | unknown[] {
+  if (!layout.fields && layout.type !== 'bool') return columns[0];
+  return Array.from({ length: columns[0].length }, (_, i) => {
+    let k = 0;
+    return buildValue(layout, (type) => (type === 'bool' ? columns[k++][i] !== 0 : columns[k++][i]));
+  });
+}

@@ -1,0 +1,140 @@
+/** The state of one functor application: what every variable and field holds at the point being compiled. */
+import { Unsupported } from '../errors.ts';
+import { bool, type Expr, type FloatType } from '../ir/expr.ts';
+import type { Lowering } from '../runtime/lowering.ts';
+import { type Datum, Group, isLeaf, type Leaf, toNumber, truthy } from '../values/datum.ts';
+import { Num } from '../values/num.ts';
+import type { Relation, Site } from '../values/operators.ts';
+import type { Position } from './diagnostics.ts';
+import type { Junction } from './flow.ts';
+import { Cell, type Closure, kindOf, Obj, Poison, type State, stringError, Text, type Value } from './values.ts';
+
+/** Bounds the work of inlining and of finding loop types. */
+const MAX_STEPS = 1_000_000;
+
+export class Machine implements Site {
+  state: State = new Map();
+  /** The node being compiled, and the calls that led to it. */
+  position?: Position;
+  readonly callers: Position[] = [];
+  readonly running: Closure[] = [];
+  /** Every jump so far, so that a loop can take back a pass that assumed too little. */
+  readonly journal: Junction[] = [];
+  readonly comparisons = new Map<Expr, readonly [Relation, Num, Num]>();
+  /** How many random numbers this element has drawn. */
+  readonly draws = new Cell();
+  private steps = 0;
+  private unsettled: Num[] = [];
+
+  constructor(
+    readonly b: Lowering,
+    readonly float: FloatType,
+    /** Names the call in messages, such as "transform: f". */
+    readonly what: string,
+    /** Tells this element's random stream from all others. */
+    readonly stream: { readonly element: Expr; readonly salt: number },
+  ) {
+    this.state.set(this.draws, this.number(0));
+  }
+
+  step(position: Position): void {
+    this.position = position;
+    if (++this.steps > MAX_STEPS) {
+      throw new Unsupported(
+        'the functor is too large once its calls are inlined',
+        'Replace repeated calls with a loop.',
+      );
+    }
+  }
+
+  number(value: number): Num {
+    return Num.literal(value, this.float);
+  }
+
+  read(cell: Cell): Value {
+    const value = this.state.get(cell);
+    if (value instanceof Poison) throw value.error;
+    return value;
+  }
+
+  write(cell: Cell, value: Value | Poison): void {
+    this.state.set(cell, value);
+    if (value instanceof Num && this.unsettled.push(value) > 50) {
+      for (const number of this.unsettled) number.settle();
+      this.unsettled = [];
+    }
+  }
+
+  /** A value as an operand of arithmetic. */
+  leaf(value: Value): Leaf {
+    if (isLeaf(value)) return value;
+    if (value === undefined || value === null) return this.number(Number(value));
+    if (value instanceof Text) throw stringError();
+    throw new Unsupported(
+      `${kindOf(value)} is used as a number`,
+      value instanceof Obj ? 'Work on its fields one by one.' : '',
+    );
+  }
+
+  num(value: Value): Num {
+    return toNumber(this.leaf(value));
+  }
+
+  /** A number that must be known while compiling. */
+  constant(value: Value): number {
+    const known = this.num(value).value;
+    if (known === undefined)
+      throw new Unsupported('this needs a number that is fixed in the source', 'Write a literal.');
+    return known;
+  }
+
+  truthy(value: Value): Expr {
+    return isLeaf(value) ? truthy(value) : bool(value instanceof Text ? value.literal !== '' : Boolean(value));
+  }
+
+  object(isTuple: boolean, entries: Iterable<readonly [string, Value]>, methods?: Obj['methods']): Obj {
+    const object = new Obj(isTuple, methods);
+    for (const [name, value] of entries) this.define(object, name, value);
+    return object;
+  }
+
+  tuple(items: readonly Value[]): Obj {
+    return this.object(
+      true,
+      items.map((item, i) => [String(i), item]),
+    );
+  }
+
+  define(object: Obj, name: string, value: Value): void {
+    const cell = object.fields.get(name) ?? new Cell();
+    object.fields.set(name, cell);
+    this.write(cell, value);
+  }
+
+  entries(object: Obj): [string, Value][] {
+    return [...object.fields].map(([name, cell]) => [name, this.read(cell)]);
+  }
+
+  /** A mutable copy. */
+  thaw(datum: Datum): Value {
+    if (!(datum instanceof Group)) return datum;
+    const entries = datum.items.map((item, i) => [datum.names?.[i] ?? String(i), this.thaw(item)] as const);
+    return this.object(!datum.names, entries, datum.methods as Obj['methods']);
+  }
+
+  /** What a value holds now, as element data. */
+  freeze(value: Value | Poison, state: State = this.state, depth = 0): Datum {
+    if (value instanceof Poison) throw value.error;
+    if (isLeaf(value)) return value;
+    if (value instanceof Text) throw stringError();
+    if (!(value instanceof Obj) || depth > 64) {
+      const fix = 'Use a number, boolean, bigint, tuple or struct.';
+      throw new Unsupported(
+        `${depth > 64 ? 'an object that contains itself' : kindOf(value)} cannot be an element's value`,
+        fix,
+      );
+    }
+    const items = [...value.fields.values()].map((cell) => this.freeze(state.get(cell), state, depth + 1));
+    return new Group(items, value.isTuple ? undefined : [...value.fields.keys()], value.methods);
+  }
+}

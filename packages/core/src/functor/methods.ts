@@ -1,0 +1,50 @@
+/** The methods of tuples, functions and literal text. Down-levelling compilers rely on several of them. */
+import { callValue } from './calls.ts';
+import type { Machine } from './machine.ts';
+import { itemsOf } from './members.ts';
+import { Builtin, Closure, Obj, Text, type Value } from './values.ts';
+
+type Methods = Record<string, (m: Machine, args: Value[], self: Value) => Value>;
+
+const visit = (m: Machine, f: Value, self: Value) =>
+  itemsOf(m, self).map((item, i) => callValue(m, f, [item, m.number(i), self]));
+
+const TUPLE_METHODS: Methods = {
+  concat: (m, args, self) =>
+    m.tuple([self, ...args].flatMap((arg) => (arg instanceof Obj && arg.isTuple ? itemsOf(m, arg) : [arg]))),
+  slice: (m, args, self) => m.tuple(itemsOf(m, self).slice(...args.map((arg) => m.constant(arg)))),
+  map: (m, [f], self) => m.tuple(visit(m, f, self)),
+  forEach: (m, [f], self) => void visit(m, f, self),
+  reduce(m, [f, ...init], self) {
+    const steps = [...init, ...itemsOf(m, self)];
+    return steps.reduce((total, item, i) => callValue(m, f, [total, item, m.number(i - init.length), self]));
+  },
+};
+
+const FUNCTION_METHODS: Methods = {
+  call: (m, [receiver, ...args], self) => callValue(m, self, args, receiver),
+  apply: (m, [receiver, args], self) => callValue(m, self, args ? itemsOf(m, args) : [], receiver),
+};
+
+const TEXT_METHODS: Methods = { concat: (m, args, self) => joinText(m, [self, ...args]) };
+
+export function joinText(m: Machine, pieces: readonly Value[]): Text {
+  return new Text(
+    pieces.flatMap((piece) => (piece instanceof Text ? piece.parts : piece ? [m.leaf(piece)] : [String(piece)])),
+  );
+}
+
+export function methodOf(target: Value, name: string): Builtin | undefined {
+  if (target instanceof Obj && target.methods)
+    return Object.hasOwn(target.methods, name) ? target.methods[name] : undefined;
+  const isFunction = target instanceof Closure || (target instanceof Builtin && target.call);
+  const methods =
+    target instanceof Obj && target.isTuple
+      ? TUPLE_METHODS
+      : target instanceof Text
+        ? TEXT_METHODS
+        : isFunction
+          ? FUNCTION_METHODS
+          : {};
+  return Object.hasOwn(methods, name) ? new Builtin(name, (methods as Methods)[name]) : undefined;
+}

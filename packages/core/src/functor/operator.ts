@@ -1,0 +1,109 @@
+/** A functor that has been bound to a call, ready to be emitted wherever a primitive needs it. */
+import type { Layout } from '../elements/layout.ts';
+import { describe, Unsupported } from '../errors.ts';
+import { type Expr, type FloatType, int } from '../ir/expr.ts';
+import type { Binder } from '../runtime/binder.ts';
+import type { Lowering } from '../runtime/lowering.ts';
+import type { Datum } from '../values/datum.ts';
+import { meansBefore } from '../values/order.ts';
+import { callValue } from './calls.ts';
+import { CaptureBinder } from './captured.ts';
+import { explain } from './diagnostics.ts';
+import { Machine } from './machine.ts';
+import { Closure, type Value } from './values.ts';
+
+/** A functor as the user gave it, with its name in messages, such as "transform: f". */
+export interface NamedFunctor {
+  readonly what: string;
+  readonly functor: object | string;
+}
+
+export function nameFunctor(what: string, functor: unknown): NamedFunctor {
+  if (typeof functor === 'function' || typeof functor === 'string') return { what, functor };
+  throw new TypeError(`${what} must be a function, or its source as a string, got ${describe(functor)}`);
+}
+
+/** f32 if one of the types holds f32 and none holds f64. */
+export function workingFloat(layouts: readonly Layout[]): FloatType {
+  const holds = (type: FloatType) => layouts.some(({ leaves }) => leaves.includes(type));
+  return holds('f32') && !holds('f64') ? 'f32' : 'f64';
+}
+
+/** Where a functor is applied. */
+export interface Application {
+  readonly b: Lowering;
+  /** The types of its inputs and its destination. */
+  readonly types: readonly Layout[];
+  /** The position that seeds `Math.random()`. */
+  readonly element?: Expr;
+}
+
+export class Operator {
+  private readonly captures: CaptureBinder;
+  private readonly callee: (m: Machine) => Value;
+  private readonly what: string;
+  private readonly salt: number;
+
+  constructor(binder: Binder, { what, functor }: NamedFunctor) {
+    this.what = what;
+    this.salt = binder.functors++;
+    this.captures = new CaptureBinder(binder, what);
+    this.callee = this.captures.function(functor);
+  }
+
+  value(at: Application, args: readonly Datum[]): Datum {
+    return this.apply(at, (m, invoke) => {
+      const result = invoke(args.map((arg) => m.thaw(arg)));
+      if (result !== undefined) return m.freeze(result);
+      throw new Unsupported(
+        'the functor returns nothing',
+        'Return a value. An arrow function gives an object as (x) => ({ x }).',
+      );
+    });
+  }
+
+  test(at: Application, args: readonly Datum[]): Expr {
+    return this.apply(at, (m, invoke) => m.truthy(invoke(args.map((arg) => m.thaw(arg)))));
+  }
+
+  /** As a comparator: whether the first argument goes before the second. */
+  precedes(at: Application, args: readonly Datum[]): Expr {
+    return this.apply(at, (m, invoke) => {
+      const result = invoke(args.map((arg) => m.thaw(arg)));
+      if (result === undefined)
+        throw new Unsupported('the comparator returns nothing', 'Return a boolean or a number.');
+      return meansBefore(m.leaf(result), m.float);
+    });
+  }
+
+  /** Runs the functor for its effects, and gives the arguments as it left them. */
+  perform(at: Application, args: readonly Datum[]): Datum[] {
+    return this.apply(at, (m, invoke) => {
+      const values = args.map((arg) => m.thaw(arg));
+      invoke(values, false);
+      return values.map((value) => m.freeze(value));
+    });
+  }
+
+  apply<T>(
+    { b, types, element = int(0) }: Application,
+    use: (m: Machine, invoke: (args: Value[], needed?: boolean) => Value) => T,
+  ): T {
+    const float = workingFloat([...types, ...this.captures.layouts.map((layout) => layout())]);
+    const m = new Machine(b, float, this.what, { element, salt: this.salt });
+    try {
+      return use(m, (args, needed) => {
+        const callee = this.callee(m);
+        const result = callValue(m, callee, args, undefined, needed);
+        if (callee instanceof Closure) m.position = { source: callee.source, node: callee.node.body };
+        return result;
+      });
+    } catch (error) {
+      const overflowed = error instanceof Error && /call stack|too much recursion/.test(error.message);
+      const problem = overflowed
+        ? new Unsupported('the functor nests too deeply', 'Split it into loops or smaller steps.')
+        : error;
+      throw problem instanceof Unsupported ? explain(this.what, problem, m.position, m.callers) : error;
+    }
+  }
+}

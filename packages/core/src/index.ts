@@ -1,0 +1,67 @@
+export type { CompareOptions, EqualOptions, StencilOptions } from './algorithms/arguments.ts';
+export * from './algorithms/compacting.ts';
+export * from './algorithms/copying.ts';
+export * from './algorithms/filling.ts';
+export type { FoldOptions, SumOptions } from './algorithms/folding.ts';
+export * from './algorithms/reducing.ts';
+export * from './algorithms/scanning.ts';
+export * from './algorithms/sorting.ts';
+export * from './algorithms/transforming.ts';
+export type {
+  ArrayOf,
+  ElementType,
+  NumberType,
+  NumericType,
+  ScalarType,
+  Storable,
+  TypedArray,
+  ValueOf,
+} from './elements/types.ts';
+export { FunctorError, OutOfMemoryError } from './errors.ts';
+export {
+  type Captured,
+  type CapturedArray,
+  type Comparator,
+  capture,
+  type Functor,
+  type Predicate,
+} from './functor/capture.ts';
+export {
+  bitAnd,
+  bitNot,
+  bitOr,
+  bitXor,
+  divides,
+  equalTo,
+  greater,
+  greaterEqual,
+  identity,
+  less,
+  lessEqual,
+  logicalAnd,
+  logicalNot,
+  logicalOr,
+  maximum,
+  minimum,
+  minus,
+  modulus,
+  multiplies,
+  negate,
+  notEqualTo,
+  notFn,
+  plus,
+  project1st,
+  project2nd,
+  square,
+} from './functor/ready-made.ts';
+export type { PolicyStats } from './runtime/backend.ts';
+export type { Policy, PolicyInfo, Result } from './runtime/policy.ts';
+export { distance, range, type SequenceIterator } from './sequences/iterator.ts';
+export { constantIterator } from './sequences/iterators/constant.ts';
+export { countingIterator } from './sequences/iterators/counting.ts';
+export { permutationIterator } from './sequences/iterators/permutation.ts';
+export { reverseIterator } from './sequences/iterators/reverse.ts';
+export { transformIterator } from './sequences/iterators/transform.ts';
+export { zipIterator } from './sequences/iterators/zip.ts';
+export type { ElementOf, Input, Mutable, Output, Readable, Sequence, Writable } from './sequences/sequence.ts';
+export type { Vector } from './sequences/vector.ts';

@@ -1,0 +1,195 @@
+/** Appends statements in program order. */
+import { SCALARS } from '../elements/scalars.ts';
+import { type Expr, nextTempId, substitute, type Type, temp } from './expr.ts';
+import type { Block, Buffer, Effect, Fragment, Jump, Loop, Statement } from './statement.ts';
+
+/** Given one value for each jump to a label, the value after it. It may be called long after the label closed. */
+export type Phi = (values: readonly Expr[]) => Expr;
+
+export class Label {
+  readonly block: Block = { kind: 'block', inputs: [], outputs: [], body: [] };
+  readonly jumps: Jump[] = [];
+  readonly firstTemp = nextTempId();
+
+  /** A `lazy` label always stays a real branch, so that only the side taken is computed. */
+  constructor(readonly lazy = false) {}
+
+  /** Whether its one jump ends its body, so that it needs no block. */
+  get isStraight(): boolean {
+    return this.jumps.length === 1 && this.block.body.at(-1) === this.jumps[0];
+  }
+}
+
+export class Builder {
+  statements: Statement[] = [];
+
+  /** False after a jump, until control flow merges again. */
+  get reachable(): boolean {
+    return !terminates(this.statements);
+  }
+
+  effect(effect: Effect, inputs: Expr[], outputs: Expr[] = []): Expr {
+    this.statements.push({ ...effect, inputs, outputs });
+    return outputs[0];
+  }
+
+  load(buffer: Buffer, index: Expr): Expr {
+    return this.effect({ kind: 'load', buffer }, [index], [temp(SCALARS[buffer.type].register)]);
+  }
+
+  store(buffer: Buffer, index: Expr, value: Expr): void {
+    this.effect({ kind: 'store', buffer }, [index, value]);
+  }
+
+  require(condition: Expr, message: string): void {
+    if (condition.value !== true) this.effect({ kind: 'require', message }, [condition]);
+  }
+
+  /** Collects what `build` emits instead of appending it. */
+  nested(build: () => void, into: Statement[] = []): Statement[] {
+    const outer = this.statements;
+    this.statements = into;
+    try {
+      build();
+      return into;
+    } finally {
+      this.statements = outer;
+    }
+  }
+
+  if(condition: Expr, buildYes: () => void, buildNo: () => void = () => {}): void {
+    if (condition.op === 'const') (condition.value ? buildYes : buildNo)();
+    else this.appendIf(condition, this.nested(buildYes), this.nested(buildNo));
+  }
+
+  appendIf(condition: Expr, yes: Statement[], no: Statement[]): void {
+    this.statements.push({ kind: 'if', inputs: [condition], outputs: [], yes, no });
+  }
+
+  append(statements: readonly Statement[]): void {
+    for (const statement of statements) this.statements.push(statement);
+  }
+
+  jump(label: Label): void {
+    const jump: Jump = { kind: 'jump', target: label.block, inputs: [], outputs: [] };
+    label.jumps.push(jump);
+    this.statements.push(jump);
+  }
+
+  /** Ends a label whose body is complete. A body without effects dissolves into `select`s. */
+  close(label: Label): Phi {
+    const { block, jumps } = label;
+    if (jumps.length === 0 || label.isStraight) {
+      this.append(jumps.length ? block.body.slice(0, -1) : block.body);
+      return (values) => values[0];
+    }
+    const asSelects = !label.lazy && foldToSelects(block.body, jumps);
+    if (asSelects) return asSelects;
+    this.statements.push(block);
+    return (values) => {
+      if (values[0].newest < label.firstTemp && values.every((value) => value === values[0])) return values[0];
+      jumps.forEach((jump, i) => {
+        jump.inputs.push(values[i]);
+      });
+      block.outputs.push(temp(values[0].type));
+      return block.outputs[block.outputs.length - 1];
+    };
+  }
+
+  /** Builds a region that `exit` leaves with values. */
+  region(build: (exit: (values: readonly Expr[]) => void) => void, lazy = false): Expr[] {
+    const label = new Label(lazy);
+    const rows: (readonly Expr[])[] = [];
+    const exit = (values: readonly Expr[]) => {
+      rows.push(values);
+      this.jump(label);
+    };
+    this.nested(() => build(exit), label.block.body);
+    const phi = this.close(label);
+    return rows[0].map((_, k) => phi(rows.map((row) => row[k])));
+  }
+
+  /** An `if` with results. */
+  choose(condition: Expr, yes: () => readonly Expr[], no: () => readonly Expr[], lazy = false): Expr[] {
+    return this.region(
+      (exit) =>
+        this.if(
+          condition,
+          () => exit(yes()),
+          () => exit(no()),
+        ),
+      lazy,
+    );
+  }
+
+  /** A `while` loop over explicit state. It gives the state for which `test` failed. */
+  while(start: Expr[], test: (state: Expr[]) => Expr, step: (state: Expr[]) => Expr[]): Expr[] {
+    return this.region((exit) => {
+      const state = start.map((value) => temp(value.type));
+      const loop: Loop = { kind: 'loop', inputs: start, outputs: state, next: [], body: [] };
+      this.nested(() => {
+        this.if(test(state).not(), () => exit(state));
+        loop.next = step(state);
+      }, loop.body);
+      this.statements.push(loop);
+    });
+  }
+
+  /** Copies a fragment's body here, and gives its results. */
+  inline(fragment: Fragment, args: readonly Expr[]): Expr[] {
+    const known = new Map(fragment.params.map((param, i) => [param, args[i]]));
+    this.append(cloneBody(fragment.body, known, new Map()));
+    return fragment.results.map((result) => substitute(result, known));
+  }
+}
+
+export function buildFragment(
+  types: readonly Type[],
+  build: (b: Builder, params: Expr[]) => readonly Expr[],
+): Fragment {
+  const b = new Builder();
+  const params = types.map(temp);
+  const results = build(b, params);
+  return { params, body: b.statements, results };
+}
+
+/** Whether control cannot run off the end of a list. */
+export function terminates(body: readonly Statement[]): boolean {
+  const last = body.at(-1);
+  if (last?.kind === 'if') return terminates(last.yes) && terminates(last.no);
+  return last?.kind === 'jump' || last?.kind === 'loop';
+}
+
+function foldToSelects(body: readonly Statement[], jumps: readonly Jump[], after?: Phi): Phi | undefined {
+  let rest = after;
+  for (const statement of body.toReversed()) {
+    if (statement.kind === 'jump' && jumps.includes(statement)) {
+      const position = jumps.indexOf(statement);
+      rest = (values) => values[position];
+    } else if (statement.kind === 'if' && (terminates(statement.yes) || terminates(statement.no))) {
+      const yes = foldToSelects(statement.yes, jumps, rest);
+      const no = yes && foldToSelects(statement.no, jumps, rest);
+      if (!yes || !no) return undefined;
+      rest = (values) => statement.inputs[0].select(yes(values), no(values));
+    } else return undefined;
+  }
+  return rest;
+}
+
+function cloneBody(body: readonly Statement[], known: Map<Expr, Expr>, blocks: Map<Block, Block>): Statement[] {
+  return body.map((statement) => {
+    const inputs = statement.inputs.map((input) => substitute(input, known));
+    const outputs = statement.outputs.map((output) => {
+      known.set(output, temp(output.type));
+      return known.get(output) as Expr;
+    });
+    const copy = { ...statement, inputs, outputs };
+    if (copy.kind === 'block') blocks.set(statement as Block, copy);
+    if (copy.kind === 'jump') return { ...copy, target: blocks.get(copy.target) as Block };
+    if (copy.kind === 'if')
+      return { ...copy, yes: cloneBody(copy.yes, known, blocks), no: cloneBody(copy.no, known, blocks) };
+    if ('body' in copy) copy.body = cloneBody(copy.body, known, blocks);
+    if (copy.kind === 'loop') copy.next = copy.next.map((next) => substitute(next, known));
+    return copy;
+  });
+}

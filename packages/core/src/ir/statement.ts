@@ -1,0 +1,85 @@
+/** Effects and structured control flow, in single-assignment form. */
+import type { Layout } from '../elements/layout.ts';
+import type { ScalarType } from '../elements/types.ts';
+import type { Expr } from './expr.ts';
+
+/** A column of scalars. Indices are i32 and in range. */
+export interface Buffer {
+  /** A column passed at the call, block memory, or memory that the backend adds for itself. */
+  readonly space: 'call' | 'shared' | 'backend';
+  readonly slot: number;
+  readonly type: ScalarType;
+}
+
+export type AtomicOp = 'add' | 'sub' | 'and' | 'or' | 'xor' | 'exchange' | 'compareExchange' | 'load';
+
+/** One argument of `console.log`: literal text with values between its pieces. */
+export type LogArgument = readonly (string | Layout)[];
+
+interface Operands {
+  inputs: Expr[];
+  outputs: Expr[];
+}
+
+/** Runs its body, which it leaves only by jumps. The outputs take the inputs of the jump to it. */
+export interface Block extends Operands {
+  readonly kind: 'block';
+  body: Statement[];
+}
+
+/** Repeats until a jump leaves it. The outputs start as the inputs and become `next` after each pass. */
+export interface Loop extends Operands {
+  readonly kind: 'loop';
+  body: Statement[];
+  next: Expr[];
+}
+
+export interface If extends Operands {
+  readonly kind: 'if';
+  yes: Statement[];
+  no: Statement[];
+}
+
+export interface Jump extends Operands {
+  readonly kind: 'jump';
+  readonly target: Block;
+}
+
+export type Effect =
+  /** The first input is the index. */
+  | { readonly kind: 'load' | 'store'; readonly buffer: Buffer }
+  | { readonly kind: 'atomic'; readonly buffer: Buffer; readonly op: AtomicOp }
+  /** Unless its input is true, the call fails with a RangeError and this element stores nothing more. */
+  | { readonly kind: 'require'; readonly message: string }
+  | { readonly kind: 'log'; readonly format: readonly LogArgument[] }
+  | { readonly kind: 'barrier' }
+  /** Only in scheduled code: computes its output, an expression whose operands are ready. */
+  | { readonly kind: 'let' };
+
+export type Statement = Block | Loop | If | Jump | (Effect & Operands);
+
+/** A function of scalars. */
+export interface Fragment {
+  readonly params: readonly Expr[];
+  readonly body: readonly Statement[];
+  readonly results: readonly Expr[];
+}
+
+export function childrenOf(statement: Statement): Statement[][] {
+  return statement.kind === 'if' ? [statement.yes, statement.no] : 'body' in statement ? [statement.body] : [];
+}
+
+/** Every statement at any depth, parents first. */
+export function allStatements(body: readonly Statement[], into: Statement[] = []): Statement[] {
+  for (const statement of body) {
+    into.push(statement);
+    for (const child of childrenOf(statement)) allStatements(child, into);
+  }
+  return into;
+}
+
+/** The jumps inside a statement that leave it. */
+export function escapesOf(statement: Statement): Jump[] {
+  const inside = new Set(allStatements([statement]));
+  return [...inside].filter((each): each is Jump => each.kind === 'jump' && !inside.has(each.target));
+}

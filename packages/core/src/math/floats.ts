@@ -1,0 +1,99 @@
+/** Bit-level helpers for float expressions. Everything in this folder serves f32 and f64 alike. */
+import { constant, type Expr, type FloatType } from '../ir/expr.ts';
+
+const FORMATS = {
+  f32: { fractionBits: 23, bias: 127, word: 'u32', sign: 2n ** 31n },
+  f64: { fractionBits: 52, bias: 1023, word: 'u64', sign: 2n ** 63n },
+} as const;
+
+export const formatOf = (x: Expr): (typeof FORMATS)[FloatType] => FORMATS[x.type as FloatType];
+
+/** Picks by precision. */
+export const by = <T>(x: Expr, single: T, double: T): T => (x.type === 'f32' ? single : double);
+
+export const terms = (count: number, term: (k: number) => number): number[] =>
+  Array.from({ length: count }, (_, k) => term(k));
+
+export const factorial = (n: number): number => (n < 2 ? 1 : n * factorial(n - 1));
+
+export const isFiniteFloat = (x: Expr): Expr => x.abs().lt(Infinity);
+export const isInteger = (x: Expr): Expr => isFiniteFloat(x).and(x.unary('trunc').eq(x));
+export const signBit = (x: Expr): Expr => x.bits().and(formatOf(x).sign).ne(0);
+
+/** `x`, negated if the sign bit of `sign` is set. */
+export const timesSign = (x: Expr, sign: Expr): Expr =>
+  x
+    .bits()
+    .xor(sign.bits().and(formatOf(x).sign))
+    .bits();
+
+/** Keeps NaN. */
+export const clamp = (x: Expr, low: number, high: number): Expr => x.lt(low).select(low, x.gt(high).select(high, x));
+
+/** 2^k in the type of `like`, for a k in the normal range. */
+export function powerOfTwo(like: Expr, k: Expr): Expr {
+  const { bias, word, fractionBits } = formatOf(like);
+  return k.add(bias).to('u32').to(word).shl(fractionBits).bits();
+}
+
+/** |x| as `mantissa` × 2^`exponent`, both integers, for a normal x. */
+export function unpack(x: Expr): { mantissa: Expr; exponent: Expr } {
+  const { bias, fractionBits } = formatOf(x);
+  const bits = x.abs().bits();
+  return {
+    mantissa: bits.and(2 ** fractionBits - 1).or(2 ** fractionBits),
+    exponent: bits
+      .shr(fractionBits)
+      .to('i32')
+      .sub(bias + fractionBits),
+  };
+}
+
+/** JavaScript's `x | 0`. */
+export function wrapToInt32(x: Expr): Expr {
+  if (x.op === 'const') return constant('i32', x.value as number);
+  const { mantissa, exponent } = unpack(x);
+  const shifted = exponent.lt(0).select(mantissa.shr(exponent.neg()), mantissa.shl(exponent)).to('i32');
+  const magnitude = exponent.lt(32).select(shifted, 0);
+  return x
+    .abs()
+    .lt(2 ** 31)
+    .branch(x.to('i32'), x.lt(0).select(magnitude.neg(), magnitude));
+}
+
+/** The low 64 bits of x's integer part, and zero if x is not finite. */
+export function wrapToInt64(x: Expr): Expr {
+  const { mantissa, exponent } = unpack(x);
+  const wide = mantissa.to('u64');
+  const shifted = exponent.lt(0).select(wide.shr(exponent.neg()), wide.shl(exponent)).to('i64');
+  const magnitude = exponent.abs().lt(64).select(shifted, 0);
+  return x.lt(0).select(magnitude.neg(), magnitude);
+}
+
+/** JavaScript's `x % y`, which is exact. Where the quotient and its product with y are exact too, it skips the loop. */
+export function remainder(x: Expr, y: Expr): Expr {
+  const [a, b] = [x.to('f64').abs(), y.to('f64').abs()];
+  if (a.op === 'const' && b.op === 'const') return x.rem(y);
+  const quotient = a.div(b).unary('trunc');
+  const isShort = (value: Expr) =>
+    value
+      .bits()
+      .and(2 ** 29 - 1)
+      .eq(0);
+  const smallIntegers = a
+    .lt(2 ** 53)
+    .and(isInteger(a))
+    .and(isInteger(b))
+    .and(b.ne(0));
+  const product = quotient.mul(b);
+  const shortProduct = isShort(b)
+    .and(quotient.lt(2 ** 29))
+    .and(product.le(a));
+  return timesSign(smallIntegers.or(shortProduct).branch(a.sub(product), a.rem(b)).to(x.type), x);
+}
+
+/** JavaScript's `Math.round`, whose ties go up. */
+export function round(x: Expr): Expr {
+  const above = x.unary('ceil');
+  return above.sub(0.5).gt(x).select(above.sub(1), above);
+}

@@ -1,0 +1,238 @@
+/** Chooses the scalars that a fold carries, so that nothing is lost and nothing unused is computed. */
+import { formatType, type Layout } from '../elements/layout.ts';
+import { SCALARS } from '../elements/scalars.ts';
+import { bindValue } from '../functor/captured.ts';
+import { type NamedFunctor, Operator, workingFloat } from '../functor/operator.ts';
+import { plus } from '../functor/ready-made.ts';
+import { type Expr, type FloatType, type Type, temp, tempsOf } from '../ir/expr.ts';
+import { prune } from '../ir/prune.ts';
+import { allStatements, type Fragment } from '../ir/statement.ts';
+import { isInteger } from '../math/floats.ts';
+import type { Binder } from '../runtime/binder.ts';
+import { Lowering, lower, MAX_LENGTH } from '../runtime/lowering.ts';
+import type { Access, Source } from '../sequences/source.ts';
+import {
+  alignItems,
+  Big,
+  Bool,
+  convertTo,
+  type Datum,
+  fromRegisters,
+  Group,
+  isLeaf,
+  type Leaf,
+  layoutOf,
+  leavesOf,
+  mapLeaves,
+  toNumber,
+  toRegister,
+  toRegisters,
+  zipLeaves,
+} from '../values/datum.ts';
+import { Num, UINT32_MAX, within } from '../values/num.ts';
+import { commonShape, rebuild, type Shape, shapeKey, widen } from '../values/shape.ts';
+import type { Fold } from './primitive.ts';
+
+export interface FoldOptions {
+  /** By default a sum. */
+  readonly op?: NamedFunctor | undefined;
+  readonly init?: unknown;
+  readonly accumulator?: Layout | undefined;
+}
+
+/** How a value passes between fragments. */
+interface Carrier {
+  readonly types: readonly Type[];
+  pack(value: Datum): Expr[];
+  unpack(scalars: readonly Expr[]): Datum;
+  /** Columns that hold an exact sum, which is added directly. */
+  readonly sums?: ReadonlySet<number>;
+}
+
+const isSum = (result: Expr, a: Expr, b: Expr) => result === a.add(b) || result === b.add(a);
+
+export const zeroLike = (value: Datum): Datum =>
+  mapLeaves(value, (leaf) =>
+    leaf instanceof Num
+      ? Num.literal(0, 'f64')
+      : leaf instanceof Big
+        ? new Big(leaf.expr.like(0))
+        : new Bool(leaf.expr.like(0)),
+  );
+
+export class Accumulator {
+  private readonly input: Access;
+  private readonly op: Operator;
+  private readonly what: string;
+  private readonly init?: (b: Lowering, float: FloatType) => Datum;
+  private readonly declared: Layout | undefined;
+  private types: readonly Layout[] = [];
+
+  constructor(binder: Binder, values: Source, length: number, { op, init, accumulator }: FoldOptions) {
+    this.what = binder.call?.name ?? '';
+    this.input = values.bind(binder, 0, length);
+    this.op = new Operator(binder, op ?? { what: this.what, functor: plus });
+    if (init !== undefined) this.init = bindValue(binder, 'init', init, true);
+    this.declared = accumulator;
+    if (accumulator) binder.key += `in${accumulator.key}`;
+  }
+
+  get hasInit(): boolean {
+    return this.init !== undefined;
+  }
+
+  combine(b: Lowering, earlier: Datum, later: Datum): Datum {
+    return this.settle(this.op.value({ b, types: this.types }, [earlier, later]));
+  }
+
+  /** `init`, or zero, as a value of the same kinds as `like`. */
+  start(b: Lowering, like: Datum): Datum {
+    if (!this.init) return zeroLike(like);
+    const init = this.init(b, workingFloat(this.types));
+    if (!sameFields(like, init)) {
+      throw new TypeError(
+        `${this.what}: init must have the fields of ${formatType(layoutOf(like))}, got ${formatType(layoutOf(init))}`,
+      );
+    }
+    return zipLeaves(like, init, (model, leaf) => {
+      if (!(model instanceof Big)) return leaf instanceof Big ? toNumber(leaf) : leaf;
+      if (leaf instanceof Num && !leaf.isInteger)
+        b.require(isInteger(leaf.f64()), `${this.what}: init must be an integer to add to bigints`);
+      return leaf instanceof Big ? leaf : new Big(toRegister(model.expr.type, leaf));
+    });
+  }
+
+  /** The total with `init` in front, if there is one. */
+  withInit(b: Lowering, total: Datum): Datum {
+    return this.init ? this.combine(b, this.start(b, total), total) : total;
+  }
+
+  /** Lowers the fold. `use` emits what will become of a total, which tells how much of it is needed. */
+  lower(
+    destination: Layout | undefined,
+    use: (b: Lowering, total: Datum) => readonly Expr[] | void,
+  ): Fold & Pick<Carrier, 'types' | 'unpack'> {
+    this.types = [this.input.layout(), this.declared ?? destination].filter((layout) => layout !== undefined);
+    const carrier = this.declared ? this.carryDeclared(this.declared) : this.carryInferred(use);
+    const { types, pack, unpack, sums } = carrier;
+    const load = lower(['own'], (b, [i]) => pack(this.settle(this.input.read(b, i))));
+    const combine = lower([...types, ...types], (b, params) => {
+      const [earlier, later] = [params.slice(0, types.length), params.slice(types.length)];
+      return pack(this.combine(b, unpack(earlier), unpack(later))).map((result, k) =>
+        sums?.has(k) ? earlier[k].add(later[k]) : result,
+      );
+    });
+    const { params, body, results } = combine;
+    const adds =
+      body.length === 0 &&
+      results.every((result, k) => result.type !== 'bool' && isSum(result, params[k], params[types.length + k]));
+    return { load, combine, adds, types, unpack };
+  }
+
+  private settle(value: Datum): Datum {
+    return this.declared ? convertTo(`${this.what}: accumulator`, this.declared, value) : value;
+  }
+
+  private carryDeclared(layout: Layout): Carrier {
+    return {
+      types: layout.leaves.map((type) => SCALARS[type].register),
+      pack: (value) => toRegisters(`${this.what}: accumulator`, layout, value),
+      unpack: (scalars) => fromRegisters(layout, scalars),
+    };
+  }
+
+  /** The narrowest shape that holds an element, and any combination of two such values. */
+  private closedShape(element: Datum): Shape {
+    const float = workingFloat(this.types);
+    for (let shape = widen(commonShape([element], float) as Shape); ; ) {
+      const [a, b] = [sample(shape), sample(shape)];
+      const result = this.combine(new Lowering(), a, b);
+      const common = commonShape([a, result], float);
+      if (!common) {
+        const [given, returned] = [element, result].map((value) => formatType(layoutOf(value)));
+        throw new TypeError(
+          `${this.what}: op must return the kind of value that it combines, ${given}, but returns ${returned}. Transform the elements first`,
+        );
+      }
+      const wider = widen(unmixed(common));
+      if (shapeKey(wider) === shapeKey(shape)) return shape;
+      shape = wider;
+    }
+  }
+
+  private carryInferred(use: (b: Lowering, total: Datum) => readonly Expr[] | void): Carrier {
+    const element = this.input.read(new Lowering(), temp('i32'));
+    const shape = this.closedShape(element);
+    const [model, twin] = [sample(shape), sample(shape)];
+    const inOrder = (value: Datum) => leavesOf(zipLeaves(model, value, (_, leaf) => leaf));
+    const [earlier, later] = [leavesOf(model), leavesOf(twin)];
+    const combining = new Lowering();
+    const combined = inOrder(this.combine(combining, model, twin));
+    const using = new Lowering();
+    const used = use(using, model) ?? [];
+
+    // An integer that can outgrow 32 bits is carried as its low word, unless something needs all of it.
+    const isLong = (leaf: Leaf): leaf is Num => leaf instanceof Num && leaf.isInteger && !leaf.isSmall;
+    const whole = new Set<number>();
+    const typeOf = (leaf: Leaf, k: number): Type =>
+      !(leaf instanceof Num) ? leaf.expr.type : isLong(leaf) && !whole.has(k) ? 'i32' : (layoutOf(leaf).type as Type);
+    for (let size = -1; size < whole.size; ) {
+      size = whole.size;
+      const results = combined.map((leaf, k) => toRegister(typeOf(earlier[k], k), leaf));
+      const needed = new Set([liveTemps(using, used), liveTemps(combining, results)].flat());
+      earlier.forEach((leaf, k) => {
+        if (isLong(leaf) && [leaf, later[k] as Num].some((side) => needed.has(side.f64()))) whole.add(k);
+      });
+    }
+
+    const terms = inOrder(element).map(toNumber);
+    const isExactSum = (k: number) =>
+      terms[k].isInteger &&
+      within(terms[k].range, -UINT32_MAX, UINT32_MAX) &&
+      isSum(toNumber(combined[k]).f64(), (earlier[k] as Num).f64(), (later[k] as Num).f64());
+    const sums = new Set([...whole].filter(isExactSum));
+    const types = earlier.map((leaf, k) => (sums.has(k) ? 'i64' : typeOf(leaf, k)));
+    const unpackLeaf = (leaf: Leaf, scalar: Expr, k: number): Leaf => {
+      if (!(leaf instanceof Num)) return leaf instanceof Big ? new Big(scalar) : new Bool(scalar);
+      if (sums.has(k))
+        return Num.integer(scalar, [
+          Math.min(0, terms[k].range[0]) * MAX_LENGTH,
+          Math.max(2, terms[k].range[1]) * MAX_LENGTH,
+        ]);
+      if (isLong(leaf) && !whole.has(k)) return new Num(leaf.facts, { low: () => scalar, f64: () => scalar.to('f64') });
+      return leaf.isSmall && scalar.type !== 'f64'
+        ? Num.integer(scalar, leaf.range)
+        : new Num({ ...leaf.facts, guesses: [] }, { [scalar.type]: () => scalar });
+    };
+    return {
+      types,
+      sums,
+      pack: (value) => inOrder(value).map((leaf, k) => toRegister(types[k], leaf)),
+      unpack(scalars) {
+        let k = -1;
+        return mapLeaves(model, (leaf) => unpackLeaf(leaf, scalars[++k], k));
+      },
+    };
+  }
+}
+
+const sample = (shape: Shape): Datum => rebuild(shape, temp, true);
+
+/** Booleans that are added count as 0 and 1 from the start. */
+function unmixed(shape: Shape): Shape {
+  if (shape.sort === 'group') return { ...shape, items: shape.items.map(unmixed) };
+  return shape.sort === 'number' ? { sort: 'number', facts: { ...shape.facts, mixed: false, guesses: [] } } : shape;
+}
+
+function sameFields(a: Datum, b: Datum): boolean {
+  if (!(a instanceof Group)) return isLeaf(b);
+  return alignItems(a, b)?.every((item, i) => sameFields(a.items[i], item)) ?? false;
+}
+
+function liveTemps({ statements }: Lowering, results: Fragment['results']): Expr[] {
+  const { body } = prune({ params: [], body: statements, results });
+  return tempsOf([
+    ...results,
+    ...allStatements(body).flatMap((each) => (each.kind === 'loop' ? [...each.inputs, ...each.next] : each.inputs)),
+  ]);
+}

@@ -1,0 +1,15 @@
+import { type Eventual, whenReady } from '../runtime/backend.ts';
+import type { Call } from '../runtime/call.ts';
+import { lower } from '../runtime/lowering.ts';
+import type { Source } from '../sequences/source.ts';
+import { flagAt } from '../sequences/views.ts';
+
+/** The position of the first flag that is set, or the length. */
+export function findFirst(c: Call, flags: Source): Eventual<number> {
+  const { length } = flags;
+  const found = c.run(':find', { length }, (binder) => {
+    const test = flags.bind(binder, 0, length);
+    return () => ({ kind: 'find', test: lower(['own'], (b, [i]) => [flagAt(b, test, i)]) });
+  });
+  return whenReady(found, ([position = 0]) => position as number);
+}

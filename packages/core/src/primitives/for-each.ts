@@ -1,0 +1,44 @@
+/** Element-wise work. */
+import type { Expr } from '../ir/expr.ts';
+import type { Binder } from '../runtime/binder.ts';
+import type { Call } from '../runtime/call.ts';
+import { type Lowering, lower } from '../runtime/lowering.ts';
+import type { Source } from '../sequences/source.ts';
+import { flagAt } from '../sequences/views.ts';
+
+/** Runs a body at each position, and gives the number of positions. */
+export function visit(c: Call, length: number, bind: (binder: Binder) => (b: Lowering, i: Expr) => void): number {
+  c.run(':each', { length }, (binder) => {
+    const body = bind(binder);
+    return () => ({ kind: 'forEach', body: lower(['own'], (b, [i]) => body(b, i)) });
+  });
+  return length;
+}
+
+export function copyElements(c: Call, length: number, from: Source, to: Source): number {
+  return visit(c, length, (binder) => {
+    const input = from.bind(binder, 0, length);
+    const output = to.bind(binder, 0, length);
+    return (b, i) => output.write(b, i, input.read(b, i));
+  });
+}
+
+/** Copies `from` where the flag is set, and elsewhere `otherwise` or nothing. Only the chosen side is read. */
+export function copyWhere(
+  c: Call,
+  length: number,
+  flags: Source,
+  from: Source,
+  to: Source,
+  otherwise?: Source,
+): number {
+  return visit(c, length, (binder) => {
+    const [test, input, output, fallback] = [flags, from, to, otherwise].map((source) =>
+      source?.bind(binder, 0, length),
+    );
+    return (b, i) => {
+      const move = (side: typeof input) => () => side && output?.write(b, i, side.read(b, i));
+      b.if(flagAt(b, test as NonNullable<typeof test>, i), move(input), move(fallback));
+    };
+  });
+}

@@ -1,0 +1,77 @@
+/**
+ * The primitives, as core hands them to a backend. Iterators and functors have become fragments of IR.
+ * A backend calls a fragment only with positions that exist, and with values that other fragments gave.
+ */
+import type { Buffer, Fragment } from '../ir/statement.ts';
+
+export interface ForEach {
+  readonly kind: 'forEach';
+  /** (i) */
+  readonly body: Fragment;
+}
+
+/** An associative fold. */
+export interface Fold {
+  /** (i) → value */
+  readonly load: Fragment;
+  /** (earlier value, later value) → value */
+  readonly combine: Fragment;
+  /** `combine` adds each scalar to its twin. */
+  readonly adds: boolean;
+}
+
+/** `combine` also commutes. Gives the results of `finish`. */
+export interface Reduce extends Fold {
+  readonly kind: 'reduce';
+  /** (total) → results; runs once. */
+  readonly finish: Fragment;
+}
+
+/** Gives the first position that passes, or the length. */
+export interface Find {
+  readonly kind: 'find';
+  /** (i) → bool */
+  readonly test: Fragment;
+}
+
+export interface Scan extends Fold {
+  readonly kind: 'scan';
+  /** `runs` stores one total for each segment, and gives the number of segments. */
+  readonly mode: 'inclusive' | 'exclusive' | 'runs';
+  /** (i) → whether a segment starts here, which is true at 0. Without it there is one segment. */
+  readonly head?: Fragment;
+  /**
+   * (i or rank, isFirst, value). `isFirst` is only set by an exclusive scan, at the start of a segment.
+   * The value is then zero if the fold `adds`, and otherwise meaningless.
+   */
+  readonly store: Fragment;
+  /** (i, rank), for the start of each of the `runs`. */
+  readonly keep?: Fragment;
+}
+
+/** Stable compaction. Gives the number that pass. */
+export interface Select {
+  readonly kind: 'select';
+  /** (i) → bool */
+  readonly test: Fragment;
+  /** (i, rank among those that pass) */
+  readonly keep: Fragment;
+  /** (i, rank among those that fail). It checks its own bounds. */
+  readonly reject?: Fragment;
+}
+
+/** Stable sorts of plain columns, in place. Only the first `keyColumns` reach the fragments. */
+export interface SortedColumns {
+  readonly columns: readonly Buffer[];
+  readonly keyColumns: number;
+}
+
+export interface RadixSort extends SortedColumns {
+  readonly kind: 'radixSort';
+  /** (key columns) → a u32 below 2^bits. The first word is the most significant. */
+  readonly words: readonly { readonly word: Fragment; readonly bits: number }[];
+  /** Set if the one word is the one 32-bit key column, exclusive-or this. */
+  readonly flip?: number;
+}
+
+export type Primitive = ForEach | Reduce | Find | Scan | Select | RadixSort;

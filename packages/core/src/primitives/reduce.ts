@@ -1,0 +1,68 @@
+import { buildValue, type Layout, SCALAR_LAYOUTS } from '../elements/layout.ts';
+import { plus } from '../functor/ready-made.ts';
+import { int } from '../ir/expr.ts';
+import { type Eventual, whenReady } from '../runtime/backend.ts';
+import type { Call } from '../runtime/call.ts';
+import { type Lowering, lower } from '../runtime/lowering.ts';
+import { repeated } from '../sequences/iterators/constant.ts';
+import type { Source } from '../sequences/source.ts';
+import { type Datum, layoutOf, toRegisters } from '../values/datum.ts';
+import { Accumulator, type FoldOptions } from './accumulator.ts';
+import { copyElements } from './for-each.ts';
+
+/** Runs a reduction. With `out`, the total is stored in its first element rather than brought back. */
+function run(c: Call, values: Source, options: FoldOptions, out?: Source) {
+  const { length } = values;
+  return c.run(':reduce', { length }, (binder) => {
+    const accumulator = new Accumulator(binder, values, length, options);
+    const output = out?.bind(binder, 0, 1);
+    return () => {
+      let result: Layout | undefined;
+      const finish = (b: Lowering, total: Datum) => {
+        const value = accumulator.withInit(b, total);
+        if (output) return output.write(b, int(0), value);
+        result ??= layoutOf(value);
+        return toRegisters(c.name, result, value);
+      };
+      const { types, unpack, ...fold } = accumulator.lower(output?.layout(), finish);
+      result = undefined;
+      return { kind: 'reduce', ...fold, finish: lower(types, (b, total) => finish(b, unpack(total))), result };
+    };
+  });
+}
+
+/** What reducing no elements gives, in the kinds of value of `layout`. */
+function totalOfNothing(c: Call, layout: Layout, { op, init }: FoldOptions): unknown {
+  if (init === undefined && op && op.functor !== plus) {
+    throw new RangeError(`${c.name}: s is empty, so op has nothing to start from. Pass init`);
+  }
+  const convert = ({ fields, names, type }: Layout, value: unknown): unknown => {
+    if (!fields)
+      return type === 'i64' || type === 'u64'
+        ? BigInt(value as number)
+        : type === 'bool'
+          ? Boolean(value)
+          : Number(value);
+    const items = fields.map((field, i) => convert(field, (value as Record<string, unknown>)[names?.[i] ?? i]));
+    return names ? Object.fromEntries(names.map((name, i) => [name, items[i]])) : items;
+  };
+  return convert(layout, init ?? buildValue(layout, () => 0));
+}
+
+export function reduceToValue<T>(c: Call, values: Source, options: FoldOptions): Eventual<T> {
+  const scalars = run(c, values, options);
+  const layout = c.result as Layout;
+  if (values.length === 0) return totalOfNothing(c, layout, options) as T;
+  return whenReady(scalars, (results) => {
+    let k = 0;
+    return buildValue(layout, () => results[k++]) as T;
+  });
+}
+
+export function reduceToSequence(c: Call, values: Source, options: FoldOptions, out: Source): void {
+  if (values.length > 0) run(c, values, options, out);
+  else copyElements(c, 1, repeated('init', reduceToValue(c, values, options)), out);
+}
+
+export const countFlags = (c: Call, flags: Source): Eventual<number> =>
+  reduceToValue(c, flags, { accumulator: SCALAR_LAYOUTS.i32 });

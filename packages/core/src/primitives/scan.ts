@@ -1,0 +1,82 @@
+import { plus } from '../functor/ready-made.ts';
+import { type Expr, temp } from '../ir/expr.ts';
+import type { Eventual } from '../runtime/backend.ts';
+import type { Call } from '../runtime/call.ts';
+import { type Lowering, lower } from '../runtime/lowering.ts';
+import type { Source } from '../sequences/source.ts';
+import { flagAt } from '../sequences/views.ts';
+import type { Datum } from '../values/datum.ts';
+import { Accumulator, type FoldOptions } from './accumulator.ts';
+import { bindMove, checkFit } from './select.ts';
+
+/** Scans `values` into `out`, starting afresh wherever `heads` is set. */
+export function scan(
+  c: Call,
+  mode: 'inclusive' | 'exclusive',
+  values: Source,
+  out: Source,
+  options: FoldOptions,
+  heads?: Source,
+): number {
+  const { length } = heads ?? values;
+  c.run(':scan', { length }, (binder) => {
+    const starts = heads?.bind(binder, 0, length);
+    const accumulator = new Accumulator(binder, values, length, options);
+    const output = out.bind(binder, 0, length);
+    return () => {
+      const isPlainSum = !accumulator.hasInit && (options.op?.functor ?? plus) === plus;
+      const afterStart = (b: Lowering, prefix: Datum) =>
+        mode === 'inclusive' || isPlainSum
+          ? accumulator.withInit(b, prefix)
+          : accumulator.combine(b, accumulator.start(b, prefix), prefix);
+      const probe = (b: Lowering, prefix: Datum) => output.write(b, temp('i32'), afterStart(b, prefix));
+      const { types, unpack, ...fold } = accumulator.lower(output.layout(), probe);
+      const store = lower(['own', 'bool', ...types], (b, [i, isFirst, ...scalars]) => {
+        const prefix = unpack(scalars);
+        const later = () => output.write(b, i, afterStart(b, prefix));
+        if (mode === 'inclusive' || fold.adds) later();
+        else b.if(isFirst, () => output.write(b, i, accumulator.start(b, prefix)), later);
+      });
+      return { kind: 'scan', mode, ...fold, store, head: starts && lower(['own'], (b, [i]) => [flagAt(b, starts, i)]) };
+    };
+  });
+  return length;
+}
+
+export interface Runs {
+  readonly heads: Source;
+  readonly keys: Source;
+  readonly values: Source;
+  readonly keysOut: Source;
+  readonly valuesOut: Source;
+}
+
+/** Stores the first key and the total of each run, and gives the number of runs. */
+export function reduceRuns(
+  c: Call,
+  { heads, keys, values, keysOut, valuesOut }: Runs,
+  options: FoldOptions,
+): Eventual<number> {
+  const { length } = heads;
+  const capacity = Math.min(length, keysOut.length, valuesOut.length);
+  const count = c.run(':runs', { length, capacity }, (binder) => {
+    const starts = heads.bind(binder, 0, length);
+    const keep = bindMove(binder, keys, length, keysOut, capacity);
+    const accumulator = new Accumulator(binder, values, length, options);
+    const output = valuesOut.bind(binder, 0, capacity);
+    return () => {
+      const write = (b: Lowering, total: Datum, rank: Expr = temp('i32')) => output.write(b, rank, total);
+      const { types, unpack, ...fold } = accumulator.lower(output.layout(), write);
+      const store = lower(['rank', 'bool', ...types], (b, [rank, , ...scalars]) => write(b, unpack(scalars), rank));
+      return {
+        kind: 'scan',
+        mode: 'runs',
+        ...fold,
+        store,
+        keep: keep(),
+        head: lower(['own'], (b, [i]) => [flagAt(b, starts, i)]),
+      };
+    };
+  });
+  return checkFit(c, count, capacity, keysOut.length === capacity ? 'keysOut' : 'valuesOut');
+}

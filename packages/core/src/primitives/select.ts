@@ -1,0 +1,44 @@
+import type { Scalar } from '../elements/layout.ts';
+import type { Fragment } from '../ir/statement.ts';
+import { type Eventual, whenReady } from '../runtime/backend.ts';
+import type { Binder } from '../runtime/binder.ts';
+import type { Call } from '../runtime/call.ts';
+import { lower } from '../runtime/lowering.ts';
+import type { Source } from '../sequences/source.ts';
+import { flagAt } from '../sequences/views.ts';
+
+/** Binds the fragment that copies element i of `from` to a rank of `to`. */
+export function bindMove(binder: Binder, from: Source, length: number, to: Source, capacity: number): () => Fragment {
+  const input = from.bind(binder, 0, length);
+  const output = to.bind(binder, 0, capacity);
+  return () => lower(['own', 'rank'], (b, [i, rank]) => output.write(b, rank, input.read(b, i)));
+}
+
+export function tooMany(c: Call, name: string, count: number, capacity: number): RangeError {
+  return new RangeError(`${c.name}: ${name} has room for ${capacity} elements, but there are ${count} results`);
+}
+
+/** The count that a compacting primitive gave, if that many fitted in the output called `name`. */
+export function checkFit(
+  c: Call,
+  results: Eventual<readonly Scalar[]>,
+  capacity: number,
+  name: string,
+): Eventual<number> {
+  return whenReady(results, ([count = 0]) => {
+    if ((count as number) > capacity) throw tooMany(c, name, count as number, capacity);
+    return count as number;
+  });
+}
+
+/** Copies the flagged elements to the start of `out`, in order, and gives their number. */
+export function compact(c: Call, flags: Source, values: Source, out: Source, name = 'out'): Eventual<number> {
+  const { length } = flags;
+  const capacity = Math.min(length, out.length);
+  const count = c.run(':select', { length, capacity }, (binder) => {
+    const test = flags.bind(binder, 0, length);
+    const keep = bindMove(binder, values, length, out, capacity);
+    return () => ({ kind: 'select', test: lower(['own'], (b, [i]) => [flagAt(b, test, i)]), keep: keep() });
+  });
+  return checkFit(c, count, capacity, name);
+}

@@ -1,0 +1,93 @@
+import type { Layout } from '../elements/layout.ts';
+import { SCALARS } from '../elements/scalars.ts';
+import { type NamedFunctor, Operator } from '../functor/operator.ts';
+import { temp } from '../ir/expr.ts';
+import { prune } from '../ir/prune.ts';
+import type { Buffer } from '../ir/statement.ts';
+import { overlaps } from '../runtime/backend.ts';
+import type { Call } from '../runtime/call.ts';
+import { Lowering } from '../runtime/lowering.ts';
+import { zipped } from '../sequences/iterators/zip.ts';
+import { temporary } from '../sequences/memory.ts';
+import type { Source } from '../sequences/source.ts';
+import { fromRegisters } from '../values/datum.ts';
+import { copyElements } from './for-each.ts';
+import type { RadixSort } from './primitive.ts';
+import { defaultKeys, extractKeys, type SortKey, wordsOf } from './sort-keys.ts';
+
+export const registersOf = ({ leaves }: Layout) => leaves.map((type) => SCALARS[type].register);
+
+/** The order as radix words, if it has that form. */
+export function radixWords(
+  layout: Layout,
+  compare: Operator | undefined,
+): Pick<RadixSort, 'words' | 'flip'> | undefined {
+  const [a, b] = [registersOf(layout).map(temp), registersOf(layout).map(temp)];
+  let keys: SortKey[] | undefined = defaultKeys(layout, a);
+  if (compare) {
+    const lowering = new Lowering();
+    const less = compare.precedes({ b: lowering, types: [layout] }, [
+      fromRegisters(layout, a),
+      fromRegisters(layout, b),
+    ]);
+    const isPure = prune({ params: [], body: lowering.statements, results: [less] }).body.length === 0;
+    const columns = keys;
+    keys = (isPure ? extractKeys(less, a, b) : undefined)?.map((key) => ({
+      ...key,
+      range: columns.find(({ expr }) => expr === key.expr)?.range,
+    }));
+  }
+  if (!keys) return undefined;
+  const words = keys
+    .flatMap(wordsOf)
+    .map(({ word, bits }) => ({ bits, word: { params: a, body: [], results: [word] } }));
+  const [{ expr, descending }] = keys;
+  const isColumn =
+    keys.length === 1 && expr === a[0] && a.length === 1 && (layout.leaves[0] === 'i32' || layout.leaves[0] === 'u32');
+  return { words, flip: isColumn ? (expr.type === 'i32' ? 1 << 31 : 0) ^ (descending ? -1 : 0) : undefined };
+}
+
+/** Whether the elements are plain columns that do not overlap, and so can be sorted where they are. */
+function isPlain(c: Call, records: Source): boolean {
+  const binder = c.binder();
+  const { buffers } = records.bind(binder, 0, records.length);
+  const { columns } = binder;
+  return (
+    buffers !== undefined &&
+    columns.every((column, k) => columns.slice(0, k).every((other) => !overlaps(column, other)))
+  );
+}
+
+/** Sorts records of plain columns by their first part, of type `keys`. */
+export function sortColumns(c: Call, records: Source, keys: () => Layout, compare: NamedFunctor | undefined): void {
+  const { length } = records;
+  c.run(':sort', { length }, (binder) => {
+    const columns = records.bind(binder, 0, length).buffers as Buffer[];
+    const operator = compare && new Operator(binder, compare);
+    return () => {
+      const layout = keys();
+      const radix = radixWords(layout, operator);
+      if (!radix) throw new TypeError(`${c.name}: compare must order the elements by keys`);
+      return { kind: 'radixSort', columns, keyColumns: layout.leaves.length, ...radix };
+    };
+  });
+}
+
+/** A stable sort of `keys`, which `values` follow. */
+export function sortSequences(
+  c: Call,
+  keys: Source,
+  values: Source | undefined,
+  compare: NamedFunctor | undefined,
+): void {
+  const records = values ? zipped([keys, values]) : keys;
+  const layout = () => keys.layout();
+  if (isPlain(c, records)) {
+    sortColumns(c, records, layout, compare);
+    return;
+  }
+  const copy = temporary(c, records.layout(), records.length);
+  copyElements(c, copy.length, records, copy);
+  sortColumns(c, copy, layout, compare);
+  copyElements(c, copy.length, copy, records);
+}

@@ -1,0 +1,45 @@
+/** Lays out the values passed at a call as 32-bit words, the same way for every backend. */
+import { forArray, isInt32, type Scalar } from '../elements/layout.ts';
+import { type Argument, type Expr, isWide, type Type } from '../ir/expr.ts';
+
+interface Entry extends Argument {
+  readonly type: Type;
+  readonly word: number;
+}
+
+export class ArgumentLayout {
+  private readonly entries: Entry[] = [];
+
+  /** `words` is the first free word. */
+  constructor(public words: number) {}
+
+  /** Where an `argument` expression is found. */
+  wordOf({ type, payload }: Expr): number {
+    const { slot, encoding } = payload as Argument;
+    let entry = this.entries.find((each) => each.slot === slot && each.type === type && each.encoding === encoding);
+    if (!entry) {
+      entry = { slot, encoding, type, word: this.words };
+      this.entries.push(entry);
+      this.words += isWide(type) ? 2 : 1;
+    }
+    return entry.word;
+  }
+
+  write(scalars: readonly Scalar[], view: DataView, byteOffset: number): void {
+    for (const { slot, encoding, type, word } of this.entries) {
+      const at = byteOffset + 4 * word;
+      const value = scalars[slot] as number;
+      if (type === 'f64')
+        view.setFloat64(at, encoding === 'single' && !Number.isInteger(value) ? Math.fround(value) : value, true);
+      else if (type === 'f32') view.setFloat32(at, value, true);
+      else if (isWide(type)) view.setBigInt64(at, forArray(type, value) as bigint, true);
+      else if (type !== 'bool') view.setInt32(at, value, true);
+      else
+        view.setInt32(
+          at,
+          (encoding === 'value' ? value : isInt32(value) && (encoding === 'isInt32' || value > 0)) ? 1 : 0,
+          true,
+        );
+    }
+  }
+}

@@ -1,0 +1,60 @@
+/**
+ * Walks the iterators and functors of one primitive. It splits them into what shapes the code, which becomes the
+ * cache key, and what is only data: columns and scalars.
+ */
+import type { Scalar } from '../elements/layout.ts';
+import { SCALARS, typeOfArray } from '../elements/scalars.ts';
+import type { ScalarType, TypedArray } from '../elements/types.ts';
+import type { Buffer } from '../ir/statement.ts';
+import type { Address, Column } from './backend.ts';
+import type { Call } from './call.ts';
+import { MAX_LENGTH } from './lowering.ts';
+
+/** The scalars that hold the call's random seed. */
+export const SEED_SLOTS = [0, 1] as const;
+
+export class Binder {
+  readonly columns: Column[] = [];
+  readonly scalars: Scalar[];
+  /** The argument being bound. */
+  argument = '';
+  functors = 0;
+
+  /** Without a call, the walk only serves to infer a type. */
+  constructor(
+    readonly call: Call | undefined,
+    public key: string,
+  ) {
+    this.scalars = call ? [call.seed[0], call.seed[1]] : [0, 0];
+  }
+
+  /** Names the argument being bound, as in "copy: out". */
+  get what(): string {
+    return this.call ? `${this.call.name}: ${this.argument}` : this.argument;
+  }
+
+  scalar(value: Scalar): number {
+    return this.scalars.push(value) - 1;
+  }
+
+  column(type: ScalarType, memory: Address['memory'], byteOffset: number, length: number, array?: TypedArray): Buffer {
+    if (length > MAX_LENGTH)
+      throw new RangeError(`${this.what} has ${length} elements, and one call can reach ${MAX_LENGTH}`);
+    this.key += type;
+    const byteLength = length * SCALARS[type].bytes;
+    return {
+      space: 'call',
+      type,
+      slot: this.columns.push({ type, memory, byteOffset, byteLength, length, array }) - 1,
+    };
+  }
+
+  /** Part of a typed array. If the array is a view of the backend's own memory, it is used in place. */
+  array(whole: TypedArray, from: number, count: number, type: ScalarType = typeOfArray(whole) as ScalarType): Buffer {
+    const array = count === whole.length ? whole : whole.subarray(from, from + count);
+    const inside = this.call?.backend.locate?.(array);
+    return inside
+      ? this.column(type, inside.memory, inside.byteOffset, count)
+      : this.column(type, array.buffer, array.byteOffset, count, array);
+  }
+}

@@ -1,0 +1,196 @@
+/** One call of an algorithm: checks its arguments, runs its primitives, and cleans up after them. */
+import type { Layout, Scalar } from '../elements/layout.ts';
+import { bytesOf, SCALARS } from '../elements/scalars.ts';
+import { checkOptions, describe } from '../errors.ts';
+import { compiling } from '../ir/expr.ts';
+import type { Primitive } from '../primitives/primitive.ts';
+import { type Backend, type Column, type Eventual, overlaps, type Region, type Usage } from './backend.ts';
+import { Binder } from './binder.ts';
+import { type Compiled, freshSeed, type Seed, type Settings, settingsOf } from './engine.ts';
+import { MAX_LENGTH } from './lowering.ts';
+import type { Policy, Result } from './policy.ts';
+import { analyzeUsage } from './usage.ts';
+
+export interface Sizes {
+  readonly length: number;
+  readonly secondLength?: number;
+  readonly capacity?: number;
+}
+
+/** Binds a primitive's arguments, and gives a function that lowers it if it has not been compiled before. */
+export type Plan = (binder: Binder) => () => Primitive & { readonly result?: Layout };
+
+export const NO_OPTIONS: readonly string[] = [];
+const NO_RESULTS: readonly Scalar[] = [];
+
+export class Call {
+  readonly backend: Backend;
+  readonly seed: Seed;
+  /** The type of the latest primitive's results. */
+  result: Layout | undefined;
+  private scratch?: Region[];
+  private pending?: Promise<unknown>[];
+  private finishers?: ((succeeded: boolean) => void)[];
+  private plainArrays?: Map<readonly number[], { copy: Float64Array; written: boolean }>;
+
+  constructor(
+    readonly name: string,
+    readonly settings: Settings,
+  ) {
+    this.backend = settings.engine.backend;
+    this.seed = settings.seed ?? freshSeed();
+  }
+
+  /** Memory that lasts for this call. */
+  allocate(byteLength: number): Region {
+    const region = this.backend.allocate(byteLength);
+    this.scratch ??= [];
+    this.scratch.push(region);
+    return region;
+  }
+
+  binder(kind = ''): Binder {
+    return new Binder(this, this.name + kind);
+  }
+
+  /** Runs once all the call's results are in. */
+  afterwards(finish: (succeeded: boolean) => void): void {
+    this.finishers ??= [];
+    this.finishers.push(finish);
+  }
+
+  /** The typed array that stands in for a plain array. If a primitive writes it, it is copied back at the end. */
+  standIn(what: string, array: readonly number[]): Float64Array {
+    this.plainArrays ??= new Map();
+    const known = this.plainArrays.get(array);
+    if (known) return known.copy;
+    const entry = { copy: new Float64Array(array.length), written: false };
+    for (let i = 0; i < array.length; i++) {
+      const value = array[i];
+      if (typeof value !== 'number' && i in array) {
+        throw new TypeError(
+          `${what} must hold only numbers, but has ${describe(value)} at ${i}. Use policy.vector(type, values)`,
+        );
+      }
+      entry.copy[i] = value;
+    }
+    this.plainArrays.set(array, entry);
+    const before = entry.copy.slice();
+    this.afterwards((succeeded) => {
+      if (!succeeded || !entry.written) return;
+      for (let i = 0; i < before.length; i++)
+        if (!Object.is(before[i], entry.copy[i]) || !(i in array)) (array as number[])[i] = entry.copy[i];
+    });
+    return entry.copy;
+  }
+
+  /** An empty call is compiled too, so that a bad functor fails whatever the data. It gives no results. */
+  run(
+    kind: string,
+    { length, secondLength = 0, capacity = MAX_LENGTH }: Sizes,
+    plan: Plan,
+  ): Eventual<readonly Scalar[]> {
+    if (length + secondLength > MAX_LENGTH) {
+      throw new RangeError(
+        `${this.name}: ${length + secondLength} elements are more than the ${MAX_LENGTH} that one call can visit`,
+      );
+    }
+    const binder = this.binder(kind);
+    const lowerPrimitive = plan(binder);
+    const { program, usage, result } =
+      this.settings.engine.programs.get(binder.key) ?? this.compile(binder, lowerPrimitive);
+    this.result = result;
+    if (length + secondLength === 0) return NO_RESULTS;
+    const { columns, scalars } = binder;
+    this.protectInputs(columns, usage);
+    const results = program.run({ columns, scalars, length, secondLength, capacity, threads: this.settings.threads });
+    if (results instanceof Promise) {
+      this.pending ??= [];
+      this.pending.push(results);
+    }
+    return results;
+  }
+
+  private compile(binder: Binder, lowerPrimitive: ReturnType<Plan>): Compiled {
+    const { engine } = this.settings;
+    return compiling(() => {
+      const { result, ...primitive } = lowerPrimitive();
+      const usage = analyzeUsage(primitive, binder.columns.length);
+      const program = this.backend.compile(primitive, usage);
+      engine.compilations++;
+      return engine.programs.set(binder.key, { program, usage, result });
+    });
+  }
+
+  /** Copies aside each input that an output could overwrite before it is read. */
+  private protectInputs(columns: Column[], usage: readonly Usage[]): void {
+    for (let out = 0; out < columns.length; out++) {
+      if (!usage[out].written) continue;
+      const output = columns[out];
+      if (this.plainArrays)
+        for (const entry of this.plainArrays.values()) entry.written ||= entry.copy.buffer === output.memory;
+      for (let slot = 0; slot < columns.length; slot++) {
+        const input = columns[slot];
+        if (!usage[slot].read || usage[slot].written || !overlaps(input, output)) continue;
+        const inStep =
+          input.byteOffset === output.byteOffset && SCALARS[input.type].bytes === SCALARS[output.type].bytes;
+        if (inStep && usage[slot].reach === 'own' && usage[out].reach === 'own') continue;
+        // A queued backend takes its own copy of every typed array anyway.
+        if (input.array && this.backend.isQueued) continue;
+        const copy = this.allocate(input.byteLength);
+        if (input.array) this.backend.write(copy, bytesOf(input.array));
+        else this.backend.copy(input, copy);
+        columns[slot] = { ...input, memory: copy.memory, byteOffset: copy.byteOffset, array: undefined };
+      }
+    }
+  }
+
+  /** Runs the algorithm's body. A queued backend gets a promise, also for a bad call. */
+  perform<T>(body: (c: Call) => Eventual<T>): Eventual<T> {
+    let value: Eventual<T>;
+    try {
+      this.backend.checkUsable();
+      value = body(this);
+    } catch (error) {
+      if (!this.backend.isQueued) {
+        this.finish(false);
+        throw error;
+      }
+      value = Promise.reject(error);
+    } finally {
+      // Work already queued keeps its memory: whoever gets it next is queued behind.
+      if (this.scratch) for (const region of this.scratch) this.backend.release(region);
+    }
+    if (!this.backend.isQueued) {
+      this.finish(true);
+      return value;
+    }
+    const promise = Promise.allSettled([value, ...(this.pending ?? []), this.backend.submitted()]).then((outcomes) => {
+      const failure = outcomes.find((outcome) => outcome.status === 'rejected');
+      this.finish(!failure);
+      if (!failure) return value;
+      // A lost device fails calls that nobody awaits, through no fault of theirs.
+      if (failure.reason?.name === 'DeviceLostError') promise.catch(() => {});
+      throw failure.reason;
+    });
+    return promise;
+  }
+
+  private finish(succeeded: boolean): void {
+    if (this.finishers) for (const finish of this.finishers) finish(succeeded);
+  }
+}
+
+/** The frame of every algorithm. `known` are the names of its options. */
+export function call<P extends Policy, T>(
+  policy: P,
+  name: string,
+  options: unknown,
+  known: readonly string[],
+  body: (c: Call) => Eventual<T>,
+): Result<P, T> {
+  return new Call(name, settingsOf(name, policy)).perform((c) => {
+    checkOptions(name, options, known);
+    return body(c);
+  }) as Result<P, T>;
+}

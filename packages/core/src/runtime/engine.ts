@@ -1,0 +1,51 @@
+/** What core keeps for each backend, and the part of a policy that only core sees. */
+import type { Layout } from '../elements/layout.ts';
+import { describe } from '../errors.ts';
+import type { Backend, Program, Usage } from './backend.ts';
+import { RecentCache } from './recent-cache.ts';
+
+/** How many compiled programs each backend keeps. */
+export const MAX_PROGRAMS = 512;
+
+export interface Compiled {
+  readonly program: Program;
+  readonly usage: readonly Usage[];
+  /** The type that the primitive's results form. */
+  readonly result: Layout | undefined;
+}
+
+export class Engine {
+  readonly programs = new RecentCache<Compiled>(MAX_PROGRAMS, ({ program }) => program.dispose());
+  compilations = 0;
+
+  constructor(readonly backend: Backend) {}
+}
+
+export type Seed = readonly [number, number];
+
+export interface Settings {
+  readonly engine: Engine;
+  readonly threads: number;
+  readonly seed?: Seed | undefined;
+}
+
+export const SETTINGS: unique symbol = Symbol('settings');
+
+export function settingsOf(name: string, policy: unknown): Settings {
+  const settings = (policy as { [SETTINGS]?: Settings } | undefined)?.[SETTINGS];
+  if (settings) return settings;
+  const hint = policy instanceof Promise ? ' (await createDevice() first)' : '';
+  throw new TypeError(`${name}: the first argument must be a policy such as host, got ${describe(policy)}${hint}`);
+}
+
+export const freshSeed = (): Seed => [(Math.random() * 2 ** 32) | 0, (Math.random() * 2 ** 32) | 0];
+
+export function parseSeed(what: string, seed: unknown): Seed | undefined {
+  if (seed === undefined) return undefined;
+  if (typeof seed !== 'bigint' && typeof seed !== 'number')
+    throw new TypeError(`${what} must be a number or a bigint, got ${describe(seed)}`);
+  if (typeof seed === 'number' && !Number.isFinite(seed)) throw new RangeError(`${what} must be finite, got ${seed}`);
+  const isWhole = typeof seed === 'bigint' || Number.isSafeInteger(seed);
+  const [low, high] = new Int32Array((isWhole ? BigInt64Array.of(BigInt(seed)) : Float64Array.of(seed)).buffer);
+  return [low, high];
+}

@@ -1,0 +1,69 @@
+/** Builds fragments from functors and iterators, with a second version for when captured numbers are integers. */
+import { Builder } from '../ir/builder.ts';
+import { argument, bool, type Expr, type FloatType, type Type, temp } from '../ir/expr.ts';
+import { prune } from '../ir/prune.ts';
+import type { Fragment } from '../ir/statement.ts';
+import { type Guess, INT32_MAX, INT32_MIN, Num } from '../values/num.ts';
+
+/** The most elements one call can visit. The margin keeps index arithmetic within i32. */
+export const MAX_LENGTH = 2 ** 31 - 2 ** 20;
+
+export const indexNumber = (index: Expr): Num => Num.integer(index, [0, MAX_LENGTH]);
+
+export class Lowering extends Builder {
+  readonly guesses = new Map<number, Guess>();
+
+  constructor(private readonly assumed?: ReadonlyMap<number, Guess>) {
+    super();
+  }
+
+  /** A number passed at the call. Any value must work without a new compilation. */
+  passedNumber(slot: number, working: FloatType): Num {
+    const assumed = this.assumed?.get(slot);
+    if (assumed?.wanted) return Num.integer(argument('i32', slot), [assumed.divides ? 1 : INT32_MIN, INT32_MAX]);
+    const guess = this.guesses.get(slot) ?? { wanted: false, divides: false };
+    this.guesses.set(slot, guess);
+    return new Num(
+      { kind: 'f64', guesses: [guess] },
+      {
+        f64: () => argument('f64', slot, working === 'f32' ? 'single' : 'value'),
+        f32: () => argument('f32', slot),
+        low: () => argument('i32', slot),
+      },
+    );
+  }
+}
+
+/** The i32 parameters that are the position of the element being visited, or its rank among the results. */
+export const ROLES = new WeakMap<Expr, 'own' | 'rank'>();
+
+/** `build` may run twice, and must give results of the same types both times. */
+export function lower(
+  types: readonly (Type | 'own' | 'rank')[],
+  build: (b: Lowering, params: Expr[]) => readonly Expr[] | void,
+): Fragment {
+  const params = types.map((type) => {
+    if (type !== 'own' && type !== 'rank') return temp(type);
+    const param = temp('i32');
+    ROLES.set(param, type);
+    return param;
+  });
+  const general = new Lowering();
+  const results = build(general, params) ?? [];
+  const guard = [...general.guesses].reduce(
+    (all, [slot, { wanted, divides }]) =>
+      wanted ? all.and(argument('bool', slot, divides ? 'isPositiveInt32' : 'isInt32')) : all,
+    bool(true),
+  );
+  if (guard.op === 'const') return prune({ params, body: general.statements, results });
+
+  const integral = new Lowering(general.guesses);
+  const integralResults = build(integral, params) ?? [];
+  const both = new Builder();
+  const version = (b: Lowering, values: readonly Expr[]) => () => {
+    both.append(b.statements);
+    return values;
+  };
+  const merged = both.choose(guard, version(integral, integralResults), version(general, results), true);
+  return prune({ params, body: both.statements, results: merged });
+}

@@ -1,0 +1,51 @@
+/** Reads from a primitive's IR how it uses each column. Overlap handling, streaming and transfers follow from this. */
+import type { Expr } from '../ir/expr.ts';
+import { allStatements, escapesOf, type Fragment, type Statement } from '../ir/statement.ts';
+import type { Primitive } from '../primitives/primitive.ts';
+import type { Usage } from './backend.ts';
+import { ROLES } from './lowering.ts';
+
+export function fragmentsOf(part: object): Fragment[] {
+  if ('params' in part) return [part as Fragment];
+  return Object.values(part).flatMap((value) => (typeof value === 'object' && value ? fragmentsOf(value) : []));
+}
+
+function reachOf(index: Expr): Usage['reach'] {
+  const isPrevious = index.op === 'sub' && ROLES.get(index.args[0]) === 'own' && index.args[1].value === 1;
+  return isPrevious ? 'previous' : (ROLES.get(index) ?? 'any');
+}
+
+function alwaysStores(body: readonly Statement[], slot: number): boolean {
+  for (const statement of body) {
+    if (statement.kind === 'store' && statement.buffer.space === 'call' && statement.buffer.slot === slot) return true;
+    if (statement.kind === 'if' && alwaysStores(statement.yes, slot) && alwaysStores(statement.no, slot)) return true;
+    if (statement.kind === 'block' && alwaysStores(statement.body, slot)) return true;
+    if (escapesOf(statement).length > 0) return false;
+  }
+  return false;
+}
+
+export function analyzeUsage(primitive: Primitive, columnCount: number): Usage[] {
+  const usage = Array.from(
+    { length: columnCount },
+    (): Usage => ({ read: false, written: false, reach: 'own', replaced: false }),
+  );
+  const fragments = fragmentsOf(primitive);
+  for (const statement of fragments.flatMap(({ body }) => allStatements(body))) {
+    if (!('buffer' in statement) || statement.buffer.space !== 'call') continue;
+    const use = usage[statement.buffer.slot];
+    const reach = reachOf(statement.inputs[0]);
+    const both = new Set([reach, use.read || use.written ? use.reach : reach]);
+    use.reach = both.size === 1 ? reach : both.has('own') && both.has('previous') ? 'previous' : 'any';
+    use.read ||= statement.kind !== 'store';
+    use.written ||= statement.kind !== 'load';
+  }
+  usage.forEach((use, slot) => {
+    use.replaced = !use.read && use.reach !== 'any' && fragments.some(({ body }) => alwaysStores(body, slot));
+  });
+  if ('columns' in primitive) {
+    for (const { slot } of primitive.columns)
+      usage[slot] = { read: true, written: true, reach: 'any', replaced: false };
+  }
+  return usage;
+}

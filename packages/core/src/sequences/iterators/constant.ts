@@ -1,0 +1,72 @@
+import { buildValue, flattenValue, inferLayout, type Layout, parseType } from '../../elements/layout.ts';
+import type { ElementType, Storable, ValueOf } from '../../elements/types.ts';
+import { checkOptions } from '../../errors.ts';
+import { bindValue } from '../../functor/captured.ts';
+import { workingFloat } from '../../functor/operator.ts';
+import { convertTo } from '../../values/datum.ts';
+import { SequenceIterator } from '../iterator.ts';
+import { NO_LAYOUT, readOnly, type Source } from '../source.ts';
+
+/** What a value is inferred as: literals widen, and arrays are tuples. */
+export type Widened<V> = V extends number
+  ? number
+  : V extends bigint
+    ? bigint
+    : V extends boolean
+      ? boolean
+      : { -readonly [K in keyof V]: Widened<V[K]> };
+
+/** An algorithm's `value` argument at every position. As a captured number does, it takes the working float of `peer`. */
+export function repeated(name: string, value: unknown, peer?: Source): Source {
+  const layout = () => NO_LAYOUT;
+  return {
+    length: Infinity,
+    layout,
+    bind(binder) {
+      const bound = bindValue(binder, name, value);
+      return readOnly(binder, layout, (b) => bound(b, workingFloat(peer ? [peer.layout()] : [])));
+    },
+  };
+}
+
+function constant(layout: Layout, value: unknown): Source {
+  return {
+    length: Infinity,
+    layout: () => layout,
+    bind(binder) {
+      binder.key += `constant${layout.key}`;
+      const bound = bindValue(binder, 'value', value);
+      return readOnly(
+        binder,
+        () => layout,
+        (b) => convertTo('constantIterator: type', layout, bound(b, 'f64')),
+      );
+    },
+  };
+}
+
+/**
+ * One value, endlessly. By default its type is i32 for an integer that fits it, and f64 for any other number.
+ *
+ * @example
+ * innerProduct(host, [1, 2, 3], constantIterator(10)); // → 60
+ */
+export function constantIterator<const T extends ElementType>(
+  value: Storable<ValueOf<T>>,
+  options: { type: T },
+): SequenceIterator<ValueOf<T>>;
+export function constantIterator<const V>(value: V, options?: { type?: undefined }): SequenceIterator<Widened<V>>;
+export function constantIterator(value: unknown, options?: { type?: ElementType }): SequenceIterator {
+  checkOptions('constantIterator', options, ['type']);
+  const what = 'constantIterator: value';
+  const layout =
+    options?.type === undefined ? inferLayout(what, value) : parseType('constantIterator: type', options.type);
+  const scalars = flattenValue(what, layout, value);
+  const unread = [...scalars];
+  const copy = buildValue(layout, () => unread.shift() as number);
+  return new SequenceIterator({
+    source: constant(layout, copy),
+    place: () => ({ family: [layout.key, ...scalars], at: 0 }),
+    owners: () => [],
+  });
+}

@@ -1,0 +1,62 @@
+import { checkedIndex } from '../../functor/members.ts';
+import { argument, type Expr } from '../../ir/expr.ts';
+import type { Binder } from '../../runtime/binder.ts';
+import { indexNumber, type Lowering, MAX_LENGTH } from '../../runtime/lowering.ts';
+import { type Datum, isLeaf, toNumber } from '../../values/datum.ts';
+import { SequenceIterator } from '../iterator.ts';
+import { type ElementOf, type Input, internalsOf, type ModeOf, type Sequence } from '../sequence.ts';
+import { type Access, reindexed, type Source } from '../source.ts';
+
+/** Access to all of `values`, at computed positions that are checked as the code runs. */
+export function lookUp(binder: Binder, values: Source, position: (b: Lowering, index: Expr) => Datum): Access {
+  const { what } = binder;
+  const count = values.length === Infinity ? MAX_LENGTH : values.length;
+  const length = binder.scalar(count);
+  return reindexed(values.bind(binder, 0, count), (b, i) => {
+    const index = position(b, i);
+    if (!isLeaf(index)) throw new TypeError(`${what} must supply numbers as indices, not tuples or structs`);
+    return checkedIndex(
+      { b },
+      toNumber(index),
+      indexNumber(argument('i32', length)),
+      `${what} has an index out of range`,
+    );
+  });
+}
+
+export function permuted(values: Source, indices: Source): Source {
+  return {
+    length: indices.length,
+    layout: () => values.layout(),
+    bind(binder, from, count) {
+      binder.key += 'permute';
+      const map = indices.bind(binder, from, count);
+      binder.key += ',';
+      return lookUp(binder, values, (b, i) => map.read(b, i));
+    },
+  };
+}
+
+/**
+ * The elements `values[indices[i]]`. An index out of range makes the call fail with a RangeError.
+ *
+ * @example
+ * toArray(host, permutationIterator(Int32Array.of(10, 20, 30), [2, 0])); // → Int32Array.of(30, 10)
+ */
+export function permutationIterator<S extends Sequence>(
+  values: S,
+  indices: Input,
+): SequenceIterator<ElementOf<S>, ModeOf<S>> {
+  const [base, map] = [
+    internalsOf('permutationIterator: values', values),
+    internalsOf('permutationIterator: indices', indices),
+  ];
+  return new SequenceIterator({
+    source: permuted(base.source, map.source),
+    place: () => ({
+      family: ['permutation', ...base.place().family, base.place().at, ...map.place().family],
+      at: map.place().at,
+    }),
+    owners: () => [...base.owners(), ...map.owners()],
+  });
+}

@@ -1,0 +1,121 @@
+import { type Layout, parseType } from '../../elements/layout.ts';
+import type { ElementType, Storable, ValueOf } from '../../elements/types.ts';
+import { checkOptions } from '../../errors.ts';
+import type { Functor } from '../../functor/capture.ts';
+import { type NamedFunctor, nameFunctor, Operator } from '../../functor/operator.ts';
+import { argument, compiling, temp } from '../../ir/expr.ts';
+import { Binder } from '../../runtime/binder.ts';
+import { Lowering } from '../../runtime/lowering.ts';
+import { RecentCache } from '../../runtime/recent-cache.ts';
+import { Bool, convertTo, layoutOf } from '../../values/datum.ts';
+import { SequenceIterator } from '../iterator.ts';
+import { type ElementOf, type Input, type Internals, internalsOf } from '../sequence.ts';
+import { type Access, readOnly, type Source } from '../source.ts';
+
+/** What a functor can return. The empty tuple makes TypeScript infer array literals as tuples. */
+export type Returnable = number | bigint | boolean | [] | readonly Returnable[] | object;
+
+const inferred = new RecentCache<Layout>(512);
+
+/** Compiles a read of the source, to see what type its elements need. */
+export function inferElements(source: Source): Layout {
+  const binder = new Binder(undefined, '');
+  binder.argument = 'the sequence under an iterator';
+  const access = source.bind(binder, 0, 0);
+  return (
+    inferred.get(binder.key) ??
+    inferred.set(
+      binder.key,
+      compiling(() => layoutOf(access.read(new Lowering(), temp('i32')))),
+    )
+  );
+}
+
+/** `f(a[i], b[i], …)`, or what it says as a predicate or comparator. A destination counts towards the working float. */
+export class Mapped implements Source {
+  readonly length: number = Infinity;
+
+  constructor(
+    private readonly inputs: readonly Source[],
+    private readonly f: NamedFunctor,
+    private readonly destination?: Pick<Source, 'layout'> | 'test' | 'precedes',
+  ) {
+    for (const { length } of inputs) this.length = Math.min(this.length, length);
+  }
+
+  layout(): Layout {
+    return inferElements(this);
+  }
+
+  bind(binder: Binder, from: number, count: number): Access {
+    const { destination } = this;
+    binder.key += typeof destination === 'string' ? `${destination}(` : 'map(';
+    const inputs = this.inputs.map((input) => {
+      binder.key += ',';
+      return input.bind(binder, from, count);
+    });
+    const f = new Operator(binder, this.f);
+    const first = binder.scalar(from);
+    // In a call, the destination is bound too, and so is already in the key.
+    if (!binder.call && typeof destination === 'object') binder.key += destination.layout().key;
+    return readOnly(
+      binder,
+      () => this.layout(),
+      (b, i) => {
+        const types = [...inputs, ...(typeof destination === 'object' ? [destination] : [])].map((each) =>
+          each.layout(),
+        );
+        const at = { b, types, element: i.add(argument('i32', first)) };
+        const args = inputs.map((input) => input.read(b, i));
+        return typeof destination === 'string' ? new Bool(f[destination](at, args)) : f.value(at, args);
+      },
+    );
+  }
+}
+
+/** The elements of `source`, as they would read back from memory of type `layout`. */
+export function converted(what: string, source: Source, layout: Layout): Source {
+  return {
+    length: source.length,
+    layout: () => layout,
+    bind(binder, from, count) {
+      binder.key += `as${layout.key}`;
+      const inner = source.bind(binder, from, count);
+      return readOnly(
+        binder,
+        () => layout,
+        (b, i) => convertTo(what, layout, inner.read(b, i)),
+      );
+    },
+  };
+}
+
+/** The place of an iterator that wraps `inner` with functors. Equal source text counts as the same functor. */
+export function wrappedPlace(inner: Internals, ...functors: unknown[]): Internals['place'] {
+  return () => ({ family: [...functors.map(String), ...inner.place().family], at: inner.place().at });
+}
+
+/**
+ * The elements `f(s[i])`, computed as they are read. `type` is what they convert to, by default a type that loses nothing.
+ *
+ * @example
+ * reduce(host, transformIterator([1, 2, 3], (x) => x * x)); // → 14
+ */
+export function transformIterator<S extends Input, const T extends ElementType>(
+  s: S,
+  f: Functor<[ElementOf<S>], Storable<ValueOf<T>>>,
+  options: { type: T },
+): SequenceIterator<ValueOf<T>>;
+export function transformIterator<S extends Input, R extends Returnable = number>(
+  s: S,
+  f: Functor<[ElementOf<S>], R>,
+  options?: { type?: undefined },
+): SequenceIterator<R>;
+export function transformIterator(s: Input, f: unknown, options?: { type?: ElementType }): SequenceIterator {
+  checkOptions('transformIterator', options, ['type']);
+  const inner = internalsOf('transformIterator: s', s);
+  const layout = options?.type === undefined ? undefined : parseType('transformIterator: type', options.type);
+  const mapped = new Mapped([inner.source], nameFunctor('transformIterator: f', f), layout && { layout: () => layout });
+  const source = layout ? converted('transformIterator: type', mapped, layout) : mapped;
+  return new SequenceIterator({ source, place: wrappedPlace(inner, f), owners: inner.owners });
+}

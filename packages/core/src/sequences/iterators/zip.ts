@@ -1,0 +1,58 @@
+import { formatType, groupLayout } from '../../elements/layout.ts';
+import { Group, isUnchanged, layoutOf } from '../../values/datum.ts';
+import { SequenceIterator } from '../iterator.ts';
+import { type ElementOf, internalsOf, type ModeOf, type Sequence } from '../sequence.ts';
+import type { Source } from '../source.ts';
+
+export function zipped(sources: readonly Source[]): Source {
+  const layout = () => groupLayout(sources.map((source) => source.layout()));
+  return {
+    length: sources.reduce((shortest, { length }) => Math.min(shortest, length), Infinity),
+    layout,
+    bind(binder, from, count) {
+      const { what } = binder;
+      binder.key += 'zip(';
+      const parts = sources.map((source) => {
+        binder.key += ',';
+        return source.bind(binder, from, count);
+      });
+      binder.key += ')';
+      return {
+        layout,
+        get buffers() {
+          return parts.every((part) => part.buffers) ? parts.flatMap((part) => part.buffers ?? []) : undefined;
+        },
+        read: (b, index) => new Group(parts.map((part) => part.read(b, index))),
+        write(b, index, value, before) {
+          if (!(value instanceof Group) || value.names || value.items.length !== parts.length) {
+            throw new TypeError(
+              `${what} is a zip of ${parts.length} sequences, which cannot store ${formatType(layoutOf(value))}`,
+            );
+          }
+          parts.forEach((part, k) => {
+            const old = (before as Group | undefined)?.items[k];
+            if (!isUnchanged(value.items[k], old)) part.write(b, index, value.items[k], old);
+          });
+        },
+      };
+    },
+  };
+}
+
+/**
+ * Tuples of the sequences' elements, as long as the shortest. It is writable and sortable if they all are.
+ *
+ * @example
+ * toArray(host, zipIterator([1, 2], [10, 20])); // → [[1, 10], [2, 20]]
+ */
+export function zipIterator<S extends [Sequence, ...Sequence[]] | Sequence[]>(
+  ...sequences: S
+): SequenceIterator<{ [K in keyof S]: ElementOf<S[K]> }, ModeOf<S[number]>> {
+  if (sequences.length === 0) throw new TypeError('zipIterator: it needs at least one sequence');
+  const parts = sequences.map((sequence, k) => internalsOf(`zipIterator: argument ${k + 1}`, sequence));
+  return new SequenceIterator({
+    source: zipped(parts.map(({ source }) => source)),
+    place: () => ({ family: ['zip', ...parts.flatMap((part) => part.place().family)], at: parts[0].place().at }),
+    owners: () => parts.flatMap((part) => part.owners()),
+  });
+}

@@ -1,0 +1,113 @@
+/** Sources whose elements lie in memory. */
+import { type Layout, SCALAR_LAYOUTS } from '../elements/layout.ts';
+import { isDetached, SCALARS } from '../elements/scalars.ts';
+import type { NumericType, TypedArray } from '../elements/types.ts';
+import type { Expr } from '../ir/expr.ts';
+import type { Buffer } from '../ir/statement.ts';
+import type { Binder } from '../runtime/binder.ts';
+import type { Call } from '../runtime/call.ts';
+import type { Lowering } from '../runtime/lowering.ts';
+import { buildDatum, type Datum, fromRegister, isUnchanged, leavesFor, toNumber, toRegister } from '../values/datum.ts';
+import { Num } from '../values/num.ts';
+import type { Access, Source } from './source.ts';
+
+export class ColumnAccess implements Access {
+  constructor(
+    private readonly what: string,
+    private readonly elements: Layout,
+    readonly buffers: readonly Buffer[],
+  ) {}
+
+  readonly layout = (): Layout => this.elements;
+
+  read(b: Lowering, index: Expr): Datum {
+    return buildDatum(this.elements, (type, column) => fromRegister(type, b.load(this.buffers[column], index)));
+  }
+
+  write(b: Lowering, index: Expr, value: Datum, before?: Datum): void {
+    const old = before && leavesFor(this.what, this.elements, before);
+    leavesFor(this.what, this.elements, value).forEach((leaf, column) => {
+      const buffer = this.buffers[column];
+      if (!isUnchanged(leaf, old?.[column])) b.store(buffer, index, toRegister(buffer.type, leaf));
+    });
+  }
+}
+
+/** Where each column starts in one block of memory. The last entry is the size of the block. */
+export function columnOffsets({ leaves }: Layout, capacity: number): number[] {
+  const offsets = [0];
+  leaves.forEach((type, k) => {
+    const end = offsets[k] + capacity * SCALARS[type].bytes;
+    offsets.push(k === leaves.length - 1 ? end : Math.ceil(end / 16) * 16);
+  });
+  return offsets;
+}
+
+export function bindLayout(binder: Binder, layout: Layout, column: (k: number) => Buffer): Access {
+  if (layout.fields) binder.key += layout.key;
+  return new ColumnAccess(
+    binder.what,
+    layout,
+    layout.leaves.map((_, k) => column(k)),
+  );
+}
+
+/** Scratch elements that last for one call. */
+export function temporary(c: Call, layout: Layout, length: number): Source {
+  const offsets = columnOffsets(layout, length);
+  const { memory, byteOffset } = c.allocate(offsets[layout.leaves.length]);
+  return {
+    length,
+    layout: () => layout,
+    bind(binder, from, count) {
+      binder.key += '~';
+      return bindLayout(binder, layout, (k) => {
+        const type = layout.leaves[k];
+        return binder.column(type, memory, byteOffset + offsets[k] + from * SCALARS[type].bytes, count);
+      });
+    },
+  };
+}
+
+export class ArraySource implements Source {
+  readonly length: number;
+
+  /** A plain array has the type f64. */
+  constructor(
+    private readonly array: TypedArray | readonly number[],
+    private readonly type: NumericType,
+  ) {
+    this.length = array.length;
+  }
+
+  layout(): Layout {
+    return SCALAR_LAYOUTS[this.type];
+  }
+
+  bind(binder: Binder, from: number, count: number): Access {
+    const { what, call } = binder;
+    const given = this.array;
+    const array = ArrayBuffer.isView(given) ? given : (call?.standIn(what, given) ?? new Float64Array(count));
+    if (isDetached(array)) throw new TypeError(`${what} is a typed array whose buffer is detached`);
+    if (call && from + count > array.length)
+      throw new RangeError(`${what} is an iterator over an array that has since shrunk`);
+    const access = new ColumnAccess(what, this.layout(), [binder.array(array, from, count, this.type)]);
+    if (this.type !== 'u8' || array[Symbol.toStringTag] !== 'Uint8ClampedArray') return access;
+    binder.key += 'clamped';
+    return {
+      layout: access.layout,
+      buffers: access.buffers,
+      read: (b, index) => access.read(b, index),
+      write: (b, index, value, before) => {
+        if (!isUnchanged(value, before))
+          access.write(b, index, clampToByte(toNumber(leavesFor(what, this.layout(), value)[0])));
+      },
+    };
+  }
+}
+
+function clampToByte(x: Num): Num {
+  const value = x.integerType ? x.int() : x.fitsSingle ? x.f32() : x.f64();
+  const bounded = value.gt(0).select(value.min(255), 0);
+  return Num.integer((x.integerType ? bounded : bounded.unary('nearest')).to('i32'), [0, 255]);
+}

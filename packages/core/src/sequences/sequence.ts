@@ -1,0 +1,77 @@
+/** What users pass as sequences, and how it becomes a source. */
+import { typeOfArray } from '../elements/scalars.ts';
+import type { TypedArray } from '../elements/types.ts';
+import { describe } from '../errors.ts';
+import type { Policy } from '../runtime/policy.ts';
+import { ArraySource } from './memory.ts';
+import type { Source } from './source.ts';
+
+/** Where a sequence starts. Two places in equal families are a distance apart. */
+export interface Place {
+  readonly family: readonly unknown[];
+  readonly at: number;
+}
+
+export interface Internals {
+  readonly source: Source;
+  place(): Place;
+  /** The policies that own the vectors in it. */
+  owners(): Policy[];
+}
+
+export const INTERNALS: unique symbol = Symbol('internals');
+declare const ELEMENT: unique symbol;
+
+/** A vector or an iterator with elements of type `V`. `Mode` tells whether it can be read, written or both. */
+export abstract class LazySequence<V, Mode> {
+  declare readonly [ELEMENT]: Mode & { readonly value: V };
+  abstract readonly [INTERNALS]: Internals;
+}
+
+export type Readable = { readonly readable: true };
+export type Writable = { readonly writable: true };
+
+/** A sequence that can be read: a vector, an iterator, a typed array or a plain array of numbers. */
+export type Input = { readonly [ELEMENT]: Readable } | TypedArray | readonly number[];
+
+/** A sequence that can be written. */
+export type Output = { readonly [ELEMENT]: Writable } | TypedArray | number[];
+
+/** A sequence that can be read and written. */
+export type Mutable = { readonly [ELEMENT]: Readable & Writable } | TypedArray | number[];
+
+/** Any sequence. */
+export type Sequence = Input | Output;
+
+/** The type of a sequence's values. */
+export type ElementOf<S> = S extends { readonly [ELEMENT]: { readonly value: infer V } }
+  ? V
+  : S extends BigInt64Array | BigUint64Array
+    ? bigint
+    : number;
+
+export type ModeOf<S> = ([S] extends [Input] ? Readable : unknown) & ([S] extends [Output] ? Writable : unknown);
+
+export function sourceOf(value: unknown): Source | undefined {
+  if (value instanceof LazySequence) return value[INTERNALS].source;
+  const type = Array.isArray(value) ? 'f64' : typeOfArray(value);
+  return type && new ArraySource(value as TypedArray, type);
+}
+
+export function notASequence(what: string, value: unknown): TypeError {
+  return new TypeError(
+    `${what} must be a vector, an iterator, a typed array or an array of numbers, got ${describe(value)}`,
+  );
+}
+
+export function internalsOf(what: string, value: unknown): Internals {
+  if (value instanceof LazySequence) return value[INTERNALS];
+  const source = sourceOf(value);
+  if (!source) throw notASequence(what, value);
+  const array = value as TypedArray;
+  const place = () =>
+    Array.isArray(value)
+      ? { family: [value], at: 0 }
+      : { family: [array.buffer, typeOfArray(array)], at: array.byteOffset / array.BYTES_PER_ELEMENT };
+  return { source, place, owners: () => [] };
+}

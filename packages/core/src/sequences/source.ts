@@ -1,0 +1,70 @@
+/** The protocol behind every sequence: vectors, arrays, iterators, and the views that algorithms build from them. */
+import { groupLayout, type Layout } from '../elements/layout.ts';
+import type { Expr } from '../ir/expr.ts';
+import type { Buffer } from '../ir/statement.ts';
+import type { Binder } from '../runtime/binder.ts';
+import type { Lowering } from '../runtime/lowering.ts';
+import type { Datum } from '../values/datum.ts';
+
+/** Emits the code that reads or writes an element. */
+export interface Access {
+  layout(): Layout;
+  read(b: Lowering, index: Expr): Datum;
+  /** With `before`, only the parts that differ from it are written. */
+  write(b: Lowering, index: Expr, value: Datum, before?: Datum): void;
+  /** Set if the elements are plain columns in memory. */
+  readonly buffers?: readonly Buffer[] | undefined;
+}
+
+export interface Source {
+  readonly length: number;
+  layout(): Layout;
+  /**
+   * Gives access to `count` elements, numbered from zero, starting at `from`.
+   * It runs at every call, and must add to the key whatever the emitted code depends on.
+   */
+  bind(binder: Binder, from: number, count: number): Access;
+}
+
+/** The layout of an output that accepts anything. */
+export const NO_LAYOUT: Layout = groupLayout([]);
+
+export function readOnly(binder: Binder, layout: () => Layout, read: Access['read']): Access {
+  const { what } = binder;
+  return {
+    layout,
+    read,
+    write() {
+      throw new TypeError(`${what} is written to, but it is a read-only iterator`);
+    },
+  };
+}
+
+export function writeOnly(binder: Binder, layout: () => Layout, write: Access['write']): Access {
+  const { what } = binder;
+  return {
+    layout,
+    write,
+    read() {
+      throw new TypeError(`${what} is read from, but it is an output iterator`);
+    },
+  };
+}
+
+/** Access to `inner` at other positions. */
+export function reindexed(inner: Access, position: (b: Lowering, index: Expr) => Expr): Access {
+  return {
+    layout: inner.layout,
+    read: (b, index) => inner.read(b, position(b, index)),
+    write: (b, index, value, before) => inner.write(b, position(b, index), value, before),
+  };
+}
+
+export function windowOf(source: Source, start: number, length: number): Source {
+  if (start === 0 && length === source.length) return source;
+  return {
+    length,
+    layout: () => source.layout(),
+    bind: (binder, from, count) => source.bind(binder, start + from, count),
+  };
+}

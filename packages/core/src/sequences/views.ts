@@ -1,0 +1,45 @@
+/** Read-only sources that algorithms are composed from. */
+import { SCALAR_LAYOUTS } from '../elements/layout.ts';
+import { type NamedFunctor, Operator } from '../functor/operator.ts';
+import { bool, type Expr } from '../ir/expr.ts';
+import type { Lowering } from '../runtime/lowering.ts';
+import { Bool } from '../values/datum.ts';
+import { type Access, readOnly, type Source } from './source.ts';
+
+const flagLayout = () => SCALAR_LAYOUTS.bool;
+
+/** Reads a source of booleans. */
+export const flagAt = (b: Lowering, flags: Access, i: Expr): Expr => (flags.read(b, i) as Bool).expr;
+
+export function negated(flags: Source): Source {
+  return {
+    length: flags.length,
+    layout: flagLayout,
+    bind(binder, from, count) {
+      binder.key += 'not';
+      const inner = flags.bind(binder, from, count);
+      return readOnly(binder, flagLayout, (b, i) => new Bool(flagAt(b, inner, i).not()));
+    },
+  };
+}
+
+/** True at the first position that is bound, and wherever `equal(previous, current)` fails. */
+export function runStarts(keys: Source, equal: NamedFunctor): Source {
+  return {
+    length: keys.length,
+    layout: flagLayout,
+    bind(binder, from, count) {
+      binder.key += 'starts';
+      const inner = keys.bind(binder, from, count);
+      const same = new Operator(binder, equal);
+      return readOnly(binder, flagLayout, (b, i) => {
+        const differs = () => [
+          same
+            .test({ b, types: [inner.layout()], element: i }, [inner.read(b, i.sub(1, true)), inner.read(b, i)])
+            .not(),
+        ];
+        return new Bool(b.choose(i.eq(0), () => [bool(true)], differs)[0]);
+      });
+    },
+  };
+}

@@ -1,0 +1,265 @@
+/** JavaScript's operators on numbers. */
+import { bool, type Expr, type FloatType } from '../ir/expr.ts';
+import { pow } from '../math/exponential.ts';
+import { remainder, round } from '../math/floats.ts';
+import {
+  type Facts,
+  INT32_MAX,
+  INT32_MIN,
+  type IntegerType,
+  integerTypeOf,
+  Num,
+  type Range,
+  UINT32_MAX,
+  within,
+} from './num.ts';
+
+type Rounding = 'floor' | 'ceil' | 'trunc' | 'round';
+export type BitOperator = '&' | '|' | '^' | '<<' | '>>' | '>>>';
+
+const SAFE = 2 ** 53;
+const hasZero = ({ range }: Num) => range[0] <= 0 && range[1] >= 0;
+const isNegative = (x: Num) => x.range[0] < 0 || x.facts.negativeZero === true;
+export const hull = (...ranges: Range[]): Range => [Math.min(...ranges.flat()), Math.max(...ranges.flat())];
+
+function corners(a: Num, b: Num, f: (x: number, y: number) => number): Range {
+  const values = a.range.flatMap((x) => b.range.map((y) => f(x, y) || 0));
+  return [Math.min(...values), Math.max(...values)];
+}
+
+/** f32 arithmetic applies where a float meets anything. Integers and captured numbers stay exact among themselves. */
+const roundsToSingle = (working: FloatType, ...operands: Num[]) =>
+  working === 'f32' && operands.some((x) => x.facts.kind === 'f32');
+
+function meet(a: Num, b: Num): void {
+  if (b.isInteger && b.value === undefined) a.wantInteger();
+  if (a.isInteger && a.value === undefined) b.wantInteger();
+}
+
+function doubleFacts(a: Num, b: Num): Facts {
+  meet(a, b);
+  const guesses = [...new Set([a, b].flatMap((x) => x.facts.guesses ?? []))];
+  return { kind: 'f64', rough: a.facts.rough || b.facts.rough, guesses };
+}
+
+/** Folds an operation on constants, keeping an exact fraction in f64. */
+function folded(working: FloatType, operands: Num[], f: (...values: number[]) => number): Num | undefined {
+  if (operands.some((x) => x.value === undefined) || roundsToSingle(working, ...operands)) return undefined;
+  return Num.literal(f(...operands.map((x) => x.value as number)), 'f64');
+}
+
+const RINGS = {
+  add: (x: number, y: number) => x + y,
+  sub: (x: number, y: number) => x - y,
+  mul: (x: number, y: number) => x * y,
+};
+
+export function arithmetic(op: keyof typeof RINGS, a: Num, b: Num, working: FloatType): Num {
+  const known = folded(working, [a, b], RINGS[op]);
+  if (known) return known;
+  const f32 = () => a.f32().binary(op, b.f32());
+  const f64 = () => a.f64().binary(op, b.f64());
+  // One f64 operation on f32 values, rounded, equals the f32 operation.
+  const singles = a.fitsSingle && b.fitsSingle;
+  let result: Num;
+  if (roundsToSingle(working, a, b)) return Num.float(f32());
+  if (a.isInteger && b.isInteger) {
+    const range = corners(a, b, RINGS[op]);
+    const type = integerTypeOf(range);
+    const low = () => a.low().binary(op, b.low());
+    const fits = type && [a, b].every((x) => x.integerType && holds(type, x.range));
+    const negativeZero = {
+      add: a.facts.negativeZero && b.facts.negativeZero,
+      sub: a.facts.negativeZero && hasZero(b),
+      mul:
+        (hasZero(a) && isNegative(b)) || (hasZero(b) && isNegative(a)) || a.facts.negativeZero || b.facts.negativeZero,
+    }[op];
+    const int = fits ? () => a.as(type).binary(op, b.as(type), true) : undefined;
+    const isSquare = op === 'mul' && a.origin === b.origin;
+    const facts: Facts = isSquare ? { kind: 'int', range } : { kind: 'int', range, negativeZero };
+    result = new Num(facts, { int, low, f64, f32: singles ? f32 : undefined });
+  } else {
+    const facts = doubleFacts(a, b);
+    const scales = op === 'mul' && (facts.guesses?.length ?? 0) > 0;
+    result = new Num(facts, { f64, f32: singles || (working === 'f32' && (facts.rough || scales)) ? f32 : undefined });
+  }
+  if (op === 'sub') result.difference = [a, b];
+  return result;
+}
+
+const holds = (type: IntegerType, range: Range) =>
+  type === 'i64' || (type === 'i32' ? within(range, INT32_MIN, INT32_MAX) : within(range, 0, UINT32_MAX));
+
+export function negate(x: Num, working: FloatType): Num {
+  if (x.facts.kind === 'f32') return Num.float(x.f32().neg());
+  if (x.isInteger || x.value !== undefined) return arithmetic('mul', x, Num.literal(-1, working), working);
+  return new Num({ ...x.facts, mixed: false }, { f32: () => x.f32().neg(), f64: () => x.f64().neg() });
+}
+
+const powerOfTwoIn = (x: Num) =>
+  x.value && x.value > 0 && 2 ** Math.round(Math.log2(x.value)) === x.value
+    ? Math.round(Math.log2(x.value))
+    : undefined;
+
+/** The floored or truncated quotient, zero for a zero divisor, if integer instructions can compute it. */
+function integerQuotient(a: Num, b: Num, mode: 'floor' | 'trunc'): Expr | undefined {
+  const type = integerTypeOf(hull(a.range, b.range));
+  const shift = powerOfTwoIn(b);
+  if (!type || !within(a.range, -SAFE, SAFE) || (type === 'i64' && shift === undefined)) return undefined;
+  const [x, y] = [a.as(type), b.as(type)];
+  if (shift !== undefined)
+    return (mode === 'floor' || a.range[0] >= 0 ? x : x.lt(0).select(x.add(y.sub(1)), x)).shr(shift);
+  const quotient = x.div(y);
+  if (mode === 'trunc' || (a.range[0] >= 0 && b.range[0] >= 0)) return quotient;
+  return x.rem(y).ne(0).and(x.xor(y).lt(0)).select(quotient.sub(1), quotient);
+}
+
+export function divide(a: Num, b: Num, working: FloatType): Num {
+  const known = folded(working, [a, b], (x, y) => x / y);
+  if (known) return known.isInteger ? known : Num.float(known.f64(), { ...known.facts, rough: true });
+  const f32 = () => a.f32().div(b.f32());
+  if (roundsToSingle(working, a, b)) return Num.float(f32());
+  const facts = { ...doubleFacts(a, b), rough: true };
+  for (const guess of b.facts.guesses ?? []) guess.divides = true;
+  const integral = a.isInteger && b.isInteger;
+  const truncated = integral ? integerQuotient(a, b, 'trunc') : undefined;
+  const result = new Num(facts, {
+    f64: () => a.f64().div(b.f64()),
+    f32: working === 'f32' ? f32 : undefined,
+    low: truncated && (() => truncated.to('i32')),
+  });
+  if (integral) result.quotient = [a, b];
+  return result;
+}
+
+export function modulo(a: Num, b: Num, working: FloatType): Num {
+  const known = folded(working, [a, b], (x, y) => x % y);
+  if (known) return known;
+  if (roundsToSingle(working, a, b)) return Num.float(remainder(a.f32(), b.f32()));
+  a.wantInteger();
+  b.wantInteger(true);
+  const f64 = () => remainder(a.f64(), b.f64());
+  if (!a.isInteger || !b.isInteger) return new Num(doubleFacts(a, b), { f64 });
+
+  const type = integerTypeOf(hull(a.range, b.range));
+  const quotient = integerQuotient(a, b, 'trunc');
+  const byShift = powerOfTwoIn(b) !== undefined;
+  const rest = type && quotient && (byShift ? a.as(type).sub(quotient.mul(b.as(type))) : a.as(type).rem(b.as(type)));
+  const low = rest && (() => rest.to('i32'));
+  if (hasZero(b)) return new Num({ kind: 'f64' }, { f64, low });
+  const bound = Math.max(-b.range[0], b.range[1]) - 1;
+  const range: Range = [Math.min(0, Math.max(a.range[0], -bound)), Math.max(0, Math.min(a.range[1], bound))];
+  const int = rest && (() => rest.to(integerTypeOf(range) as IntegerType));
+  return new Num({ kind: 'int', range, negativeZero: isNegative(a) }, { int, low, f64 });
+}
+
+export function power(a: Num, b: Num, working: FloatType): Num {
+  const known = folded(working, [a, b], (x, y) => x ** y);
+  if (known) return known;
+  if (b.value === 1) return a;
+  if (b.value === 2) return arithmetic('mul', a, a, working);
+  const type = roundsToSingle(working, a, b) ? 'f32' : 'f64';
+  if (b.value === 3 || b.value === 4) {
+    const product = arithmetic('mul', power(a, Num.literal(b.value - 1, working), working), a, working);
+    if (type === 'f32' || within(product.range, -SAFE, SAFE)) return product;
+  }
+  return Num.float(pow(a[type](), b[type]()));
+}
+
+export function rounded(mode: Rounding, x: Num): Num {
+  if (x.isInteger) return x;
+  if (x.value !== undefined) return Num.literal(Math[mode](x.value), 'f64');
+  const apply = (value: Expr) => (mode === 'round' ? round(value) : value.unary(mode));
+  if (x.fitsSingle) return Num.float(apply(x.f32()), { kind: 'f64', single: true });
+  x.wantInteger();
+  const f64 = () => apply(x.f64());
+  if (!x.quotient) return new Num({ kind: 'f64', guesses: x.facts.guesses }, { f64 });
+
+  const [a, b] = x.quotient;
+  const quotient = mode === 'floor' || mode === 'trunc' ? integerQuotient(a, b, mode) : undefined;
+  const low = quotient && (() => quotient.to('i32'));
+  if (hasZero(b)) return new Num({ kind: 'f64' }, { f64, low });
+  const range = hull(
+    corners(a, b, (p, q) => Math[mode](p / q)),
+    [0, 0],
+  );
+  const negativeZero = a.facts.negativeZero || b.range[0] < 0 || (mode !== 'floor' && a.range[0] < 0);
+  const int = quotient && integerTypeOf(range) === quotient.type ? () => quotient : undefined;
+  return new Num({ kind: 'int', range, negativeZero }, { int, low, f64 });
+}
+
+export function absolute(x: Num): Num {
+  if (x.value !== undefined) return Num.literal(Math.abs(x.value), x.facts.kind === 'f32' ? 'f32' : 'f64');
+  const f64 = () => x.f64().abs();
+  if (!x.isInteger) return new Num({ ...x.facts, mixed: false }, { f32: () => x.f32().abs(), f64 });
+  if (!isNegative(x)) return x;
+  const range: Range = [Math.max(0, x.range[0], -x.range[1]), Math.max(-x.range[0], x.range[1])];
+  const type = integerTypeOf(range);
+  const magnitude = () => (x.integerType === 'u32' ? x.int() : x.int().abs());
+  return new Num({ kind: 'int', range }, { int: type && (() => magnitude().to(type)), f64 });
+}
+
+export function extremum(op: 'min' | 'max', a: Num, b: Num, working: FloatType): Num {
+  const known = folded(working, [a, b], Math[op]);
+  if (known) return known;
+  const f32 = () => a.f32().binary(op, b.f32());
+  const f64 = () => a.f64().binary(op, b.f64());
+  if (roundsToSingle(working, a, b)) return Num.float(f32());
+  if (!a.isInteger || !b.isInteger) {
+    return new Num({ ...doubleFacts(a, b), single: a.fitsSingle && b.fitsSingle }, { f32, f64 });
+  }
+  const range: Range = [Math[op](a.range[0], b.range[0]), Math[op](a.range[1], b.range[1])];
+  const both = hull(a.range, b.range);
+  const common = within(both, -SAFE, SAFE) ? integerTypeOf(both) : undefined;
+  const int =
+    common &&
+    (() =>
+      a
+        .as(common)
+        .binary(op, b.as(common))
+        .to(integerTypeOf(range) as IntegerType, true));
+  return new Num({ kind: 'int', range, negativeZero: a.facts.negativeZero || b.facts.negativeZero }, { int, f64 });
+}
+
+export function compare(op: 'eq' | 'lt' | 'le', a: Num, b: Num, working: FloatType): Expr {
+  if (a.isInteger && b.isInteger) {
+    const [[aLow, aHigh], [bLow, bHigh]] = [a.range, b.range];
+    if (aLow > bHigh || (op === 'eq' && aHigh < bLow) || (op === 'lt' && aLow >= bHigh)) return bool(false);
+    if (op !== 'eq' && (aHigh < bLow || (op === 'le' && aHigh <= bLow))) return bool(true);
+    const operands = b.value === 0 ? a.difference : a.value === 0 ? b.difference?.toReversed() : undefined;
+    if (operands?.every((x) => x.isSmall)) return compare(op, operands[0], operands[1], working);
+    const type = integerTypeOf(hull(a.range, b.range));
+    if (type && [a, b].some((x) => within(x.range, -SAFE, SAFE))) return a.as(type)[op](b.as(type));
+  }
+  const isLargeInteger = (x: Num) => x.isInteger && x.value === undefined && !x.fitsSingle;
+  const single = roundsToSingle(working, a, b) ? ![a, b].some(isLargeInteger) : a.fitsSingle && b.fitsSingle;
+  if (!single) meet(a, b);
+  return single ? a.f32()[op](b.f32()) : a.f64()[op](b.f64());
+}
+
+export function bitwise(operator: BitOperator, a: Num, b: Num): Num {
+  const FULL: Range = [INT32_MIN, INT32_MAX];
+  const [x, y] = [a.low(), b.low()];
+  const [left, right] = [a, b].map((each) => (each.integerType === 'i32' ? each.range : FULL));
+  const count = y.op === 'const' ? (y.value as number) & 31 : undefined;
+  switch (operator) {
+    case '&': {
+      const masks = [left, right].filter(([low]) => low >= 0).map(([, high]) => high);
+      return Num.integer(x.and(y), masks.length ? [0, Math.min(...masks)] : FULL);
+    }
+    case '|':
+    case '^': {
+      const ones = 2 ** (32 - Math.clz32(left[1] | right[1])) - 1;
+      const range = y.value === 0 ? left : left[0] >= 0 && right[0] >= 0 ? ([0, ones] as const) : FULL;
+      return Num.integer(operator === '|' ? x.or(y) : x.xor(y), range);
+    }
+    case '<<': {
+      const range: Range = [left[0] * 2 ** (count ?? 32), left[1] * 2 ** (count ?? 32)];
+      return Num.integer(x.shl(y), within(range, ...FULL) ? range : FULL);
+    }
+    case '>>':
+      return Num.integer(x.shr(y), count === undefined ? hull(left, [0, 0]) : [left[0] >> count, left[1] >> count]);
+    case '>>>':
+      return Num.integer(x.to('u32').shr(y), [0, (left[0] >= 0 ? left[1] : UINT32_MAX) >>> (count ?? 0)]);
+  }
+}

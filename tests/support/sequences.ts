@@ -1,0 +1,81 @@
+// The same values as each kind of sequence. `read` goes to the memory underneath, not through the iterator.
+import { permutationIterator, reverseIterator, transformIterator, zipIterator } from '@impeljs/core';
+import { ARRAYS, expectElements, times } from './values.ts';
+
+/** Puts other elements on both sides, and checks that they stay as they are. */
+function fenced(make, type, values, filler) {
+  const fence = [filler, filler, filler];
+  const { sequence, read } = make([...fence, ...values, ...fence]);
+  return {
+    sequence: sequence.subarray ? sequence.subarray(3, -3) : sequence.slice(3, 3 + values.length),
+    async read() {
+      const all = await read();
+      expectElements([...all.slice(0, 3), ...all.slice(-3)], [...fence, ...fence], `the fence around a ${type}`);
+      return all.slice(3, -3);
+    },
+  };
+}
+
+export function sequenceKinds(policy, owned) {
+  const vector = (type, values) => {
+    const sequence = policy.vector(type, values);
+    owned.push(sequence);
+    return { sequence, read: async () => [...(await sequence.toArray())] };
+  };
+  const array = (type, values) => {
+    if (!ARRAYS[type]) return vector(type, values);
+    const sequence = ARRAYS[type].from(values);
+    return { sequence, read: () => [...sequence] };
+  };
+  const reorder = (type, values, positions, wrap) => {
+    const under = [];
+    for (const [i, position] of positions.entries()) under[position] = values[i];
+    const { sequence, read } = vector(type, under);
+    return { sequence: wrap(sequence), read: () => read().then((all) => positions.map((position) => all[position])) };
+  };
+  return {
+    vector,
+    array,
+    slice: (type, values, filler) => fenced((all) => vector(type, all), 'slice', values, filler),
+    subarray: (type, values, filler) => fenced((all) => array(type, all), 'subarray', values, filler),
+    reverse: (type, values) =>
+      reorder(
+        type,
+        values,
+        times(values.length, (i) => values.length - 1 - i),
+        reverseIterator,
+      ),
+    permutation(type, values) {
+      const positions = times(values.length, (i) => ((i ^ 5) < (values.length & ~7) ? i ^ 5 : i));
+      return reorder(type, values, positions, (under) => permutationIterator(under, Int32Array.from(positions)));
+    },
+    field(type, values) {
+      const { sequence, read } = vector(
+        { before: 'u8', it: type },
+        values.map((it) => ({ before: 1, it })),
+      );
+      return { sequence: sequence.field('it'), read: async () => (await read()).map(({ it }) => it) };
+    },
+    zip(type, values) {
+      if (!Array.isArray(type)) return vector(type, values);
+      const parts = type.map((field, k) =>
+        (k ? vector : array)(
+          field,
+          values.map((value) => value[k]),
+        ),
+      );
+      async function read() {
+        const columns = await Promise.all(parts.map((part) => part.read()));
+        return values.map((_, i) => columns.map((column) => column[i]));
+      }
+      return { sequence: zipIterator(...parts.map(({ sequence }) => sequence)), read };
+    },
+    transform(type, values) {
+      const { sequence, read } = vector(type, values);
+      return { sequence: transformIterator(sequence, (x) => x), read };
+    },
+  };
+}
+
+export const WRITABLE_KINDS = ['vector', 'array', 'slice', 'subarray', 'reverse', 'permutation', 'field', 'zip'];
+export const READABLE_KINDS = [...WRITABLE_KINDS, 'transform'];
