@@ -2,7 +2,7 @@ import * as impel from '@impeljs/core';
 import { expect } from 'vitest';
 import { onBoth } from '../support/policies.ts';
 import { property } from '../support/property.ts';
-import { ALL_TYPES, NUMBER_TYPES, NUMERIC_TYPES, times } from '../support/values.ts';
+import { ALL_TYPES, NUMBER_TYPES, NUMERIC_TYPES, same, times } from '../support/values.ts';
 
 onBoth('element-wise algorithms', (policy) => {
   property(policy, 'fill', ALL_TYPES, async (t) => {
@@ -61,5 +61,114 @@ onBoth('element-wise algorithms', (policy) => {
         if (pair[1] > 0) pair[0] += pair[1];
       }),
     ).toBe(t.n);
+  });
+
+  property(policy, 'the counted and uninitialized forms', ALL_TYPES, async (t) => {
+    const values = t.values();
+    const n = t.below(t.n + 1);
+    const [value] = t.values('any', 1);
+    const [copyN, fillN, copy, fill] = t.below(2)
+      ? [impel.copyN, impel.fillN, impel.copy, impel.fill]
+      : [impel.uninitializedCopyN, impel.uninitializedFillN, impel.uninitializedCopy, impel.uninitializedFill];
+    expect(await copyN(policy, t.input(values), n, t.output(values.slice(0, n)))).toBe(n);
+    expect(await fillN(policy, t.output(times(n, () => value)), n, value)).toBe(n);
+    expect(await copy(policy, t.input(values), t.output(values))).toBe(t.n);
+    await fill(
+      policy,
+      t.output(
+        times(n, () => value),
+        t.type,
+        0,
+      ),
+      value,
+    );
+  });
+
+  property(policy, 'generate, generateN and tabulate', NUMERIC_TYPES, async (t) => {
+    await impel.generate(
+      policy,
+      t.output(
+        times(t.n, () => 7),
+        t.type,
+        0,
+      ),
+      () => 7,
+    );
+    expect(await impel.generateN(policy, t.output(times(t.n, () => 7)), t.n, () => 7)).toBe(t.n);
+    const f = (i) => 3 * i - Math.floor(i / 7);
+    await impel.tabulate(policy, t.output(times(t.n, f), t.type, 0), f);
+  });
+
+  property(policy, 'transformN and forEachN', NUMBER_TYPES, async (t) => {
+    const values = t.values(100);
+    const n = t.below(t.n + 1);
+    const out = t.output(values.slice(0, n).map((x) => x + 1));
+    expect(await impel.transformN(policy, t.input(values), n, impel.constantIterator(1), out, impel.plus)).toBe(n);
+    const marks = t.output(times(n, (i) => i % 9));
+    const mark = impel.capture({ marks }, ({ marks }) => (i) => {
+      marks[i] = i % 9;
+    });
+    expect(await impel.forEachN(policy, impel.countingIterator(), n, mark)).toBe(n);
+  });
+
+  property(policy, 'transformIf and transformIfN', NUMBER_TYPES, async (t) => {
+    const [a, b, old] = [t.values(100), t.values(100), t.values(100)];
+    const pred = (x) => x % 3 === 0;
+    const doubled = t.mutable(
+      old,
+      a.map((x, i) => (pred(x) ? 2 * x : old[i])),
+    );
+    expect(await impel.transformIf(policy, t.input(a), doubled, (x) => 2 * x, pred)).toBe(t.n);
+    const summed = t.mutable(
+      old,
+      a.map((x, i) => (pred(old[i]) ? x + b[i] : old[i])),
+    );
+    expect(
+      await impel.transformIfN(policy, t.input(a), t.n, t.input(b), summed, impel.plus, pred, {
+        stencil: t.input(old),
+      }),
+    ).toBe(t.n);
+  });
+
+  property(policy, 'adjacentDifference', NUMERIC_TYPES, async (t) => {
+    const values = t.values(100);
+    const differences = values.map((x, i) => (i ? x - values[i - 1] : x));
+    expect(await impel.adjacentDifference(policy, t.input(values), t.output(differences))).toBe(t.n);
+    const inPlace = t.mutable(
+      values,
+      values.map((x, i) => (i ? values[i - 1] : x)),
+    );
+    await impel.adjacentDifference(policy, inPlace, inPlace, { op: impel.project2nd });
+  });
+
+  property(policy, 'replace and replaceCopy', ALL_TYPES, async (t) => {
+    const values = t.values(3);
+    const [old, value] = t.values(3, 2);
+    const replaced = values.map((x) => (same(x, old) ? value : x));
+    await impel.replace(policy, t.mutable(values, replaced), old, value);
+    expect(await impel.replaceCopy(policy, t.input(values), t.output(replaced), old, value)).toBe(t.n);
+  });
+
+  property(policy, 'replaceIf and replaceCopyIf', NUMERIC_TYPES, async (t) => {
+    const [values, stencil, [value]] = [t.values(), t.values(), t.values('any', 1)];
+    const pred = (x) => x > 5;
+    await impel.replaceIf(
+      policy,
+      t.mutable(
+        values,
+        values.map((x) => (pred(x) ? value : x)),
+      ),
+      pred,
+      value,
+    );
+    const out = t.output(values.map((x, i) => (pred(stencil[i]) ? value : x)));
+    expect(await impel.replaceCopyIf(policy, t.input(values), out, pred, value, { stencil: t.input(stencil) })).toBe(
+      t.n,
+    );
+  });
+
+  property(policy, 'swapRanges', ALL_TYPES, async (t) => {
+    const [a, b] = [t.values(), t.values('any', t.n + 1)];
+    expect(await impel.swapRanges(policy, t.mutable(a, b.slice(0, t.n)), t.mutable(b, a))).toBe(t.n);
   });
 });

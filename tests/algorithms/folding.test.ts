@@ -2,7 +2,7 @@ import * as impel from '@impeljs/core';
 import { expect } from 'vitest';
 import { onBoth } from '../support/policies.ts';
 import { property } from '../support/property.ts';
-import { ALL_TYPES, NUMBER_TYPES, NUMERIC_TYPES, same } from '../support/values.ts';
+import { ALL_TYPES, NUMBER_TYPES, NUMERIC_TYPES, order, same } from '../support/values.ts';
 
 const add = (a, b) => a + b;
 const zero = (type) => (type === 'i64' || type === 'u64' ? 0n : 0);
@@ -107,5 +107,85 @@ onBoth('reductions and scans', (policy) => {
     await impel.reduceByKey(policy, t.input(keys), t.input(maps, MAPS), t.output(firsts), t.output(totals, MAPS), {
       op: compose,
     });
+  });
+
+  property(policy, 'reduceInto and innerProduct', NUMERIC_TYPES, async (t) => {
+    const [a, b] = [t.values(20), t.values(20)];
+    await impel.reduceInto(policy, t.input(a), t.output([a.reduce(add, zero(t.type))]));
+    expect(await impel.innerProduct(policy, t.input(a), t.input(b))).toBe(
+      a.reduce((sum, x, i) => sum + x * b[i], zero(t.type)),
+    );
+  });
+
+  property(policy, 'innerProduct with both operations', NUMBER_TYPES, async (t) => {
+    const [a, b] = [t.values(100), t.values(100)];
+    const options = { init: -1, op: impel.maximum, product: (x, y) => Math.abs(x - y) };
+    expect(await impel.innerProduct(policy, t.input(a), t.input(b), options)).toBe(
+      a.reduce((most, x, i) => Math.max(most, Math.abs(x - b[i])), -1),
+    );
+  });
+
+  property(policy, 'count', ALL_TYPES, async (t) => {
+    const [values, [value]] = [t.values(3), t.values(3, 1)];
+    expect(await impel.count(policy, t.input(values), value)).toBe(values.filter((x) => same(x, value)).length);
+  });
+
+  const firstBest = (values, compare) => values.reduce((best, x, i) => (compare(x, values[best]) < 0 ? i : best), 0);
+
+  property(policy, 'minElement, maxElement and minmaxElement', ALL_TYPES, async (t) => {
+    const values = t.values(t.below(2) ? 'any' : 50);
+    const [min, max] = [firstBest(values, order), firstBest(values, (a, b) => order(b, a))];
+    expect(await impel.minElement(policy, t.input(values))).toBe(min);
+    expect(await impel.maxElement(policy, t.input(values))).toBe(max);
+    expect(await impel.minmaxElement(policy, t.input(values))).toEqual([min, max]);
+  });
+
+  property(policy, 'minmaxElement with a comparator', NUMBER_TYPES, async (t) => {
+    const values = t.values(100);
+    const compare = (a, b) => (a % 7) - (b % 7);
+    expect(await impel.minmaxElement(policy, t.input(values), { compare })).toEqual([
+      firstBest(values, compare),
+      firstBest(values, (a, b) => compare(b, a)),
+    ]);
+  });
+
+  property(policy, 'transformInclusiveScan and transformExclusiveScan', NUMBER_TYPES, async (t) => {
+    const values = t.values(10);
+    const f = (x) => x * x;
+    await impel.transformInclusiveScan(policy, t.input(values), t.output(scanned(values.map(f), add, 2), 'f64'), f, {
+      init: 2,
+    });
+    const totals = shifted(scanned(values.map(f), Math.max, 0), 0);
+    await impel.transformExclusiveScan(policy, t.input(values), t.output(totals), f, { op: Math.max });
+  });
+
+  property(policy, 'scans by key', NUMERIC_TYPES, async (t) => {
+    const [keys, values] = [t.runs('i16'), t.values(100)];
+    const startsAt = startsOf(keys);
+    const init = t.values(100, 1)[0];
+    await impel.inclusiveScanByKey(
+      policy,
+      t.input(keys, 'i16'),
+      t.input(values),
+      t.output(scanned(values, add, undefined, startsAt)),
+    );
+    const out = t.output(shifted(scanned(values, add, init, startsAt), init, startsAt));
+    expect(await impel.exclusiveScanByKey(policy, t.input(keys, 'i16'), t.input(values), out, { init })).toBe(t.n);
+  });
+
+  property(policy, 'scans by key with op and equal', ['i32', 'f32'], async (t) => {
+    const [keys, maps] = [t.runs(), oddMaps(t)];
+    const startsAt = (i) => keys[i - 1] > keys[i];
+    const options = { op: compose, equal: (previous, current) => previous <= current };
+    const init = [5, 6];
+    await impel.inclusiveScanByKey(
+      policy,
+      t.input(keys),
+      t.input(maps, MAPS),
+      t.output(scanned(maps, compose, undefined, startsAt), MAPS),
+      options,
+    );
+    const out = t.output(shifted(scanned(maps, compose, init, startsAt), init, startsAt), MAPS);
+    await impel.exclusiveScanByKey(policy, t.input(keys), t.input(maps, MAPS), out, { ...options, init });
   });
 });

@@ -2,7 +2,16 @@ import * as impel from '@impeljs/core';
 import { expect, test } from 'vitest';
 import { onBoth } from '../support/policies.ts';
 import { property } from '../support/property.ts';
-import { ALL_TYPES, ARRAYS, expectElements, generator, NUMBER_TYPES, order, times } from '../support/values.ts';
+import {
+  ALL_TYPES,
+  ARRAYS,
+  expectElements,
+  generator,
+  NUMBER_TYPES,
+  NUMERIC_TYPES,
+  order,
+  times,
+} from '../support/values.ts';
 
 const anySpread = (t) => ['any', 3, 1000][t.below(3)];
 
@@ -63,4 +72,57 @@ onBoth('sorting', (policy) => {
       }
     });
   }
+
+  // The key goes through a captured table, so it cannot be extracted, and this takes the merge sort.
+  const ranks = Int32Array.from(times(101, (i) => (i * 37) % 23));
+  const byRank = impel.capture(
+    { ranks },
+    ({ ranks }) =>
+      (a, b) =>
+        ranks[Math.abs(Number(a))] - ranks[Math.abs(Number(b))],
+  );
+
+  property(policy, 'stableSortByKey with an opaque comparator', NUMERIC_TYPES, (t) =>
+    checkStable(t, impel.stableSortByKey, t.values(100), byRank),
+  );
+
+  property(policy, 'stableSort with an opaque comparator', NUMERIC_TYPES, async (t) => {
+    const values = t.values(100);
+    await impel.stableSort(policy, t.mutable(values, values.toSorted(byRank)), { compare: byRank });
+  });
+
+  const spellings = [
+    (a, b) => a[0] - b[0],
+    (a, b) => b[1] - a[1],
+    (a, b) => a[0] > b[0],
+    (a, b) => (a[1] < b[1] ? -1 : a[1] > b[1] ? 1 : 0),
+    (a, b) => b[1] - a[1] || a[0] - b[0],
+    (a, b) => a[0] < b[0] || (a[0] === b[0] && a[1] > b[1]),
+    (a, b) => (a[0] > b[0]) - (a[0] < b[0]),
+    (a, b) => Math.sign(a[0] + a[1] - (b[0] + b[1])),
+    (a, b) => a[0] + b[1] < b[0] + a[1],
+    (a, b) => -(a[0] - b[0]),
+    (a, b) => {
+      if (a[1] !== b[1]) return a[1] - b[1];
+      return b[0] - a[0];
+    },
+  ];
+  test('a comparator means the same however it is spelt', async () => {
+    const random = generator(5);
+    const pairs = times(3000, () => [Math.floor(random() * 40) - 20, Math.floor(random() * 9) / 2]);
+    for (const compare of spellings) {
+      const vector = policy.vector(['i32', 'f32'], pairs);
+      await impel.sort(policy, vector, { compare });
+      const signed = (a, b) => (typeof compare(a, b) === 'boolean' ? compare(b, a) - compare(a, b) : compare(a, b));
+      expectElements(await vector.toArray(), pairs.toSorted(signed), String(compare));
+    }
+  });
+
+  property(policy, 'isSortedUntil', NUMERIC_TYPES, async (t) => {
+    const values = [...t.sorted(100, t.n, (a, b) => order(b, a)), ...t.values(100, 3)];
+    const expected = values.findIndex((x, i) => i > 0 && x > values[i - 1]);
+    expect(await impel.isSortedUntil(policy, t.input(values), { compare: impel.greater })).toBe(
+      expected < 0 ? values.length : expected,
+    );
+  });
 });

@@ -75,7 +75,7 @@ class Trial {
 export function property(policy, name, types, check) {
   const draw = fc.record({
     type: fc.constantFrom(...types),
-    kinds: fc.array(fc.nat(1000), { minLength: 8, maxLength: 8 }),
+    kinds: fc.array(fc.nat(1000), { minLength: 12, maxLength: 12 }),
     sizes: fc.tuple(fc.constantFrom(...SMALL), fc.constantFrom(...LARGE)),
     seed: fc.nat(),
   });

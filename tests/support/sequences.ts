@@ -1,5 +1,13 @@
 // The same values as each kind of sequence. `read` goes to the memory underneath, not through the iterator.
-import { permutationIterator, reverseIterator, transformIterator, zipIterator } from '@impeljs/core';
+import {
+  offsetIterator,
+  permutationIterator,
+  reverseIterator,
+  stridedIterator,
+  transformInputOutputIterator,
+  transformIterator,
+  zipIterator,
+} from '@impeljs/core';
 import { ARRAYS, expectElements, times } from './values.ts';
 
 /** Puts other elements on both sides, and checks that they stay as they are. */
@@ -70,6 +78,41 @@ export function sequenceKinds(policy, owned) {
       }
       return { sequence: zipIterator(...parts.map(({ sequence }) => sequence)), read };
     },
+    strided(type, values, filler) {
+      const { sequence, read } = array(
+        type,
+        values.flatMap((value) => [value, filler]),
+      );
+      async function readEven() {
+        const all = await read();
+        expectElements(
+          all.filter((_, i) => i % 2),
+          values.map(() => filler),
+          'skipped element',
+        );
+        return all.filter((_, i) => i % 2 === 0);
+      }
+      return { sequence: stridedIterator(sequence, 2), read: readEven };
+    },
+    offset(type, values, filler) {
+      const { sequence, read } = vector(type, [filler, ...values]);
+      return {
+        sequence: offsetIterator(sequence, vector('i32', [1]).sequence).take(values.length),
+        read: async () => (await read()).slice(1),
+      };
+    },
+    nested(type, values) {
+      const { sequence, read } = vector(
+        [type],
+        values.toReversed().map((value) => [value]),
+      );
+      const unwrapped = transformInputOutputIterator(
+        reverseIterator(sequence),
+        ([x]) => x,
+        (x) => [x],
+      );
+      return { sequence: unwrapped, read: async () => (await read()).map(([x]) => x).reverse() };
+    },
     transform(type, values) {
       const { sequence, read } = vector(type, values);
       return { sequence: transformIterator(sequence, (x) => x), read };
@@ -77,5 +120,17 @@ export function sequenceKinds(policy, owned) {
   };
 }
 
-export const WRITABLE_KINDS = ['vector', 'array', 'slice', 'subarray', 'reverse', 'permutation', 'field', 'zip'];
+export const WRITABLE_KINDS = [
+  'vector',
+  'array',
+  'slice',
+  'subarray',
+  'reverse',
+  'permutation',
+  'field',
+  'zip',
+  'strided',
+  'offset',
+  'nested',
+];
 export const READABLE_KINDS = [...WRITABLE_KINDS, 'transform'];

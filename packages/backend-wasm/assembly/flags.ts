@@ -109,3 +109,14 @@ export function listPositions(bits: usize, count: i32, wanted: bool, first: i32,
     lower = i32x4.add(upper, step);
   }
 }
+
+/** Packs a list in place. `count` is a multiple of eight. Gives how many are left. */
+export function dropNegatives(list: usize, count: i32): i32 {
+  let to = list;
+  for (let from = list; from < list + count * 4; from += 32) {
+    const lower = v128.load(from);
+    const upper = v128.load(from, 16);
+    to = packEight(to, lower, upper, (i32x4.bitmask(lower) | (i32x4.bitmask(upper) << 4)) ^ 255);
+  }
+  return <i32>((to - list) >> 2);
+}

@@ -1,6 +1,8 @@
 // The kernels' entry points.
 export { buildPackingTables } from './flags';
 export { copyBytes } from './job';
+export { merge } from './merge';
+export { mergeSort } from './merge-sort';
 export { radixSort } from './radix';
 export { finishReduce } from './reduce';
 export { finishRuns } from './scan';

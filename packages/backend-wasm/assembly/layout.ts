@@ -58,16 +58,20 @@ export const KIND_I64 = 2;
 export const KIND_F32 = 3;
 export const KIND_F64 = 4;
 
-// Tasks.
+// Tasks. Those up to SEARCH cover the elements block by block.
 export const FOR_EACH = 0;
 export const REDUCE = 1;
 export const FIND = 2;
 export const SCAN = 3;
 export const SELECT = 4;
-export const RADIX_RANGE = 5;
-export const RADIX_COUNT = 6;
-export const RADIX_SCATTER = 7;
-export const RADIX_BUCKET = 8;
+export const SEARCH = 5;
+export const MERGE = 6;
+export const SORT_TILE = 7;
+export const MERGE_PASS = 8;
+export const RADIX_RANGE = 9;
+export const RADIX_COUNT = 10;
+export const RADIX_SCATTER = 11;
+export const RADIX_BUCKET = 12;
 
 // The bits of MODE.
 /** The columns hold addresses, so the kernel needs no routine to read them, or to write them. */
@@ -79,9 +83,15 @@ export const EXCLUSIVE = 16;
 export const RUNS = 32;
 export const REJECTS = 64;
 
+// The bits of OPTION in a set operation.
+export const RULE_UNPAIRED_A = 1;
+export const RULE_UNPAIRED_B = 2;
+export const RULE_PAIRS = 4;
+
 // The routines of a job. Each takes (from, to, p, q).
 export const BODY = 0;
 export const FLAGS = 0;
+export const COMPARE = 0;
 export const EMIT = 1;
 export const REJECT = 2;
 export const LOAD = 2;
@@ -94,3 +104,8 @@ export const CARRY = 5;
 export const SELECT_BLOCK = 16384;
 export const RADIX_BINS = 4096;
 export const RADIX_BUCKETS = 1024;
+export const SEARCH_BLOCK = 256;
+/** A merge runs this many pieces side by side, each of MERGE_STEPS elements. */
+export const LANES = 32;
+export const MERGE_STEPS = 256;
+export const MERGE_TILE = 8192;

@@ -26,7 +26,8 @@ export function reduceBlock(from: i32, to: i32): void {
   const record = partial(from / field(BLOCK));
   if (hasMode(READS_DIRECTLY)) {
     const kind = columnKind(0);
-    const source = columnAt(0, 0, from);
+    // The column's size is that of the total, which for integers is wider than the elements.
+    const source = columnAt(0, 0, 0) + from * (kind === KIND_F64 ? 8 : 4);
     if (kind === KIND_F32) store<f32>(record, sumFloats<f32>(source, to - from));
     else if (kind === KIND_F64) store<f64>(record, sumFloats<f64>(source, to - from));
     else store<i64>(record, sumIntegers(source, to - from, kind === KIND_I32));

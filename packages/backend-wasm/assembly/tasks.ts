@@ -9,29 +9,41 @@ import {
   FIRST,
   FOR_EACH,
   LENGTH,
+  MERGE,
+  MERGE_PASS,
   READS_DIRECTLY,
   REDUCE,
   SCAN,
+  SEARCH,
   SELECT,
+  SORT_TILE,
   TURN,
 } from './layout';
+import { mergeTile } from './merge';
+import { mergePassTile, sortTile } from './merge-sort';
 import { radixTask } from './radix';
 import { reduceBlock } from './reduce';
 import { scanBlock } from './scan';
+import { searchBlock } from './search';
 import { selectBlock } from './select';
 
 export function runTask(task: i32, index: i32): void {
-  if (task > SELECT) {
-    radixTask(task, index);
-    return;
-  }
+  if (task <= SEARCH) runBlock(task, index);
+  else if (task === MERGE) mergeTile(index);
+  else if (task === SORT_TILE) sortTile(index);
+  else if (task === MERGE_PASS) mergePassTile(index);
+  else radixTask(task, index);
+}
+
+function runBlock(task: i32, index: i32): void {
   const from = field(FIRST) + index * field(BLOCK);
   const to = from + min(field(BLOCK), field(LENGTH) - from);
   if (task === FOR_EACH) forEachBlock(from, to);
   else if (task === REDUCE) reduceBlock(from, to);
   else if (task === FIND) findBlock(from, to);
   else if (task === SCAN) scanBlock(from, to);
-  else selectBlock(from, to);
+  else if (task === SELECT) selectBlock(from, to);
+  else searchBlock(from, to);
 }
 
 function forEachBlock(from: i32, to: i32): void {

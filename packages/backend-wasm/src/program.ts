@@ -14,11 +14,8 @@ import * as at from '../assembly/layout.ts';
 import { Linkage } from './emit/linkage.ts';
 import { buildModule, type FunctionBody } from './emit/module.ts';
 import { emitRoutine } from './emit/routine.ts';
+import { planFor } from './primitives/index.ts';
 import type { Plan } from './primitives/plan.ts';
-import { planRadixSort } from './primitives/radix-sort.ts';
-import { planReduce } from './primitives/reduce.ts';
-import { planScan } from './primitives/scan.ts';
-import { planFind, planForEach, planSelect } from './primitives/streaming.ts';
 import type { Runtime } from './runtime.ts';
 import { Staging } from './staging.ts';
 
@@ -33,23 +30,6 @@ const KINDS: Partial<Record<ScalarType, number>> = {
   f32: at.KIND_F32,
   f64: at.KIND_F64,
 };
-
-function planFor(primitive: Primitive, usage: readonly Usage[]): Plan {
-  switch (primitive.kind) {
-    case 'forEach':
-      return planForEach(primitive, usage);
-    case 'reduce':
-      return planReduce(primitive);
-    case 'find':
-      return planFind(primitive);
-    case 'scan':
-      return planScan(primitive);
-    case 'select':
-      return planSelect(primitive);
-    case 'radixSort':
-      return planRadixSort(primitive);
-  }
-}
 
 export class HostProgram implements Program {
   private readonly plan: Plan;

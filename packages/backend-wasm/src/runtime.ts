@@ -10,6 +10,8 @@ export interface Kernels {
   finishReduce(): void;
   finishRuns(): void;
   radixSort(): void;
+  mergeSort(): void;
+  merge(): void;
 }
 
 function decode(base64: string): Uint8Array<ArrayBuffer> {

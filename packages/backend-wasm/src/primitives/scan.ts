@@ -3,7 +3,7 @@ import * as at from '../../assembly/layout.ts';
 import { each, once, type RoutineSpec } from '../emit/routine.ts';
 import { directSources, directTargets } from './direct.ts';
 import type { Plan } from './plan.ts';
-import { HeapArray, loadRoutine, Tile, tileBytes, typesOf } from './tiles.ts';
+import { asMask, HeapArray, loadRoutine, Tile, tileBytes, typesOf } from './tiles.ts';
 
 // In these routines p is the tile of values, and q holds the lane masks of the segment heads.
 const isHead = (b: Builder, q: Expr, offset: Expr) => new HeapArray('i32', q).load(b, offset).ne(0);
@@ -68,10 +68,7 @@ export function planScan(primitive: Scan): Plan {
     cost: adds ? 2 : 16,
     routines: {
       [at.FLAGS]:
-        head &&
-        each((b, { i, offset, p }) =>
-          new HeapArray('i32', p).store(b, offset, b.inline(head, [i])[0].select(int(-1), 0)),
-        ),
+        head && each((b, { i, offset, p }) => new HeapArray('i32', p).store(b, offset, asMask(b.inline(head, [i])[0]))),
       [at.LOAD]: !sources && loadRoutine(load),
       [at.PREFIX]: !adds && prefixRoutine(primitive),
       [at.CARRY]: each((b, { i, p }) => {

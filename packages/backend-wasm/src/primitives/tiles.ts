@@ -1,6 +1,6 @@
 /** IR for the memory that kernels and generated routines share. */
 import type { ScalarType } from '@impeljs/core';
-import { type Buffer, type Builder, type Expr, type Fragment, SCALARS, type Type } from '@impeljs/core/backend';
+import { type Buffer, type Builder, type Expr, type Fragment, int, SCALARS, type Type } from '@impeljs/core/backend';
 import { TILE_MARGIN, TILE_STRIDE } from '../../assembly/layout.ts';
 import { each, type RoutineSpec } from '../emit/routine.ts';
 
@@ -44,6 +44,8 @@ export class Tile {
 
 export const tileBytes = (columns: number): number => TILE_MARGIN + columns * TILE_STRIDE;
 export const typesOf = ({ results }: Fragment): Type[] => results.map(({ type }) => type);
+
+export const asMask = (flag: Expr): Expr => flag.select(int(-1), 0);
 
 export const flagsRoutine = (test: Fragment): RoutineSpec => ({
   style: 'test',

@@ -1,5 +1,5 @@
 /** Kernels whose threads need nothing from each other. Neighbouring threads take neighbouring elements. */
-import type { Find, ForEach } from '@impeljs/core/backend';
+import type { Find, ForEach, Search } from '@impeljs/core/backend';
 import { Shader } from '../wgsl/shader.ts';
 import { type Kernel, type Launcher, THREADS, tilesOf } from './kernel.ts';
 
@@ -46,4 +46,20 @@ export function findKernel({ test }: Find, columnCount: number): Kernel {
       dispatchItems(launcher, length);
     },
   };
+}
+
+export function searchKernel({ isPast, store }: Search, columnCount: number): Kernel {
+  const shader = new Shader(columnCount);
+  shader.define('is_past', isPast, ['i32', 'i32']);
+  shader.define('store', store, ['i32', 'i32']);
+  shader.main(
+    THREADS,
+    forItems(/* wgsl */ `// Every needle takes the same number of steps, so threads stay together.
+    var bound = 0u;
+    for (var choices = params.second_length + 1u; choices > 1u; choices -= choices / 2u) {
+      bound += select(0u, choices / 2u, is_past(i32(i), i32(bound + choices / 2u - 1u)));
+    }
+    store(i32(i), i32(bound));`),
+  );
+  return { shader, launch: (launcher, { length }) => dispatchItems(launcher, length) };
 }

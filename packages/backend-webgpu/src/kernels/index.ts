@@ -1,6 +1,7 @@
 import { argument, type Buffer, buildFragment, int, type Primitive } from '@impeljs/core/backend';
-import { findKernel, forEachKernel } from './for-each.ts';
+import { findKernel, forEachKernel, searchKernel } from './for-each.ts';
 import type { Kernel } from './kernel.ts';
+import { mergeKernel, mergeSortKernel } from './merge.ts';
 import { radixSortKernel } from './radix-sort.ts';
 import { reduceKernel } from './reduce.ts';
 import { scanKernel } from './scan.ts';
@@ -20,6 +21,12 @@ export function kernelFor(primitive: Primitive, columnCount: number): Kernel {
       return selectKernel(primitive, columnCount);
     case 'radixSort':
       return radixSortKernel(primitive, columnCount);
+    case 'mergeSort':
+      return mergeSortKernel(primitive, columnCount);
+    case 'merge':
+      return mergeKernel(primitive, columnCount);
+    case 'search':
+      return searchKernel(primitive, columnCount);
   }
 }
 

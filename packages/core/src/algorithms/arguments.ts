@@ -1,10 +1,12 @@
 /** Turns an algorithm's arguments into sources and functors, or into errors that name them. */
 import { checkInteger } from '../errors.ts';
 import type { Comparator, Predicate } from '../functor/capture.ts';
+import { defaultOrder } from '../functor/combinators.ts';
 import { type NamedFunctor, nameFunctor } from '../functor/operator.ts';
-import { defaultOrder, equalTo } from '../functor/ready-made.ts';
+import { equalTo } from '../functor/ready-made.ts';
 import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
+import { repeated } from '../sequences/iterators/constant.ts';
 import { Mapped } from '../sequences/iterators/transform.ts';
 import { type ElementOf, type Input, notASequence, sourceOf } from '../sequences/sequence.ts';
 import { type Access, type Source, windowOf } from '../sequences/source.ts';
@@ -107,3 +109,7 @@ export function passes(c: Call, s: Source, pred: unknown, options?: StencilOptio
 /** Whether each key starts a run of equal keys. */
 export const heads = (c: Call, keys: Source, options?: { readonly equal?: unknown }): Source =>
   runStarts(keys, equality(c, options));
+
+/** Whether each element equals `value`, the argument called `name`. */
+export const matches = (c: Call, s: Source, name: string, value: unknown): Source =>
+  new Mapped([s, repeated(name, value, s)], functor(c, name, equalTo), 'test');

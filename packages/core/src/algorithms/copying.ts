@@ -3,9 +3,10 @@
 import { copyElements } from '../primitives/for-each.ts';
 import { type Call, call, NO_OPTIONS } from '../runtime/call.ts';
 import type { Policy, Result } from '../runtime/policy.ts';
-import type { Input, Output } from '../sequences/sequence.ts';
+import { zipped } from '../sequences/iterators/zip.ts';
+import type { Input, Mutable, Output } from '../sequences/sequence.ts';
 import type { Source } from '../sequences/source.ts';
-import { bounded, sequenceArgument } from './arguments.ts';
+import { bounded, counted, sequenceArgument } from './arguments.ts';
 
 const copyTo = (c: Call, s: Source, out: unknown): number =>
   copyElements(c, s.length, s, sequenceArgument(c, 'out', out, s.length));
@@ -26,4 +27,75 @@ export function copy<P extends Policy>(
   options?: Record<string, never>,
 ): Result<P, number> {
   return call(policy, 'copy', options, NO_OPTIONS, (c) => copyTo(c, bounded(c, 's', s), out));
+}
+
+/**
+ * Copies the first `n` elements. Gives `n`.
+ *
+ * @example
+ * const out = new Int32Array(2);
+ * copyN(host, countingIterator(5), 2, out);
+ * out; // → Int32Array.of(5, 6)
+ */
+export function copyN<P extends Policy>(
+  policy: P,
+  s: Input,
+  n: number,
+  out: Output,
+  options?: Record<string, never>,
+): Result<P, number> {
+  return call(policy, 'copyN', options, NO_OPTIONS, (c) => copyTo(c, counted(c, 's', s, n), out));
+}
+
+/**
+ * The same as `copy`, as elements have no constructors.
+ *
+ * @example
+ * uninitializedCopy(host, [1, 2], host.malloc('f32', 2)); // → 2
+ */
+export function uninitializedCopy<P extends Policy>(
+  policy: P,
+  s: Input,
+  out: Output,
+  options?: Record<string, never>,
+): Result<P, number> {
+  return call(policy, 'uninitializedCopy', options, NO_OPTIONS, (c) => copyTo(c, bounded(c, 's', s), out));
+}
+
+/**
+ * The same as `copyN`.
+ *
+ * @example
+ * uninitializedCopyN(host, [1, 2, 3], 2, host.malloc('f32', 2)); // → 2
+ */
+export function uninitializedCopyN<P extends Policy>(
+  policy: P,
+  s: Input,
+  n: number,
+  out: Output,
+  options?: Record<string, never>,
+): Result<P, number> {
+  return call(policy, 'uninitializedCopyN', options, NO_OPTIONS, (c) => copyTo(c, counted(c, 's', s, n), out));
+}
+
+/**
+ * Exchanges the elements of `a` with the first ones of `b`. Gives the count.
+ *
+ * @example
+ * const [a, b] = [[1, 2], [3, 4]];
+ * swapRanges(host, a, b);
+ * a; // → [3, 4]
+ */
+export function swapRanges<P extends Policy>(
+  policy: P,
+  a: Mutable,
+  b: Mutable,
+  options?: Record<string, never>,
+): Result<P, number> {
+  return call(policy, 'swapRanges', options, NO_OPTIONS, (c) => {
+    const first = bounded(c, 'a', a);
+    const { length } = first;
+    const swapped = zipped([sequenceArgument(c, 'b', b, length), first]);
+    return copyElements(c, length, swapped, zipped([bounded(c, 'a', a), sequenceArgument(c, 'b', b)]));
+  });
 }

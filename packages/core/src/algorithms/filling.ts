@@ -1,14 +1,16 @@
 /** Algorithms that write a sequence without reading one. */
 
 import type { Storable } from '../elements/types.ts';
+import type { Functor } from '../functor/capture.ts';
 import { copyElements } from '../primitives/for-each.ts';
 import { type Call, call, NO_OPTIONS } from '../runtime/call.ts';
 import type { Policy, Result } from '../runtime/policy.ts';
 import { repeated } from '../sequences/iterators/constant.ts';
-import { checkNumeric, counting } from '../sequences/iterators/counting.ts';
+import { checkNumeric, counting, positions } from '../sequences/iterators/counting.ts';
+import { Mapped } from '../sequences/iterators/transform.ts';
 import type { ElementOf, Output } from '../sequences/sequence.ts';
 import type { Source } from '../sequences/source.ts';
-import { bounded } from './arguments.ts';
+import { bounded, counted, functor } from './arguments.ts';
 
 const fillWith = (c: Call, out: Source, value: unknown): number =>
   copyElements(c, out.length, repeated('value', value), out);
@@ -51,4 +53,110 @@ export function sequence<P extends Policy>(
     const isWide = ['i64', 'u64'].includes(to.layout().key);
     copyElements(c, to.length, counting(init, step, isWide ? to.layout() : undefined), to);
   });
+}
+
+const fillBy = (c: Call, out: Source, f: unknown, inputs: readonly Source[]): number =>
+  copyElements(c, out.length, new Mapped(inputs, functor(c, 'f', f), out), out);
+
+/**
+ * Sets the first `n` elements to `value`. Gives `n`.
+ *
+ * @example
+ * const out = new Int32Array(3);
+ * fillN(host, out, 2, 7);
+ * out; // → Int32Array.of(7, 7, 0)
+ */
+export function fillN<P extends Policy, O extends Output>(
+  policy: P,
+  out: O,
+  n: number,
+  value: Storable<ElementOf<O>>,
+  options?: Record<string, never>,
+): Result<P, number> {
+  return call(policy, 'fillN', options, NO_OPTIONS, (c) => fillWith(c, counted(c, 'out', out, n), value));
+}
+
+/**
+ * The same as `fill`, as elements have no constructors.
+ *
+ * @example
+ * const out = host.malloc('i32', 2);
+ * uninitializedFill(host, out, 7);
+ * out.toArray(); // → Int32Array.of(7, 7)
+ */
+export function uninitializedFill<P extends Policy, O extends Output>(
+  policy: P,
+  out: O,
+  value: Storable<ElementOf<O>>,
+  options?: Record<string, never>,
+): Result<P, void> {
+  return call(policy, 'uninitializedFill', options, NO_OPTIONS, (c) => void fillWith(c, bounded(c, 'out', out), value));
+}
+
+/**
+ * The same as `fillN`.
+ *
+ * @example
+ * uninitializedFillN(host, host.malloc('i32', 3), 2, 7); // → 2
+ */
+export function uninitializedFillN<P extends Policy, O extends Output>(
+  policy: P,
+  out: O,
+  n: number,
+  value: Storable<ElementOf<O>>,
+  options?: Record<string, never>,
+): Result<P, number> {
+  return call(policy, 'uninitializedFillN', options, NO_OPTIONS, (c) => fillWith(c, counted(c, 'out', out, n), value));
+}
+
+/**
+ * Sets each element to a result of `f()`.
+ *
+ * @example
+ * const out = new Float32Array(100);
+ * generate(host, out, () => Math.random());
+ * allOf(host, out, (x) => x >= 0 && x < 1); // → true
+ */
+export function generate<P extends Policy, O extends Output>(
+  policy: P,
+  out: O,
+  f: Functor<[], Storable<ElementOf<O>>>,
+  options?: Record<string, never>,
+): Result<P, void> {
+  return call(policy, 'generate', options, NO_OPTIONS, (c) => void fillBy(c, bounded(c, 'out', out), f, []));
+}
+
+/**
+ * Sets each of the first `n` elements to a result of `f()`. Gives `n`.
+ *
+ * @example
+ * const out = new Int32Array(3);
+ * generateN(host, out, 2, () => 7);
+ * out; // → Int32Array.of(7, 7, 0)
+ */
+export function generateN<P extends Policy, O extends Output>(
+  policy: P,
+  out: O,
+  n: number,
+  f: Functor<[], Storable<ElementOf<O>>>,
+  options?: Record<string, never>,
+): Result<P, number> {
+  return call(policy, 'generateN', options, NO_OPTIONS, (c) => fillBy(c, counted(c, 'out', out, n), f, []));
+}
+
+/**
+ * Sets element i to `f(i)`.
+ *
+ * @example
+ * const out = new Int32Array(4);
+ * tabulate(host, out, (i) => i * i);
+ * out; // → Int32Array.of(0, 1, 4, 9)
+ */
+export function tabulate<P extends Policy, O extends Output>(
+  policy: P,
+  out: O,
+  f: Functor<[i: number], Storable<ElementOf<O>>>,
+  options?: Record<string, never>,
+): Result<P, void> {
+  return call(policy, 'tabulate', options, NO_OPTIONS, (c) => void fillBy(c, bounded(c, 'out', out), f, [positions]));
 }

@@ -1,14 +1,15 @@
 /** Algorithms that fold a sequence into one value. */
 
-import type { ElementType } from '../elements/types.ts';
+import type { ElementType, Storable } from '../elements/types.ts';
 import type { Functor, Predicate } from '../functor/capture.ts';
-import { countFlags, reduceToValue } from '../primitives/reduce.ts';
+import { multiplies } from '../functor/ready-made.ts';
+import { countFlags, reduceToSequence, reduceToValue } from '../primitives/reduce.ts';
 import { reduceRuns } from '../primitives/scan.ts';
 import { call, NO_OPTIONS } from '../runtime/call.ts';
 import type { Policy, Result } from '../runtime/policy.ts';
-import type { Returnable } from '../sequences/iterators/transform.ts';
+import type { Returnable, Returned } from '../sequences/iterators/transform.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
-import { bounded, type EqualOptions, functor, heads, passes, sequenceArgument } from './arguments.ts';
+import { bounded, type EqualOptions, functor, heads, matches, passes, sequenceArgument } from './arguments.ts';
 import {
   type Accumulated,
   FOLD,
@@ -29,13 +30,13 @@ import {
 export function reduce<P extends Policy, S extends Input, const T extends ElementType | undefined = undefined>(
   policy: P,
   s: S,
-  options?: SumOptions<ElementOf<S>, T>,
-): Result<P, Total<Accumulated<ElementOf<S>, T>>>;
+  options: FoldOptions<ElementOf<S>, T> & { readonly op: unknown },
+): Result<P, Accumulated<ElementOf<S>, T>>;
 export function reduce<P extends Policy, S extends Input, const T extends ElementType | undefined = undefined>(
   policy: P,
   s: S,
-  options: FoldOptions<ElementOf<S>, T>,
-): Result<P, Accumulated<ElementOf<S>, T>>;
+  options?: SumOptions<ElementOf<S>, T>,
+): Result<P, Total<Accumulated<ElementOf<S>, T>>>;
 export function reduce<P extends Policy>(policy: P, s: Input, options?: object): Result<P, unknown> {
   return call(policy, 'reduce', options, FOLD, (c) => reduceToValue(c, bounded(c, 's', s), foldOptions(c, options)));
 }
@@ -55,8 +56,8 @@ export function transformReduce<
   policy: P,
   s: S,
   f: Functor<[ElementOf<S>], R>,
-  options?: SumOptions<NoInfer<R>, T>,
-): Result<P, Total<Accumulated<NoInfer<R>, T>>>;
+  options: FoldOptions<Returned<NoInfer<R>, ElementOf<S>>, T> & { readonly op: unknown },
+): Result<P, Accumulated<Returned<NoInfer<R>, ElementOf<S>>, T>>;
 export function transformReduce<
   P extends Policy,
   S extends Input,
@@ -66,8 +67,8 @@ export function transformReduce<
   policy: P,
   s: S,
   f: Functor<[ElementOf<S>], R>,
-  options: FoldOptions<NoInfer<R>, T>,
-): Result<P, Accumulated<NoInfer<R>, T>>;
+  options?: SumOptions<Returned<NoInfer<R>, ElementOf<S>>, T>,
+): Result<P, Total<Accumulated<Returned<NoInfer<R>, ElementOf<S>>, T>>>;
 export function transformReduce<P extends Policy>(
   policy: P,
   s: Input,
@@ -122,4 +123,66 @@ export function reduceByKey<P extends Policy, K extends Input, V extends Input>(
     };
     return reduceRuns(c, runs, foldOptions(c, options));
   });
+}
+
+/**
+ * As `reduce`, but stores the result in `out[0]`. A device then need not wait for it.
+ *
+ * @example
+ * const out = new Int32Array(1);
+ * reduceInto(host, [1, 2, 3], out);
+ * out; // → Int32Array.of(6)
+ */
+export function reduceInto<P extends Policy, S extends Input, const T extends ElementType | undefined = undefined>(
+  policy: P,
+  s: S,
+  out: Output,
+  options?: FoldOptions<ElementOf<S>, T>,
+): Result<P, void> {
+  return call(policy, 'reduceInto', options, FOLD, (c) =>
+    reduceToSequence(c, bounded(c, 's', s), foldOptions(c, options), sequenceArgument(c, 'out', out, 1)),
+  );
+}
+
+/**
+ * The sum of the products `a[i] * b[i]`. `product` and `op` replace the two operations.
+ *
+ * @example
+ * innerProduct(host, [1, 2], [10, 20]); // → 50
+ */
+export function innerProduct<
+  P extends Policy,
+  A extends Input,
+  B extends Input,
+  R extends Returnable | unknown = ElementOf<A> extends boolean ? number : ElementOf<A>,
+  const T extends ElementType | undefined = undefined,
+>(
+  policy: P,
+  a: A,
+  b: B,
+  options?: FoldOptions<NoInfer<R>, T> & { product?: Functor<[ElementOf<A>, ElementOf<B>], R> },
+): Result<P, Accumulated<NoInfer<R>, T>> {
+  return call(policy, 'innerProduct', options, [...FOLD, 'product'], (c) => {
+    const first = bounded(c, 'a', a);
+    const fold = foldOptions(c, options);
+    const product = functor(c, 'product', options?.product === undefined ? multiplies : options.product);
+    return reduceToValue(c, transformed([first, sequenceArgument(c, 'b', b, first.length)], product, fold), fold);
+  });
+}
+
+/**
+ * How many elements equal `value`.
+ *
+ * @example
+ * count(host, [1, 2, 1], 1); // → 2
+ */
+export function count<P extends Policy, S extends Input>(
+  policy: P,
+  s: S,
+  value: Storable<ElementOf<S>>,
+  options?: Record<string, never>,
+): Result<P, number> {
+  return call(policy, 'count', options, NO_OPTIONS, (c) =>
+    countFlags(c, matches(c, bounded(c, 's', s), 'value', value)),
+  );
 }

@@ -7,7 +7,8 @@ import { type Call, call } from '../runtime/call.ts';
 import type { Policy, Result } from '../runtime/policy.ts';
 import { Mapped } from '../sequences/iterators/transform.ts';
 import type { ElementOf, Input, Mutable } from '../sequences/sequence.ts';
-import { type Source, windowOf } from '../sequences/source.ts';
+import type { Source } from '../sequences/source.ts';
+import { neighbours } from '../sequences/views.ts';
 import { bounded, COMPARE, type CompareOptions, optionalFunctor, ordering, sequenceArgument } from './arguments.ts';
 
 function sortAll(c: Call, s: Mutable, options?: { readonly compare?: unknown }): void {
@@ -25,12 +26,7 @@ function sortPairs(c: Call, keys: Mutable, values: Mutable, options?: { readonly
 }
 
 function sortedLength(c: Call, s: Source, options?: { readonly compare?: unknown }): Eventual<number> {
-  const pairs = Math.max(0, s.length - 1);
-  const descents = new Mapped(
-    [windowOf(s, s.length - pairs, pairs), windowOf(s, 0, pairs)],
-    ordering(c, options),
-    'precedes',
-  );
+  const descents = new Mapped(neighbours(s), ordering(c, options), 'precedes');
   return whenReady(findFirst(c, descents), (position) => Math.min(position + 1, s.length));
 }
 
@@ -82,4 +78,51 @@ export function isSorted<P extends Policy, S extends Input>(
     const elements = bounded(c, 's', s);
     return whenReady(sortedLength(c, elements, options), (length) => length === elements.length);
   });
+}
+
+/**
+ * The same as `sort`, which is always stable.
+ *
+ * @example
+ * const s = Int32Array.of(21, 12, 11);
+ * stableSort(host, s, { compare: (a, b) => (a % 10) - (b % 10) });
+ * s; // → Int32Array.of(21, 11, 12)
+ */
+export function stableSort<P extends Policy, S extends Mutable>(
+  policy: P,
+  s: S,
+  options?: CompareOptions<ElementOf<S>>,
+): Result<P, void> {
+  return call(policy, 'stableSort', options, COMPARE, (c) => sortAll(c, s, options));
+}
+
+/**
+ * The same as `sortByKey`, which is always stable.
+ *
+ * @example
+ * const values = [10, 20, 30];
+ * stableSortByKey(host, [2, 1, 1], values);
+ * values; // → [20, 30, 10]
+ */
+export function stableSortByKey<P extends Policy, K extends Mutable>(
+  policy: P,
+  keys: K,
+  values: Mutable,
+  options?: CompareOptions<ElementOf<K>>,
+): Result<P, void> {
+  return call(policy, 'stableSortByKey', options, COMPARE, (c) => sortPairs(c, keys, values, options));
+}
+
+/**
+ * The length of the longest sorted prefix.
+ *
+ * @example
+ * isSortedUntil(host, [1, 5, 2]); // → 2
+ */
+export function isSortedUntil<P extends Policy, S extends Input>(
+  policy: P,
+  s: S,
+  options?: CompareOptions<ElementOf<S>>,
+): Result<P, number> {
+  return call(policy, 'isSortedUntil', options, COMPARE, (c) => sortedLength(c, bounded(c, 's', s), options));
 }

@@ -31,6 +31,8 @@ export type Captured<C> = C extends TypedArray | number | bigint | boolean | ((.
 export interface Capture {
   readonly values: unknown;
   readonly factory: unknown;
+  /** `values` is itself a functor, so a string there is source and not text. */
+  readonly wrapsFunctor?: boolean;
 }
 
 export const CAPTURE: unique symbol = Symbol('capture');

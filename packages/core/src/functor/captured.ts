@@ -83,7 +83,9 @@ export class CaptureBinder {
       const captured = (functor as { [CAPTURE]?: Capture })[CAPTURE];
       if (captured) {
         binder.key += '<';
-        const values = this.value('values', captured.values, depth + 1);
+        const values = captured.wrapsFunctor
+          ? this.function(captured.values as string, depth + 1)
+          : this.value('values', captured.values, depth + 1);
         const factory = this.function(captured.factory as string, depth + 1);
         return (m) => callValue(m, factory(m), [values(m)]);
       }

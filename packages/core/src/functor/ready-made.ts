@@ -6,10 +6,9 @@ import { binary, type Site, unary } from '../values/operators.ts';
 import { areEqual, comesBefore, isLess, isNaNLeaf } from '../values/order.ts';
 import { choose } from '../values/shape.ts';
 import { callValue } from './calls.ts';
-import { capture, type Functor } from './capture.ts';
-import { intrinsic, withBuiltin } from './intrinsics.ts';
-import { getMember } from './members.ts';
-import { Builtin } from './values.ts';
+import type { Functor } from './capture.ts';
+import { combinator } from './combinators.ts';
+import { intrinsic } from './intrinsics.ts';
 
 type Numeric = number | bigint;
 type Arithmetic = <T>(a: T, b: T) => T;
@@ -339,21 +338,7 @@ export const project2nd: <B>(a: unknown, b: B) => B = intrinsic(
   (_site, _a, b) => b,
 );
 
-/** The order that applies without `compare`. It is not public, and only ever compiled. */
-export const defaultOrder: object = withBuiltin(
-  () => {},
-  new Builtin('defaultOrder', (m, [a, b]) => new Bool(comesBefore(m.freeze(a), m.freeze(b), m.float))),
-);
-
-const negation = withBuiltin(
-  ({ f }: { f: unknown }) =>
-    (...args: readonly unknown[]) =>
-      !(f as (...args: readonly unknown[]) => unknown)(...args),
-  new Builtin('notFn', (m, [values]) => {
-    const f = getMember(m, values, 'f');
-    return new Builtin('notFn', (_, args) => new Bool(m.truthy(callValue(m, f, args)).not()));
-  }),
-);
+const negation = combinator('notFn', (m, f, args) => new Bool(m.truthy(callValue(m, f, args)).not()));
 
 /**
  * The opposite of a predicate.
@@ -364,6 +349,5 @@ const negation = withBuiltin(
 export function notFn<Args extends readonly unknown[]>(f: Functor<Args, unknown>): (...args: Args) => boolean {
   if (typeof f !== 'function' && typeof f !== 'string')
     throw new TypeError(`notFn: f must be a function, got ${describe(f)}`);
-  // A captured string is text, so source is wrapped to be read as a function.
-  return capture({ f: typeof f === 'string' ? capture({}, `() => (${f}\n)`) : f }, negation);
+  return negation(f, (...args: Args) => !(f as (...args: Args) => unknown)(...args));
 }

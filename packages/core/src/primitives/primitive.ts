@@ -74,4 +74,41 @@ export interface RadixSort extends SortedColumns {
   readonly flip?: number;
 }
 
-export type Primitive = ForEach | Reduce | Find | Scan | Select | RadixSort;
+/** Whatever `less` says, the result is a permutation of the input. */
+export interface MergeSort extends SortedColumns {
+  readonly kind: 'mergeSort';
+  /** (key columns, key columns) → bool */
+  readonly less: Fragment;
+}
+
+/** Equal keys of a and b pair off in order. This tells which elements are kept: a pair counts as its element of a. */
+export interface SetRule {
+  readonly unpairedA: boolean;
+  readonly unpairedB: boolean;
+  readonly pairs: boolean;
+}
+
+/** Merges a (`length`) and b (`secondLength`), taking from a on ties. With a rule it gives the number of results. */
+export interface Merge {
+  readonly kind: 'merge';
+  readonly rule: SetRule | undefined;
+  /** (i) → key */
+  readonly keyA: Fragment;
+  readonly keyB: Fragment;
+  /** (key, key) → bool */
+  readonly less: Fragment;
+  /** (i, rank) */
+  readonly keepA: Fragment;
+  readonly keepB: Fragment;
+}
+
+/** For each of `length` needles, a binary search over `secondLength` positions. */
+export interface Search {
+  readonly kind: 'search';
+  /** (needle, position) → whether the needle belongs after that position */
+  readonly isPast: Fragment;
+  /** (needle, the first position that it is not past) */
+  readonly store: Fragment;
+}
+
+export type Primitive = ForEach | Reduce | Find | Scan | Select | RadixSort | MergeSort | Merge | Search;

@@ -49,14 +49,19 @@ function totalOfNothing(c: Call, layout: Layout, { op, init }: FoldOptions): unk
   return convert(layout, init ?? buildValue(layout, () => 0));
 }
 
-export function reduceToValue<T>(c: Call, values: Source, options: FoldOptions): Eventual<T> {
+/** The total, or undefined if there are no elements. */
+export function reduceIfAny<T>(c: Call, values: Source, options: FoldOptions): Eventual<T | undefined> {
   const scalars = run(c, values, options);
   const layout = c.result as Layout;
-  if (values.length === 0) return totalOfNothing(c, layout, options) as T;
+  if (values.length === 0) return undefined;
   return whenReady(scalars, (results) => {
     let k = 0;
     return buildValue(layout, () => results[k++]) as T;
   });
+}
+
+export function reduceToValue<T>(c: Call, values: Source, options: FoldOptions): Eventual<T> {
+  return (reduceIfAny(c, values, options) ?? totalOfNothing(c, c.result as Layout, options)) as Eventual<T>;
 }
 
 export function reduceToSequence(c: Call, values: Source, options: FoldOptions, out: Source): void {

@@ -1,4 +1,5 @@
 import type { Scalar } from '../elements/layout.ts';
+import { argument, int } from '../ir/expr.ts';
 import type { Fragment } from '../ir/statement.ts';
 import { type Eventual, whenReady } from '../runtime/backend.ts';
 import type { Binder } from '../runtime/binder.ts';
@@ -6,6 +7,7 @@ import type { Call } from '../runtime/call.ts';
 import { lower } from '../runtime/lowering.ts';
 import type { Source } from '../sequences/source.ts';
 import { flagAt } from '../sequences/views.ts';
+import type { Num } from '../values/num.ts';
 
 /** Binds the fragment that copies element i of `from` to a rank of `to`. */
 export function bindMove(binder: Binder, from: Source, length: number, to: Source, capacity: number): () => Fragment {
@@ -41,4 +43,34 @@ export function compact(c: Call, flags: Source, values: Source, out: Source, nam
     return () => ({ kind: 'select', test: lower(['own'], (b, [i]) => [flagAt(b, test, i)]), keep: keep() });
   });
   return checkFit(c, count, capacity, name);
+}
+
+/** Where a partition puts the elements that fail: in `out`, from the position that `start` holds, or else from 0. */
+export interface Rejects {
+  readonly out: Source;
+  readonly start?: Source;
+}
+
+/** As `compact`, but the other elements are copied too. Gives the number that pass, and leaves checking the fit to the caller. */
+export function split(c: Call, flags: Source, values: Source, out: Source, rejects: Rejects): Eventual<number> {
+  const { length } = flags;
+  const [capacity, room] = [out, rejects.out].map((source) => Math.min(length, source.length));
+  const count = c.run(':split', { length, capacity }, (binder) => {
+    const test = flags.bind(binder, 0, length);
+    const keep = bindMove(binder, values, length, out, capacity);
+    const [input, output, start] = [
+      values.bind(binder, 0, length),
+      rejects.out.bind(binder, 0, room),
+      rejects.start?.bind(binder, 0, 1),
+    ];
+    const limit = binder.scalar(room);
+    return () => {
+      const reject = lower(['own', 'i32'], (b, [i, rank]) => {
+        const position = start ? rank.add((start.read(b, int(0)) as Num).low(), true) : rank;
+        b.if(position.to('u32').lt(argument('u32', limit)), () => output.write(b, position, input.read(b, i)));
+      });
+      return { kind: 'select', test: lower(['own'], (b, [i]) => [flagAt(b, test, i)]), keep: keep(), reject };
+    };
+  });
+  return whenReady(count, ([passed = 0]) => passed as number);
 }

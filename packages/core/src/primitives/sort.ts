@@ -3,10 +3,10 @@ import { SCALARS } from '../elements/scalars.ts';
 import { type NamedFunctor, Operator } from '../functor/operator.ts';
 import { temp } from '../ir/expr.ts';
 import { prune } from '../ir/prune.ts';
-import type { Buffer } from '../ir/statement.ts';
+import type { Buffer, Fragment } from '../ir/statement.ts';
 import { overlaps } from '../runtime/backend.ts';
 import type { Call } from '../runtime/call.ts';
-import { Lowering } from '../runtime/lowering.ts';
+import { Lowering, lower } from '../runtime/lowering.ts';
 import { zipped } from '../sequences/iterators/zip.ts';
 import { temporary } from '../sequences/memory.ts';
 import type { Source } from '../sequences/source.ts';
@@ -16,6 +16,17 @@ import type { RadixSort } from './primitive.ts';
 import { defaultKeys, extractKeys, type SortKey, wordsOf } from './sort-keys.ts';
 
 export const registersOf = ({ leaves }: Layout) => leaves.map((type) => SCALARS[type].register);
+
+/** A comparator as a fragment on the columns of two elements. */
+export function lowerLess(layout: Layout, compare: Operator): Fragment {
+  const types = registersOf(layout);
+  return lower([...types, ...types], (b, params) => {
+    const pair = [params.slice(0, types.length), params.slice(types.length)].map((columns) =>
+      fromRegisters(layout, columns),
+    );
+    return [compare.precedes({ b, types: [layout] }, pair)];
+  });
+}
 
 /** The order as radix words, if it has that form. */
 export function radixWords(
@@ -67,8 +78,10 @@ export function sortColumns(c: Call, records: Source, keys: () => Layout, compar
     return () => {
       const layout = keys();
       const radix = radixWords(layout, operator);
-      if (!radix) throw new TypeError(`${c.name}: compare must order the elements by keys`);
-      return { kind: 'radixSort', columns, keyColumns: layout.leaves.length, ...radix };
+      const sorted = { columns, keyColumns: layout.leaves.length };
+      return radix
+        ? { kind: 'radixSort', ...sorted, ...radix }
+        : { kind: 'mergeSort', ...sorted, less: lowerLess(layout, operator as Operator) };
     };
   });
 }

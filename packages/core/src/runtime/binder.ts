@@ -33,13 +33,17 @@ export class Binder {
     return this.call ? `${this.call.name}: ${this.argument}` : this.argument;
   }
 
+  checkReach(length: number): void {
+    if (length > MAX_LENGTH)
+      throw new RangeError(`${this.what} spans ${length} elements, and one call can reach ${MAX_LENGTH}`);
+  }
+
   scalar(value: Scalar): number {
     return this.scalars.push(value) - 1;
   }
 
   column(type: ScalarType, memory: Address['memory'], byteOffset: number, length: number, array?: TypedArray): Buffer {
-    if (length > MAX_LENGTH)
-      throw new RangeError(`${this.what} has ${length} elements, and one call can reach ${MAX_LENGTH}`);
+    this.checkReach(length);
     this.key += type;
     const byteLength = length * SCALARS[type].bytes;
     return {

@@ -1,9 +1,11 @@
 /** Sources whose elements lie in memory. */
-import { type Layout, SCALAR_LAYOUTS } from '../elements/layout.ts';
+
+import { fromColumns, type Layout, SCALAR_LAYOUTS } from '../elements/layout.ts';
 import { isDetached, SCALARS } from '../elements/scalars.ts';
 import type { NumericType, TypedArray } from '../elements/types.ts';
 import type { Expr } from '../ir/expr.ts';
 import type { Buffer } from '../ir/statement.ts';
+import { type Backend, type Eventual, type Region, whenReady } from '../runtime/backend.ts';
 import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
 import type { Lowering } from '../runtime/lowering.ts';
@@ -53,7 +55,11 @@ export function bindLayout(binder: Binder, layout: Layout, column: (k: number) =
 }
 
 /** Scratch elements that last for one call. */
-export function temporary(c: Call, layout: Layout, length: number): Source {
+export function temporary(
+  c: Call,
+  layout: Layout,
+  length: number,
+): Source & { fetch(): Eventual<TypedArray | unknown[]> } {
   const offsets = columnOffsets(layout, length);
   const { memory, byteOffset } = c.allocate(offsets[layout.leaves.length]);
   return {
@@ -66,7 +72,32 @@ export function temporary(c: Call, layout: Layout, length: number): Source {
         return binder.column(type, memory, byteOffset + offsets[k] + from * SCALARS[type].bytes, count);
       });
     },
+    fetch: () =>
+      readColumns(
+        c.backend,
+        layout,
+        layout.leaves.map((type, k) => ({
+          memory,
+          byteOffset: byteOffset + offsets[k],
+          byteLength: length * SCALARS[type].bytes,
+        })),
+      ),
   };
+}
+
+/** Brings columns back as JavaScript values. */
+export function readColumns(
+  backend: Backend,
+  layout: Layout,
+  regions: readonly Region[],
+): Eventual<TypedArray | unknown[]> {
+  return whenReady(backend.read(regions), (buffers) => {
+    const scalars = layout.leaves.map((type) => SCALARS[type]);
+    return fromColumns(
+      layout,
+      buffers.map((buffer, k) => new scalars[k].array(buffer, 0, buffer.byteLength / scalars[k].bytes)),
+    );
+  });
 }
 
 export class ArraySource implements Source {

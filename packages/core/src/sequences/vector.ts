@@ -1,6 +1,6 @@
 /** A resizable sequence in a policy's memory. */
-import { flattenValue, fromColumns, type Layout, toColumns } from '../elements/layout.ts';
-import { bytesOf, SCALARS } from '../elements/scalars.ts';
+import { flattenValue, type Layout, toColumns } from '../elements/layout.ts';
+import { bytesOf } from '../elements/scalars.ts';
 import type { ArrayOf, ElementType, NumericType, ScalarType, Storable, ValueOf } from '../elements/types.ts';
 import { checkInteger, describe } from '../errors.ts';
 import { type Eventual, whenReady } from '../runtime/backend.ts';
@@ -8,6 +8,7 @@ import { call, NO_OPTIONS } from '../runtime/call.ts';
 import type { Policy, Result } from '../runtime/policy.ts';
 import { type MutableIterator, SequenceIterator, sliceBounds } from './iterator.ts';
 import { reverseIterator } from './iterators/reverse.ts';
+import { readColumns } from './memory.ts';
 import { INTERNALS, type Internals, LazySequence, type Readable, type Writable } from './sequence.ts';
 import type { Source } from './source.ts';
 import type { Storage } from './storage.ts';
@@ -22,7 +23,7 @@ interface Window {
 }
 
 type FieldKey<T> = T extends ScalarType ? never : T extends readonly unknown[] ? number : keyof T | number;
-type FieldType<T, K> = K extends keyof T ? Extract<T[K], ElementType> : ElementType;
+type FieldType<T, K> = T extends ScalarType ? T : K extends keyof T ? Extract<T[K], ElementType> : ElementType;
 type BufferOf<P> = P extends { readonly gpuDevice: { createBuffer(descriptor: never): infer B } } ? B : unknown;
 
 /** Elements of type `T` in the memory of policy `P`. Tuples and structs are stored as one column for each scalar. */
@@ -30,6 +31,8 @@ export class Vector<T extends ElementType = ElementType, P extends Policy = Poli
   ValueOf<T>,
   Readable & Writable
 > {
+  /** Only a type. It makes TypeScript compare vectors member by member, so that any of them is a `Vector`. */
+  declare readonly '~variance': { [K in keyof T]-?: unknown };
   private readonly layout: Layout;
   private readonly firstColumn: number;
   private readonly start: number;
@@ -250,12 +253,7 @@ export class Vector<T extends ElementType = ElementType, P extends Policy = Poli
   private read(from: number, count: number): Eventual<ArrayLike<unknown>> {
     const { storage, layout } = this;
     const regions = layout.leaves.map((_, k) => storage.region(this.firstColumn + k, this.start + from, count));
-    return whenReady(storage.backend.read(regions), (buffers) =>
-      fromColumns(
-        layout,
-        buffers.map((buffer, k) => new SCALARS[layout.leaves[k]].array(buffer, 0, count)),
-      ),
-    );
+    return readColumns(storage.backend, layout, regions);
   }
 
   private write(what: string, position: number, value: unknown): void {

@@ -4,7 +4,7 @@ import { type NamedFunctor, Operator } from '../functor/operator.ts';
 import { bool, type Expr } from '../ir/expr.ts';
 import type { Lowering } from '../runtime/lowering.ts';
 import { Bool } from '../values/datum.ts';
-import { type Access, readOnly, type Source } from './source.ts';
+import { type Access, readOnly, type Source, windowOf } from './source.ts';
 
 const flagLayout = () => SCALAR_LAYOUTS.bool;
 
@@ -42,4 +42,10 @@ export function runStarts(keys: Source, equal: NamedFunctor): Source {
       });
     },
   };
+}
+
+/** Each element but the first, and the element before it. */
+export function neighbours(source: Source): [current: Source, previous: Source] {
+  const pairs = Math.max(0, source.length - 1);
+  return [windowOf(source, source.length - pairs, pairs), windowOf(source, 0, pairs)];
 }

@@ -58,6 +58,8 @@ export function counting(start: Numeric, step: Numeric, layout?: Layout): Source
   };
 }
 
+export const positions: Source = counting(0, 1, SCALAR_LAYOUTS.i32);
+
 /**
  * The endless sequence `start + i * step`. Its type is i32 if both are integers that fit it, i64 for bigints, else f64.
  *

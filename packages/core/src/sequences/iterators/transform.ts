@@ -13,7 +13,11 @@ import { type ElementOf, type Input, type Internals, internalsOf } from '../sequ
 import { type Access, readOnly, type Source } from '../source.ts';
 
 /** What a functor can return. The empty tuple makes TypeScript infer array literals as tuples. */
-export type Returnable = number | bigint | boolean | [] | readonly Returnable[] | object;
+export type Returnable = Part | readonly Part[] | { readonly [field: string]: Part };
+type Part = number | bigint | boolean | [] | object;
+
+/** A generic functor such as `square` tells TypeScript nothing, so it is taken to keep the element's type. */
+export type Returned<R, V> = Returnable extends R ? V : R;
 
 const inferred = new RecentCache<Layout>(512);
 
@@ -110,7 +114,7 @@ export function transformIterator<S extends Input, R extends Returnable = number
   s: S,
   f: Functor<[ElementOf<S>], R>,
   options?: { type?: undefined },
-): SequenceIterator<R>;
+): SequenceIterator<Returned<R, ElementOf<S>>>;
 export function transformIterator(s: Input, f: unknown, options?: { type?: ElementType }): SequenceIterator {
   checkOptions('transformIterator', options, ['type']);
   const inner = internalsOf('transformIterator: s', s);

@@ -1,0 +1,149 @@
+// Merges many short pieces side by side, one in each lane. Every step compares a pair for all lanes in one call,
+// and then advances them without a branch.
+import { dropNegatives } from './flags';
+import { field, routine, workspace } from './job';
+import {
+  COMPARE,
+  LANES,
+  LENGTH,
+  MERGE_STEPS,
+  OPTION,
+  RULE_PAIRS,
+  RULE_UNPAIRED_A,
+  RULE_UNPAIRED_B,
+  SECOND_LENGTH,
+} from './layout';
+import { A_FIRST, advance, B_FIRST, cutA, cutB, PROBE_A, PROBE_B, side } from './merge-path';
+
+const ROW = LANES * 4;
+const NEXT_A = 4 * ROW;
+const NEXT_B = 5 * ROW;
+const END_A = 6 * ROW;
+const END_B = 7 * ROW;
+/** What each lane took at each step. A set operation's pieces can be a little longer than the rest. */
+const TAKEN = 8 * ROW;
+const ORDER = TAKEN + (MERGE_STEPS + 4) * ROW;
+
+/** Where the functions here list the positions of the merged elements. */
+export function order(): usize {
+  return workspace() + ORDER;
+}
+
+export function setLane(lane: i32, a: i32, aEnd: i32, b: i32, bEnd: i32): void {
+  const at = workspace() + lane * 4;
+  store<i32>(at, a, NEXT_A);
+  store<i32>(at, b, NEXT_B);
+  store<i32>(at, aEnd, END_A);
+  store<i32>(at, bEnd, END_B);
+}
+
+/** Cuts a merge into pieces of MERGE_STEPS, for the lanes from `lane` on. Gives the next free lane. */
+export function fillLanes(lane: i32, a: i32, aEnd: i32, b: i32, bEnd: i32, keepsPairs: bool): i32 {
+  // A cut that keeps pairs together may fall one short, which the next piece makes up.
+  for (let goal = a + b + MERGE_STEPS; lane < LANES - 1 && goal - aEnd - bEnd < 0; goal += MERGE_STEPS) {
+    advance(a, aEnd, b, bEnd, goal - a - b, keepsPairs);
+    setLane(lane++, a, cutA, b, cutB);
+    a = cutA;
+    b = cutB;
+  }
+  setLane(lane, a, aEnd, b, bEnd);
+  return lane + 1;
+}
+
+/** A lane that has run out still compares real elements. */
+function prepare(at: usize, a: v128, b: v128, lastA: v128, lastB: v128): void {
+  v128.store(at, a, NEXT_A);
+  v128.store(at, b, NEXT_B);
+  v128.store(at, i32x4.min_s(a, lastA), PROBE_A);
+  v128.store(at, i32x4.min_s(b, lastB), PROBE_B);
+}
+
+/** Gives the number of lanes in whole vectors. */
+function start(lanes: i32, lastA: v128, lastB: v128): i32 {
+  const a = load<i32>(workspace(), NEXT_A);
+  const b = load<i32>(workspace(), NEXT_B);
+  for (; lanes & 3; lanes++) setLane(lanes, a, a, b, b);
+  for (let at = workspace(); at < workspace() + lanes * 4; at += 16)
+    prepare(at, v128.load(at, NEXT_A), v128.load(at, NEXT_B), lastA, lastB);
+  return lanes;
+}
+
+/** Takes `steps` elements in each lane, and lists them lane after lane. Positions in b are listed plus `shift`. */
+export function mergeLanes(used: i32, steps: i32, lengthA: i32, lengthB: i32, shift: i32): void {
+  const first = workspace();
+  const lastA = i32x4.splat(lengthA - 1);
+  const lastB = i32x4.splat(lengthB - 1);
+  const shifts = i32x4.splat(shift);
+  const lanes = start(used, lastA, lastB);
+  for (let row: usize = 0; row < <usize>(steps * ROW); row += ROW) {
+    if (lengthA > 0 && lengthB > 0) routine(COMPARE, 0, lanes, first, side);
+    for (let at = first; at < first + lanes * 4; at += 16) {
+      const a = v128.load(at, NEXT_A);
+      const b = v128.load(at, NEXT_B);
+      const prefersB = v128.and(v128.load(at, B_FIRST), i32x4.gt_s(v128.load(at, END_B), b));
+      const takesA = v128.andnot(i32x4.gt_s(v128.load(at, END_A), a), prefersB);
+      v128.store(at + row, v128.bitselect(a, i32x4.add(b, shifts), takesA), TAKEN);
+      prepare(at, i32x4.sub(a, takesA), i32x4.sub(b, v128.not(takesA)), lastA, lastB);
+    }
+  }
+  if (steps & 3) {
+    for (let lane = 0; lane < lanes; lane++) {
+      for (let step = 0; step < steps; step++)
+        store<i32>(first + (lane * steps + step) * 4, load<i32>(first + step * ROW + lane * 4, TAKEN), ORDER);
+    }
+  } else
+    for (let lane = 0; lane < lanes; lane += 4)
+      transpose(first + TAKEN + lane * 4, first + ORDER + lane * steps * 4, steps * 4);
+}
+
+/** Turns four lanes' columns into four rows of `bytes`. */
+function transpose(from: usize, to: usize, bytes: usize): void {
+  for (const end = to + bytes; to < end; from += 4 * ROW, to += 16) {
+    const a = v128.shuffle<u32>(v128.load(from), v128.load(from, ROW), 0, 4, 1, 5);
+    const b = v128.shuffle<u32>(v128.load(from), v128.load(from, ROW), 2, 6, 3, 7);
+    const c = v128.shuffle<u32>(v128.load(from, 2 * ROW), v128.load(from, 3 * ROW), 0, 4, 1, 5);
+    const d = v128.shuffle<u32>(v128.load(from, 2 * ROW), v128.load(from, 3 * ROW), 2, 6, 3, 7);
+    v128.store(to, v128.shuffle<u64>(a, c, 0, 2));
+    v128.store(to + bytes, v128.shuffle<u64>(a, c, 1, 3));
+    v128.store(to + 2 * bytes, v128.shuffle<u64>(b, d, 0, 2));
+    v128.store(to + 3 * bytes, v128.shuffle<u64>(b, d, 1, 3));
+  }
+}
+
+function ruleMask(bit: i32): v128 {
+  return i32x4.splat(field(OPTION) & bit ? -1 : 0);
+}
+
+/** As `mergeLanes`, but equal keys pair off, and only what the rule keeps is listed. Gives the count. */
+export function pairLanes(used: i32): i32 {
+  const first = workspace();
+  const lengthA = field(LENGTH);
+  const lastA = i32x4.splat(lengthA - 1);
+  const lastB = i32x4.splat(field(SECOND_LENGTH) - 1);
+  const keepsA = ruleMask(RULE_UNPAIRED_A);
+  const keepsB = ruleMask(RULE_UNPAIRED_B);
+  const keepsPairs = ruleMask(RULE_PAIRS);
+  const lanes = start(used, lastA, lastB);
+  let row: usize = 0;
+  for (let isBusy = true; isBusy || row % (4 * ROW) !== 0; row += ROW) {
+    if (lengthA > 0 && field(SECOND_LENGTH) > 0) routine(COMPARE, 0, lanes, first, 0);
+    let busy = i32x4.splat(0);
+    for (let at = first; at < first + lanes * 4; at += 16) {
+      const a = v128.load(at, NEXT_A);
+      const b = v128.load(at, NEXT_B);
+      const hasA = i32x4.gt_s(v128.load(at, END_A), a);
+      const hasB = i32x4.gt_s(v128.load(at, END_B), b);
+      const takesA = v128.andnot(hasA, v128.and(hasB, v128.load(at, B_FIRST)));
+      const takesB = v128.andnot(hasB, v128.and(takesA, v128.load(at, A_FIRST)));
+      const keeps = v128.bitselect(v128.bitselect(keepsPairs, keepsA, takesB), v128.and(keepsB, takesB), takesA);
+      v128.store(at + row, v128.or(v128.bitselect(a, i32x4.sub(b, v128.not(lastA)), takesA), v128.not(keeps)), TAKEN);
+      prepare(at, i32x4.sub(a, takesA), i32x4.sub(b, takesB), lastA, lastB);
+      busy = v128.or(busy, v128.or(hasA, hasB));
+    }
+    isBusy = v128.any_true(busy);
+  }
+  const steps = <i32>(row / ROW);
+  for (let lane = 0; lane < lanes; lane += 4)
+    transpose(first + TAKEN + lane * 4, first + ORDER + lane * steps * 4, steps * 4);
+  return dropNegatives(first + ORDER, lanes * steps);
+}

@@ -1,0 +1,81 @@
+// Merges and set operations. SHARED holds the cut at which each tile starts.
+import { columnAt, columnSize, field, hasMode, routine } from './job';
+import {
+  CAPACITY,
+  COLUMN_COUNT,
+  EMIT,
+  LENGTH,
+  MERGE,
+  MERGE_STEPS,
+  MERGE_TILE,
+  OPTION,
+  READS_DIRECTLY,
+  RUNNING_COUNT,
+  SECOND_LENGTH,
+  SHARED,
+} from './layout';
+import { fillLanes, mergeLanes, order, pairLanes } from './merge-lanes';
+import { advance, cutA, cutB } from './merge-path';
+import { awaitTurn, parallel, passTurn } from './tasks';
+
+export function cutOf(tile: i32): usize {
+  return load<usize>(SHARED) + tile * 16;
+}
+
+/** Cuts one merge into tiles, from `tile` on. Gives the next free tile. */
+export function cutTiles(tile: i32, a: i32, aEnd: i32, b: i32, bEnd: i32, keepsPairs: bool): i32 {
+  for (let goal = a + b + MERGE_TILE; goal - aEnd - bEnd < 0; goal += MERGE_TILE) {
+    advance(a, aEnd, b, bEnd, goal - a - b, keepsPairs);
+    v128.store(cutOf(tile++), i32x4(a, cutA, b, cutB));
+    a = cutA;
+    b = cutB;
+  }
+  v128.store(cutOf(tile), i32x4(a, aEnd, b, bEnd));
+  return tile + 1;
+}
+
+export function fillTile(tile: i32, keepsPairs: bool): i32 {
+  const cut = cutOf(tile);
+  return fillLanes(0, load<i32>(cut), load<i32>(cut, 4), load<i32>(cut, 8), load<i32>(cut, 12), keepsPairs);
+}
+
+export function merge(): void {
+  parallel(MERGE, cutTiles(0, 0, field(LENGTH), 0, field(SECOND_LENGTH), field(OPTION) !== 0));
+}
+
+export function mergeTile(tile: i32): void {
+  const lengthA = field(LENGTH);
+  const lanes = fillTile(tile, field(OPTION) !== 0);
+  let rank = tile * MERGE_TILE;
+  let count = min(MERGE_TILE, lengthA + field(SECOND_LENGTH) - rank);
+  if (field(OPTION) === 0) mergeLanes(lanes, min(count, MERGE_STEPS), lengthA, field(SECOND_LENGTH), lengthA);
+  else {
+    count = pairLanes(lanes);
+    awaitTurn(tile);
+    rank = field(RUNNING_COUNT);
+    store<i32>(RUNNING_COUNT, rank + count);
+    passTurn(tile + 1);
+  }
+  count = min(count, field(CAPACITY) - rank);
+  if (count <= 0) return;
+  if (!hasMode(READS_DIRECTLY)) routine(EMIT, rank, rank + count, order(), 0);
+  // The table lists each column twice: with its source in a, then in b.
+  for (let k = 0; k < field(COLUMN_COUNT); k += 2) {
+    const size = columnSize(k);
+    if (size === 4) gatherEither<u32>(k, rank, count);
+    else if (size === 8) gatherEither<u64>(k, rank, count);
+    else if (size === 2) gatherEither<u16>(k, rank, count);
+    else gatherEither<u8>(k, rank, count);
+  }
+}
+
+function gatherEither<T>(k: i32, rank: i32, count: i32): void {
+  const lengthA = field(LENGTH);
+  const a = columnAt(k, 0, 0);
+  const distance = columnAt(k + 1, 0, -lengthA) - a;
+  let to = columnAt(k, 1, rank);
+  for (let at = order(), end = at + count * 4; at < end; at += 4, to += sizeof<T>()) {
+    const position = load<i32>(at);
+    store<T>(to, load<T>(a + position * sizeof<T>() + (distance & ((lengthA - 1 - position) >> 31))));
+  }
+}

@@ -1,0 +1,30 @@
+import type { Primitive, Usage } from '@impeljs/core/backend';
+import { planMerge, planMergeSort, planSearch } from './merging.ts';
+import type { Plan } from './plan.ts';
+import { planRadixSort } from './radix-sort.ts';
+import { planReduce } from './reduce.ts';
+import { planScan } from './scan.ts';
+import { planFind, planForEach, planSelect } from './streaming.ts';
+
+export function planFor(primitive: Primitive, usage: readonly Usage[]): Plan {
+  switch (primitive.kind) {
+    case 'forEach':
+      return planForEach(primitive, usage);
+    case 'reduce':
+      return planReduce(primitive);
+    case 'find':
+      return planFind(primitive);
+    case 'scan':
+      return planScan(primitive);
+    case 'select':
+      return planSelect(primitive);
+    case 'radixSort':
+      return planRadixSort(primitive);
+    case 'mergeSort':
+      return planMergeSort(primitive);
+    case 'merge':
+      return planMerge(primitive);
+    case 'search':
+      return planSearch(primitive);
+  }
+}

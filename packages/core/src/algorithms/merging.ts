@@ -1,0 +1,258 @@
+/** Merges and set operations on sorted sequences. */
+
+import { mergeSorted } from '../primitives/merge.ts';
+import type { SetRule } from '../primitives/primitive.ts';
+import type { Eventual } from '../runtime/backend.ts';
+import { type Call, call } from '../runtime/call.ts';
+import type { Policy, Result } from '../runtime/policy.ts';
+import { zipped } from '../sequences/iterators/zip.ts';
+import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
+import { bounded, COMPARE, type CompareOptions, ordering, sequenceArgument } from './arguments.ts';
+
+type Options = { readonly compare?: unknown } | undefined;
+
+const UNION: SetRule = { unpairedA: true, unpairedB: true, pairs: true };
+const INTERSECTION: SetRule = { unpairedA: false, unpairedB: false, pairs: true };
+const DIFFERENCE: SetRule = { unpairedA: true, unpairedB: false, pairs: false };
+const SYMMETRIC_DIFFERENCE: SetRule = { unpairedA: true, unpairedB: true, pairs: false };
+
+/** `values` are those of a, and of b unless none of b's are kept. `outputs` has the keys' output, then the values'. */
+function combine(
+  c: Call,
+  rule: SetRule | undefined,
+  keys: readonly Input[],
+  values: readonly Input[],
+  outputs: readonly Output[],
+  options: Options,
+): Eventual<number> {
+  const [a, b] = ['a', 'b'].map((name, k) => {
+    const source = bounded(c, name, keys[k]);
+    const carried =
+      k < values.length ? sequenceArgument(c, k ? 'valuesB' : 'valuesA', values[k], source.length) : undefined;
+    const isKept = k === 0 || rule?.unpairedB !== false;
+    return { keys: source, records: !isKept ? undefined : carried ? zipped([source, carried]) : source };
+  });
+  const names = outputs.length > 1 ? ['keysOut', 'valuesOut'] : ['out'];
+  const targets = names.map((name, k) =>
+    sequenceArgument(c, name, outputs[k], rule ? 0 : a.keys.length + b.keys.length),
+  );
+  const out = targets.length > 1 ? zipped(targets) : targets[0];
+  return mergeSorted(
+    c,
+    [a, b],
+    out,
+    names[targets.findIndex(({ length }) => length === out.length)],
+    ordering(c, options),
+    rule,
+  );
+}
+
+/**
+ * Merges two sorted sequences, taking from `a` first on ties. Gives the count.
+ *
+ * @example
+ * const out = new Int32Array(5);
+ * merge(host, [1, 2, 2], [2, 3], out);
+ * out; // → Int32Array.of(1, 2, 2, 2, 3)
+ */
+export function merge<P extends Policy, A extends Input>(
+  policy: P,
+  a: A,
+  b: Input,
+  out: Output,
+  options?: CompareOptions<ElementOf<A>>,
+): Result<P, number> {
+  return call(policy, 'merge', options, COMPARE, (c) => combine(c, undefined, [a, b], [], [out], options));
+}
+
+/**
+ * As `merge`, and each value goes with its key.
+ *
+ * @example
+ * const out = new Int32Array(5);
+ * mergeByKey(host, [1, 2, 2], [2, 3], [10, 20, 30], [40, 50], discardIterator(), out);
+ * out; // → Int32Array.of(10, 20, 30, 40, 50)
+ */
+export function mergeByKey<P extends Policy, A extends Input>(
+  policy: P,
+  a: A,
+  b: Input,
+  valuesA: Input,
+  valuesB: Input,
+  keysOut: Output,
+  valuesOut: Output,
+  options?: CompareOptions<ElementOf<A>>,
+): Result<P, number> {
+  return call(policy, 'mergeByKey', options, COMPARE, (c) =>
+    combine(c, undefined, [a, b], [valuesA, valuesB], [keysOut, valuesOut], options),
+  );
+}
+
+/**
+ * The union of two sorted sequences. Of m equal keys in `a` and n in `b`, it keeps all of a's and b's last n − m.
+ * Gives the count.
+ *
+ * @example
+ * const out = new Int32Array(4);
+ * setUnion(host, [1, 2, 2], [2, 3], out);
+ * out; // → Int32Array.of(1, 2, 2, 3)
+ */
+export function setUnion<P extends Policy, A extends Input>(
+  policy: P,
+  a: A,
+  b: Input,
+  out: Output,
+  options?: CompareOptions<ElementOf<A>>,
+): Result<P, number> {
+  return call(policy, 'setUnion', options, COMPARE, (c) => combine(c, UNION, [a, b], [], [out], options));
+}
+
+/**
+ * As `setUnion`, and each value goes with its key.
+ *
+ * @example
+ * const out = new Int32Array(4);
+ * setUnionByKey(host, [1, 2, 2], [2, 3], [10, 20, 30], [40, 50], discardIterator(), out);
+ * out; // → Int32Array.of(10, 20, 30, 50)
+ */
+export function setUnionByKey<P extends Policy, A extends Input>(
+  policy: P,
+  a: A,
+  b: Input,
+  valuesA: Input,
+  valuesB: Input,
+  keysOut: Output,
+  valuesOut: Output,
+  options?: CompareOptions<ElementOf<A>>,
+): Result<P, number> {
+  return call(policy, 'setUnionByKey', options, COMPARE, (c) =>
+    combine(c, UNION, [a, b], [valuesA, valuesB], [keysOut, valuesOut], options),
+  );
+}
+
+/**
+ * The intersection of two sorted sequences. Of m equal keys in `a` and n in `b`, it keeps a's first min(m, n). Gives
+ * the count.
+ *
+ * @example
+ * const out = new Int32Array(1);
+ * setIntersection(host, [1, 2, 2], [2, 3], out);
+ * out; // → Int32Array.of(2)
+ */
+export function setIntersection<P extends Policy, A extends Input>(
+  policy: P,
+  a: A,
+  b: Input,
+  out: Output,
+  options?: CompareOptions<ElementOf<A>>,
+): Result<P, number> {
+  return call(policy, 'setIntersection', options, COMPARE, (c) => combine(c, INTERSECTION, [a, b], [], [out], options));
+}
+
+/**
+ * As `setIntersection`, and each value goes with its key.
+ *
+ * @example
+ * const out = new Int32Array(1);
+ * setIntersectionByKey(host, [1, 2, 2], [2, 3], [10, 20, 30], discardIterator(), out);
+ * out; // → Int32Array.of(20)
+ */
+export function setIntersectionByKey<P extends Policy, A extends Input>(
+  policy: P,
+  a: A,
+  b: Input,
+  valuesA: Input,
+  keysOut: Output,
+  valuesOut: Output,
+  options?: CompareOptions<ElementOf<A>>,
+): Result<P, number> {
+  return call(policy, 'setIntersectionByKey', options, COMPARE, (c) =>
+    combine(c, INTERSECTION, [a, b], [valuesA], [keysOut, valuesOut], options),
+  );
+}
+
+/**
+ * What sorted `a` has that sorted `b` lacks. Of m equal keys in `a` and n in `b`, it keeps a's last m − n. Gives the
+ * count.
+ *
+ * @example
+ * const out = new Int32Array(2);
+ * setDifference(host, [1, 2, 2], [2, 3], out);
+ * out; // → Int32Array.of(1, 2)
+ */
+export function setDifference<P extends Policy, A extends Input>(
+  policy: P,
+  a: A,
+  b: Input,
+  out: Output,
+  options?: CompareOptions<ElementOf<A>>,
+): Result<P, number> {
+  return call(policy, 'setDifference', options, COMPARE, (c) => combine(c, DIFFERENCE, [a, b], [], [out], options));
+}
+
+/**
+ * As `setDifference`, and each value goes with its key.
+ *
+ * @example
+ * const out = new Int32Array(2);
+ * setDifferenceByKey(host, [1, 2, 2], [2, 3], [10, 20, 30], [40, 50], discardIterator(), out);
+ * out; // → Int32Array.of(10, 30)
+ */
+export function setDifferenceByKey<P extends Policy, A extends Input>(
+  policy: P,
+  a: A,
+  b: Input,
+  valuesA: Input,
+  valuesB: Input,
+  keysOut: Output,
+  valuesOut: Output,
+  options?: CompareOptions<ElementOf<A>>,
+): Result<P, number> {
+  return call(policy, 'setDifferenceByKey', options, COMPARE, (c) =>
+    combine(c, DIFFERENCE, [a, b], [valuesA, valuesB], [keysOut, valuesOut], options),
+  );
+}
+
+/**
+ * What is in just one of two sorted sequences. Of m equal keys in `a` and n in `b`, it keeps the last |m − n| of the
+ * longer run. Gives the count.
+ *
+ * @example
+ * const out = new Int32Array(3);
+ * setSymmetricDifference(host, [1, 2, 2], [2, 3], out);
+ * out; // → Int32Array.of(1, 2, 3)
+ */
+export function setSymmetricDifference<P extends Policy, A extends Input>(
+  policy: P,
+  a: A,
+  b: Input,
+  out: Output,
+  options?: CompareOptions<ElementOf<A>>,
+): Result<P, number> {
+  return call(policy, 'setSymmetricDifference', options, COMPARE, (c) =>
+    combine(c, SYMMETRIC_DIFFERENCE, [a, b], [], [out], options),
+  );
+}
+
+/**
+ * As `setSymmetricDifference`, and each value goes with its key.
+ *
+ * @example
+ * const out = new Int32Array(3);
+ * setSymmetricDifferenceByKey(host, [1, 2, 2], [2, 3], [10, 20, 30], [40, 50], discardIterator(), out);
+ * out; // → Int32Array.of(10, 30, 50)
+ */
+export function setSymmetricDifferenceByKey<P extends Policy, A extends Input>(
+  policy: P,
+  a: A,
+  b: Input,
+  valuesA: Input,
+  valuesB: Input,
+  keysOut: Output,
+  valuesOut: Output,
+  options?: CompareOptions<ElementOf<A>>,
+): Result<P, number> {
+  return call(policy, 'setSymmetricDifferenceByKey', options, COMPARE, (c) =>
+    combine(c, SYMMETRIC_DIFFERENCE, [a, b], [valuesA, valuesB], [keysOut, valuesOut], options),
+  );
+}

@@ -1,0 +1,148 @@
+/** Binary searches in sorted sequences. */
+
+import type { Storable } from '../elements/types.ts';
+import { type SearchGoal, searchSorted } from '../primitives/search.ts';
+import { type Eventual, whenReady } from '../runtime/backend.ts';
+import { type Call, call } from '../runtime/call.ts';
+import type { Policy, Result } from '../runtime/policy.ts';
+import { repeated } from '../sequences/iterators/constant.ts';
+import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
+import { windowOf } from '../sequences/source.ts';
+import { bounded, COMPARE, type CompareOptions, ordering, sequenceArgument } from './arguments.ts';
+
+type Options = { readonly compare?: unknown } | undefined;
+
+function searchOne(c: Call, goal: SearchGoal, s: Input, value: unknown, options: Options): Eventual<number> {
+  const sorted = bounded(c, 's', s);
+  const out = new Int32Array(1);
+  const needle = windowOf(repeated('value', value, sorted), 0, 1);
+  return whenReady(
+    searchSorted(c, goal, sorted, needle, sequenceArgument(c, 'out', out), ordering(c, options)),
+    () => out[0],
+  );
+}
+
+function searchEach(c: Call, goal: SearchGoal, s: Input, needles: Input, out: Output, options: Options): number {
+  const [sorted, wanted] = [bounded(c, 's', s), bounded(c, 'needles', needles)];
+  searchSorted(c, goal, sorted, wanted, sequenceArgument(c, 'out', out, wanted.length), ordering(c, options));
+  return wanted.length;
+}
+
+/**
+ * The first position where `value` could go and keep `s` sorted.
+ *
+ * @example
+ * lowerBound(host, [1, 3, 3, 5], 3); // → 1
+ */
+export function lowerBound<P extends Policy, S extends Input>(
+  policy: P,
+  s: S,
+  value: Storable<ElementOf<S>>,
+  options?: CompareOptions<ElementOf<S>>,
+): Result<P, number> {
+  return call(policy, 'lowerBound', options, COMPARE, (c) => searchOne(c, 'lower', s, value, options));
+}
+
+/**
+ * The last position where `value` could go and keep `s` sorted.
+ *
+ * @example
+ * upperBound(host, [1, 3, 3, 5], 3); // → 3
+ */
+export function upperBound<P extends Policy, S extends Input>(
+  policy: P,
+  s: S,
+  value: Storable<ElementOf<S>>,
+  options?: CompareOptions<ElementOf<S>>,
+): Result<P, number> {
+  return call(policy, 'upperBound', options, COMPARE, (c) => searchOne(c, 'upper', s, value, options));
+}
+
+/**
+ * Whether the sorted sequence holds `value`.
+ *
+ * @example
+ * binarySearch(host, [1, 3, 5], 4); // → false
+ */
+export function binarySearch<P extends Policy, S extends Input>(
+  policy: P,
+  s: S,
+  value: Storable<ElementOf<S>>,
+  options?: CompareOptions<ElementOf<S>>,
+): Result<P, boolean> {
+  return call(policy, 'binarySearch', options, COMPARE, (c) =>
+    whenReady(searchOne(c, 'found', s, value, options), Boolean),
+  );
+}
+
+/**
+ * The lower and the upper bound of `value`.
+ *
+ * @example
+ * equalRange(host, [1, 3, 3, 5], 3); // → [1, 3]
+ */
+export function equalRange<P extends Policy, S extends Input>(
+  policy: P,
+  s: S,
+  value: Storable<ElementOf<S>>,
+  options?: CompareOptions<ElementOf<S>>,
+): Result<P, [low: number, high: number]> {
+  return call(policy, 'equalRange', options, COMPARE, (c) => {
+    const [low, high] = [searchOne(c, 'lower', s, value, options), searchOne(c, 'upper', s, value, options)];
+    return c.backend.isQueued ? Promise.all([low, high]) : ([low, high] as [number, number]);
+  });
+}
+
+/**
+ * Stores the lower bound of each needle. Gives the number of needles.
+ *
+ * @example
+ * const out = new Int32Array(2);
+ * lowerBoundEach(host, [1, 3, 5], [3, 9], out);
+ * out; // → Int32Array.of(1, 3)
+ */
+export function lowerBoundEach<P extends Policy, S extends Input>(
+  policy: P,
+  s: S,
+  needles: Input,
+  out: Output,
+  options?: CompareOptions<ElementOf<S>>,
+): Result<P, number> {
+  return call(policy, 'lowerBoundEach', options, COMPARE, (c) => searchEach(c, 'lower', s, needles, out, options));
+}
+
+/**
+ * Stores the upper bound of each needle. Gives the number of needles.
+ *
+ * @example
+ * const out = new Int32Array(2);
+ * upperBoundEach(host, [1, 3, 5], [3, 0], out);
+ * out; // → Int32Array.of(2, 0)
+ */
+export function upperBoundEach<P extends Policy, S extends Input>(
+  policy: P,
+  s: S,
+  needles: Input,
+  out: Output,
+  options?: CompareOptions<ElementOf<S>>,
+): Result<P, number> {
+  return call(policy, 'upperBoundEach', options, COMPARE, (c) => searchEach(c, 'upper', s, needles, out, options));
+}
+
+/**
+ * Stores whether `s` holds each needle. Gives the number of needles.
+ *
+ * @example
+ * const out = new Uint8Array(2);
+ * binarySearchEach(host, [1, 3, 5], [3, 4], out);
+ * out; // → Uint8Array.of(1, 0)
+ */
+export function binarySearchEach<P extends Policy, S extends Input>(
+  policy: P,
+  s: S,
+  needles: Input,
+  out: Output,
+  options?: CompareOptions<ElementOf<S>>,
+): Result<P, number> {
+  return call(policy, 'binarySearchEach', options, COMPARE, (c) => searchEach(c, 'found', s, needles, out, options));
+}

@@ -1,0 +1,24 @@
+import { SequenceIterator } from '../iterator.ts';
+import type { Writable } from '../sequence.ts';
+import { NO_LAYOUT, type Source, writeOnly } from '../source.ts';
+
+const layout = () => NO_LAYOUT;
+
+export const DISCARD: Source = {
+  length: Infinity,
+  layout,
+  bind(binder) {
+    binder.key += 'discard';
+    return writeOnly(binder, layout, () => {});
+  },
+};
+
+/**
+ * An endless output that drops whatever is written to it.
+ *
+ * @example
+ * reduceByKey(host, [1, 1, 2], [5, 6, 7], discardIterator(), new Int32Array(2)); // → 2
+ */
+export function discardIterator(): SequenceIterator<unknown, Writable> {
+  return new SequenceIterator({ source: DISCARD, place: () => ({ family: ['discard'], at: 0 }), owners: () => [] });
+}

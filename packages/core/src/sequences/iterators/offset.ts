@@ -1,0 +1,54 @@
+import { checkInteger } from '../../errors.ts';
+import { argument, int } from '../../ir/expr.ts';
+import { indexNumber } from '../../runtime/lowering.ts';
+import { arithmetic } from '../../values/arithmetic.ts';
+import { isLeaf, toNumber } from '../../values/datum.ts';
+import { SequenceIterator } from '../iterator.ts';
+import { type ElementOf, type Input, internalsOf, type ModeOf, type Sequence } from '../sequence.ts';
+import type { Source } from '../source.ts';
+import { lookUp } from './permutation.ts';
+
+/**
+ * The elements `s[i + offset]`. An offset in a one-element sequence is read as the algorithm runs, so a device need not
+ * bring it back. The iterator is then as long as `s`: `take` what fits, as reaching past the end is a RangeError.
+ *
+ * @example
+ * toArray(host, offsetIterator(Int32Array.of(1, 2, 3), 1)); // → Int32Array.of(2, 3)
+ */
+export function offsetIterator<S extends Sequence>(
+  s: S,
+  offset: number | Input,
+): SequenceIterator<ElementOf<S>, ModeOf<S>> {
+  const inner = internalsOf('offsetIterator: s', s);
+  if (typeof offset === 'number') {
+    const isIterator = s instanceof SequenceIterator;
+    checkInteger('offsetIterator: offset', offset, isIterator ? Number.MIN_SAFE_INTEGER : 0, inner.source.length);
+    return (isIterator ? s : new SequenceIterator(inner)).advance(offset) as SequenceIterator<ElementOf<S>, ModeOf<S>>;
+  }
+  const cell = internalsOf('offsetIterator: offset', offset);
+  if (cell.source.length !== 1)
+    throw new RangeError(`offsetIterator: offset must have one element, but has ${cell.source.length}`);
+  const source: Source = {
+    length: inner.source.length,
+    layout: () => inner.source.layout(),
+    bind(binder, from) {
+      binder.key += 'offset';
+      const shift = cell.source.bind(binder, 0, 1);
+      const first = binder.scalar(from);
+      binder.key += ',';
+      return lookUp(binder, inner.source, (b, i) => {
+        const amount = shift.read(b, int(0));
+        const position = indexNumber(i.add(argument('i32', first), true));
+        return isLeaf(amount) ? arithmetic('add', position, toNumber(amount), 'f64') : amount;
+      });
+    },
+  };
+  return new SequenceIterator({
+    source,
+    place: () => ({
+      family: ['offset', ...cell.place().family, cell.place().at, ...inner.place().family],
+      at: inner.place().at,
+    }),
+    owners: () => [...inner.owners(), ...cell.owners()],
+  });
+}

@@ -1,0 +1,38 @@
+import type { Functor } from '../../functor/capture.ts';
+import { nameFunctor, Operator } from '../../functor/operator.ts';
+import { argument } from '../../ir/expr.ts';
+import { indexNumber } from '../../runtime/lowering.ts';
+import { layoutOf } from '../../values/datum.ts';
+import { SequenceIterator } from '../iterator.ts';
+import type { Writable } from '../sequence.ts';
+import { NO_LAYOUT, type Source, writeOnly } from '../source.ts';
+
+/**
+ * An endless output that calls `f(i, value)` for each write, in no set order.
+ *
+ * @example
+ * const out = new Int32Array(4);
+ * copy(host, [7, 8], tabulateOutputIterator(capture({ out }, ({ out }) => (i: number, x: number) => { out[2 * i] = x; })));
+ * out; // → Int32Array.of(7, 0, 8, 0)
+ */
+export function tabulateOutputIterator<V = number>(
+  f: Functor<[i: number, value: V], unknown>,
+): SequenceIterator<V, Writable> {
+  const named = nameFunctor('tabulateOutputIterator: f', f);
+  const layout = () => NO_LAYOUT;
+  const source: Source = {
+    length: Infinity,
+    layout,
+    bind(binder, from) {
+      binder.checkReach(from);
+      binder.key += 'tabulate';
+      const operator = new Operator(binder, named);
+      const first = binder.scalar(from);
+      return writeOnly(binder, layout, (b, i, value) => {
+        const element = i.add(argument('i32', first), true);
+        operator.perform({ b, types: [layoutOf(value)], element }, [indexNumber(element), value]);
+      });
+    },
+  };
+  return new SequenceIterator({ source, place: () => ({ family: ['tabulate', String(f)], at: 0 }), owners: () => [] });
+}

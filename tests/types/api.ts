@@ -1,0 +1,150 @@
+// Only compiled, never run. Element types flow without annotations, and the calls marked below must not compile.
+import { type Host, host } from '@impeljs/backend-wasm';
+import { createDevice } from '@impeljs/backend-webgpu';
+import * as impel from '@impeljs/core';
+import {
+  capture,
+  countingIterator,
+  type Policy,
+  reduce,
+  sort,
+  transform,
+  transformIterator,
+  type Vector,
+  zipIterator,
+} from '@impeljs/core';
+import { expectTypeOf } from 'vitest';
+
+const device = await createDevice();
+const floats = host.vector(Float32Array.of(1));
+const longs = device.vector('i64', 3);
+const flags = host.vector('bool', 3);
+const points = device.vector({ x: 'f32', tag: ['u8', 'bool'] }, 3);
+
+// Host results are plain, and device results are promises.
+expectTypeOf(reduce(host, floats)).toEqualTypeOf<number>();
+expectTypeOf(reduce(device, longs)).toEqualTypeOf<Promise<bigint>>();
+expectTypeOf(sort(device, longs)).toEqualTypeOf<Promise<void>>();
+expectTypeOf(impel.minmaxElement(host, [1])).toEqualTypeOf<[min: number, max: number]>();
+expectTypeOf(floats.toArray()).toEqualTypeOf<Float32Array>();
+expectTypeOf(floats.view()).toEqualTypeOf<Float32Array>();
+expectTypeOf(longs.buffer).toEqualTypeOf<GPUBuffer>();
+expectTypeOf(await points.get(0)).toEqualTypeOf<{ x: number; tag: [number, boolean] }>();
+expectTypeOf(await points.field('tag').field(1).toArray()).toEqualTypeOf<boolean[]>();
+expectTypeOf(impel.policyOf(floats)).toEqualTypeOf<Host>();
+
+// Accumulators.
+expectTypeOf(reduce(host, flags)).toEqualTypeOf<number>();
+expectTypeOf(reduce(host, flags, { op: impel.logicalAnd })).toEqualTypeOf<boolean>();
+expectTypeOf(reduce(host, floats, { accumulator: 'i64' })).toEqualTypeOf<bigint>();
+expectTypeOf(reduce(host, floats, { init: 0, op: (a, b) => Math.max(a, b) })).toEqualTypeOf<number>();
+expectTypeOf(impel.innerProduct(host, floats, floats)).toEqualTypeOf<number>();
+expectTypeOf(
+  impel.innerProduct(host, floats, floats, { product: (a, b) => a - b, op: (a, b) => a + b }),
+).toEqualTypeOf<number>();
+expectTypeOf(
+  impel.transformReduce(host, floats, (x) => ({ n: 1, sum: x }), {
+    op: (a, b) => ({ n: a.n + b.n, sum: a.sum + b.sum }),
+  }),
+).toEqualTypeOf<{ n: number; sum: number }>();
+expectTypeOf(
+  impel.transformReduce(host, floats, (x) => [x, x], { op: (a, b) => [a[0] + b[0], a[1] * b[1]] }),
+).toEqualTypeOf<[number, number]>();
+expectTypeOf(impel.transformReduce(host, floats, impel.square)).toEqualTypeOf<number>();
+
+// Types flow through zips, transforms, stencils and captures.
+const pairs = transformIterator(zipIterator(floats, longs), ([x, n]) => [x > 0, n + 1n]);
+expectTypeOf(impel.get(host, pairs, 0)).toEqualTypeOf<[boolean, bigint]>();
+impel.copyIf(device, floats, floats, (p) => p.tag[1], { stencil: points });
+impel.transformIf(
+  host,
+  floats,
+  floats,
+  floats,
+  (a, b) => a + b,
+  (a) => a > 0,
+);
+transform(
+  host,
+  floats,
+  floats,
+  floats,
+  capture(
+    { a: 2 },
+    ({ a }) =>
+      (x, y) =>
+        a * x + y,
+  ),
+);
+transform(
+  device,
+  countingIterator().take(3),
+  floats,
+  capture(
+    { points },
+    ({ points }) =>
+      (i) =>
+        points[i].x,
+  ),
+);
+impel.forEach(
+  host,
+  floats,
+  capture(
+    { counts: host.vector('i32', 1) },
+    ({ counts }) =>
+      () =>
+        Atomics.add(counts, 0, 1),
+  ),
+);
+impel.countIf(
+  host,
+  floats,
+  capture(
+    { limit: 1 },
+    ({ limit }) =>
+      (x) =>
+        x > limit,
+  ),
+);
+impel.tabulate(device, points, (i) => ({ x: i, tag: [i, true] }));
+transform(host, floats, floats, '(x) => x');
+transform(host, floats, floats, Math.sqrt);
+transform(host, floats, floats, floats, impel.plus);
+sort(device, zipIterator(points, [1, 2, 3]), { compare: ([a], [b]) => a.x - b.x });
+sort(host, floats, { compare: impel.greater });
+
+// One function serves both backends.
+async function total(policy: Policy, values: Vector<'f32'>): Promise<number> {
+  const copy = policy.vector('f32', values.length);
+  await impel.copy(policy, values, copy);
+  return (await copy.get(0)) + (await reduce(policy, copy));
+}
+total(host, floats);
+total(device, device.vector('f32', 1));
+export const anyVectors: Vector[] = [floats, points];
+
+// @ts-expect-error: the policy comes first.
+sort(floats);
+// @ts-expect-error: a counting iterator cannot be written.
+sort(host, countingIterator().take(3));
+// @ts-expect-error: nor can a zip that holds one.
+impel.fill(host, zipIterator(floats, countingIterator()), [1, 2]);
+// @ts-expect-error: a discard iterator cannot be read.
+reduce(host, impel.discardIterator());
+// @ts-expect-error: there is no such option.
+sort(host, floats, { comparator: impel.less });
+// @ts-expect-error: there is no such field.
+points.field('y');
+// @ts-expect-error: the functor reads a field that is not there.
+impel.countIf(device, points, (p) => p.y > 0);
+// @ts-expect-error: a struct does not fit a float.
+transform(device, points, floats, (p) => p);
+// @ts-expect-error: bigints and numbers do not mix.
+transform(device, longs, longs, (n) => n + 1);
+// @ts-expect-error: there is no such type.
+host.vector('float', 3);
+// @ts-expect-error: a device result must be awaited.
+export const notAwaited: number = reduce(device, floats);
+// @ts-expect-error: a device has no threads to set.
+device.with({ threads: 2 });
