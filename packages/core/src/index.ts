@@ -62,6 +62,9 @@ export {
   project2nd,
   square,
 } from './functor/ready-made.ts';
+export { type Complex, type ComplexFunctions, complex } from './numerics/complex.ts';
+export type { RandomEngine } from './numerics/engines.ts';
+export { type Distribution, type RandomFunctions, random } from './numerics/random.ts';
 export type { PolicyStats } from './runtime/backend.ts';
 export type { Policy, PolicyInfo, Result } from './runtime/policy.ts';
 export { distance, range, type SequenceIterator } from './sequences/iterator.ts';

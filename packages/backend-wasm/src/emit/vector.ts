@@ -181,7 +181,7 @@ function divide({ op, type, args }: Expr, x: Code, y: Code): Lanes {
 
 function compare(op: Op, type: Type, x: Lanes, y: Lanes): Code {
   const bias = (part: Code) =>
-    type === 'u64' && op !== 'eq' ? lanewise('xor', type, part, vectorConstant(type, 2n ** 63n)) : part;
+    type === 'u64' && op !== 'eq' ? lanewise('xor', type, part, vectorConstant(type, 1n << 63n)) : part;
   const masks = x.map((part, k) => lanewise(op, type, bias(part), bias(y[k])));
   return masks.length === 2 ? lowWords(masks) : masks[0];
 }

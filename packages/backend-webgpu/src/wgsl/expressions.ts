@@ -48,7 +48,7 @@ function convert(from: Type, to: Type, x: string): string {
   if (from === 'f64') return to === 'f32' ? `f32_from_f64(${x})` : convert('i64', to, `i64_from_f64(${x})`);
   if (isWide(isFloat(from) ? to : from) && (isFloat(from) || isFloat(to)))
     return convert('f64', to, convert(from, 'f64', x));
-  if (to === 'f32') return `bitcast<u32>(f32(${x}))`;
+  if (to === 'f32') return `f32_from_${from}(${x})`;
   if (from === 'f32') return `${to}(f32_value(${x}))`;
   if (!isWide(to)) return `${to}(${x}${isWide(from) ? '.x' : ''})`;
   return isWide(from) ? x : from === 'i32' ? `i64_from_i32(${x})` : `vec2u(${x}, 0u)`;

@@ -12,6 +12,15 @@ fn f32_sqrt(x: u32) -> u32 { return select(bitcast<u32>(sqrt(f32_value(x))), 0x7
 fn f32_neg(x: u32) -> u32 { return x ^ 0x80000000u; }
 fn f32_abs(x: u32) -> u32 { return x & 0x7fffffffu; }
 
+fn f32_from_u32(x: u32) -> u32 {
+  // WGSL may round either way, so this rounds to 24 bits first.
+  let dropped = 8u - min(countLeadingZeros(x), 8u);
+  let kept = x >> dropped;
+  let rounds_up = ((x - (kept << dropped)) * 2u + (kept & 1u)) > (1u << dropped);
+  return bitcast<u32>(f32(kept + u32(rounds_up))) + (dropped << 23u);
+}
+fn f32_from_i32(x: i32) -> u32 { return f32_from_u32(u32(abs(x))) | (u32(x) & 0x80000000u); }
+
 fn f32_rounded(x: u32, result: f32) -> u32 { return select(bitcast<u32>(result) | (x & 0x80000000u), x, f32_abs(x) >= 0x4b000000u); }
 fn f32_normal(x: u32) -> f32 { return f32_value(select(x, x | 0x00800000u, f32_abs(x) - 1u < 0x007fffffu)); }
 fn f32_floor(x: u32) -> u32 { return f32_rounded(x, floor(f32_normal(x))); }

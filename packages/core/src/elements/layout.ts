@@ -63,7 +63,7 @@ export const isInt32 = (value: number): boolean => Object.is(value | 0, value);
 /** The type that holds a JavaScript value without loss. */
 export function inferLayout(what: string, value: unknown, depth = 0): Layout {
   if (typeof value === 'number') return SCALAR_LAYOUTS[isInt32(value) ? 'i32' : 'f64'];
-  if (typeof value === 'bigint') return SCALAR_LAYOUTS[value < 2n ** 63n ? 'i64' : 'u64'];
+  if (typeof value === 'bigint') return SCALAR_LAYOUTS[value < 1n << 63n ? 'i64' : 'u64'];
   if (typeof value === 'boolean') return SCALAR_LAYOUTS.bool;
   const fields = Array.isArray(value) || isPlainObject(value) ? Object.values(value) : [];
   if (fields.length === 0 || depth > MAX_DEPTH) {

@@ -38,7 +38,7 @@ function bindScalar(
     return (b, float) =>
       isInteger ? Num.integer(argument('i32', slot), [INT32_MIN, INT32_MAX]) : b.passedNumber(slot, float);
   }
-  const type = typeof value === 'boolean' ? 'bool' : value < 2n ** 63n ? 'i64' : 'u64';
+  const type = typeof value === 'boolean' ? 'bool' : value < 1n << 63n ? 'i64' : 'u64';
   binder.key += `#${type}`;
   return () => (type === 'bool' ? new Bool(argument(type, slot)) : new Big(argument(type, slot)));
 }

@@ -9,6 +9,7 @@ import { Num } from '../values/num.ts';
 import { unary } from '../values/operators.ts';
 import { isNaNLeaf } from '../values/order.ts';
 import { operate } from './expressions.ts';
+import { ITERATOR } from './iteration.ts';
 import type { Machine } from './machine.ts';
 import { constantOf, MATH_FUNCTIONS } from './math.ts';
 import { positionIn } from './members.ts';
@@ -131,6 +132,7 @@ const createGlobals = (): Record<string, Builtin> => ({
   Atomics: namespace('Atomics', Object.fromEntries(ATOMICS.map((op) => [op, atomic(op)]))),
   Object: namespace('Object', { assign: assignFields, is: sameValue }),
   Array: namespace('Array', { isArray: (_, [value]) => new Bool(bool(value instanceof Obj && value.isTuple)) }),
+  Symbol: new Builtin('Symbol', undefined, (_, name) => (name === 'iterator' ? new Text([ITERATOR]) : undefined)),
   console: namespace('console', { log }),
   isNaN: new Builtin('isNaN', (m, [x]) => NUMBER_TESTS.isNaN(m, [m.num(x)], undefined)),
   isFinite: new Builtin('isFinite', (m, [x]) => NUMBER_TESTS.isFinite(m, [m.num(x)], undefined)),

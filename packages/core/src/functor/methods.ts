@@ -1,15 +1,16 @@
 /** The methods of tuples, functions and literal text. Down-levelling compilers rely on several of them. */
 import { callValue } from './calls.ts';
+import { ITERATOR, iterate } from './iteration.ts';
 import type { Machine } from './machine.ts';
 import { itemsOf } from './members.ts';
 import { Builtin, Closure, Obj, Text, type Value } from './values.ts';
 
-type Methods = Record<string, (m: Machine, args: Value[], self: Value) => Value>;
+type Table = Record<string, (m: Machine, args: Value[], self: Value) => Value>;
 
 const visit = (m: Machine, f: Value, self: Value) =>
   itemsOf(m, self).map((item, i) => callValue(m, f, [item, m.number(i), self]));
 
-const TUPLE_METHODS: Methods = {
+const TUPLE_METHODS: Table = {
   concat: (m, args, self) =>
     m.tuple([self, ...args].flatMap((arg) => (arg instanceof Obj && arg.isTuple ? itemsOf(m, arg) : [arg]))),
   slice: (m, args, self) => m.tuple(itemsOf(m, self).slice(...args.map((arg) => m.constant(arg)))),
@@ -21,12 +22,12 @@ const TUPLE_METHODS: Methods = {
   },
 };
 
-const FUNCTION_METHODS: Methods = {
+const FUNCTION_METHODS: Table = {
   call: (m, [receiver, ...args], self) => callValue(m, self, args, receiver),
   apply: (m, [receiver, args], self) => callValue(m, self, args ? itemsOf(m, args) : [], receiver),
 };
 
-const TEXT_METHODS: Methods = { concat: (m, args, self) => joinText(m, [self, ...args]) };
+const TEXT_METHODS: Table = { concat: (m, args, self) => joinText(m, [self, ...args]) };
 
 export function joinText(m: Machine, pieces: readonly Value[]): Text {
   return new Text(
@@ -34,7 +35,8 @@ export function joinText(m: Machine, pieces: readonly Value[]): Text {
   );
 }
 
-export function methodOf(target: Value, name: string): Builtin | undefined {
+export function methodOf(target: Value, name: string): Value {
+  if (name === ITERATOR) return new Builtin(name, (m) => iterate(m, target));
   if (target instanceof Obj && target.methods)
     return Object.hasOwn(target.methods, name) ? target.methods[name] : undefined;
   const isFunction = target instanceof Closure || (target instanceof Builtin && target.call);
@@ -46,5 +48,5 @@ export function methodOf(target: Value, name: string): Builtin | undefined {
         : isFunction
           ? FUNCTION_METHODS
           : {};
-  return Object.hasOwn(methods, name) ? new Builtin(name, (methods as Methods)[name]) : undefined;
+  return Object.hasOwn(methods, name) ? new Builtin(name, (methods as Table)[name]) : undefined;
 }

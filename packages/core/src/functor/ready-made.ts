@@ -41,11 +41,12 @@ function order(a: unknown, b: unknown): number {
 }
 
 const operator = (name: string, symbol: string, f: (a: number, b: number) => number) =>
-  intrinsic(name, fieldwise(f), (site, a, b) => zipLeaves(a, b, (x, y) => binary(site, symbol, x, y)));
+  intrinsic(name, 2, fieldwise(f), (site, a, b) => zipLeaves(a, b, (x, y) => binary(site, symbol, x, y)));
 
 function unaryOperator(name: string, f: (x: number) => number, lowered: (site: Site, x: Leaf) => Leaf) {
   return intrinsic(
     name,
+    1,
     <T>(x: T): T => fieldwise(f)(x, x),
     (site, x) => mapLeaves(x, (leaf) => lowered(site, leaf)),
   );
@@ -58,6 +59,7 @@ const relation = (
 ): Relation =>
   intrinsic(
     name,
+    2,
     (a: unknown, b: unknown) => holds(order(a, b)),
     (site, a, b) => new Bool(lowered(site, a, b)),
   );
@@ -70,7 +72,7 @@ function truthOf(value: Datum): Expr {
 /** Keeps `a` unless `b` is strictly better, or `a` is NaN. */
 function extreme(name: string, sign: number): Arithmetic {
   const plain = <T>(a: T, b: T): T => (Number.isNaN(a) || order(b, a) === sign ? b : a);
-  return intrinsic(name, plain, ({ float }, a, b) => {
+  return intrinsic(name, 2, plain, ({ float }, a, b) => {
     const [first, second] = sign < 0 ? [b, a] : [a, b];
     const takesB =
       a instanceof Group ? comesBefore(first, second, float) : isLess('lt', first, second, float).or(isNaNLeaf(a));
@@ -186,6 +188,7 @@ export const square: <T>(x: T) => T = unaryOperator(
  */
 export const identity: <T>(x: T) => T = intrinsic(
   'identity',
+  1,
   <T>(x: T) => x,
   (_, x) => x,
 );
@@ -286,6 +289,7 @@ export const greaterEqual: Relation = relation(
  */
 export const logicalAnd: Logic = intrinsic(
   'logicalAnd',
+  2,
   (a: unknown, b: unknown) => Boolean(a && b),
   (_, a, b) => new Bool(truthOf(a).and(truthOf(b))),
 );
@@ -298,6 +302,7 @@ export const logicalAnd: Logic = intrinsic(
  */
 export const logicalOr: Logic = intrinsic(
   'logicalOr',
+  2,
   (a: unknown, b: unknown) => Boolean(a || b),
   (_, a, b) => new Bool(truthOf(a).or(truthOf(b))),
 );
@@ -310,6 +315,7 @@ export const logicalOr: Logic = intrinsic(
  */
 export const logicalNot: (x: unknown) => boolean = intrinsic(
   'logicalNot',
+  1,
   (x: unknown) => !x,
   (_, x) => new Bool(truthOf(x).not()),
 );
@@ -322,6 +328,7 @@ export const logicalNot: (x: unknown) => boolean = intrinsic(
  */
 export const project1st: <A>(a: A, b: unknown) => A = intrinsic(
   'project1st',
+  2,
   <A>(a: A, _: unknown) => a,
   (_, a) => a,
 );
@@ -334,6 +341,7 @@ export const project1st: <A>(a: A, b: unknown) => A = intrinsic(
  */
 export const project2nd: <B>(a: unknown, b: B) => B = intrinsic(
   'project2nd',
+  2,
   <B>(_: unknown, b: B) => b,
   (_site, _a, b) => b,
 );

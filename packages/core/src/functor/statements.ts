@@ -17,6 +17,7 @@ import { condition, evaluate, operate } from './expressions.ts';
 import { branch, type Junction, region } from './flow.ts';
 import { loop } from './loops.ts';
 import { itemsOf, readElement } from './members.ts';
+import { onlyClosesIterator } from './toolchains.ts';
 import { ArrayRef, Cell, type Value } from './values.ts';
 
 type Labels = readonly (string | undefined)[];
@@ -87,6 +88,10 @@ function execute(env: Env, node: Statement, labels: Labels = [undefined]): void 
       throw new Unsupported('`for…in` is not supported', 'Use for…of or a counting loop.');
     case 'ThrowStatement':
     case 'TryStatement':
+      if (node.type === 'TryStatement' && onlyClosesIterator(env, node)) {
+        execute(env, node.block);
+        break;
+      }
       throw new Unsupported('a functor cannot throw or catch', 'Return a flag, and test it with anyOf or findIf.');
     default:
       throw new Unsupported('this kind of statement is not supported', 'Move it out of the functor.');

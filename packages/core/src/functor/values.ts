@@ -21,6 +21,9 @@ export class Scope {
   }
 }
 
+/** The fixed members of a library object, such as a random engine. */
+export type Methods = Readonly<Record<string, Builtin | Num>>;
+
 /** A mutable array or object with fixed fields. */
 export class Obj {
   readonly fields = new Map<string, Cell>();
@@ -32,7 +35,7 @@ export class Obj {
 
   constructor(
     readonly isTuple: boolean,
-    readonly methods?: Readonly<Record<string, Builtin>>,
+    readonly methods?: Methods,
   ) {}
 }
 

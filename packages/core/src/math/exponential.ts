@@ -59,11 +59,16 @@ export const expm1 = (x: Expr): Expr =>
 function splitExponent(x: Expr): { m: Expr; e: Expr } {
   const { bias, fractionBits } = formatOf(x);
   const subnormal = x.lt(2 ** (1 - bias));
-  const bits = subnormal.select(x.mul(2 ** 60), x).bits();
+  // A GPU may multiply a subnormal f32 as zero, but its bits as an integer are the same number, scaled.
+  const scaled = x.type === 'f32' ? x.bits().to('i32').to('f32') : x.mul(2 ** 60);
+  const bits = subnormal.select(scaled, x).bits();
   const signed = by(x, 'i32', 'i64') as 'i32' | 'i64';
   const steps = bits.sub(x.like(Math.SQRT1_2).bits()).to(signed).shr(fractionBits);
   const e = steps.to('i32');
-  return { m: bits.sub(steps.shl(fractionBits).to(bits.type)).bits(), e: subnormal.select(e.sub(60), e).to(x.type) };
+  return {
+    m: bits.sub(steps.shl(fractionBits).to(bits.type)).bits(),
+    e: subnormal.select(e.sub(by(x, 149, 60)), e).to(x.type),
+  };
 }
 
 /** The sum of 2z^k / (2k + first) over k ≥ 0. ln m is 2 atanh((m − 1) / (m + 1)), whose series this continues. */

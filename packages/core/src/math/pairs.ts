@@ -26,7 +26,7 @@ export function orderedSum(a: Expr, b: Expr): Pair {
 function halves(x: Expr): Pair {
   const high = x
     .bits()
-    .and(by(x, -(2n ** 12n), -(2n ** 27n)))
+    .and(by(x, -(1n << 12n), -(1n << 27n)))
     .bits();
   return [high, x.sub(high)];
 }

@@ -42,7 +42,7 @@ export function wordsOf({ expr, descending, range }: SortKey): { word: Expr; bit
       'u32',
     );
     return [{ word, bits: 32 - Math.clz32(range[1] - range[0]) }];
-  } else ordered = expr.to(unsigned).xor(expr.type === 'i32' ? 2 ** 31 : expr.type === 'i64' ? 2n ** 63n : 0);
+  } else ordered = expr.to(unsigned).xor(expr.type === 'i32' ? 2 ** 31 : expr.type === 'i64' ? 1n << 63n : 0);
   if (descending) ordered = ordered.xor(-1);
   return (isWide(expr.type) ? [ordered.shr(32), ordered] : [ordered]).map((word) => ({
     word: word.to('u32'),

@@ -1,7 +1,15 @@
 /** A resizable sequence in a policy's memory. */
 import { flattenValue, type Layout, toColumns } from '../elements/layout.ts';
 import { bytesOf } from '../elements/scalars.ts';
-import type { ArrayOf, ElementType, NumericType, ScalarType, Storable, ValueOf } from '../elements/types.ts';
+import type {
+  ArrayOf,
+  ElementType,
+  NumericType,
+  ScalarType,
+  Storable,
+  TypedArray,
+  ValueOf,
+} from '../elements/types.ts';
 import { checkInteger, describe } from '../errors.ts';
 import { type Eventual, whenReady } from '../runtime/backend.ts';
 import { call, NO_OPTIONS } from '../runtime/call.ts';
@@ -22,6 +30,13 @@ interface Window {
   readonly length: number;
 }
 
+type ViewOf<T> = ElementType extends T
+  ? TypedArray
+  : T extends NumericType
+    ? ArrayOf<T>
+    : T extends 'bool'
+      ? Uint8Array
+      : never;
 type FieldKey<T> = T extends ScalarType ? never : T extends readonly unknown[] ? number : keyof T | number;
 type FieldType<T, K> = T extends ScalarType ? T : K extends keyof T ? Extract<T[K], ElementType> : ElementType;
 type BufferOf<P> = P extends { readonly gpuDevice: { createBuffer(descriptor: never): infer B } } ? B : unknown;
@@ -123,7 +138,7 @@ export class Vector<T extends ElementType = ElementType, P extends Policy = Poli
   }
 
   /** On the host, a typed array on the vector's own memory. It is valid until the vector is resized or disposed. */
-  view(): T extends NumericType ? ArrayOf<T> : T extends 'bool' ? Uint8Array : never {
+  view(): ViewOf<T> {
     this.check('view');
     const { storage, layout, length } = this;
     if (!storage.backend.view) throw new TypeError('view: a device vector has no host memory. Use toArray() or buffer');

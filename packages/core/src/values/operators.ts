@@ -18,7 +18,7 @@ export type Relation = 'eq' | 'lt' | 'le';
 const RING_OPS = { '+': 'add', '-': 'sub', '*': 'mul' } as const;
 const BIT_OPS = { '&': 'and', '|': 'or', '^': 'xor' } as const;
 
-export const bigLiteral = (value: bigint): Big => new Big(constant(value < 2n ** 63n ? 'i64' : 'u64', value));
+export const bigLiteral = (value: bigint): Big => new Big(constant(value < 1n << 63n ? 'i64' : 'u64', value));
 
 export function binary({ b, float }: Site, operator: string, left: Leaf, right: Leaf): Leaf {
   switch (operator) {

@@ -81,7 +81,7 @@ export function countingIterator(
   checkNumeric('countingIterator: start', start);
   checkNumeric('countingIterator: step', step);
   const isBig = typeof start === 'bigint' || typeof step === 'bigint';
-  const natural = isBig ? (start < 2n ** 63n ? 'i64' : 'u64') : isInt32(start + 0) && isInt32(step + 0) ? 'i32' : 'f64';
+  const natural = isBig ? (start < 1n << 63n ? 'i64' : 'u64') : isInt32(start + 0) && isInt32(step + 0) ? 'i32' : 'f64';
   const layout = parseType('countingIterator: type', type ?? natural);
   if (layout.fields) throw new TypeError('countingIterator: type must be a scalar type');
   const place = () =>

@@ -1,0 +1,57 @@
+/** Real arithmetic with two meanings, so that a formula is written once for plain code and for functors. */
+import { MATH_RULES } from '../functor/math.ts';
+import type { Expr } from '../ir/expr.ts';
+import { signBit } from '../math/floats.ts';
+import { arithmetic, compare, divide, negate } from '../values/arithmetic.ts';
+import { Num } from '../values/num.ts';
+import type { Site } from '../values/operators.ts';
+import { choose } from '../values/shape.ts';
+
+type FunctionName = keyof typeof MATH_RULES;
+
+/** `R` is a real number, and `C` a condition. */
+export interface Algebra<R, C = unknown> {
+  of(value: number): R;
+  add(a: R, b: R): R;
+  sub(a: R, b: R): R;
+  mul(a: R, b: R): R;
+  div(a: R, b: R): R;
+  neg(a: R): R;
+  math(name: FunctionName, ...args: R[]): R;
+  less(a: R, b: R): C;
+  equal(a: R, b: R): C;
+  /** True for −0 too. */
+  isNegative(a: R): C;
+  pick(condition: C, yes: R, no: R): R;
+}
+
+export const PLAIN: Algebra<number, boolean> = {
+  of: (value) => value,
+  add: (a, b) => a + b,
+  sub: (a, b) => a - b,
+  mul: (a, b) => a * b,
+  div: (a, b) => a / b,
+  neg: (a) => -a,
+  math: (name, ...args) => (Math[name] as (...values: number[]) => number)(...args),
+  less: (a, b) => a < b,
+  equal: (a, b) => a === b,
+  isNegative: (a) => a < 0 || Object.is(a, -0),
+  pick: (condition, yes, no) => (condition ? yes : no),
+};
+
+export function compiled(site: Site): Algebra<Num, Expr> {
+  const { float } = site;
+  return {
+    of: (value) => Num.literal(value, float),
+    add: (a, b) => arithmetic('add', a, b, float),
+    sub: (a, b) => arithmetic('sub', a, b, float),
+    mul: (a, b) => arithmetic('mul', a, b, float),
+    div: (a, b) => divide(a, b, float),
+    neg: (a) => negate(a, float),
+    math: (name, ...args) => (MATH_RULES[name] as (site: Site, ...values: Num[]) => Num)(site, ...args),
+    less: (a, b) => compare('lt', a, b, float),
+    equal: (a, b) => compare('eq', a, b, float),
+    isNegative: (a) => signBit(a[float]()),
+    pick: (condition, yes, no) => choose(condition, yes, no, float) as Num,
+  };
+}

@@ -1,0 +1,74 @@
+import { describe, Unsupported } from '../errors.ts';
+import { intrinsic, namespaceOf } from '../functor/intrinsics.ts';
+import { type Datum, Group, isLeaf, toNumber } from '../values/datum.ts';
+import { Num } from '../values/num.ts';
+import { compiled, PLAIN } from './algebra.ts';
+import { complexFormulas, type Z } from './complex-formulas.ts';
+
+/** A complex number. Its element type is `{ re: 'f32', im: 'f32' }`, or the same with f64. */
+export interface Complex {
+  re: number;
+  im: number;
+}
+
+type Unary = (z: Complex | number) => Complex;
+type Binary = (a: Complex | number, b: Complex | number) => Complex;
+type Measure = (z: Complex | number) => number;
+type UnaryName = 'neg' | 'conj' | 'exp' | 'log' | 'log10' | 'sqrt' | `${'' | 'a'}${'sin' | 'cos' | 'tan'}${'' | 'h'}`;
+
+/** The functions of `complex`. A number counts as a complex number with no imaginary part. */
+export interface ComplexFunctions
+  extends Readonly<Record<UnaryName, Unary>>,
+    Readonly<Record<'add' | 'sub' | 'mul' | 'div' | 'pow', Binary>> {
+  /** The magnitude. */
+  readonly abs: Measure;
+  /** The angle, from −π to π. */
+  readonly arg: Measure;
+  /** The squared magnitude. */
+  readonly norm: Measure;
+  /** The number with this magnitude and angle. */
+  readonly polar: (magnitude: number, angle: number) => Complex;
+}
+
+type Formula<R> = (...args: Z<R>[]) => R | Z<R>;
+
+const BINARY = ['add', 'sub', 'mul', 'div', 'pow', 'polar'];
+
+function plainParts(name: string, z: Complex | number): Z<number> {
+  if (typeof z === 'number') return [z, 0];
+  if (typeof z?.re === 'number' && typeof z.im === 'number') return [z.re, z.im];
+  throw new TypeError(`complex.${name}: each argument must be a number or { re, im }, got ${describe(z)}`);
+}
+
+function compiledParts(name: string, z: Datum): Z<Num> {
+  const [re, im] = z instanceof Group ? [z.field('re'), z.field('im')] : [z, Num.literal(0, 'f64')];
+  if (isLeaf(re) && isLeaf(im)) return [toNumber(re), toNumber(im)];
+  throw new Unsupported(`complex.${name} takes numbers and { re, im } structs`);
+}
+
+function createComplex(): ComplexFunctions {
+  const entries = Object.entries(complexFormulas(PLAIN) as Record<string, Formula<number>>).map(([name, formula]) => {
+    const arity = BINARY.includes(name) ? 2 : 1;
+    const plain = (a: Complex | number, b: Complex | number) => {
+      const result = formula(...[a, b].slice(0, arity).map((z) => plainParts(name, z)));
+      return typeof result === 'number' ? result : { re: result[0], im: result[1] };
+    };
+    const both = intrinsic(`complex.${name}`, arity, plain, (site, ...args) => {
+      const formulas = complexFormulas(compiled(site)) as Record<string, Formula<Num>>;
+      const result = formulas[name](...args.map((z) => compiledParts(name, z)));
+      return result instanceof Num ? result : new Group(result, ['re', 'im']);
+    });
+    return [name, both];
+  });
+  return namespaceOf('complex', Object.fromEntries(entries));
+}
+
+/**
+ * Functions on `{ re, im }` structs. Each works in plain code, as a functor, and captured inside one.
+ *
+ * @example
+ * complex.mul({ re: 0, im: 1 }, { re: 0, im: 1 }); // → { re: -1, im: 0 }
+ * const zs = host.vector({ re: 'f64', im: 'f64' }, [{ re: 3, im: 4 }]);
+ * transformReduce(host, zs, capture({ complex }, ({ complex }) => (z) => complex.abs(z))); // → 5
+ */
+export const complex: ComplexFunctions = /* @__PURE__ */ createComplex();
