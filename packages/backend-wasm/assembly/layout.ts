@@ -64,14 +64,15 @@ export const REDUCE = 1;
 export const FIND = 2;
 export const SCAN = 3;
 export const SELECT = 4;
-export const SEARCH = 5;
-export const MERGE = 6;
-export const SORT_TILE = 7;
-export const MERGE_PASS = 8;
-export const RADIX_RANGE = 9;
-export const RADIX_COUNT = 10;
-export const RADIX_SCATTER = 11;
-export const RADIX_BUCKET = 12;
+export const LAUNCH = 5;
+export const SEARCH = 6;
+export const MERGE = 7;
+export const SORT_TILE = 8;
+export const MERGE_PASS = 9;
+export const RADIX_RANGE = 10;
+export const RADIX_COUNT = 11;
+export const RADIX_SCATTER = 12;
+export const RADIX_BUCKET = 13;
 
 // The bits of MODE.
 /** The columns hold addresses, so the kernel needs no routine to read them, or to write them. */

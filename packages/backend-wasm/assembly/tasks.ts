@@ -1,6 +1,7 @@
 // Runs the tasks of a phase, and orders the blocks that pass a count or total along.
+
 import { findBlock } from './find';
-import { columnAt, columnSize, copyBytes, field, hasMode, routine } from './job';
+import { clearBytes, columnAt, columnSize, copyBytes, field, hasMode, routine, workspace } from './job';
 import {
   BLOCK,
   BODY,
@@ -8,9 +9,11 @@ import {
   FIND,
   FIRST,
   FOR_EACH,
+  LAUNCH,
   LENGTH,
   MERGE,
   MERGE_PASS,
+  OPTION,
   READS_DIRECTLY,
   REDUCE,
   SCAN,
@@ -43,7 +46,16 @@ function runBlock(task: i32, index: i32): void {
   else if (task === FIND) findBlock(from, to);
   else if (task === SCAN) scanBlock(from, to);
   else if (task === SELECT) selectBlock(from, to);
+  else if (task === LAUNCH) launchBlocks(from, to);
   else searchBlock(from, to);
+}
+
+/** Block memory takes the first OPTION bytes of the workspace. */
+function launchBlocks(from: i32, to: i32): void {
+  for (let block = from; block < to; block++) {
+    clearBytes(workspace(), field(OPTION));
+    routine(BODY, block, block + 1, workspace(), workspace() + field(OPTION));
+  }
 }
 
 function forEachBlock(from: i32, to: i32): void {

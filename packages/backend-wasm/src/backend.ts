@@ -7,6 +7,7 @@ import { Runtime } from './runtime.ts';
 
 export class HostBackend implements Backend {
   readonly isQueued = false;
+  readonly blockLimits = Object.freeze({ threads: 1024, sharedBytes: 256 * 1024 });
   private started?: Runtime;
 
   /** Importing the package reserves no memory and compiles nothing. */

@@ -23,7 +23,13 @@ export class Host extends Policy {
   }
 
   get info(): HostInfo {
-    return { backend: 'wasm', adapter: 'WebAssembly SIMD', software: false, threads: 1 };
+    return {
+      backend: 'wasm',
+      adapter: 'WebAssembly SIMD',
+      software: false,
+      threads: 1,
+      blockLimits: this[SETTINGS].engine.backend.blockLimits,
+    };
   }
 
   /** A policy on the same memory, with other settings. */

@@ -79,6 +79,7 @@ export class HostProgram implements Program {
       }
       staging?.begin(this.usage, chunk, this.streams);
       this.describe(job, block, threads, scratch, workspaceBytes);
+      plan.start?.(runtime, job);
       if (staging?.isStreaming) this.stream(job, staging, chunk);
       else {
         this.publishAddresses();

@@ -26,6 +26,7 @@ export class DeviceBackend implements Backend {
   readonly queue: Queue;
   readonly readback: Readback;
   readonly mirrors = new Mirrors(this);
+  readonly blockLimits: Backend['blockLimits'];
   private byteCopy?: Pipelines;
   private counts?: Pipelines;
   private readonly known = new WeakMap<GPUBuffer, Memory>();
@@ -33,6 +34,10 @@ export class DeviceBackend implements Backend {
   constructor(device: GPUDevice) {
     this.queue = new Queue(device);
     this.readback = new Readback(this.queue);
+    const { maxComputeInvocationsPerWorkgroup, maxComputeWorkgroupSizeX, maxComputeWorkgroupStorageSize } =
+      device.limits;
+    const threads = Math.min(maxComputeInvocationsPerWorkgroup, maxComputeWorkgroupSizeX);
+    this.blockLimits = Object.freeze({ threads, sharedBytes: maxComputeWorkgroupStorageSize });
   }
 
   get countSum(): Pipelines {

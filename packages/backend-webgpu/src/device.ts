@@ -115,6 +115,13 @@ export async function createDevice(options?: DeviceOptions): Promise<Device> {
   const names = [about?.vendor, about?.architecture, about?.device, about?.description].filter(Boolean);
   const software = about?.isFallbackAdapter === true || SOFTWARE.test(names.join());
   const adapter = about?.description || names.join(' ') || 'unnamed adapter';
-  const info: DeviceInfo = Object.freeze({ backend: 'webgpu', adapter, software, threads: 1 });
-  return new Device({ engine: new Engine(new DeviceBackend(device)), threads: 1 }, device, info, !adopted);
+  const backend = new DeviceBackend(device);
+  const info: DeviceInfo = Object.freeze({
+    backend: 'webgpu',
+    adapter,
+    software,
+    threads: 1,
+    blockLimits: backend.blockLimits,
+  });
+  return new Device({ engine: new Engine(backend), threads: 1 }, device, info, !adopted);
 }

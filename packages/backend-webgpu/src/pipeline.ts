@@ -41,6 +41,7 @@ export class Pipelines {
     const { backend, kernel, access } = this;
     const { queue } = backend;
     const { shader, spares = [] } = kernel;
+    const sharedWords = kernel.sharedWords?.(job) ?? [];
     const scratch = kernel.scratchWords && queue.pool.acquire(4 * kernel.scratchWords(job));
     if (scratch) owned.push(scratch);
     const spareRegions = allocateTogether(
@@ -61,7 +62,10 @@ export class Pipelines {
     );
 
     const data = [...new Set(columns.flatMap((column) => (column?.memory as Memory | undefined) ?? []))];
-    const variant = this.variantFor(columns.map((column) => data.indexOf(column?.memory as Memory)));
+    const variant = this.variantFor(
+      columns.map((column) => data.indexOf(column?.memory as Memory)),
+      sharedWords,
+    );
     const status = shader.usesStatus ? backend.readback.status : undefined;
     const memories = [scratch, status, ...data].filter((memory) => memory !== undefined);
     const involved = [...memories, ...owned];
@@ -138,8 +142,8 @@ export class Pipelines {
     return offset;
   }
 
-  private variantFor(bindingOf: readonly number[]): Variant {
-    const key = bindingOf.join();
+  private variantFor(bindingOf: readonly number[], sharedWords: readonly number[]): Variant {
+    const key = `${bindingOf};${sharedWords}`;
     let variant = this.variants.get(key);
     if (!variant) {
       const { shader, scratchWords, hasAtomicScratch } = this.kernel;
@@ -158,7 +162,7 @@ export class Pipelines {
       ];
       variant = {
         entries,
-        code: shader.assemble(bindingOf, scratchWords && (hasAtomicScratch ? 'atomic<u32>' : 'u32')),
+        code: shader.assemble(bindingOf, sharedWords, scratchWords && (hasAtomicScratch ? 'atomic<u32>' : 'u32')),
       };
       if (this.variants.size >= MAX_VARIANTS) this.variants.clear();
       this.variants.set(key, variant);

@@ -23,6 +23,7 @@ export {
 export { prune } from './ir/prune.ts';
 export { type Routine, schedule } from './ir/schedule.ts';
 export * from './ir/statement.ts';
+export { toWords } from './ir/words.ts';
 export type * from './primitives/primitive.ts';
 export { ArgumentLayout } from './runtime/arguments.ts';
 export * from './runtime/backend.ts';

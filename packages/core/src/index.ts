@@ -62,6 +62,18 @@ export {
   project2nd,
   square,
 } from './functor/ready-made.ts';
+export { distribute, dynamicExtent, type Hierarchy, hierarchyAddLevel, makeHierarchy } from './hierarchy/hierarchy.ts';
+export { launch } from './hierarchy/launch.ts';
+export {
+  blockDims,
+  clusterDims,
+  type Dims,
+  type DimsFactory,
+  gridDims,
+  type Level,
+  type LevelDims,
+} from './hierarchy/levels.ts';
+export type { Thread } from './hierarchy/thread.ts';
 export { type Complex, type ComplexFunctions, complex } from './numerics/complex.ts';
 export type { RandomEngine } from './numerics/engines.ts';
 export { type Distribution, type RandomFunctions, random } from './numerics/random.ts';

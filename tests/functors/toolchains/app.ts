@@ -8,7 +8,7 @@ type Point = { x: number; y: number };
 const weights = new Int32Array([2, 3, 5]);
 
 function clamp(value: number, low = 0, high = 50): number {
-  return value < low ? low : value > high ? high : value;
+  return value < low ? low : Math.min(value, high);
 }
 
 const functors: ((n: number) => number)[] = [

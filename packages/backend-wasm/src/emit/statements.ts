@@ -30,6 +30,7 @@ import {
   V128,
   when,
 } from './code.ts';
+import { emitLanes } from './lanes.ts';
 import type { Linkage } from './linkage.ts';
 import { ElementAccess } from './memory.ts';
 import { LOG } from './module.ts';
@@ -47,12 +48,16 @@ export class StatementEmitter {
   /** Without `divergence` the code is scalar. `own` is the index of the elements that the lanes stand for. */
   constructor(
     private readonly linkage: Linkage,
-    private readonly values: Values,
+    readonly values: Values,
     private readonly baseOf: (slot: number) => Code,
     private readonly divergence?: Divergence,
     private readonly own?: Expr,
   ) {
     this.mask = divergence?.partial.size ? values.locals.add(V128) : -1;
+  }
+
+  nested(values: Values, divergence: Divergence | undefined, own: Expr | undefined): StatementEmitter {
+    return new StatementEmitter(this.linkage, values, this.baseOf, divergence, own);
   }
 
   body(statements: readonly Statement[]): Code {
@@ -108,6 +113,9 @@ export class StatementEmitter {
         return [set(arrived, NO_LANES), body, set(this.mask, get(arrived)), this.skipIfAllLeft(statement, skip)];
       }
       case 'loop': {
+        const { body, passes: count } = statement;
+        if (count)
+          return emitLanes(this, { body, index: outputs[0], from: i32(0), to: i32(count), count, owns: false });
         const pass = (sources: readonly Expr[]) =>
           values.assign(
             outputs,
@@ -181,7 +189,6 @@ export class StatementEmitter {
 
   private maskedIf({ inputs, yes, no }: If): Code {
     const { mask, values } = this;
-    if (mask < 0) return [];
     const [condition] = values.lanes(inputs[0]);
     const other = values.locals.add(V128);
     const side = (statements: readonly Statement[]) => {

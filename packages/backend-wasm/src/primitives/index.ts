@@ -1,4 +1,5 @@
 import type { Primitive, Usage } from '@impeljs/core/backend';
+import { planLaunch } from './launch.ts';
 import { planMerge, planMergeSort, planSearch } from './merging.ts';
 import type { Plan } from './plan.ts';
 import { planRadixSort } from './radix-sort.ts';
@@ -24,6 +25,8 @@ export function planFor(primitive: Primitive, usage: readonly Usage[]): Plan {
       return planMergeSort(primitive);
     case 'merge':
       return planMerge(primitive);
+    case 'launch':
+      return planLaunch(primitive);
     case 'search':
       return planSearch(primitive);
   }

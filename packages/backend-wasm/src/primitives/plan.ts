@@ -33,6 +33,8 @@ export interface Plan {
   /** Whether outputs fill up in step with the blocks, so that they can be streamed too. */
   readonly streamsRanks?: boolean;
   needs(job: Job, threads: number): Needs;
+  /** Runs once the job has been described to the kernels. */
+  start?(runtime: Runtime, job: Job): void;
   /** Whether the blocks from `position` on can be skipped. */
   isDone?(runtime: Runtime, position: number): boolean;
   /** Runs after the blocks, and gives the results. */

@@ -1,4 +1,4 @@
-import { type Buffer, int, isWide, type Reduce, wordReader } from '@impeljs/core/backend';
+import { type Buffer, int, type Reduce, toWords, wordReader } from '@impeljs/core/backend';
 import * as at from '../../assembly/layout.ts';
 import { each, once } from '../emit/routine.ts';
 import { sourceOf } from './direct.ts';
@@ -42,13 +42,8 @@ export function planReduce(primitive: Reduce): Plan {
         totals.store(b, offset, b.inline(combine, [...totals.load(b, offset), ...totals.load(b, i)]));
       }),
       [at.FINISH]: once((b, { i, p }) => {
-        let word = 0;
-        for (const result of b.inline(finish, new Tile(types, p).load(b, i))) {
-          const bits = result.type[0] === 'f' ? result.bits() : result;
-          for (const part of isWide(bits.type) ? [bits, bits.shr(32)] : [bits]) {
-            new HeapArray('i32', int(at.OUTBOX)).store(b, int(word++), part.to('i32'));
-          }
-        }
+        const words = b.inline(finish, new Tile(types, p).load(b, i)).flatMap(toWords);
+        for (const [k, word] of words.entries()) new HeapArray('u32', int(at.OUTBOX)).store(b, int(k), word);
       }),
     },
     needs({ length }) {

@@ -14,12 +14,17 @@ export class HeapArray {
     this.first = address.to('u32').shr(Math.log2(SCALARS[type].bytes)).to('i32');
   }
 
+  /** The buffer and index of an element. */
+  locate(index: Expr): [Buffer, Expr] {
+    return [this.heap, index.add(this.first, true)];
+  }
+
   load(b: Builder, index: Expr): Expr {
-    return b.load(this.heap, index.add(this.first, true));
+    return b.load(...this.locate(index));
   }
 
   store(b: Builder, index: Expr, value: Expr): void {
-    b.store(this.heap, index.add(this.first, true), value);
+    b.store(...this.locate(index), value);
   }
 }
 

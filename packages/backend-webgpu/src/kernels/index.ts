@@ -1,6 +1,7 @@
 import { argument, type Buffer, buildFragment, int, type Primitive } from '@impeljs/core/backend';
 import { findKernel, forEachKernel, searchKernel } from './for-each.ts';
 import type { Kernel } from './kernel.ts';
+import { launchKernel } from './launch.ts';
 import { mergeKernel, mergeSortKernel } from './merge.ts';
 import { radixSortKernel } from './radix-sort.ts';
 import { reduceKernel } from './reduce.ts';
@@ -25,6 +26,8 @@ export function kernelFor(primitive: Primitive, columnCount: number): Kernel {
       return mergeSortKernel(primitive, columnCount);
     case 'merge':
       return mergeKernel(primitive, columnCount);
+    case 'launch':
+      return launchKernel(primitive, columnCount);
     case 'search':
       return searchKernel(primitive, columnCount);
   }

@@ -16,6 +16,8 @@ export interface Kernel {
   /** Whether the scratch is an array of atomics. */
   readonly hasAtomicScratch?: boolean;
   scratchWords?(job: Job): number;
+  /** The size of each array of block memory that its fragments use. */
+  sharedWords?(job: Job): number[];
   /** Columns as long as the job, numbered after the call's own. */
   readonly spares?: readonly ScalarType[];
   /** What the kernel leaves at the start of the scratch. */

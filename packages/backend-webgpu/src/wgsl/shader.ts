@@ -7,7 +7,6 @@ import {
   type Expr,
   type Fragment,
   type LogArgument,
-  SCALARS,
   type Statement,
   schedule,
   type Type,
@@ -17,6 +16,7 @@ import { type AccessKind, accessor, needsAtomics, type Placement } from './colum
 import { fromWords, toWords, wgslType, wordCount } from './expressions.ts';
 import { helpersFor } from './library.ts';
 import { StatementPrinter, type Surroundings } from './statements.ts';
+import { ANY_FAILED, findVotes, VOTES } from './uniformity.ts';
 
 /** The uniforms that every kernel has. `origin` tells the status buffer which program is speaking. */
 export const PARAMS = [
@@ -60,7 +60,7 @@ export class Shader implements Surroundings {
   canFail = false;
   private readonly parts: string[] = [];
   private readonly accesses = new Map<string, { kind: AccessKind; buffer: Buffer }>();
-  private readonly sharedLengths = new Map<number, number>();
+  private syncsStorage = false;
 
   /** A kernel that `movesData` among its own columns keeps storing after a failed check, so that nothing is lost. */
   constructor(
@@ -102,7 +102,16 @@ export class Shader implements Surroundings {
       statements.reduce((sum, each) => sum + costOf(each), 0) *
       (statements.some(({ kind }) => kind === 'loop') ? 64 : 1);
 
-    const printer = new StatementPrinter(this);
+    // Only the first parameter of a function with barriers is the same for a whole workgroup.
+    const votes = findVotes(body, params.slice(1));
+    if (votes.size > 0) this.add(VOTES + (this.canFail ? ANY_FAILED : ''));
+    const slots = (kind: string) =>
+      statements.flatMap((each) =>
+        'buffer' in each && each.buffer.space === 'call' && each.kind !== kind ? each.buffer.slot : [],
+      );
+    this.syncsStorage ||= slots('store').some((slot) => slots('load').includes(slot));
+
+    const printer = new StatementPrinter(this, votes);
     const unread = [...params];
     const lines = groups.flatMap((group, g) => {
       if (typeof group === 'string') return `let ${printer.name(unread.shift() as Expr)} = p${g};`;
@@ -125,16 +134,11 @@ export class Shader implements Surroundings {
     );
   }
 
-  /** Declares block memory that fragments use. */
-  share({ slot, type }: Buffer, length: number): void {
-    this.sharedLengths.set(slot, Math.max(1, Math.ceil((length * SCALARS[type].bytes) / 4)));
-  }
-
   /** The entry point. Its body sees `group`, and `thread` within the group. */
   main(threads: number, body: string): void {
     this.add(`@compute @workgroup_size(${threads})
 fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
-  let group = params.first_group + id.x;${body}
+  let group = params.first_group + id.x;${this.parts.some((part) => part.startsWith(VOTES)) ? '\n  is_chair = thread == 0u;' : ''}${body}
 }`);
   }
 
@@ -170,7 +174,7 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
         return `guarded_${call}`;
       }
       default:
-        return 'storageBarrier(); workgroupBarrier();';
+        return `${this.syncsStorage ? 'storageBarrier(); ' : ''}workgroupBarrier();`;
     }
   }
 
@@ -181,7 +185,7 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
   }
 
   /** `bindingOf` numbers the buffer of each column. Columns in one buffer must share a binding. */
-  assemble(bindingOf: readonly number[], scratch: string | undefined): string {
+  assemble(bindingOf: readonly number[], sharedWords: readonly number[], scratch: string | undefined): string {
     const arrayOf = ({ space, slot }: Buffer) => (space === 'shared' ? `shared${slot}` : `data${bindingOf[slot]}`);
     const accesses = [...this.accesses];
     const atomics = new Set(
@@ -205,8 +209,8 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
       ...this.bufferModes(bindingOf).map((mode, k) =>
         storage(FIRST_DATA_BINDING + k, mode, `data${k}: array<${element(`data${k}`)}>`),
       ),
-      ...[...this.sharedLengths].map(
-        ([slot, words]) => `var<workgroup> shared${slot}: array<${element(`shared${slot}`)}, ${words}>;`,
+      ...sharedWords.map(
+        (words, slot) => `var<workgroup> shared${slot}: array<${element(`shared${slot}`)}, ${words}>;`,
       ),
       ...accesses.map(([name, { kind, buffer }]) => accessor(name, kind, buffer.type, place(buffer))),
       ...this.parts,

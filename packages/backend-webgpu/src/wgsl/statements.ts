@@ -1,5 +1,13 @@
 /** Scheduled IR statements as WGSL, which has no labelled `break`: a jump across a loop sets a flag on its way. */
-import { allStatements, type Block, type Effect, type Expr, type Loop, type Statement } from '@impeljs/core/backend';
+import {
+  allStatements,
+  type Block,
+  type Effect,
+  type Expr,
+  type Loop,
+  type Statement,
+  terminates,
+} from '@impeljs/core/backend';
 import { literal, operation, polynomial, wgslType } from './expressions.ts';
 
 /** How a function reaches what lies outside it. */
@@ -26,7 +34,11 @@ export class StatementPrinter {
   private readonly open: Breakable[] = [];
   private readonly flagged = new Set<Block>();
 
-  constructor(private readonly surroundings: Surroundings) {}
+  /** `votes` are the conditions that the workgroup must agree on. */
+  constructor(
+    private readonly surroundings: Surroundings,
+    private readonly votes: ReadonlySet<Statement>,
+  ) {}
 
   readonly name = (expr: Expr): string =>
     expr.op === 'const' ? literal(expr.type, expr.value as number) : this.nameOf(expr, 'v');
@@ -54,7 +66,12 @@ export class StatementPrinter {
         ];
       case 'if': {
         const [yes, no] = [statement.yes, statement.no].map((side) => indent(this.list(side, ends)));
-        return [`if (${inputs[0]}) {`, ...yes, ...(no.length ? ['} else {', ...no] : []), '}'];
+        return [
+          `if (${this.votes.has(statement) ? `agreed(${inputs[0]})` : inputs[0]}) {`,
+          ...yes,
+          ...(no.length ? ['} else {', ...no] : []),
+          '}',
+        ];
       }
       case 'block':
         return this.block(statement, ends);
@@ -106,12 +123,15 @@ export class StatementPrinter {
   private loop({ inputs, outputs, next, body }: Loop, ends: readonly Block[]): string[] {
     const state = outputs.map(this.name);
     // Garbage could make the loop endless. With a barrier inside, though, all threads must stay together.
-    const givesUp = this.surroundings.canFail && !allStatements(body).some(({ kind }) => kind === 'barrier');
+    const inside = allStatements(body);
+    const hasVote = inside.some((statement) => this.votes.has(statement));
+    const givesUp = this.surroundings.canFail && (hasVote || !inside.some(({ kind }) => kind === 'barrier'));
+    const carried = terminates(body) ? [] : state;
     const pass = () => [
-      ...(givesUp ? ['if (failed) { break; }'] : []),
+      ...(givesUp ? [`if (${hasVote ? 'any_failed()' : 'failed'}) { break; }`] : []),
       ...this.list(body),
-      ...next.map((value, k) => `let ${state[k]}_next = ${this.name(value)};`),
-      ...state.map((name) => `${name} = ${name}_next;`),
+      ...carried.map((name, k) => `let ${name}_next = ${this.name(next[k])};`),
+      ...carried.map((name) => `${name} = ${name}_next;`),
     ];
     return [
       ...state.map((name, k) => `var ${name} = ${this.name(inputs[k])};`),

@@ -22,7 +22,7 @@ export class Junction {
     this.m.journal.push(this);
   }
 
-  undoArrival(): void {
+  undo(): void {
     this.arrivals.pop();
     this.label.jumps.pop();
   }

@@ -40,7 +40,7 @@ export function loop(m: Machine, likely: readonly Cell[], pass: () => void): voi
       m.b.append([statement]);
       return;
     }
-    for (const junction of m.journal.splice(mark)) junction.undoArrival();
+    for (const entry of m.journal.splice(mark).reverse()) entry.undo();
   }
 }
 

@@ -6,7 +6,6 @@ import { type Datum, Group, isLeaf, type Leaf, toNumber, truthy } from '../value
 import { Num } from '../values/num.ts';
 import type { Relation, Site } from '../values/operators.ts';
 import type { Position } from './diagnostics.ts';
-import type { Junction } from './flow.ts';
 import { Cell, type Closure, kindOf, Obj, Poison, type State, stringError, Text, type Value } from './values.ts';
 
 /** Bounds the work of inlining and of finding loop types. */
@@ -18,8 +17,8 @@ export class Machine implements Site {
   position?: Position;
   readonly callers: Position[] = [];
   readonly running: Closure[] = [];
-  /** Every jump so far, so that a loop can take back a pass that assumed too little. */
-  readonly journal: Junction[] = [];
+  /** What a loop must take back after a pass that assumed too little. */
+  readonly journal: { undo(): void }[] = [];
   readonly comparisons = new Map<Expr, readonly [Relation, Num, Num]>();
   /** How many random numbers this element has drawn. */
   readonly draws = new Cell();

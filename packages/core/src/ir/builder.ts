@@ -1,6 +1,6 @@
 /** Appends statements in program order. */
 import { SCALARS } from '../elements/scalars.ts';
-import { type Expr, nextTempId, substitute, type Type, temp } from './expr.ts';
+import { type Expr, int, nextTempId, substitute, type Type, temp } from './expr.ts';
 import type { Block, Buffer, Effect, Fragment, Jump, Loop, Statement } from './statement.ts';
 
 /** Given one value for each jump to a label, the value after it. It may be called long after the label closed. */
@@ -135,6 +135,20 @@ export class Builder {
     });
   }
 
+  /** Runs `build` for each of `count` positions, in any order. */
+  independently(count: number, build: (position: Expr) => void): void {
+    const position = temp('i32');
+    const body = this.nested(() => build(position));
+    this.statements.push({
+      kind: 'loop',
+      passes: count,
+      inputs: [int(0)],
+      outputs: [position],
+      next: [position],
+      body,
+    });
+  }
+
   /** Copies a fragment's body here, and gives its results. */
   inline(fragment: Fragment, args: readonly Expr[]): Expr[] {
     const known = new Map(fragment.params.map((param, i) => [param, args[i]]));
@@ -157,7 +171,7 @@ export function buildFragment(
 export function terminates(body: readonly Statement[]): boolean {
   const last = body.at(-1);
   if (last?.kind === 'if') return terminates(last.yes) && terminates(last.no);
-  return last?.kind === 'jump' || last?.kind === 'loop';
+  return last?.kind === 'jump' || (last?.kind === 'loop' && !last.passes);
 }
 
 function foldToSelects(body: readonly Statement[], jumps: readonly Jump[], after?: Phi): Phi | undefined {

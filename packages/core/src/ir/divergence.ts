@@ -14,6 +14,9 @@ export function analyzeDivergence(body: readonly Statement[], seeds: readonly Ex
   const varying = new Set<Expr>(seeds);
   const partial = new Set<Statement>();
   const split = new Set<Block>();
+  /** The open blocks that some threads have left by now. */
+  const leftEarly = new Set<Block>();
+  const divides = (step: Block | null) => step === null || leftEarly.has(step);
   let settled = new Set<Expr>();
 
   const varies = (root: Expr): boolean => {
@@ -31,7 +34,7 @@ export function analyzeDivergence(body: readonly Statement[], seeds: readonly Ex
   /** `path` holds the open blocks, and a `null` for each open `if` whose condition varies. */
   const visit = (statements: readonly Statement[], path: (Block | null)[]): void => {
     for (const statement of statements) {
-      if (path.some((step) => step === null || (split.has(step) && leftEarly.has(step)))) partial.add(statement);
+      if (path.some(divides)) partial.add(statement);
       switch (statement.kind) {
         case 'if': {
           const inner = varies(statement.inputs[0]) ? [...path, null] : path;
@@ -53,13 +56,13 @@ export function analyzeDivergence(body: readonly Statement[], seeds: readonly Ex
           flow(statement.next, statement.outputs);
           break;
         }
-        case 'jump':
+        case 'jump': {
           flow(statement.inputs, statement.target.outputs);
-          if (path.slice(path.indexOf(statement.target)).some((step) => step === null || split.has(step))) {
-            split.add(statement.target);
-            leftEarly.add(statement.target);
-          }
+          const crossed = path.slice(path.indexOf(statement.target));
+          if (crossed.some((step) => step === null || split.has(step))) split.add(statement.target);
+          if (crossed.some(divides)) leftEarly.add(statement.target);
           break;
+        }
         case 'atomic':
           varying.add(statement.outputs[0]);
           break;
@@ -70,7 +73,6 @@ export function analyzeDivergence(body: readonly Statement[], seeds: readonly Ex
     }
   };
 
-  const leftEarly = new Set<Block>();
   for (let size = -1; size < varying.size + split.size; ) {
     size = varying.size + split.size;
     settled = new Set();

@@ -1,5 +1,6 @@
 /** Constant folding: what each operation means, in plain JavaScript. */
 import { forArray, type Scalar } from '../elements/layout.ts';
+import { SCALARS } from '../elements/scalars.ts';
 import type { Op, Type } from './expr.ts';
 
 /** Converts as a store to `type` does. */
@@ -63,6 +64,12 @@ const INTEGERS: Rules<bigint> = {
 /** The result before `normalize`, or undefined if the operation is left to run time. */
 export function evaluate(op: Op, type: Type, operandType: Type, [x, y = 0]: Scalar[]): Scalar | undefined {
   if (op === 'convert') return x;
+  if (op === 'bits')
+    return new SCALARS[type].array(
+      (SCALARS[operandType].array as unknown as Float64ArrayConstructor).of(x as number).buffer,
+      0,
+      1,
+    )[0];
   if (op === 'eq') return x === y;
   if (op === 'lt') return x < y;
   if (op === 'le') return x <= y;

@@ -32,6 +32,8 @@ export interface Loop extends Operands {
   readonly kind: 'loop';
   body: Statement[];
   next: Expr[];
+  /** If set, it makes this many independent passes instead, and its output counts them. No jump leaves it. */
+  readonly passes?: number;
 }
 
 export interface If extends Operands {
@@ -52,7 +54,8 @@ export type Effect =
   /** Unless its input is true, the call fails with a RangeError and this element stores nothing more. */
   | { readonly kind: 'require'; readonly message: string }
   | { readonly kind: 'log'; readonly format: readonly LogArgument[] }
-  | { readonly kind: 'barrier' }
+  /** `at` is its place in the source. */
+  | { readonly kind: 'barrier'; readonly at: unknown }
   /** Only in scheduled code: computes its output, an expression whose operands are ready. */
   | { readonly kind: 'let' };
 
@@ -83,3 +86,6 @@ export function escapesOf(statement: Statement): Jump[] {
   const inside = new Set(allStatements([statement]));
   return [...inside].filter((each): each is Jump => each.kind === 'jump' && !inside.has(each.target));
 }
+
+export const hasBarrier = (statement: Statement): boolean =>
+  allStatements([statement]).some(({ kind }) => kind === 'barrier');

@@ -2,7 +2,9 @@
  * The primitives, as core hands them to a backend. Iterators and functors have become fragments of IR.
  * A backend calls a fragment only with positions that exist, and with values that other fragments gave.
  */
+
 import type { Buffer, Fragment } from '../ir/statement.ts';
+import type { Job } from '../runtime/backend.ts';
 
 export interface ForEach {
   readonly kind: 'forEach';
@@ -111,4 +113,17 @@ export interface Search {
   readonly store: Fragment;
 }
 
-export type Primitive = ForEach | Reduce | Find | Scan | Select | RadixSort | MergeSort | Merge | Search;
+/** Runs `length` blocks of threads. All threads of a block reach each barrier together. */
+export interface Launch {
+  readonly kind: 'launch';
+  /** The extents of a block. */
+  readonly block: readonly number[];
+  /** (the block's rank, the thread's rank in it, and its x, y and z) */
+  readonly body: Fragment;
+  /** The columns of block memory, by slot. They start as zeros. */
+  readonly sharedTypes: readonly Buffer['type'][];
+  /** Throws if they do not fit. */
+  sharedLengths(job: Pick<Job, 'scalars'>): number[];
+}
+
+export type Primitive = Launch | ForEach | Reduce | Find | Scan | Select | RadixSort | MergeSort | Merge | Search;

@@ -1,6 +1,6 @@
 /** Lays out the values passed at a call as 32-bit words, the same way for every backend. */
 import { forArray, isInt32, type Scalar } from '../elements/layout.ts';
-import { type Argument, type Expr, isWide, type Type } from '../ir/expr.ts';
+import { type Argument, compiling, constant, type Expr, isWide, make, postOrder, type Type } from '../ir/expr.ts';
 
 interface Entry extends Argument {
   readonly type: Type;
@@ -42,4 +42,29 @@ export class ArgumentLayout {
         );
     }
   }
+}
+
+/** The value of an expression of numbers passed at the call. NaN if constant folding cannot tell. */
+export function evaluateAtCall(root: Expr, scalars: readonly Scalar[]): number {
+  if (root.op === 'const') return Number(root.value);
+  return compiling(() => {
+    const known = new Map<Expr, Expr>();
+    for (const expr of postOrder([root])) {
+      const { op, type, args, payload } = expr;
+      if (op === 'argument') known.set(expr, constant(type, scalars[(payload as Argument).slot]));
+      else
+        known.set(
+          expr,
+          op === 'const'
+            ? expr
+            : make(
+                op,
+                type,
+                args.map((arg) => known.get(arg) as Expr),
+                payload,
+              ),
+        );
+    }
+    return Number(known.get(root)?.value);
+  });
 }

@@ -17,6 +17,8 @@ export interface PolicyInfo {
   readonly software: boolean;
   /** The most CPU threads that a call uses. */
   readonly threads: number;
+  /** The most threads, and bytes of shared memory, in one block of a launch. */
+  readonly blockLimits: { readonly threads: number; readonly sharedBytes: number };
 }
 
 /** What a call on policy `P` returns: the value on the host, and a promise of it on a device. */

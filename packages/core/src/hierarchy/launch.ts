@@ -1,0 +1,110 @@
+import { functor } from '../algorithms/arguments.ts';
+import { SCALARS } from '../elements/scalars.ts';
+import { checkInteger, Unsupported } from '../errors.ts';
+import type { Functor } from '../functor/capture.ts';
+import { explain, type Position as SourcePosition } from '../functor/diagnostics.ts';
+import { Operator } from '../functor/operator.ts';
+import { analyzeDivergence } from '../ir/divergence.ts';
+import { argument, int } from '../ir/expr.ts';
+import { allStatements, type Fragment } from '../ir/statement.ts';
+import { evaluateAtCall } from '../runtime/arguments.ts';
+import type { Job } from '../runtime/backend.ts';
+import { type Call, call, NO_OPTIONS } from '../runtime/call.ts';
+import { lower, MAX_LENGTH } from '../runtime/lowering.ts';
+import type { Policy, Result } from '../runtime/policy.ts';
+import { BlockMemory } from './block-memory.ts';
+import { checkHierarchy, type Hierarchy } from './hierarchy.ts';
+import { volumeOf } from './levels.ts';
+import { axesOf, Position } from './position.ts';
+import { type Thread, threadObject } from './thread.ts';
+
+/** A barrier that some threads miss would hang a GPU. */
+function checkBarriers(what: string, { params, body }: Fragment): void {
+  const { partial } = analyzeDivergence(body, params.slice(1));
+  for (const statement of allStatements(body)) {
+    if (statement.kind !== 'barrier' || !partial.has(statement)) continue;
+    const problem = new Unsupported(
+      'all threads of a block must reach a barrier or shuffle together, but this one depends on a condition that can differ between them',
+      'Move it out of the condition, and guard the work around it instead of returning early.',
+    );
+    throw explain(what, problem, statement.at as SourcePosition, []);
+  }
+}
+
+function launchKernel(c: Call, hierarchy: Hierarchy, kernel: unknown): void {
+  const named = functor(c, 'kernel', kernel);
+  if (!hierarchy.hasLevel('grid') || !hierarchy.hasLevel('block'))
+    throw new RangeError('launch: the hierarchy must have a grid and a block level');
+  const [block, blocks] = [hierarchy.level('block').dims, hierarchy.extents('block', 'grid')];
+  const threads = volumeOf(block);
+  const limits = c.backend.blockLimits;
+  if (threads > limits.threads)
+    throw new RangeError(`launch: a block has ${threads} threads, and this policy allows ${limits.threads}`);
+  if (hierarchy.count() > MAX_LENGTH)
+    throw new RangeError(`launch: the grid has ${hierarchy.count()} threads, and the limit is ${MAX_LENGTH}`);
+  const cluster = hierarchy.hasLevel('cluster') ? axesOf(hierarchy.level('cluster').dims) : undefined;
+
+  c.run(`:${axesOf(block)}${cluster ? 'clustered' : ''}`, { length: volumeOf(blocks) }, (binder) => {
+    const [gridSlots, clusterSlots] = [axesOf(blocks), cluster].map((axes) =>
+      axes?.map((extent) => binder.scalar(extent)),
+    );
+    const operator = new Operator(binder, named);
+    return () => {
+      const memory = new BlockMemory(threads);
+      const [gridExtents, clusterExtents] = [gridSlots, clusterSlots].map(
+        (slots) => slots?.map((slot) => argument('i32', slot)) ?? [1, 1, 1].map(int),
+      );
+      const body = lower(['i32', 'i32', 'i32', 'i32', 'i32'], (b, [blockRank, ...thread]) => {
+        const position = new Position(block, gridExtents, clusterExtents, blockRank, thread);
+        const element = position.of('thread', 'grid').rank.int();
+        operator.apply({ b, types: [], element }, (_, invoke) =>
+          invoke([threadObject(hierarchy, position, memory)], false),
+        );
+      });
+      checkBarriers(named.what, body);
+      const { columns } = memory;
+      const sharedLengths = ({ scalars }: Pick<Job, 'scalars'>) => {
+        const lengths = columns.map(({ length }) =>
+          checkInteger('launch: the length of block memory', evaluateAtCall(length, scalars)),
+        );
+        const bytes = lengths.reduce(
+          (sum, length, k) => sum + Math.ceil((length * SCALARS[columns[k].type].bytes) / 16) * 16,
+          0,
+        );
+        if (bytes > limits.sharedBytes)
+          throw new RangeError(
+            `launch: a block needs ${bytes} bytes of shared memory, and this policy allows ${limits.sharedBytes}`,
+          );
+        return lengths;
+      };
+      return {
+        kind: 'launch',
+        body,
+        block: axesOf(block),
+        sharedTypes: columns.map(({ type }) => type),
+        sharedLengths,
+      };
+    };
+  });
+}
+
+/**
+ * Runs a kernel once for each thread of a hierarchy, which must have a grid and a block level.
+ *
+ * @example
+ * const out = new Int32Array(5);
+ * launch(host, distribute(out.length, 4), capture({ out }, ({ out }) => (t) => {
+ *   if (t.rank() < out.length) out[t.rank()] = t.rank('block', 'grid');
+ * }));
+ * out; // → Int32Array.of(0, 0, 0, 0, 1)
+ */
+export function launch<P extends Policy>(
+  policy: P,
+  hierarchy: Hierarchy,
+  kernel: Functor<[t: Thread], unknown>,
+  options?: Record<string, never>,
+): Result<P, void> {
+  return call(policy, 'launch', options, NO_OPTIONS, (c) =>
+    launchKernel(c, checkHierarchy('launch: hierarchy', hierarchy), kernel),
+  );
+}
