@@ -1,12 +1,13 @@
 // The kernels' entry points.
 export { buildPackingTables } from './flags';
-export { copyBytes } from './job';
+export { becomeThread, copyBytes } from './job';
 export { merge } from './merge';
 export { mergeSort } from './merge-sort';
 export { radixSort } from './radix';
 export { finishReduce } from './reduce';
 export { finishRuns } from './scan';
 export { runRange } from './tasks';
+export { abortJob, allowSleeping, closeGate, enterGate, leaveGate, takeTasks } from './threads';
 
 /** Wasm has no remainder of floats, so generated routines call this. */
 export function remainder(x: f64, y: f64): f64 {

@@ -18,6 +18,10 @@ export function becomeThread(index: i32): void {
   thread = index;
 }
 
+export function threadIndex(): i32 {
+  return thread;
+}
+
 export function field(at: usize): i32 {
   return load<i32>(at);
 }

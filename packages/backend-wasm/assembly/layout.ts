@@ -32,6 +32,20 @@ export const RUNNING_COUNT = 260;
 /** Where masked-off lanes store. */
 export const SINK = 320;
 
+// For the worker threads.
+/** Numbers the job's program, and tells where its generated module lies. */
+export const PROGRAM = 384;
+export const MODULE_ADDRESS = 388;
+export const MODULE_BYTES = 392;
+export const WORKERS_READY = 396;
+export const TASK = 400;
+export const TASK_COUNT = 404;
+export const ABORTED = 408;
+/** Counts the phases. Idle workers sleep on it. */
+export const EPOCH = 448;
+export const GATE = 512;
+export const NEXT_TASK = 576;
+
 /** For each column: its element size, its kind, and two addresses. */
 export const COLUMNS = 2048;
 export const COLUMN_BYTES = 16;

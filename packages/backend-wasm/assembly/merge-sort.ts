@@ -6,7 +6,7 @@ import { cutTiles, fillTile } from './merge';
 import { fillLanes, mergeLanes, order, setLane } from './merge-lanes';
 import { readSide, side } from './merge-path';
 import { gatherColumn } from './radix-leaf';
-import { parallel } from './tasks';
+import { parallel } from './threads';
 
 /** Merges the lanes, and moves the `count` elements across, from `to` on. This side is only filled up to `end`. */
 function mergeAcross(lanes: i32, steps: i32, to: i32, count: i32, end: i32): void {

@@ -16,7 +16,7 @@ import {
 } from './layout';
 import { fillLanes, mergeLanes, order, pairLanes } from './merge-lanes';
 import { advance, cutA, cutB } from './merge-path';
-import { awaitTurn, parallel, passTurn } from './tasks';
+import { awaitTurn, parallel, passTurn } from './threads';
 
 export function cutOf(tile: i32): usize {
   return load<usize>(SHARED) + tile * 16;

@@ -18,7 +18,7 @@ import {
   THREADS,
 } from './layout';
 import { highest, lowest, measure, sortLeaf } from './radix-leaf';
-import { parallel } from './tasks';
+import { parallel } from './threads';
 
 const STEP = 1024;
 const SMALLEST_BUCKET = 4096;

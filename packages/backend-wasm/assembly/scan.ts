@@ -25,7 +25,7 @@ import {
   WRITES_DIRECTLY,
 } from './layout';
 import { prefixSums, segmentedSums } from './prefix-sums';
-import { awaitTurn, passTurn } from './tasks';
+import { awaitTurn, passTurn } from './threads';
 
 export function scanBlock(from: i32, to: i32): void {
   if (hasMode(WRITES_DIRECTLY) && field(THREADS) === 1) {

@@ -2,7 +2,7 @@
 import { countBits, listPositions, pack, testElements } from './flags';
 import { columnAt, columnSize, field, hasMode, routine, tileColumn, workspace } from './job';
 import { CAPACITY, COLUMN_COUNT, EMIT, READS_DIRECTLY, REJECT, REJECTS, RUNNING_COUNT, TILE } from './layout';
-import { awaitTurn, passTurn } from './tasks';
+import { awaitTurn, passTurn } from './threads';
 
 export function selectBlock(from: i32, to: i32): void {
   const list = tileColumn(workspace(), 0);

@@ -1,4 +1,4 @@
-// Runs the tasks of a phase, and orders the blocks that pass a count or total along.
+// Sends each task to its kernel.
 
 import { findBlock } from './find';
 import { clearBytes, columnAt, columnSize, copyBytes, field, hasMode, routine, workspace } from './job';
@@ -20,7 +20,6 @@ import {
   SEARCH,
   SELECT,
   SORT_TILE,
-  TURN,
 } from './layout';
 import { mergeTile } from './merge';
 import { mergePassTile, sortTile } from './merge-sort';
@@ -29,6 +28,7 @@ import { reduceBlock } from './reduce';
 import { scanBlock } from './scan';
 import { searchBlock } from './search';
 import { selectBlock } from './select';
+import { parallel } from './threads';
 
 export function runTask(task: i32, index: i32): void {
   if (task <= SEARCH) runBlock(task, index);
@@ -65,19 +65,6 @@ function forEachBlock(from: i32, to: i32): void {
   }
   for (let k = 0; k < field(COLUMN_COUNT); k++)
     copyBytes(columnAt(k, 1, from), columnAt(k, 0, from), (to - from) * columnSize(k));
-}
-
-export function parallel(task: i32, count: i32): void {
-  for (let index = 0; index < count; index++) runTask(task, index);
-}
-
-/** Waits until every block before the one at `from` has passed its turn on. */
-export function awaitTurn(from: i32): void {
-  while (atomic.load<i32>(TURN) !== from) {}
-}
-
-export function passTurn(to: i32): void {
-  atomic.store<i32>(TURN, to);
 }
 
 /** Runs the blocks that cover `from` to `to`. */

@@ -4,10 +4,12 @@ import type { Address, Backend, Primitive, Program, Region, Usage } from '@impel
 import type { Heap } from './heap.ts';
 import { HostProgram } from './program.ts';
 import { Runtime } from './runtime.ts';
+import { ThreadPool } from './threads/pool.ts';
 
 export class HostBackend implements Backend {
   readonly isQueued = false;
   readonly blockLimits = Object.freeze({ threads: 1024, sharedBytes: 256 * 1024 });
+  readonly pool = new ThreadPool(() => this.runtime);
   private started?: Runtime;
 
   /** Importing the package reserves no memory and compiles nothing. */
@@ -49,7 +51,7 @@ export class HostBackend implements Backend {
   }
 
   compile(primitive: Primitive, usage: readonly Usage[]): Program {
-    return new HostProgram(this.runtime, primitive, usage);
+    return new HostProgram(this.runtime, this.pool, primitive, usage);
   }
 
   stats(): { liveBytes: number; pooledBytes: number } {

@@ -5,6 +5,8 @@ import { HostBackend } from './backend.ts';
 /** What `host.info` reports. */
 export interface HostInfo extends PolicyInfo {
   readonly backend: 'wasm';
+  /** Why `threads` is 1, if it is. */
+  readonly singleThreadReason?: string;
 }
 
 /** The options of `host.with`. */
@@ -22,13 +24,18 @@ export class Host extends Policy {
     super(settings);
   }
 
+  private get backend(): HostBackend {
+    return this[SETTINGS].engine.backend as HostBackend;
+  }
+
   get info(): HostInfo {
+    const { pool, blockLimits } = this.backend;
     return {
       backend: 'wasm',
       adapter: 'WebAssembly SIMD',
       software: false,
-      threads: 1,
-      blockLimits: this[SETTINGS].engine.backend.blockLimits,
+      blockLimits,
+      ...pool.describe(this[SETTINGS].threads),
     };
   }
 
@@ -41,7 +48,9 @@ export class Host extends Policy {
   }
 
   /** Resolves once the worker threads have started, or are known to be unavailable. */
-  async ready(): Promise<void> {}
+  ready(): Promise<void> {
+    return this.backend.pool.ready(this[SETTINGS].threads);
+  }
 
   /** Host calls finish before they return, so there is nothing to wait for. */
   synchronize(): void {}

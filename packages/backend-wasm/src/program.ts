@@ -18,9 +18,14 @@ import { planFor } from './primitives/index.ts';
 import type { Plan } from './primitives/plan.ts';
 import type { Runtime } from './runtime.ts';
 import { Staging } from './staging.ts';
+import type { ThreadPool } from './threads/pool.ts';
 
 /** How many elements of a typed array are in the heap at a time, for each thread. */
 const CHUNK = 32768;
+/** Threads pay from about this many operations on, which is a tenth of a millisecond. */
+const THREAD_WORK = 2 ** 21;
+/** Only the main thread can copy typed arrays, and below this cost for each element that is most of the work. */
+const COPY_COST = 16;
 const MAX_LOCALS = 49000;
 const NO_RESULTS: readonly Scalar[] = [];
 const KINDS: Partial<Record<ScalarType, number>> = {
@@ -31,15 +36,20 @@ const KINDS: Partial<Record<ScalarType, number>> = {
   f64: at.KIND_F64,
 };
 
+let programCount = 0;
+
 export class HostProgram implements Program {
   private readonly plan: Plan;
   private readonly linkage: Linkage;
   private readonly routineCount: number;
   private readonly firstRoutine: number;
   private readonly addresses: number[];
+  private readonly module: Uint8Array<ArrayBuffer>;
+  private readonly number = ++programCount;
 
   constructor(
     private readonly runtime: Runtime,
+    private readonly pool: ThreadPool,
     primitive: Primitive,
     private readonly usage: readonly Usage[],
   ) {
@@ -57,17 +67,19 @@ export class HostProgram implements Program {
     this.linkage = linkage;
     this.addresses = usage.map(() => 0);
     this.routineCount = Math.max(0, ...routines.keys()) + 1;
-    this.firstRoutine = runtime.link(buildModule(routines), this.routineCount, log);
+    this.module = buildModule(routines);
+    this.firstRoutine = runtime.link(this.module, this.routineCount, log);
   }
 
   run(job: Job): readonly Scalar[] {
     const { runtime, plan, addresses } = this;
     const { heap } = runtime;
     if (runtime.isRunning) throw new TypeError('An algorithm cannot be called while a functor is logging');
-    const available = 1;
+    const available = this.threadsFor(job);
     const { block, workspace = 0, shared = 0, threads = available } = plan.needs(job, available);
     const workspaceBytes = Math.ceil(workspace / 64) * 64;
-    const scratchBytes = workspaceBytes * threads + shared;
+    const moduleOffset = workspaceBytes * threads + shared;
+    const scratchBytes = moduleOffset + (threads > 1 ? this.module.length : 0);
     const scratch = scratchBytes > 0 ? heap.allocate(scratchBytes) : 0;
     const chunk = block * Math.ceil((CHUNK * (threads > 1 ? 4 * threads : 1)) / block);
     let staging: Staging | undefined;
@@ -79,6 +91,7 @@ export class HostProgram implements Program {
       }
       staging?.begin(this.usage, chunk, this.streams);
       this.describe(job, block, threads, scratch, workspaceBytes);
+      if (threads > 1) this.offerToWorkers(scratch + moduleOffset);
       plan.start?.(runtime, job);
       if (staging?.isStreaming) this.stream(job, staging, chunk);
       else {
@@ -89,6 +102,7 @@ export class HostProgram implements Program {
       staging?.commit(Number(results[0] ?? job.length + job.secondLength));
       return results;
     } catch (error) {
+      runtime.stopWorkers();
       const failure = error instanceof WebAssembly.RuntimeError ? runtime.word(at.FAILURE) : 0;
       throw failure > 0 ? new RangeError(this.linkage.messages[failure - 1]) : error;
     } finally {
@@ -96,6 +110,21 @@ export class HostProgram implements Program {
       staging?.release();
       if (scratchBytes > 0) heap.free(scratch, scratchBytes);
     }
+  }
+
+  private threadsFor({ length, secondLength, threads, columns }: Job): number {
+    const cost = this.linkage.cost + (this.plan.cost ?? 0);
+    // Workers have no console.
+    if (threads === 1 || cost * (length + secondLength) < THREAD_WORK || this.linkage.formats.length > 0) return 1;
+    return cost < COPY_COST && columns.some(({ array }) => array) ? 1 : this.pool.available(threads);
+  }
+
+  private offerToWorkers(address: number): void {
+    const { runtime, module } = this;
+    (runtime.heap.array('u8') as Uint8Array).set(module, address);
+    runtime.setWord(at.PROGRAM, this.number);
+    runtime.setWord(at.MODULE_ADDRESS, address);
+    runtime.setWord(at.MODULE_BYTES, module.length);
   }
 
   dispose(): void {
@@ -137,6 +166,7 @@ export class HostProgram implements Program {
     words[at.OPTION / 4] = plan.option ?? 0;
     words[at.EXTRA / 4] = plan.extra ?? 0;
     words[at.FAILURE / 4] = 0;
+    words[at.ABORTED / 4] = 0;
     words[at.RESULT / 4] = job.length;
     words[at.TURN / 4] = 0;
     words[at.RUNNING_COUNT / 4] = 0;

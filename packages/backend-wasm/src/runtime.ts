@@ -12,6 +12,9 @@ export interface Kernels {
   radixSort(): void;
   mergeSort(): void;
   merge(): void;
+  allowSleeping(): void;
+  abortJob(): void;
+  closeGate(): void;
 }
 
 function decode(base64: string): Uint8Array<ArrayBuffer> {
@@ -19,6 +22,14 @@ function decode(base64: string): Uint8Array<ArrayBuffer> {
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
   return bytes;
+}
+
+function canSleep(words: Int32Array): boolean {
+  try {
+    return Atomics.wait(words, 0, 1, 0) === 'not-equal';
+  } catch {
+    return false;
+  }
 }
 
 export class Runtime {
@@ -34,6 +45,7 @@ export class Runtime {
     const { exports } = new WebAssembly.Instance(this.module, { env: { memory: this.heap.memory, table: this.table } });
     this.kernels = exports as unknown as Kernels;
     this.kernels.buildPackingTables();
+    if (canSleep(this.heap.words)) this.kernels.allowSleeping();
   }
 
   word(address: number): number {
@@ -42,6 +54,12 @@ export class Runtime {
 
   setWord(address: number, value: number): void {
     this.heap.words[address >>> 2] = value;
+  }
+
+  /** After a trap: returns once no worker touches the job's memory any more. */
+  stopWorkers(): void {
+    this.kernels.abortJob();
+    this.kernels.closeGate();
   }
 
   /** Puts a module's routines in `count` table entries, and gives the first. */

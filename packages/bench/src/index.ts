@@ -1,5 +1,10 @@
-export { javascript, onTypedArrays } from './contenders/arrays.ts';
+/** The part of the benchmark that also runs in a page. */
+export { chart } from './chart.ts';
+export { javascript, onTypedArrays, plainCopy } from './contenders/arrays.ts';
 export { onVectors } from './contenders/vectors.ts';
 export type { Contender, Job } from './job.ts';
 export { JOBS } from './jobs/index.ts';
 export { measure, type Timing } from './measure.ts';
+export { NAMES } from './names.ts';
+export { brief, jobsIn, type Report, speedUp, timeOf } from './report.ts';
+export { judge } from './targets.ts';

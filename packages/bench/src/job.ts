@@ -39,7 +39,8 @@ export interface Entry {
   run(): unknown;
   /** For work that is timed elsewhere: does the job `times` times, and gives the milliseconds in all. */
   time?(times: number): Promise<number>;
-  answer(returned: unknown): Answer | Promise<Answer>;
+  /** An entry that only sets a limit has no answer to the job, and checks its own work. */
+  answer(returned: unknown): Answer | undefined | Promise<Answer>;
   dispose?(): unknown;
 }
 

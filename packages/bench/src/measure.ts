@@ -7,8 +7,8 @@ const MIN_ROUNDS = 3;
 /** A sample repeats the job for at least this long. */
 const SAMPLE_MS = 4;
 const WARM_UP_MS = 40;
-/** Past this, a slow entry stops at MIN_ROUNDS. */
-const BUDGET_MS = 1500;
+/** Past this, a slow entry stops at MIN_ROUNDS. A very slow one stops sooner. */
+const BUDGET_MS = 600;
 
 export interface Timing {
   readonly job: string;
@@ -47,9 +47,11 @@ async function sample(entry: Entry, times: number): Promise<number> {
   return (total + performance.now() - start) / times;
 }
 
-async function answerOf(entry: Entry): Promise<Answer> {
+async function answerOf(entry: Entry): Promise<{ answer: Answer | undefined; time: number }> {
   await entry.reset?.();
-  return entry.answer(await entry.run());
+  const start = performance.now();
+  const returned = await entry.run();
+  return { time: performance.now() - start, answer: await entry.answer(returned) };
 }
 
 /** The first contender must be plain JavaScript. It throws if any result is wrong. */
@@ -64,13 +66,12 @@ export async function measure(job: Job, size: number, contenders: readonly Conte
     }
     let expected: Answer | undefined;
     for (const racer of racers) {
-      const start = performance.now();
-      const answer = await answerOf(racer.entry);
-      expected ??= structuredClone(answer);
-      const mistake = findMistake(job, expected, answer);
+      const { answer, time: first } = await answerOf(racer.entry);
+      expected ??= structuredClone(answer) as Answer;
+      const mistake = answer && findMistake(job, expected, answer);
       if (mistake)
         throw new Error(`${racer.contender} ${racer.variant} is wrong on ${job.name} of ${size}: ${mistake}`);
-      const isSlow = performance.now() - start > BUDGET_MS / MIN_ROUNDS;
+      const isSlow = first > BUDGET_MS / MIN_ROUNDS;
       for (let warm = 0; !isSlow && warm < WARM_UP_MS; ) {
         const time = Math.max(await sample(racer.entry, racer.repeats), 1e-4);
         warm += time * racer.repeats;
@@ -79,7 +80,7 @@ export async function measure(job: Job, size: number, contenders: readonly Conte
     }
     for (let round = 0; round < ROUNDS; round++) {
       for (const racer of racers) {
-        if (round >= MIN_ROUNDS && racer.spent > BUDGET_MS) continue;
+        if (racer.spent > BUDGET_MS * (round < MIN_ROUNDS ? MIN_ROUNDS : 1)) continue;
         const time = await sample(racer.entry, racer.repeats);
         racer.samples.push(time);
         racer.spent += time * racer.repeats;

@@ -14,7 +14,15 @@ interface Branch {
   readonly to: Target;
 }
 
-export type Code = number | Structure | Branch | readonly Code[];
+/** A value that does not change in the loop around it. Once it has a `local`, that is read instead. */
+export interface Invariant {
+  readonly key: string;
+  readonly type: number;
+  readonly value: Code;
+  local?: number;
+}
+
+export type Code = number | Structure | Branch | Invariant | readonly Code[];
 
 export const V128 = 0x7b;
 export const I32 = 0x7f;
@@ -31,7 +39,7 @@ function signed(value: bigint): Code {
 
 export const i32 = (value: number): Code => [0x41, value >= 0 && value < 64 ? value : signed(BigInt(value | 0))];
 export const i64 = (value: bigint): Code => [0x42, signed(BigInt.asIntN(64, value))];
-export const rawBytes = (array: ArrayBufferView): Code => [...new Uint8Array(array.buffer)];
+export const rawBytes = (array: ArrayBufferView): number[] => [...new Uint8Array(array.buffer)];
 
 export const get = (local: number): Code => [0x20, unsigned(local)];
 export const set = (local: number, value: Code): Code => [value, 0x21, unsigned(local)];
@@ -62,6 +70,7 @@ export const ANYWHERE = [0, 0];
 export function flatten(code: Code, into: number[] = [], open: (Target | undefined)[] = []): number[] {
   if (typeof code === 'number') into.push(code);
   else if (Array.isArray(code)) for (let i = 0; i < code.length; i++) flatten(code[i], into, open);
+  else if ('key' in code) flatten(code.local === undefined ? code.value : get(code.local), into, open);
   else if ('to' in code) flatten([code.opcode, unsigned(open.length - 1 - open.lastIndexOf(code.to))], into);
   else {
     const { opcode, target, body } = code as Structure;
@@ -71,5 +80,14 @@ export function flatten(code: Code, into: number[] = [], open: (Target | undefin
     open.pop();
     into.push(0x0b);
   }
+  return into;
+}
+
+/** The invariants that have no local yet. */
+export function invariantsIn(code: Code, into: Invariant[] = []): Invariant[] {
+  if (typeof code === 'number') return into;
+  if (Array.isArray(code)) for (let i = 0; i < code.length; i++) invariantsIn(code[i], into);
+  else if ('body' in code) invariantsIn(code.body, into);
+  else if ('key' in code && code.local === undefined) into.push(code);
   return into;
 }

@@ -1,8 +1,28 @@
 /** A loop over independent positions: sixteen at a time if the body is short, then four, then one. */
-import { allStatements, analyzeDivergence, type Expr, type Statement } from '@impeljs/core/backend';
-import { block, type Code, get, I32, I32_ADD, I32_LT, I32_SUB, i32, jump, jumpIf, loop, set } from './code.ts';
-import type { StatementEmitter } from './statements.ts';
-import { Values } from './values.ts';
+import { allStatements, analyzeDivergence, childrenOf, type Expr, type Statement } from '@impeljs/core/backend';
+import { LENGTH, SINK } from '../../assembly/layout.ts';
+import {
+  ANYWHERE,
+  block,
+  type Code,
+  get,
+  I32,
+  I32_ADD,
+  I32_LT,
+  I32_SUB,
+  i32,
+  invariantsIn,
+  jump,
+  jumpIf,
+  loop,
+  set,
+  simd,
+  V128,
+  when,
+} from './code.ts';
+import { scalarLoad } from './scalar.ts';
+import type { Known, StatementEmitter } from './statements.ts';
+import { type Locals, Values } from './values.ts';
 
 /** Above this many statements only the scalar form is emitted, to stay within the engines' limits. */
 const MAX_VECTOR_STATEMENTS = 8000;
@@ -21,7 +41,50 @@ export interface LaneLoop {
   readonly flags?: { flag: Expr; store(masks: Code[], lanes: number, position: Code): Code } | undefined;
 }
 
-export function emitLanes(outer: StatementEmitter, { body, index, from, to, count, owns, flags }: LaneLoop): Code {
+/** The statements that run, given the outcome of one condition. */
+function reached(body: readonly Statement[], known: Known | undefined): Statement[] {
+  return body.flatMap((statement) => {
+    if (statement.kind === 'if' && statement.inputs[0] === known?.condition)
+      return reached(known.holds ? statement.yes : statement.no, known);
+    return [statement, ...childrenOf(statement).flatMap((child) => reached(child, known))];
+  });
+}
+
+/**
+ * V8 moves a value's computation down to its uses, even into a loop, and builds vector constants anew each time.
+ * Computing them first, with a use in a branch that never runs, keeps them outside.
+ */
+function hoisted(locals: Locals, code: Code, never: Code): Code {
+  const known = new Map<string, number>();
+  const [setup, uses]: Code[][] = [[], []];
+  for (const invariant of invariantsIn(code)) {
+    const { key, type, value } = invariant;
+    if (!known.has(key)) {
+      const local = locals.add(type);
+      known.set(key, local);
+      setup.push(set(local, value));
+      uses.push([i32(SINK), get(local), type === V128 ? simd(0x0b) : 0x36 + I32 - type, ANYWHERE]);
+    }
+    invariant.local = known.get(key);
+  }
+  return [setup, when(never, uses), code];
+}
+
+/** A condition on the call's arguments, such as whether they are integers, gets a loop for each outcome. */
+export function emitLanes(outer: StatementEmitter, lanes: LaneLoop): Code {
+  const statements = allStatements(lanes.body);
+  const isFixed = ({ kind, inputs }: Statement) => kind === 'if' && inputs[0].newest === 0;
+  const condition = statements.length <= MAX_VECTOR_STATEMENTS ? statements.find(isFixed)?.inputs[0] : undefined;
+  if (!condition) return emitLoops(outer, lanes);
+  const [yes, no] = [true, false].map((holds) => emitLoops(outer, lanes, { condition, holds }));
+  return when(outer.values.scalar(condition), yes, no);
+}
+
+function emitLoops(
+  outer: StatementEmitter,
+  { body, index, from, to, count, owns, flags }: LaneLoop,
+  known?: Known,
+): Code {
   const { locals } = outer.values;
   const position = locals.add(I32);
   const divergence = analyzeDivergence(body, index ? [index] : []);
@@ -30,7 +93,7 @@ export function emitLanes(outer: StatementEmitter, { body, index, from, to, coun
   const form = (isVector: boolean, ahead = 0) => {
     const values = new Values(locals, isVector ? divergence.varies : () => false, outer.values, ahead);
     if (index) values.bind(index, position, Number(isVector));
-    const code = outer.nested(values, isVector ? divergence : undefined, owns ? index : undefined).body(body);
+    const code = outer.nested(values, isVector ? divergence : undefined, owns ? index : undefined, known).body(body);
     return { code, mask: flags && (isVector ? values.lanes(flags.flag)[0] : values.scalar(flags.flag)) };
   };
   const repeat = (lanes: number): Code => {
@@ -50,9 +113,9 @@ export function emitLanes(outer: StatementEmitter, { body, index, from, to, coun
   };
 
   // Log lines come out in order from the scalar form.
-  const statements = allStatements(body);
+  const statements = reached(body, known);
   const vectorizes = statements.length <= MAX_VECTOR_STATEMENTS && !statements.some(({ kind }) => kind === 'log');
   const widths = !vectorizes ? [1] : statements.length > MAX_UNROLLED_STATEMENTS ? [4, 1] : [16, 4, 1];
   const needed = widths.filter((lanes, k) => count === undefined || count % (widths[k - 1] ?? Infinity) >= lanes);
-  return [set(position, from), needed.map(repeat)];
+  return [set(position, from), hoisted(locals, needed.map(repeat), [scalarLoad('i32', i32(LENGTH)), i32(0), I32_LT])];
 }

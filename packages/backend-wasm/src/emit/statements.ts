@@ -20,25 +20,32 @@ import {
   get,
   I32_EQZ,
   i32,
-  i64,
   jump,
   jumpIf,
   loop,
+  SELECT,
   set,
   type Target,
   UNREACHABLE,
   V128,
+  valueType,
   when,
 } from './code.ts';
 import { emitLanes } from './lanes.ts';
 import type { Linkage } from './linkage.ts';
 import { ElementAccess } from './memory.ts';
 import { LOG } from './module.ts';
-import { opcodeOf, scalarLoad, scalarOperation, scalarStore } from './scalar.ts';
+import { opcodeOf, scalarConstant, scalarLoad, scalarOperation, scalarStore } from './scalar.ts';
 import type { Values } from './values.ts';
 import { allLanes, andNot, anyLane, blend, lanewise, vectorConstant, vectorOperation } from './vector.ts';
 
 const NO_LANES = vectorConstant('bool', false);
+
+/** A condition whose outcome is known. */
+export interface Known {
+  readonly condition: Expr;
+  readonly holds: boolean;
+}
 
 export class StatementEmitter {
   private readonly mask: number;
@@ -52,12 +59,18 @@ export class StatementEmitter {
     private readonly baseOf: (slot: number) => Code,
     private readonly divergence?: Divergence,
     private readonly own?: Expr,
+    private readonly known?: Known,
   ) {
     this.mask = divergence?.partial.size ? values.locals.add(V128) : -1;
   }
 
-  nested(values: Values, divergence: Divergence | undefined, own: Expr | undefined): StatementEmitter {
-    return new StatementEmitter(this.linkage, values, this.baseOf, divergence, own);
+  nested(
+    values: Values,
+    divergence: Divergence | undefined,
+    own: Expr | undefined,
+    known: Known | undefined,
+  ): StatementEmitter {
+    return new StatementEmitter(this.linkage, values, this.baseOf, divergence, own, known);
   }
 
   body(statements: readonly Statement[]): Code {
@@ -103,6 +116,8 @@ export class StatementEmitter {
         return [stores, i32(this.linkage.formats.push(statement.format) - 1), CALL, LOG];
       }
       case 'if':
+        if (inputs[0] === this.known?.condition)
+          return this.list(this.known.holds ? statement.yes : statement.no, skip);
         if (values.varies(inputs[0])) return [this.maskedIf(statement), this.skipIfAllLeft(statement, skip)];
         return when(values.scalar(inputs[0]), this.list(statement.yes, skip), this.list(statement.no, skip));
       case 'block': {
@@ -174,17 +189,23 @@ export class StatementEmitter {
         : undefined;
     if (!index || !step) return check;
     const type = index.type as 'i32' | 'i64';
-    const isOutside = (lane: number): Code => {
-      const offset = type === 'i64' ? i64(BigInt(lane * step)) : i32(lane * step);
-      return [
-        values.scalar(limit),
-        values.firstLane(index, type),
-        offset,
-        opcodeOf('add', type),
-        opcodeOf('le', limit.type),
-      ];
-    };
-    return when([isOutside(0), isOutside(3), opcodeOf('or', 'i32')], check);
+    const [span, lowest] = [Math.abs(3 * step), Math.min(0, 3 * step)].map((value) => scalarConstant(type, value));
+    const bound = values.scalar(limit);
+    const room = [
+      bound,
+      span,
+      opcodeOf('sub', type),
+      scalarConstant(type, 0),
+      span,
+      bound,
+      opcodeOf('le', limit.type),
+      SELECT,
+    ];
+    const last = values.isInvariant(limit) ? { key: `${limit.id}-${step}`, type: valueType(type), value: room } : room;
+    return when(
+      [last, values.firstLane(index, type), lowest, opcodeOf('add', type), opcodeOf('le', limit.type)],
+      check,
+    );
   }
 
   private maskedIf({ inputs, yes, no }: If): Code {

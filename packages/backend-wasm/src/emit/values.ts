@@ -28,7 +28,7 @@ export class Values implements Operands {
   constructor(
     readonly locals: Locals,
     readonly varies: (expr: Expr) => boolean,
-    outer?: Values,
+    private readonly outer?: Values,
     readonly ahead = 0,
   ) {
     this.homes = new Map(outer?.homes);
@@ -72,7 +72,16 @@ export class Values implements Operands {
   }
 
   scalar(expr: Expr): Code {
-    return expr.op === 'const' ? scalarConstant(expr.type, expr.value as number) : get(this.homeOf(expr)[0]);
+    if (expr.op === 'const') return scalarConstant(expr.type, expr.value as number);
+    const value = get(this.homeOf(expr)[0]);
+    return this.isInvariant(expr) && expr.args.length > 0
+      ? { key: `=${expr.id}`, type: valueType(expr.type), value }
+      : value;
+  }
+
+  /** Whether it was computed before the loop over lanes. */
+  isInvariant(expr: Expr): boolean {
+    return expr.op === 'const' || this.outer?.homes.has(expr) === true;
   }
 
   uniform(expr: Expr): Code | undefined {
@@ -89,10 +98,7 @@ export class Values implements Operands {
           [2, 3],
         ]
       : [[0, 1, 2, 3]];
-    if (step === 0)
-      return parts.map(() =>
-        expr.op === 'const' ? vectorConstant(type, expr.value as number) : splat(type, this.scalar(expr)),
-      );
+    if (step === 0) return parts.map(() => this.repeated(expr));
     const first = splat(type, this.firstLane(expr, isWide(type) ? 'i64' : 'i32'));
     return parts.map((lanes) =>
       lanewise('add', type, first, vectorConstant(type, ...lanes.map((lane) => lane * step))),
@@ -119,6 +125,12 @@ export class Values implements Operands {
   hold(code: Code, type: Type | 'vector'): { save: Code; value: Code } {
     const local = this.locals.add(type === 'vector' ? V128 : valueType(type));
     return { save: set(local, code), value: get(local) };
+  }
+
+  private repeated(expr: Expr): Code {
+    if (expr.op === 'const') return vectorConstant(expr.type, expr.value as number);
+    const value = splat(expr.type, get(this.homeOf(expr)[0]));
+    return this.isInvariant(expr) ? { key: `*${expr.id}`, type: V128, value } : value;
   }
 
   private homeOf(expr: Expr): number[] {

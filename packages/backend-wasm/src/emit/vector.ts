@@ -1,6 +1,6 @@
 /** IR operations on four lanes. A 64-bit value takes two vectors, and a boolean is a mask in 32-bit lanes. */
 import { type Expr, isFloat, isWide, type Op, SCALARS, type Scalar, type Type } from '@impeljs/core/backend';
-import { type Code, I32_SUB, i32, rawBytes, simd } from './code.ts';
+import { type Code, I32_SUB, i32, rawBytes, simd, V128 } from './code.ts';
 import { isUnsigned, scalarOperation } from './scalar.ts';
 
 /** One vector, or two. Like scalar operands, they may be emitted more than once. */
@@ -102,7 +102,12 @@ export function vectorConstant(type: Type, ...values: Scalar[]): Code {
     const value = values[k % values.length];
     lanes[k] = type === 'bool' ? -value : type === 'i64' || type === 'u64' ? BigInt(value) : Number(value);
   }
-  return [simd(0x0c), rawBytes(lanes)];
+  const bytes = rawBytes(lanes);
+  const value = [simd(0x0c), bytes];
+  // All zeros or all ones take one instruction anyway.
+  return bytes.every((byte) => byte === bytes[0] && byte % 255 === 0)
+    ? value
+    : { key: bytes.join(), type: V128, value };
 }
 
 export const splat = (type: Type, x: Code): Code =>

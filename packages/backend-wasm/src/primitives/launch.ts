@@ -27,14 +27,12 @@ export function planLaunch({ body, block, sharedTypes, sharedLengths }: Launch):
   });
 
   /** The last is the size of them all. */
-  const offsetsFor = (job: Job) =>
-    sharedLengths(job).reduce(
-      (offsets, length, slot) => [
-        ...offsets,
-        offsets[slot] + 16 * Math.ceil((length * SCALARS[sharedTypes[slot]].bytes) / 16),
-      ],
-      [0],
-    );
+  function offsetsFor(job: Job): number[] {
+    const offsets = [0];
+    for (const [slot, length] of sharedLengths(job).entries())
+      offsets.push(offsets[slot] + 16 * Math.ceil((length * SCALARS[sharedTypes[slot]].bytes) / 16));
+    return offsets;
+  }
   return {
     task: at.LAUNCH,
     cost: costOf(body.body) * threads,

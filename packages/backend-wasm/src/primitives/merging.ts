@@ -61,6 +61,7 @@ export function planMergeSort(primitive: MergeSort): Plan {
       try {
         runtime.kernels.mergeSort();
       } catch (error) {
+        runtime.stopWorkers();
         if (copies > 1) exchange(false);
         throw error;
       }

@@ -1,6 +1,8 @@
 /** Contenders that work on plain typed arrays. */
 import type { Policy } from '@impeljs/core';
+import { words } from '../data.ts';
 import { type Arrays, type Contender, type Entry, type Job, mapValues } from '../job.ts';
+import { NAMES } from '../names.ts';
 
 export function entryOnCopies(job: Job, data: Arrays, run: (arrays: Arrays) => unknown): Entry {
   const changed = [...job.outputs, ...(job.mutates ?? [])];
@@ -12,7 +14,7 @@ export function entryOnCopies(job: Job, data: Arrays, run: (arrays: Arrays) => u
 }
 
 export const javascript: Contender = {
-  name: 'JavaScript',
+  name: NAMES.javascript,
   enter: (job, data) => mapValues(job.javascript, (run) => entryOnCopies(job, data, run)),
 };
 
@@ -21,3 +23,18 @@ export const onTypedArrays = (name: string, policy: Policy): Contender => ({
   name,
   enter: (job, data) => ({ '': entryOnCopies(job, data, (arrays) => job.impel(policy, arrays)) }),
 });
+
+/** The limit of a streaming job: a plain copy that moves as many bytes. */
+export const plainCopy: Contender = {
+  name: NAMES.copy,
+  enter({ bytesPerElement }, _, n): Record<string, Entry> {
+    if (!bytesPerElement) return {};
+    const from = words((n * bytesPerElement) / 8, 1);
+    const to = new Uint32Array(from.length);
+    const answer = () => {
+      if (to.some((word, i) => word !== from[i])) throw new Error('The plain copy is wrong');
+      return undefined;
+    };
+    return { '': { run: () => to.set(from), answer } };
+  },
+};

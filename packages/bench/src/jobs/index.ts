@@ -1,6 +1,7 @@
 import type { Job } from '../job.ts';
-import { stencil, transpose } from './kernels.ts';
-import { sorts } from './sorting.ts';
-import { dot, keepHalf, scan, sum } from './streaming.ts';
+import { KERNELS } from './kernels.ts';
+import { ORDERED } from './ordered.ts';
+import { SORTS } from './sorting.ts';
+import { STREAMING } from './streaming.ts';
 
-export const JOBS: readonly Job[] = [sum, dot, scan, keepHalf, ...sorts, transpose, stencil];
+export const JOBS: readonly Job[] = [...STREAMING, ...ORDERED, ...SORTS, ...KERNELS];

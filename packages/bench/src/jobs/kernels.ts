@@ -11,7 +11,7 @@ function shapeOf({ length }: ArrayLike<number>): { width: number; height: number
 
 const data = (n: number) => ({ input: floats(n, 1), out: new Float32Array(n) });
 
-export const transpose: Job = defineJob({
+const transpose: Job = defineJob({
   name: 'transpose',
   data,
   outputs: ['out'],
@@ -42,7 +42,7 @@ export const transpose: Job = defineJob({
   },
 });
 
-export const stencil: Job = defineJob({
+const stencil: Job = defineJob({
   name: 'stencil',
   data,
   outputs: ['out'],
@@ -68,3 +68,5 @@ export const stencil: Job = defineJob({
     },
   },
 });
+
+export const KERNELS: readonly Job[] = [transpose, stencil];

@@ -1,13 +1,52 @@
 /** Jobs that pass over their data once. */
-import { copyIf, inclusiveScan, reduce, transformReduce, zipIterator } from '@impeljs/core';
+import {
+  capture,
+  copyIf,
+  inclusiveScan,
+  minmaxElement,
+  reduce,
+  transform,
+  transformReduce,
+  zipIterator,
+} from '@impeljs/core';
 import { floats, words } from '../data.ts';
 import { defineJob, type Job } from '../job.ts';
 
-export const sum: Job = defineJob({
+/** Around zero, so that a peer which adds f32 one by one stays accurate enough to check. */
+const centred = (n: number, seed: number) => floats(n, seed).map((x) => x - 0.5);
+
+const saxpy: Job = defineJob({
+  name: 'saxpy',
+  data: (n) => ({ x: floats(n, 1), y: floats(n, 2), out: new Float32Array(n) }),
+  outputs: ['out'],
+  tolerance: 1e-6,
+  bytesPerElement: 12,
+  impel: (policy, { x, y, out }) =>
+    transform(
+      policy,
+      x,
+      y,
+      out,
+      capture(
+        { a: 2.5 },
+        ({ a }) =>
+          (p, q) =>
+            a * p + q,
+      ),
+    ),
+  javascript: {
+    loop({ x, y, out }) {
+      for (let i = 0; i < x.length; i++) out[i] = 2.5 * x[i] + y[i];
+      return x.length;
+    },
+  },
+});
+
+const sum: Job = defineJob({
   name: 'sum',
-  data: (n) => ({ x: floats(n, 1) }),
+  data: (n) => ({ x: centred(n, 1) }),
   outputs: [],
-  tolerance: 1e-4,
+  tolerance: 1e-3,
   bytesPerElement: 4,
   impel: (policy, { x }) => reduce(policy, x),
   javascript: {
@@ -29,11 +68,11 @@ export const sum: Job = defineJob({
   },
 });
 
-export const dot: Job = defineJob({
+const dot: Job = defineJob({
   name: 'dot',
-  data: (n) => ({ x: floats(n, 1), y: floats(n, 2) }),
+  data: (n) => ({ x: centred(n, 1), y: centred(n, 2) }),
   outputs: [],
-  tolerance: 1e-4,
+  tolerance: 1e-3,
   bytesPerElement: 8,
   impel: (policy, { x, y }) => transformReduce(policy, zipIterator(x, y), ([a, b]) => a * b),
   javascript: {
@@ -53,25 +92,25 @@ export const dot: Job = defineJob({
   },
 });
 
-export const scan: Job = defineJob({
+const scan: Job = defineJob({
   name: 'scan',
-  data: (n) => ({ x: words(n, 1, 100), out: new Uint32Array(n) }),
+  data: (n) => ({ a: words(n, 1, 100), out: new Uint32Array(n) }),
   outputs: ['out'],
   bytesPerElement: 8,
-  impel: (policy, { x, out }) => inclusiveScan(policy, x, out),
+  impel: (policy, { a, out }) => inclusiveScan(policy, a, out),
   javascript: {
-    loop({ x, out }) {
+    loop({ a, out }) {
       let total = 0;
-      for (let i = 0; i < x.length; i++) {
-        total = (total + x[i]) | 0;
+      for (let i = 0; i < a.length; i++) {
+        total = (total + a[i]) | 0;
         out[i] = total;
       }
-      return x.length;
+      return a.length;
     },
   },
 });
 
-export const keepHalf: Job = defineJob({
+const keepHalf: Job = defineJob({
   name: 'copyIf',
   data: (n) => ({ x: floats(n, 1), out: new Float32Array(n) }),
   outputs: ['out'],
@@ -93,3 +132,45 @@ export const keepHalf: Job = defineJob({
     },
   },
 });
+
+const minmax: Job = defineJob({
+  name: 'minmax',
+  data: (n) => ({ x: floats(n, 1) }),
+  outputs: [],
+  bytesPerElement: 4,
+  impel: (policy, { x }) => minmaxElement(policy, x),
+  javascript: {
+    loop({ x }) {
+      let [lowest, highest, low, high] = [x[0], x[0], 0, 0];
+      for (let i = 1; i < x.length; i++) {
+        const value = x[i];
+        if (value < lowest) {
+          lowest = value;
+          low = i;
+        } else if (value > highest) {
+          highest = value;
+          high = i;
+        }
+      }
+      return [low, high];
+    },
+  },
+});
+
+const wave = (v: number) => Math.exp(-v * v) * Math.sin(8 * v) + Math.log(1 + v) * Math.sqrt(v);
+
+const heavy: Job = defineJob({
+  name: 'heavy transform',
+  data: (n) => ({ x: floats(n, 1), out: new Float32Array(n) }),
+  outputs: ['out'],
+  tolerance: 1e-5,
+  impel: (policy, { x, out }) => transform(policy, x, out, wave),
+  javascript: {
+    loop({ x, out }) {
+      for (let i = 0; i < x.length; i++) out[i] = wave(x[i]);
+      return x.length;
+    },
+  },
+});
+
+export const STREAMING: readonly Job[] = [saxpy, sum, dot, minmax, heavy, scan, keepHalf];

@@ -59,8 +59,8 @@ export function arithmetic(op: keyof typeof RINGS, a: Num, b: Num, working: Floa
   if (known) return known;
   const f32 = () => a.f32().binary(op, b.f32());
   const f64 = () => a.f64().binary(op, b.f64());
-  // One f64 operation on f32 values, rounded, equals the f32 operation.
-  const singles = a.fitsSingle && b.fitsSingle;
+  // One f64 operation on f32 values, rounded, equals the f32 operation. A device's may lose −0, so f64 code avoids it.
+  const singles = working === 'f32' && a.fitsSingle && b.fitsSingle;
   let result: Num;
   if (roundsToSingle(working, a, b)) return Num.float(f32());
   if (a.isInteger && b.isInteger) {

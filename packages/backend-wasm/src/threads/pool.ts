@@ -1,0 +1,69 @@
+/** The worker threads. They start at the first call that could use them, and no call waits for that. */
+import { WORKERS_READY } from '../../assembly/layout.ts';
+import type { Runtime } from '../runtime.ts';
+import { coreCount, obstacle, type Started, startWorker } from './platform.ts';
+
+const MAX_THREADS = 64;
+/** By default. More than this mostly wait for memory. */
+const USEFUL_THREADS = 16;
+const START_TIMEOUT_MS = 10_000;
+
+export class ThreadPool {
+  private readonly workers: Started[] = [];
+  private failure: string | undefined = obstacle();
+  private failedCount = 0;
+  private cores?: number;
+
+  constructor(private readonly runtime: () => Runtime) {}
+
+  /** How many threads a policy that asks for `requested` gets, and why if that is one. */
+  describe(requested: number): { threads: number; singleThreadReason?: string } {
+    const wanted = this.wanted(requested);
+    const threads = this.failure ? Math.min(wanted, 1 + this.workers.length - this.failedCount) : wanted;
+    if (threads > 1) return { threads };
+    return {
+      threads,
+      singleThreadReason: requested === 1 ? 'the policy asks for one thread' : (this.failure ?? 'there is one core'),
+    };
+  }
+
+  /** How many threads a job can have now. It starts any that are missing. */
+  available(requested: number): number {
+    const wanted = this.wanted(requested);
+    while (this.workers.length < wanted - 1 && !this.failure) this.startOne();
+    return Math.min(wanted, 1 + Atomics.load(this.runtime().heap.words, WORKERS_READY / 4));
+  }
+
+  async ready(requested: number): Promise<void> {
+    this.available(requested);
+    for (const worker of this.workers) worker.hold();
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    const timeout = new Promise((resolve) => {
+      timer = setTimeout(resolve, START_TIMEOUT_MS);
+    });
+    await Promise.race([Promise.allSettled(this.workers.map(({ ready }) => ready)), timeout]);
+    clearTimeout(timer);
+  }
+
+  private wanted(requested: number): number {
+    this.cores ??= Math.min(coreCount(), USEFUL_THREADS);
+    return requested === Infinity ? this.cores : Math.min(requested, MAX_THREADS);
+  }
+
+  private startOne(): void {
+    const { module, heap } = this.runtime();
+    const explain = (error: Error) => {
+      this.failure = `a worker failed to start: ${error.message}`;
+    };
+    try {
+      const worker = startWorker({ module, memory: heap.memory, index: this.workers.length + 1 });
+      this.workers.push(worker);
+      worker.ready.catch((error) => {
+        this.failedCount++;
+        explain(error);
+      });
+    } catch (error) {
+      explain(error as Error);
+    }
+  }
+}

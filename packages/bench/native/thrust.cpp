@@ -1,0 +1,154 @@
+// The benchmark's jobs on native Thrust. It reads commands from standard input, one on each line, and answers each:
+//   load NAME FILE   reads an array from a file          run SYSTEM TIMES JOB   gives the milliseconds, then the results
+//   save NAME FILE   writes an array to a file           clear                  forgets all arrays
+#include <thrust/binary_search.h>
+#include <thrust/copy.h>
+#include <thrust/extrema.h>
+#include <thrust/inner_product.h>
+#include <thrust/merge.h>
+#include <thrust/reduce.h>
+#include <thrust/scan.h>
+#include <thrust/set_operations.h>
+#include <thrust/sort.h>
+#include <thrust/system/cpp/execution_policy.h>
+#include <thrust/system/tbb/execution_policy.h>
+#include <thrust/transform.h>
+#include <thrust/unique.h>
+
+#include <chrono>
+#include <cmath>
+#include <cstdint>
+#include <fstream>
+#include <functional>
+#include <iostream>
+#include <map>
+#include <string>
+#include <vector>
+
+using u32 = std::uint32_t;
+using Results = std::vector<double>;
+
+template <class T> struct Span {
+  T *first, *last;
+};
+
+std::map<std::string, std::vector<char>> arrays, originals;
+
+template <class T> Span<T> array(const std::string &name) {
+  auto &bytes = arrays.at(name);
+  return {reinterpret_cast<T *>(bytes.data()), reinterpret_cast<T *>(bytes.data() + bytes.size())};
+}
+
+struct Point {
+  float x, y, z;
+};
+
+// `before` and `after` are not timed.
+struct Task {
+  std::function<Results()> run;
+  std::function<void()> before = [] {}, after = [] {};
+};
+
+template <class Work> Task sorting(Work work) {
+  return {[=] { work(); return Results{}; }, [] { for (auto &[name, bytes] : originals) std::copy(bytes.begin(), bytes.end(), arrays[name].begin()); }};
+}
+
+template <class T, class System, class... Compare> Task sortKeys(System on, Compare... compare) {
+  auto keys = array<T>("keys");
+  return sorting([=] { thrust::stable_sort(on, keys.first, keys.last, compare...); });
+}
+
+template <class System> Task sortPoints(System on) {
+  static std::vector<Point> points;
+  auto x = array<float>("x"), y = array<float>("y"), z = array<float>("z");
+  points.resize(x.last - x.first);
+  Task task = sorting([=] { thrust::stable_sort(on, points.begin(), points.end(), [](Point a, Point b) { return a.z < b.z; }); });
+  task.before = [=, restore = task.before] {
+    restore();
+    for (size_t i = 0; i < points.size(); i++) points[i] = {x.first[i], y.first[i], z.first[i]};
+  };
+  task.after = [=] {
+    for (size_t i = 0; i < points.size(); i++) x.first[i] = points[i].x, y.first[i] = points[i].y, z.first[i] = points[i].z;
+  };
+  return task;
+}
+
+template <class System> Task sortTask(System on, const std::string &job) {
+  if (job == "sort f32") return sortKeys<float>(on);
+  if (job == "sort f64") return sortKeys<double>(on);
+  if (job == "sort by magnitude") return sortKeys<float>(on, [](float a, float b) { return std::fabs(a) < std::fabs(b); });
+  if (job == "sort, opaque comparator") return sortKeys<std::int32_t>(on, [](int a, int b) { return (a ^ b) & 1 ? (a & 1) < (b & 1) : a < b; });
+  if (job == "sort structs") return sortPoints(on);
+  if (job != "sort pairs") return sortKeys<u32>(on);
+  auto keys = array<u32>("keys"), values = array<u32>("values");
+  return sorting([=] { thrust::stable_sort_by_key(on, keys.first, keys.last, values.first); });
+}
+
+template <class System> Task floatTask(System on, const std::string &job) {
+  auto x = array<float>("x");
+  if (job == "sum") return {[=] { return Results{thrust::reduce(on, x.first, x.last)}; }};
+  if (job == "minmax") return {[=] {
+    auto found = thrust::minmax_element(on, x.first, x.last);
+    return Results{double(found.first - x.first), double(found.second - x.first)};
+  }};
+  float *y = arrays.count("y") ? array<float>("y").first : nullptr;
+  if (job == "dot") return {[=] { return Results{thrust::inner_product(on, x.first, x.last, y, 0.0f)}; }};
+  float *out = array<float>("out").first;
+  auto count = [=](float *end) { return Results{double(end - out)}; };
+  if (job == "saxpy") return {[=] { return count(thrust::transform(on, x.first, x.last, y, out, [](float a, float b) { return 2.5f * a + b; })); }};
+  if (job == "copyIf") return {[=] { return count(thrust::copy_if(on, x.first, x.last, out, [](float v) { return v > 0.5f; })); }};
+  return {[=] { return count(thrust::transform(on, x.first, x.last, out, [](float v) { return std::exp(-v * v) * std::sin(8 * v) + std::log(1 + v) * std::sqrt(v); })); }};
+}
+
+template <class System> Task integerTask(System on, const std::string &job) {
+  auto a = array<u32>("a");
+  u32 *out = array<u32>("out").first;
+  auto count = [=](u32 *end) { return Results{double(end - out)}; };
+  if (job == "scan") return {[=] { return count(thrust::inclusive_scan(on, a.first, a.last, out)); }};
+  if (job == "unique") return {[=] { return count(thrust::unique_copy(on, a.first, a.last, out)); }};
+  auto b = array<u32>("b");
+  if (job == "merge") return {[=] { return count(thrust::merge(on, a.first, a.last, b.first, b.last, out)); }};
+  if (job == "setIntersection") return {[=] { return count(thrust::set_intersection(on, a.first, a.last, b.first, b.last, out)); }};
+  if (job == "lowerBoundEach") return {[=] { return count(thrust::lower_bound(on, a.first, a.last, b.first, b.last, out)); }};
+  u32 *totals = array<u32>("totals").first;
+  return {[=] { return count(thrust::reduce_by_key(on, a.first, a.last, b.first, out, totals).first); }};
+}
+
+template <class System> void run(System on, const std::string &job, int times) {
+  Task task = job.rfind("sort", 0) == 0 ? sortTask(on, job) : arrays.count("x") ? floatTask(on, job) : integerTask(on, job);
+  std::chrono::duration<double, std::milli> total{};
+  Results results;
+  for (int k = 0; k < times; k++) {
+    task.before();
+    auto start = std::chrono::steady_clock::now();
+    results = task.run();
+    total += std::chrono::steady_clock::now() - start;
+  }
+  task.after();
+  std::cout << total.count();
+  for (double result : results) std::cout << ' ' << result;
+}
+
+int main() {
+  std::cout.precision(17);
+  std::cout << THRUST_MAJOR_VERSION << '.' << THRUST_MINOR_VERSION << '.' << THRUST_SUBMINOR_VERSION << std::endl;
+  for (std::string command, name, rest; std::cin >> command; std::cout << std::endl) {
+    int times = 0;
+    if (command == "clear") {
+      arrays.clear();
+      originals.clear();
+      continue;
+    }
+    std::cin >> name;
+    if (command == "run") std::cin >> times;
+    std::getline(std::cin >> std::ws, rest);
+    if (command == "load") {
+      std::ifstream file(rest, std::ios::binary | std::ios::ate);
+      auto &bytes = arrays[name] = std::vector<char>(file.tellg());
+      file.seekg(0).read(bytes.data(), bytes.size());
+      originals[name] = bytes;
+    } else if (command == "save") std::ofstream(rest, std::ios::binary).write(arrays.at(name).data(), arrays.at(name).size());
+    else if (name == "tbb") run(thrust::tbb::par, rest, times);
+    else run(thrust::cpp::par, rest, times);
+  }
+}

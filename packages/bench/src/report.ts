@@ -1,0 +1,57 @@
+/** What a run of the benchmark gives, and how to read ratios from it. */
+import type { Timing } from './measure.ts';
+import { NAMES } from './names.ts';
+
+export interface Overheads {
+  readonly importMs: number;
+  /** The first call in a process, which also starts the compiler and the kernels. */
+  readonly firstCallMs: number;
+  readonly newFunctorMs: number;
+  readonly warmCallUs: number;
+  /** A sort's extra memory, in copies of its data. */
+  readonly sortScratch: number;
+}
+
+export interface Traffic {
+  readonly job: string;
+  readonly dispatches: number;
+  readonly wordsPerElement: number;
+}
+
+export interface Report {
+  /** The processor, runtime, adapter and peers. */
+  readonly setting: Readonly<Record<string, string>>;
+  readonly timings: readonly Timing[];
+  readonly overheads?: Overheads;
+  readonly traffic?: readonly Traffic[];
+}
+
+/** The median of a contender's fastest variant, or of the one named. NaN if it did not run. */
+export function timeOf({ timings }: Report, job: string, size: number, contender: string, variant?: string): number {
+  const found = timings.filter(
+    (each) =>
+      each.job === job &&
+      each.size === size &&
+      each.contender === contender &&
+      (variant ?? each.variant) === each.variant,
+  );
+  return found.length > 0 ? Math.min(...found.map(({ median }) => median)) : NaN;
+}
+
+/** How many times faster `contender` is than `baseline`. */
+export function speedUp(
+  report: Report,
+  job: string,
+  size: number,
+  contender: string,
+  baseline: string = NAMES.javascript,
+  variant?: string,
+): number {
+  return timeOf(report, job, size, baseline, variant) / timeOf(report, job, size, contender);
+}
+
+export const jobsIn = ({ timings }: Report): string[] => [...new Set(timings.map(({ job }) => job))];
+
+/** To three digits at most. */
+export const brief = (value: number): string =>
+  Number.isNaN(value) ? '' : String(Number(value.toPrecision(value >= 100 || value < 1 ? 3 : 2)));

@@ -1,0 +1,88 @@
+// Every primitive gives the same bits on any number of threads. The other tests compare it with plain JavaScript.
+import * as impel from '@impeljs/core';
+import { beforeAll, expect, test } from 'vitest';
+import { failure, host } from '../support/policies.ts';
+import { expectElements, generator } from '../support/values.ts';
+
+const { capture } = impel;
+const n = 1_100_003;
+const policies = [1, 2, 5].map((threads) => host.with({ threads, seed: 1 }));
+const random = generator(8);
+const floats = new Float32Array(n).map(() => random() - 0.5);
+const [x, sorted, keys] = [floats, floats.toSorted(), new Int32Array(n).map((_, i) => i / 5000 + Math.sin(i))].map(
+  (values) => host.vector(values),
+);
+const withCopy = (work) => (policy, out) => {
+  impel.copy(policy, x, out);
+  return work(policy, out);
+};
+
+const CALLS = {
+  transform: (p, out) => impel.transform(p, x, out, (v) => Math.sin(v) + Math.random()),
+  'transform of a typed array': (p, out) => impel.transform(p, floats, out.view(), (v) => Math.exp(v)),
+  reduce: (p) => [impel.reduce(p, x), impel.innerProduct(p, x, sorted), impel.minmaxElement(p, x)],
+  find: (p) => impel.findIf(p, sorted, (v) => v > 0.4),
+  scan: (p, out) => impel.exclusiveScan(p, x, out),
+  'scan with op': (p, out) => impel.inclusiveScan(p, x, out, { op: (a, b) => a + b + a * b * 1e-3 }),
+  reduceByKey: (p, out) => impel.reduceByKey(p, keys, x, impel.discardIterator(), out),
+  partition: withCopy((p, out) => impel.partition(p, out, (v) => v > 0)),
+  'radix sort': withCopy((p, out) =>
+    impel.sort(p, out, { compare: (a, b) => Math.floor(a * 1e4) - Math.floor(b * 1e4) }),
+  ),
+  'merge sort': withCopy((p, out) => impel.sort(p, out, { compare: (a, b) => (a * b < 0 ? b - a : a - b) })),
+  merge: (p, out) => impel.merge(p, sorted.slice(500_000), sorted.slice(200_000, 700_000), out),
+  setDifference: (p, out) => impel.setDifference(p, sorted, impel.stridedIterator(sorted, 3), out),
+  search: (p, out) => impel.lowerBoundEach(p, sorted, x, out),
+  launch: (p, out) =>
+    impel.launch(
+      p,
+      impel.distribute(1_100_000, 100),
+      capture({ x, out }, ({ x, out }) => (t) => {
+        out[t.rank()] = t.shuffleXor(x[t.rank()], 5);
+      }),
+    ),
+};
+
+beforeAll(() => policies.at(-1).ready());
+
+for (const [name, call] of Object.entries(CALLS)) {
+  test(`${name} on 1, 2 and 5 threads`, () => {
+    const [first, ...others] = policies.map((policy) => {
+      const out = host.vector('f32', n);
+      const result = { value: call(policy, out), out: out.toArray() };
+      out.dispose();
+      return result;
+    });
+    for (const { value, out } of others) {
+      expect(value).toEqual(first.value);
+      expectElements(out, first.out);
+    }
+  });
+}
+
+test('a failed check on any thread ends the call, and the threads go on working', async () => {
+  const [policy, out] = [policies[2], host.vector('f32', n)];
+  for (const bad of [5, 600_000, n - 1]) {
+    const values = impel.transformIterator(
+      impel.countingIterator().take(n),
+      capture(
+        { x, bad },
+        ({ x, bad }) =>
+          (i) =>
+            x[i === bad ? -1 : i],
+      ),
+    );
+    expect(await failure(policy, () => impel.inclusiveScan(policy, values, out))).toBeInstanceOf(RangeError);
+  }
+  expect(impel.countIf(policy, x, (v) => v > 0)).toBe(floats.filter((v) => v > 0).length);
+  out.dispose();
+});
+
+test('info gives the threads, or why there is one', () => {
+  expect(policies[0].info).toMatchObject({ threads: 1, singleThreadReason: 'the policy asks for one thread' });
+  const { threads, singleThreadReason } = policies[2].info;
+  if (globalThis.IMPEL_EXPECTS_ONE_THREAD)
+    expect([threads, singleThreadReason]).toEqual([1, expect.stringMatching(globalThis.IMPEL_EXPECTS_ONE_THREAD)]);
+  else expect([threads, singleThreadReason]).toEqual([5, undefined]);
+  expect(() => host.with({ threads: 0 })).toThrow(RangeError);
+});
