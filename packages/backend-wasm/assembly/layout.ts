@@ -26,6 +26,7 @@ export const FIRST = 116;
 /** One more than the number of the check that failed. */
 export const FAILURE = 128;
 export const RESULT = 192;
+export const WINNERS = 208;
 /** The position of the block whose turn it is to take the running count or total. */
 export const TURN = 256;
 export const RUNNING_COUNT = 260;
@@ -75,18 +76,19 @@ export const KIND_F64 = 4;
 // Tasks. Those up to SEARCH cover the elements block by block.
 export const FOR_EACH = 0;
 export const REDUCE = 1;
-export const FIND = 2;
-export const SCAN = 3;
-export const SELECT = 4;
-export const LAUNCH = 5;
-export const SEARCH = 6;
-export const MERGE = 7;
-export const SORT_TILE = 8;
-export const MERGE_PASS = 9;
-export const RADIX_RANGE = 10;
-export const RADIX_COUNT = 11;
-export const RADIX_SCATTER = 12;
-export const RADIX_BUCKET = 13;
+export const EXTREMES = 2;
+export const FIND = 3;
+export const SCAN = 4;
+export const SELECT = 5;
+export const LAUNCH = 6;
+export const SEARCH = 7;
+export const MERGE = 8;
+export const SORT_TILE = 9;
+export const MERGE_PASS = 10;
+export const RADIX_RANGE = 11;
+export const RADIX_COUNT = 12;
+export const RADIX_SCATTER = 13;
+export const RADIX_BUCKET = 14;
 
 // The bits of MODE.
 /** The columns hold addresses, so the kernel needs no routine to read them, or to write them. */

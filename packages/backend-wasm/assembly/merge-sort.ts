@@ -1,18 +1,19 @@
 // Stable merge sort between the columns (side 0) and a spare copy. Each tile is sorted in cache, and then runs of tiles
 // merge pass by pass. During those passes EXTRA is the side being read.
+
+import { gatherColumn } from './gather';
 import { columnAt, columnSize, copyBytes, field } from './job';
 import { COLUMN_COUNT, EXTRA, LANES, LENGTH, MERGE_PASS, MERGE_STEPS, MERGE_TILE, SORT_TILE } from './layout';
 import { cutTiles, fillTile } from './merge';
 import { fillLanes, mergeLanes, order, setLane } from './merge-lanes';
 import { readSide, side } from './merge-path';
-import { gatherColumn } from './radix-leaf';
 import { parallel } from './threads';
 
 /** Merges the lanes, and moves the `count` elements across, from `to` on. This side is only filled up to `end`. */
 function mergeAcross(lanes: i32, steps: i32, to: i32, count: i32, end: i32): void {
   mergeLanes(lanes, steps, end, end, 0);
   for (let k = 0; k < field(COLUMN_COUNT); k++)
-    gatherColumn(columnAt(k, side, 0), columnAt(k, side ^ 1, to), columnSize(k), order(), count, 4);
+    gatherColumn(columnAt(k, side, 0), columnAt(k, side ^ 1, to), columnSize(k), order(), count, -1);
 }
 
 /** Every tile makes the same number of passes, and so ends on the same side. */

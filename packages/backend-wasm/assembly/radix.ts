@@ -1,5 +1,7 @@
 // Stable radix sort. Passes on the leading bits split the elements between their columns (side 0) and one spare copy
 // (side 1), until each bucket fits the cache. BLOCK is the size of such a leaf, and EXTRA the number of key words.
+
+import { countDigits, distribute, highest, listDigits, lowest, measure } from './counting';
 import { clearBytes, columnAt, columnSize, copyBytes, field, hasMode, routine, workspace } from './job';
 import {
   BLOCK,
@@ -17,7 +19,7 @@ import {
   SHARED,
   THREADS,
 } from './layout';
-import { highest, lowest, measure, sortLeaf } from './radix-leaf';
+import { sortLeaf } from './radix-leaf';
 import { parallel } from './threads';
 
 const STEP = 1024;
@@ -34,6 +36,7 @@ class Split {
   base!: u32;
   shift!: u32;
   buckets!: i32;
+  isGrouped!: bool;
 
   bound(bucket: i32): usize {
     return changetype<usize>(this) + 64 + bucket * 4;
@@ -76,7 +79,7 @@ function measurePart(split: Split, part: i32): void {
   let high: u32 = 0;
   for (let at = split.start(part), to = split.start(part + 1); at < to; at += STEP) {
     const count = min(STEP, to - at);
-    measure<u32>(keysAt(split, at, count), count, flipOf());
+    measure(keysAt(split, at, count), count, flipOf());
     low = min(low, lowest);
     high = max(high, highest);
   }
@@ -84,56 +87,55 @@ function measurePart(split: Split, part: i32): void {
   store<u32>(split.histogram(part), high, 4);
 }
 
-/** Lists twice the bin of each key. */
+/** Lists the bin of each key. */
 function binsAt(split: Split, at: i32, count: i32): usize {
-  const keys = keysAt(split, at, count);
-  const bins = scratch();
-  const flip = i32x4.splat(flipOf());
-  const base = i32x4.splat(split.base);
-  const shift = split.shift;
-  for (let i = 0; i < count * 4; i += 16) {
-    v128.store(bins + i, i32x4.shl(i32x4.shr_u(i32x4.sub(v128.xor(v128.load(keys + i), flip), base), shift), 1));
-  }
+  const bins = scratch() + STEP * 4;
+  listDigits(keysAt(split, at, count), count, flipOf(), split.base, split.shift, bins);
   return bins;
 }
 
-function increment(counter: usize): void {
-  store<u32>(counter, load<u32>(counter) + 1);
-}
-
 function countPart(split: Split, part: i32): void {
-  const histogram = split.histogram(part);
-  clearBytes(histogram, RADIX_BINS * 4);
+  clearBytes(split.histogram(part), RADIX_BINS * 4);
   for (let at = split.start(part), to = split.start(part + 1); at < to; at += STEP) {
     const count = min(STEP, to - at);
-    let bins = binsAt(split, at, count);
-    const end = bins + count * 4;
-    for (; end - bins >= 16; bins += 16) {
-      increment(histogram + load<u32>(bins) * 2);
-      increment(histogram + load<u32>(bins, 4) * 2);
-      increment(histogram + load<u32>(bins, 8) * 2);
-      increment(histogram + load<u32>(bins, 12) * 2);
-    }
-    for (; bins < end; bins += 4) increment(histogram + load<u32>(bins) * 2);
+    countDigits(binsAt(split, at, count), count, split.histogram(part), 1);
   }
 }
 
+function binSize(split: Split, bin: i32): i32 {
+  let size = 0;
+  for (let part = 0; part < split.parts; part++) size += load<i32>(split.histogram(part) + bin * 4);
+  return size;
+}
+
+/** Whether buckets of `width` bins each are all about as small as `target`. */
+function isEven(split: Split, width: i32, target: i32): bool {
+  for (let bin = 0, size = 0; bin < RADIX_BINS; bin++) {
+    size = (bin & (width - 1) ? size : 0) + binSize(split, bin);
+    if (size > 2 * target || size === split.to - split.from) return false;
+  }
+  return true;
+}
+
 /**
- * Groups neighbouring bins into buckets of about equal size, so that skewed keys such as floats split evenly too.
- * Each part's histogram becomes its next position in each bucket.
+ * Even keys get buckets of a fixed number of bins, which a shift finds. Skewed keys, such as floats, get a table that
+ * groups bins into buckets of about equal size. Each part's histogram becomes its first position in each bucket.
  */
 function planBuckets(split: Split): void {
-  const target = max(SMALLEST_BUCKET, (split.to - split.from) / (RADIX_BUCKETS / 2 - 2) + 1);
+  const count = split.to - split.from;
+  const target = max(SMALLEST_BUCKET, count / (RADIX_BUCKETS / 2 - 2) + 1);
+  const widthBits = clz(count / target) - clz(RADIX_BINS);
+  split.isGrouped = !isEven(split, 1 << widthBits, target);
+  if (!split.isGrouped) split.shift += widthBits;
   let bucket = 0;
   let position = split.from;
   for (let first = 0; first < RADIX_BINS; bucket++) {
-    let last = first;
-    for (let size = 0; last < RADIX_BINS; last++) {
-      let more = 0;
-      for (let part = 0; part < split.parts; part++) more += load<i32>(split.histogram(part) + last * 4);
+    let last = split.isGrouped ? first : first + (1 << widthBits);
+    for (let size = 0; split.isGrouped && last < RADIX_BINS; last++) {
+      const more = binSize(split, last);
       if (size > 0 && more > 0 && size + more > target) break;
       size += more;
-      store<u16>(split.bucketOfBin() + last * 2, <u16>(bucket * 4));
+      store<u16>(split.bucketOfBin() + last * 2, <u16>bucket);
     }
     store<i32>(split.bound(bucket), position);
     for (let part = 0; part < split.parts; part++) {
@@ -147,48 +149,35 @@ function planBuckets(split: Split): void {
   split.buckets = bucket;
 }
 
-/** Takes the next position in the bucket of a bin. */
-function claim(bin: u32, bucketOfBin: usize, cursors: usize): u32 {
-  const cursor = cursors + load<u16>(bucketOfBin + bin);
-  const position = load<u32>(cursor);
-  store<u32>(cursor, position + 1);
-  return position;
+/** Turns bins into buckets. It works four at a time. */
+function lookUp(bins: usize, count: i32, table: usize): void {
+  for (const end = bins + count * 2; bins < end; bins += 8) {
+    store<u16>(bins, load<u16>(table + <usize>load<u16>(bins) * 2));
+    store<u16>(bins, load<u16>(table + <usize>load<u16>(bins, 2) * 2), 2);
+    store<u16>(bins, load<u16>(table + <usize>load<u16>(bins, 4) * 2), 4);
+    store<u16>(bins, load<u16>(table + <usize>load<u16>(bins, 6) * 2), 6);
+  }
 }
 
-/** The first column turns each bin into a position as it goes, and the others follow those. */
-function scatter<T>(
-  from: usize,
-  to: usize,
-  bins: usize,
-  count: i32,
-  bucketOfBin: usize,
-  cursors: usize,
-  isFirst: bool,
-): void {
-  const end = bins + count * 4;
-  if (isFirst) {
-    for (; bins < end; bins += 4, from += sizeof<T>()) {
-      const position = claim(load<u32>(bins), bucketOfBin, cursors);
-      store<u32>(bins, position);
-      store<T>(to + position * sizeof<T>(), load<T>(from));
-    }
-  } else for (; bins < end; bins += 4, from += sizeof<T>()) store<T>(to + load<u32>(bins) * sizeof<T>(), load<T>(from));
-}
-
+/** Each column has its own cursors: for every bucket, the address of this part's next element. */
 function scatterPart(split: Split, part: i32): void {
-  const table = split.bucketOfBin();
-  const cursors = split.histogram(part);
+  const cursors = scratch() + STEP * 8;
+  const stride = split.buckets * 4;
+  for (let k = 0; k < field(COLUMN_COUNT); k++) {
+    for (let at = 0; at < stride; at += 4)
+      store<usize>(cursors + k * stride + at, columnAt(k, split.side ^ 1, load<i32>(split.histogram(part) + at)));
+  }
   for (let at = split.start(part), end = split.start(part + 1); at < end; at += STEP) {
     const count = min(STEP, end - at);
-    const bins = binsAt(split, at, count);
+    const buckets = binsAt(split, at, count);
+    if (split.isGrouped) lookUp(buckets, count, split.bucketOfBin());
     for (let k = 0; k < field(COLUMN_COUNT); k++) {
       const from = columnAt(k, split.side, at);
-      const to = columnAt(k, split.side ^ 1, 0);
       const size = columnSize(k);
-      if (size === 4) scatter<u32>(from, to, bins, count, table, cursors, k === 0);
-      else if (size === 8) scatter<u64>(from, to, bins, count, table, cursors, k === 0);
-      else if (size === 2) scatter<u16>(from, to, bins, count, table, cursors, k === 0);
-      else scatter<u8>(from, to, bins, count, table, cursors, k === 0);
+      if (size === 4) distribute<u32>(from, buckets, count, cursors + k * stride);
+      else if (size === 8) distribute<u64>(from, buckets, count, cursors + k * stride);
+      else if (size === 2) distribute<u16>(from, buckets, count, cursors + k * stride);
+      else distribute<u8>(from, buckets, count, cursors + k * stride);
     }
   }
 }
@@ -236,7 +225,7 @@ function takeBucket(split: Split, bucket: i32, top: usize): usize {
     v128.store(top, i32x4(from, to, split.side ^ 1, split.word));
     return top + 16;
   }
-  sortLeaf(from, to, split.side ^ 1, split.word, scratch());
+  if (to > from) sortLeaf(from, to, split.side ^ 1, split.word, scratch());
   return top;
 }
 

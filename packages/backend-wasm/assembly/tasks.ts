@@ -1,11 +1,13 @@
 // Sends each task to its kernel.
 
+import { extremesBlock } from './extremes';
 import { findBlock } from './find';
 import { clearBytes, columnAt, columnSize, copyBytes, field, hasMode, routine, workspace } from './job';
 import {
   BLOCK,
   BODY,
   COLUMN_COUNT,
+  EXTREMES,
   FIND,
   FIRST,
   FOR_EACH,
@@ -43,6 +45,7 @@ function runBlock(task: i32, index: i32): void {
   const to = from + min(field(BLOCK), field(LENGTH) - from);
   if (task === FOR_EACH) forEachBlock(from, to);
   else if (task === REDUCE) reduceBlock(from, to);
+  else if (task === EXTREMES) extremesBlock(from, to);
   else if (task === FIND) findBlock(from, to);
   else if (task === SCAN) scanBlock(from, to);
   else if (task === SELECT) selectBlock(from, to);

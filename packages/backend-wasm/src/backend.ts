@@ -1,9 +1,11 @@
 /** The host's side of the backend interface. */
 import type { ScalarType, TypedArray } from '@impeljs/core';
 import type { Address, Backend, Primitive, Program, Region, Usage } from '@impeljs/core/backend';
+import { copyInto } from './copy.ts';
 import type { Heap } from './heap.ts';
 import { HostProgram } from './program.ts';
 import { Runtime } from './runtime.ts';
+import { KEPT_BYTES } from './scratch.ts';
 import { ThreadPool } from './threads/pool.ts';
 
 export class HostBackend implements Backend {
@@ -39,7 +41,7 @@ export class HostBackend implements Backend {
   }
 
   write({ byteOffset }: Address, bytes: Uint8Array): void {
-    (this.heap.array('u8') as Uint8Array).set(bytes, byteOffset);
+    copyInto(this.heap.array('u8'), byteOffset, bytes);
   }
 
   copy(from: Region, to: Address): void {
@@ -55,7 +57,7 @@ export class HostBackend implements Backend {
   }
 
   stats(): { liveBytes: number; pooledBytes: number } {
-    return { liveBytes: this.heap.liveBytes, pooledBytes: this.heap.pooledBytes };
+    return { liveBytes: this.heap.liveBytes - KEPT_BYTES, pooledBytes: this.heap.pooledBytes + KEPT_BYTES };
   }
 
   view(type: ScalarType, { byteOffset }: Address, length: number): TypedArray {

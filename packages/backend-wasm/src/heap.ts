@@ -13,7 +13,7 @@ function createMemory(): { memory: WebAssembly.Memory; maximum: number } {
   // Some systems cannot reserve the whole 4 GiB of addresses.
   for (let maximum = 65536; ; maximum /= 2) {
     try {
-      return { memory: new WebAssembly.Memory({ initial: 16, maximum, shared: true }), maximum };
+      return { memory: new WebAssembly.Memory({ initial: 32, maximum, shared: true }), maximum };
     } catch (error) {
       if (maximum <= 1024) throw error;
     }

@@ -80,14 +80,14 @@ export class HostProgram implements Program {
     const workspaceBytes = Math.ceil(workspace / 64) * 64;
     const moduleOffset = workspaceBytes * threads + shared;
     const scratchBytes = moduleOffset + (threads > 1 ? this.module.length : 0);
-    const scratch = scratchBytes > 0 ? heap.allocate(scratchBytes) : 0;
+    const scratch = runtime.scratch.take(scratchBytes);
     const chunk = block * Math.ceil((CHUNK * (threads > 1 ? 4 * threads : 1)) / block);
     let staging: Staging | undefined;
     try {
       runtime.isRunning = true;
       for (let slot = 0; slot < addresses.length; slot++) {
         addresses[slot] = job.columns[slot].byteOffset;
-        if (job.columns[slot].array) staging ??= new Staging(heap, job.columns, addresses);
+        if (job.columns[slot].array) staging ??= new Staging(heap, runtime.scratch, job.columns, addresses);
       }
       staging?.begin(this.usage, chunk, this.streams);
       this.describe(job, block, threads, scratch, workspaceBytes);
@@ -107,8 +107,7 @@ export class HostProgram implements Program {
       throw failure > 0 ? new RangeError(this.linkage.messages[failure - 1]) : error;
     } finally {
       runtime.isRunning = false;
-      staging?.release();
-      if (scratchBytes > 0) heap.free(scratch, scratchBytes);
+      runtime.scratch.releaseAll();
     }
   }
 

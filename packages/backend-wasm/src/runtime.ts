@@ -1,6 +1,7 @@
 /** The heap, the kernels that run on it, and the table through which they call generated routines. */
 import { KERNELS } from './generated/kernels.ts';
 import { Heap } from './heap.ts';
+import { Scratch } from './scratch.ts';
 
 export interface Kernels {
   buildPackingTables(): void;
@@ -34,6 +35,7 @@ function canSleep(words: Int32Array): boolean {
 
 export class Runtime {
   readonly heap = new Heap();
+  readonly scratch = new Scratch(this.heap);
   readonly table = new WebAssembly.Table({ element: 'anyfunc', initial: 1 });
   readonly module = new WebAssembly.Module(decode(KERNELS));
   readonly kernels: Kernels;

@@ -1,7 +1,9 @@
 /** Brings typed arrays into the heap and back. Where the primitive allows, they pass through a chunk that stays in cache. */
 import type { TypedArray } from '@impeljs/core';
 import { type Column, planTransfers, SCALARS, type Transfer, type Usage } from '@impeljs/core/backend';
+import { copyInto } from './copy.ts';
 import type { Heap } from './heap.ts';
+import type { Scratch } from './scratch.ts';
 
 /** Room for the element before a chunk, and to match the array's alignment. */
 const MARGIN = 64;
@@ -12,7 +14,6 @@ interface Stage {
   readonly usage: Usage | undefined;
   readonly isStreamed: boolean;
   readonly address: number;
-  readonly byteLength: number;
 }
 
 export class Staging {
@@ -22,6 +23,7 @@ export class Staging {
   /** `addresses` gets the address of each column's element 0. For a streamed column that is only notional. */
   constructor(
     private readonly heap: Heap,
+    private readonly scratch: Scratch,
     private readonly columns: readonly Column[],
     private readonly addresses: number[],
   ) {}
@@ -34,7 +36,7 @@ export class Staging {
       const usage = slots.length === 1 ? usages[slots[0]] : undefined;
       const isStreamed = usage !== undefined && column.length > chunk && streams(usage);
       const byteLength = MARGIN + (isStreamed ? chunk * SCALARS[column.type].bytes : transfer.byteLength);
-      const stage = { transfer, column, usage, isStreamed, byteLength, address: this.heap.allocate(byteLength) };
+      const stage = { transfer, column, usage, isStreamed, address: this.scratch.take(byteLength) };
       this.stages.push(stage);
       this.isStreaming ||= isStreamed;
       if (isStreamed) continue;
@@ -74,21 +76,18 @@ export class Staging {
     }
   }
 
-  release(): void {
-    for (const { address, byteLength } of this.stages) this.heap.free(address, byteLength);
-  }
-
   /** Copies the elements from `from` to `to` into a stage that starts at element `first`. */
   private upload(stage: Stage, first: number, from: number, to: number): void {
     const { type, length } = stage.column;
     const array = stage.column.array as TypedArray;
     const position = start(stage, first) / SCALARS[type].bytes + from - first;
-    this.heap.array(type).set((to - from === length ? array : array.subarray(from, to)) as never, position);
+    copyInto(this.heap.array(type), position, to - from === length ? array : array.subarray(from, to));
   }
 
   private download(stage: Stage, from: number, to: number): void {
     const { type, length, array } = stage.column;
-    if (from < length) array?.set(this.heap.view(type, start(stage, from), Math.min(to, length) - from) as never, from);
+    if (from < length)
+      copyInto(array as TypedArray, from, this.heap.view(type, start(stage, from), Math.min(to, length) - from));
   }
 }
 

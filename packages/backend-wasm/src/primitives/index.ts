@@ -3,7 +3,7 @@ import { planLaunch } from './launch.ts';
 import { planMerge, planMergeSort, planSearch } from './merging.ts';
 import type { Plan } from './plan.ts';
 import { planRadixSort } from './radix-sort.ts';
-import { planReduce } from './reduce.ts';
+import { planExtremes, planReduce } from './reduce.ts';
 import { planScan } from './scan.ts';
 import { planFind, planForEach, planSelect } from './streaming.ts';
 
@@ -13,6 +13,8 @@ export function planFor(primitive: Primitive, usage: readonly Usage[]): Plan {
       return planForEach(primitive, usage);
     case 'reduce':
       return planReduce(primitive);
+    case 'extremes':
+      return planExtremes(primitive);
     case 'find':
       return planFind(primitive);
     case 'scan':

@@ -6,8 +6,7 @@ import { keysOnSide, placeSpares, spareBytes } from './sides.ts';
 import { HeapArray } from './tiles.ts';
 
 const splitBytes = (parts: number) => 128 + at.RADIX_BUCKETS * 4 + at.RADIX_BINS * (2 + 4 * parts);
-const leafLength = (length: number) =>
-  Math.min(Math.max(8192, 64 * Math.ceil(length / 16384)), 49152, 64 * Math.ceil(length / 64));
+const leafLength = (length: number) => Math.min(length, length > 2 ** 21 ? 16384 : 8192);
 
 export function planRadixSort(primitive: RadixSort): Plan {
   const { columns, words, flip } = primitive;
@@ -27,7 +26,8 @@ export function planRadixSort(primitive: RadixSort): Plan {
     needs({ length }, available) {
       const block = leafLength(length);
       const pending = (Math.floor(length / block) + 4) * 16;
-      const workspace = splitBytes(1) + pending + at.RADIX_BINS * 8 + block * (isBare ? 4 : 17) + 256;
+      const scratch = Math.max(block * (isBare ? 10 : 19) + 512, 4 * at.RADIX_BUCKETS * (2 + columns.length));
+      const workspace = splitBytes(1) + pending + scratch;
       if (length <= block) return { block, workspace, threads: 1 };
       // More threads would take more than a tenth of the data's size in scratch.
       const spare = spareBytes(primitive, length);

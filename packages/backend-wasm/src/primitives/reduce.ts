@@ -1,4 +1,4 @@
-import { type Buffer, int, type Reduce, toWords, wordReader } from '@impeljs/core/backend';
+import { type Buffer, type Extremes, int, type Reduce, toWords, wordReader } from '@impeljs/core/backend';
 import * as at from '../../assembly/layout.ts';
 import { each, once } from '../emit/routine.ts';
 import { sourceOf } from './direct.ts';
@@ -56,5 +56,17 @@ export function planReduce(primitive: Reduce): Plan {
       const next = wordReader(runtime.heap.data, at.OUTBOX);
       return finish.results.map(({ type }) => next(type));
     },
+  };
+}
+
+export function planExtremes({ word }: Extremes): Plan {
+  return {
+    task: at.EXTREMES,
+    routines: {
+      [at.LOAD]: each((b, { i, offset, p }) => new HeapArray('u32', p).store(b, offset, b.inline(word, [i])[0])),
+    },
+    needs: () => ({ block: BLOCK, workspace: tileBytes(1) }),
+    start: ({ heap }) => heap.words.fill(-1, at.WINNERS / 4, at.WINNERS / 4 + 4),
+    finish: (runtime) => [runtime.word(at.WINNERS), runtime.word(at.WINNERS + 8)],
   };
 }

@@ -80,7 +80,13 @@ export function planScan(primitive: Scan): Plan {
         mode === 'runs' &&
         once((b, { i, p }) => void b.inline(store, [i, bool(false), ...new Tile(types, p).load(b, int(0))])),
     },
-    needs: () => ({ block: at.TILE, workspace: tileBytes(types.length + 1), shared: types.length * 8 }),
+    // One thread sums straight into the output, which takes four to beat.
+    needs: (_, available) => ({
+      block: at.TILE,
+      workspace: tileBytes(types.length + 1),
+      shared: types.length * 8,
+      threads: targets && available < 4 ? 1 : available,
+    }),
     finish(runtime) {
       if (mode !== 'runs') return [];
       runtime.kernels.finishRuns();

@@ -4,7 +4,7 @@ import type { Kernel } from './kernel.ts';
 import { launchKernel } from './launch.ts';
 import { mergeKernel, mergeSortKernel } from './merge.ts';
 import { radixSortKernel } from './radix-sort.ts';
-import { reduceKernel } from './reduce.ts';
+import { extremesKernel, reduceKernel } from './reduce.ts';
 import { scanKernel } from './scan.ts';
 import { selectKernel } from './select.ts';
 
@@ -16,6 +16,8 @@ export function kernelFor(primitive: Primitive, columnCount: number): Kernel {
       return findKernel(primitive, columnCount);
     case 'reduce':
       return reduceKernel(primitive, columnCount);
+    case 'extremes':
+      return extremesKernel(primitive, columnCount);
     case 'scan':
       return scanKernel(primitive, columnCount);
     case 'select':

@@ -1,4 +1,4 @@
-import type { Reduce } from '@impeljs/core/backend';
+import { buildFragment, type Extremes, type Reduce, type Type } from '@impeljs/core/backend';
 import { Shader } from '../wgsl/shader.ts';
 import { type Kernel, tileShape, typesOf } from './kernel.ts';
 import { fetchValue, levelsOf } from './levels.ts';
@@ -49,4 +49,21 @@ export function reduceKernel({ load, combine, finish }: Reduce, columnCount: num
       for (const level of levels(length)) launcher.dispatch(level.tiles, tile, level);
     },
   };
+}
+
+/** A reduction of (smallest word, its position, largest word, its position). */
+export function extremesKernel({ word }: Extremes, columnCount: number): Kernel {
+  const types: Type[] = ['u32', 'i32', 'u32', 'i32'];
+  const load = buildFragment(['i32'], (b, [i]) => {
+    const [value] = b.inline(word, [i]);
+    return [value, i, value.not(), i];
+  });
+  const combine = buildFragment([...types, ...types], (_, params) =>
+    [0, 2].flatMap((k) => {
+      const [[a, i], [b, j]] = [params.slice(k), params.slice(k + 4)];
+      return [a.min(b), a.eq(b).select(i.min(j), a.lt(b).select(i, j))];
+    }),
+  );
+  const finish = buildFragment(types, (_, total) => [total[1], total[3]]);
+  return reduceKernel({ kind: 'reduce', adds: false, load, combine, finish }, columnCount);
 }

@@ -55,8 +55,8 @@ class Argument implements Source {
     const { last, name } = this;
     binder.argument = name;
     const isRepeat = last?.binder === binder && last.from === from && last.count === count;
-    binder.key += isRepeat ? '=' : ' ';
-    binder.key += name;
+    binder.mark(isRepeat ? '=' : ' ');
+    binder.mark(name);
     if (isRepeat) return last.access;
     this.last = { binder, from, count, access: this.source.bind(binder, from, count) };
     return this.last.access;

@@ -34,12 +34,12 @@ function bindScalar(
   const slot = binder.scalar(value);
   if (typeof value === 'number') {
     const isInteger = byKind && isInt32(value);
-    binder.key += isInteger ? '#i' : '#n';
+    binder.mark(isInteger ? '#i' : '#n');
     return (b, float) =>
       isInteger ? Num.integer(argument('i32', slot), [INT32_MIN, INT32_MAX]) : b.passedNumber(slot, float);
   }
   const type = typeof value === 'boolean' ? 'bool' : value < 1n << 63n ? 'i64' : 'u64';
-  binder.key += `#${type}`;
+  binder.mark('#').mark(type);
   return () => (type === 'bool' ? new Bool(argument(type, slot)) : new Big(argument(type, slot)));
 }
 
@@ -53,9 +53,10 @@ export function bindValue(binder: Binder, name: string, value: unknown, byKind =
     binder.argument = name;
     throw new TypeError(`${binder.what} must be a number, bigint, boolean, tuple or struct, got ${describe(value)}`);
   }
-  binder.key += names ? `${JSON.stringify(names)}(` : '(';
+  binder.mark('(');
+  for (const field of names ?? []) binder.mark('.').mark(field);
   const items = Object.values(value).map((item) => bindValue(binder, name, item, byKind, depth + 1));
-  binder.key += ')';
+  binder.mark(')');
   return (b, float) =>
     new Group(
       items.map((item) => item(b, float)),
@@ -77,12 +78,12 @@ export class CaptureBinder {
     if (typeof functor !== 'string') {
       const builtin = intrinsicOf(functor);
       if (builtin) {
-        binder.key += `!${builtin.name};`;
+        binder.mark('!').mark(builtin.name);
         return () => builtin;
       }
       const captured = (functor as { [CAPTURE]?: Capture })[CAPTURE];
       if (captured) {
-        binder.key += '<';
+        binder.mark('<');
         const values = captured.wrapsFunctor
           ? this.function(captured.values as string, depth + 1)
           : this.value('values', captured.values, depth + 1);
@@ -96,14 +97,14 @@ export class CaptureBinder {
       this.what,
       typeof functor === 'string' ? functor : Function.prototype.toString.call(functor),
     );
-    binder.key += `$${source.id};`;
+    binder.mark(source.id);
     return () => new Closure(source.node, source);
   }
 
   private native(value: unknown): Thunk | undefined {
     const path = nativePath(value);
     if (!path) return undefined;
-    this.binder.key += `!${path};`;
+    this.binder.mark('!').mark(path[0]).mark(path[1]);
     return (m) => (path.length > 1 ? getMember(m, globalNamed(m, path[0]), path[1]) : globalNamed(m, path[0]));
   }
 
@@ -114,7 +115,7 @@ export class CaptureBinder {
     if (depth > MAX_DEPTH) throw this.refuse(name, `nests more than ${MAX_DEPTH} deep, or contains itself`);
     if (typeof value === 'function') return this.function(value, depth);
     if (value === undefined || value === null || typeof value === 'string') {
-      binder.key += `?${JSON.stringify(value)}`;
+      binder.mark('?').mark(value === null ? false : value);
       return () => (typeof value === 'string' ? new Text([value]) : value);
     }
     if (typeof value !== 'object') throw this.refuse(name, `is ${describe(value)}`);
@@ -126,10 +127,10 @@ export class CaptureBinder {
     const outer = binder.argument;
     const count = source.length === Infinity ? MAX_LENGTH : source.length;
     binder.argument = `the captured ${name}`;
-    binder.key += `[${name.length}${name}`;
+    binder.mark('[').mark(name);
     const access = source.bind(binder, 0, count);
     const length = binder.scalar(count);
-    binder.key += ']';
+    binder.mark(']');
     binder.argument = outer;
     this.layouts.push(access.layout);
     return () => new ArrayRef(name, access, indexNumber(argument('i32', length)));
@@ -139,12 +140,12 @@ export class CaptureBinder {
     const methods = (value as { [METHODS]?: { readonly key: string; readonly table: Obj['methods'] } })[METHODS];
     const names = Object.keys(value);
     if (names.length === 0 && !isPlainObject(value)) throw this.refuse(name, `is ${describe(value)}`);
-    this.binder.key += isTuple ? '(' : `${methods?.key ?? ''}{`;
+    this.binder.mark(isTuple ? '(' : '{').mark(methods?.key);
     const items = names.map((field) => {
-      this.binder.key += `.${field.length}${field}`;
+      this.binder.mark('.').mark(field);
       return this.value(isTuple ? `${name}[${field}]` : field, (value as Record<string, unknown>)[field], depth + 1);
     });
-    this.binder.key += ')';
+    this.binder.mark(')');
     return (m) =>
       m.object(
         isTuple,

@@ -30,10 +30,7 @@ export class Hierarchy {
     readonly levels: readonly LevelDims[],
     /** What the lowest level is counted in. */
     readonly unit: Level = unitBelow(levels[levels.length - 1]),
-  ) {
-    Object.freeze(levels);
-    Object.freeze(this);
-  }
+  ) {}
 
   /** Whether it describes this level. */
   hasLevel(level: Level): boolean {
@@ -144,10 +141,9 @@ const isTopDown = (levels: readonly LevelDims[]) =>
  */
 export function makeHierarchy(...levels: LevelDims[]): Hierarchy {
   if (levels.length === 0) throw new TypeError('makeHierarchy: it needs at least one level');
-  for (const [k, level] of levels.entries())
-    checkDescription(`makeHierarchy: argument ${k + 1}`, level, levels.slice(0, k));
-  const ordered = [levels, levels.toReversed()].find(isTopDown);
-  if (ordered) return new Hierarchy(ordered);
+  for (let k = 0; k < levels.length; k++) checkDescription('makeHierarchy: an argument', levels[k], levels.slice(0, k));
+  const ordered = isTopDown(levels) ? levels : levels.toReversed();
+  if (isTopDown(ordered)) return new Hierarchy(ordered);
   throw new RangeError(
     `makeHierarchy: the order must be grid, cluster, block or the reverse, got ${levels.map(({ level }) => level).join(', ')}`,
   );

@@ -33,21 +33,22 @@ function checkBarriers(what: string, { params, body }: Fragment): void {
 
 function launchKernel(c: Call, hierarchy: Hierarchy, kernel: unknown): void {
   const named = functor(c, 'kernel', kernel);
-  if (!hierarchy.hasLevel('grid') || !hierarchy.hasLevel('block'))
+  const { levels } = hierarchy;
+  if (levels[0].level !== 'grid' || hierarchy.unit !== 'thread')
     throw new RangeError('launch: the hierarchy must have a grid and a block level');
-  const [block, blocks] = [hierarchy.level('block').dims, hierarchy.extents('block', 'grid')];
-  const threads = volumeOf(block);
+  const block = levels[levels.length - 1].dims;
+  const cluster = levels.length > 2 ? axesOf(levels[1].dims) : undefined;
+  const blocks = axesOf(levels[0].dims).map((extent, k) => extent * (cluster?.[k] ?? 1));
+  const [length, threads] = [blocks[0] * blocks[1] * blocks[2], volumeOf(block)];
   const limits = c.backend.blockLimits;
   if (threads > limits.threads)
     throw new RangeError(`launch: a block has ${threads} threads, and this policy allows ${limits.threads}`);
-  if (hierarchy.count() > MAX_LENGTH)
-    throw new RangeError(`launch: the grid has ${hierarchy.count()} threads, and the limit is ${MAX_LENGTH}`);
-  const cluster = hierarchy.hasLevel('cluster') ? axesOf(hierarchy.level('cluster').dims) : undefined;
+  if (length * threads > MAX_LENGTH)
+    throw new RangeError(`launch: the grid has ${length * threads} threads, and the limit is ${MAX_LENGTH}`);
 
-  c.run(`:${axesOf(block)}${cluster ? 'clustered' : ''}`, { length: volumeOf(blocks) }, (binder) => {
-    const [gridSlots, clusterSlots] = [axesOf(blocks), cluster].map((axes) =>
-      axes?.map((extent) => binder.scalar(extent)),
-    );
+  c.run('launch', { length }, (binder) => {
+    binder.mark(block.x).mark(block.y).mark(block.z).mark(levels.length);
+    const [gridSlots, clusterSlots] = [blocks, cluster].map((axes) => axes?.map((extent) => binder.scalar(extent)));
     const operator = new Operator(binder, named);
     return () => {
       const memory = new BlockMemory(threads);

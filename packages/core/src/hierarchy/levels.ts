@@ -22,9 +22,7 @@ export class LevelDims {
     readonly dims: Dims,
     /** Whether the extents count as known at compile time. */
     readonly isStatic: boolean,
-  ) {
-    Object.freeze(this);
-  }
+  ) {}
 }
 
 /** Describes a level. `y` and `z` are 1 by default. */
@@ -43,12 +41,15 @@ export function checkLevel(what: string, level: unknown): Level {
 }
 
 function factoryFor(level: LevelDims['level']): DimsFactory {
+  const [whatX, whatY, whatZ] = [...'xyz'].map((axis) => `${level}Dims: ${axis}`);
   const create =
     (isStatic: boolean) =>
-    (x: number, y = 1, z = 1) => {
-      for (const [axis, extent] of Object.entries({ x, y, z })) checkInteger(`${level}Dims: ${axis}`, extent, 1);
-      return new LevelDims(level, Object.freeze({ x, y, z }), isStatic);
-    };
+    (x: number, y = 1, z = 1) =>
+      new LevelDims(
+        level,
+        { x: checkInteger(whatX, x, 1), y: checkInteger(whatY, y, 1), z: checkInteger(whatZ, z, 1) },
+        isStatic,
+      );
   return Object.assign(create(false), { static: create(true) });
 }
 

@@ -74,7 +74,7 @@ export class Accumulator {
     this.op = new Operator(binder, op ?? { what: this.what, functor: plus });
     if (init !== undefined) this.init = bindValue(binder, 'init', init, true);
     this.declared = accumulator;
-    if (accumulator) binder.key += `in${accumulator.key}`;
+    if (accumulator) binder.mark('in').mark(accumulator.key);
   }
 
   get hasInit(): boolean {

@@ -7,7 +7,7 @@ import { flagAt } from '../sequences/views.ts';
 /** The position of the first flag that is set, or the length. */
 export function findFirst(c: Call, flags: Source): Eventual<number> {
   const { length } = flags;
-  const found = c.run(':find', { length }, (binder) => {
+  const found = c.run('find', { length }, (binder) => {
     const test = flags.bind(binder, 0, length);
     return () => ({ kind: 'find', test: lower(['own'], (b, [i]) => [flagAt(b, test, i)]) });
   });

@@ -8,7 +8,7 @@ import { flagAt } from '../sequences/views.ts';
 
 /** Runs a body at each position, and gives the number of positions. */
 export function visit(c: Call, length: number, bind: (binder: Binder) => (b: Lowering, i: Expr) => void): number {
-  c.run(':each', { length }, (binder) => {
+  c.run('each', { length }, (binder) => {
     const body = bind(binder);
     return () => ({ kind: 'forEach', body: lower(['own'], (b, [i]) => body(b, i)) });
   });

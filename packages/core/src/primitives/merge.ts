@@ -40,7 +40,7 @@ export function mergeSorted(
 ): Eventual<number> {
   const [length, secondLength] = sides.map(({ keys }) => keys.length);
   const capacity = Math.min(out.length, length + secondLength);
-  const count = c.run(':merge', { length, secondLength, capacity }, (binder) => {
+  const count = c.run('merge', { length, secondLength, capacity }, (binder) => {
     const bound = sides.map(({ keys, records }) =>
       [keys, records].map((source) => source?.bind(binder, 0, keys.length)),
     );

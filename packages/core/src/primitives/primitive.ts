@@ -29,6 +29,13 @@ export interface Reduce extends Fold {
   readonly finish: Fragment;
 }
 
+/** Gives the first position of the smallest word, and of the largest. */
+export interface Extremes {
+  readonly kind: 'extremes';
+  /** (i) → u32 */
+  readonly word: Fragment;
+}
+
 /** Gives the first position that passes, or the length. */
 export interface Find {
   readonly kind: 'find';
@@ -126,4 +133,5 @@ export interface Launch {
   sharedLengths(job: Pick<Job, 'scalars'>): number[];
 }
 
-export type Primitive = Launch | ForEach | Reduce | Find | Scan | Select | RadixSort | MergeSort | Merge | Search;
+export type Primitive =
+  Launch | ForEach | Reduce | Extremes | Find | Scan | Select | RadixSort | MergeSort | Merge | Search;

@@ -13,7 +13,7 @@ import { copyElements } from './for-each.ts';
 /** Runs a reduction. With `out`, the total is stored in its first element rather than brought back. */
 function run(c: Call, values: Source, options: FoldOptions, out?: Source) {
   const { length } = values;
-  return c.run(':reduce', { length }, (binder) => {
+  return c.run('reduce', { length }, (binder) => {
     const accumulator = new Accumulator(binder, values, length, options);
     const output = out?.bind(binder, 0, 1);
     return () => {
@@ -49,19 +49,14 @@ function totalOfNothing(c: Call, layout: Layout, { op, init }: FoldOptions): unk
   return convert(layout, init ?? buildValue(layout, () => 0));
 }
 
-/** The total, or undefined if there are no elements. */
-export function reduceIfAny<T>(c: Call, values: Source, options: FoldOptions): Eventual<T | undefined> {
+export function reduceToValue<T>(c: Call, values: Source, options: FoldOptions): Eventual<T> {
   const scalars = run(c, values, options);
   const layout = c.result as Layout;
-  if (values.length === 0) return undefined;
+  if (values.length === 0) return totalOfNothing(c, layout, options) as T;
   return whenReady(scalars, (results) => {
     let k = 0;
     return buildValue(layout, () => results[k++]) as T;
   });
-}
-
-export function reduceToValue<T>(c: Call, values: Source, options: FoldOptions): Eventual<T> {
-  return (reduceIfAny(c, values, options) ?? totalOfNothing(c, c.result as Layout, options)) as Eventual<T>;
 }
 
 export function reduceToSequence(c: Call, values: Source, options: FoldOptions, out: Source): void {

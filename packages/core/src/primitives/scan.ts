@@ -19,7 +19,7 @@ export function scan(
   heads?: Source,
 ): number {
   const { length } = heads ?? values;
-  c.run(':scan', { length }, (binder) => {
+  c.run('scan', { length }, (binder) => {
     const starts = heads?.bind(binder, 0, length);
     const accumulator = new Accumulator(binder, values, length, options);
     const output = out.bind(binder, 0, length);
@@ -59,7 +59,7 @@ export function reduceRuns(
 ): Eventual<number> {
   const { length } = heads;
   const capacity = Math.min(length, keysOut.length, valuesOut.length);
-  const count = c.run(':runs', { length, capacity }, (binder) => {
+  const count = c.run('runs', { length, capacity }, (binder) => {
     const starts = heads.bind(binder, 0, length);
     const keep = bindMove(binder, keys, length, keysOut, capacity);
     const accumulator = new Accumulator(binder, values, length, options);

@@ -37,7 +37,7 @@ export function checkFit(
 export function compact(c: Call, flags: Source, values: Source, out: Source, name = 'out'): Eventual<number> {
   const { length } = flags;
   const capacity = Math.min(length, out.length);
-  const count = c.run(':select', { length, capacity }, (binder) => {
+  const count = c.run('select', { length, capacity }, (binder) => {
     const test = flags.bind(binder, 0, length);
     const keep = bindMove(binder, values, length, out, capacity);
     return () => ({ kind: 'select', test: lower(['own'], (b, [i]) => [flagAt(b, test, i)]), keep: keep() });
@@ -55,7 +55,7 @@ export interface Rejects {
 export function split(c: Call, flags: Source, values: Source, out: Source, rejects: Rejects): Eventual<number> {
   const { length } = flags;
   const [capacity, room] = [out, rejects.out].map((source) => Math.min(length, source.length));
-  const count = c.run(':split', { length, capacity }, (binder) => {
+  const count = c.run('split', { length, capacity }, (binder) => {
     const test = flags.bind(binder, 0, length);
     const keep = bindMove(binder, values, length, out, capacity);
     const [input, output, start] = [

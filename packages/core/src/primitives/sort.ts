@@ -72,7 +72,7 @@ function isPlain(c: Call, records: Source): boolean {
 /** Sorts records of plain columns by their first part, of type `keys`. */
 export function sortColumns(c: Call, records: Source, keys: () => Layout, compare: NamedFunctor | undefined): void {
   const { length } = records;
-  c.run(':sort', { length }, (binder) => {
+  c.run('sort', { length }, (binder) => {
     const columns = records.bind(binder, 0, length).buffers as Buffer[];
     const operator = compare && new Operator(binder, compare);
     return () => {

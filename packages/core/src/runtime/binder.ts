@@ -8,6 +8,7 @@ import type { ScalarType, TypedArray } from '../elements/types.ts';
 import type { Buffer } from '../ir/statement.ts';
 import type { Address, Column } from './backend.ts';
 import type { Call } from './call.ts';
+import { emptyKey, type Token } from './key-tree.ts';
 import { MAX_LENGTH } from './lowering.ts';
 
 /** The scalars that hold the call's random seed. */
@@ -19,12 +20,14 @@ export class Binder {
   /** The argument being bound. */
   argument = '';
   functors = 0;
+  private node = emptyKey();
 
   /** Without a call, the walk only serves to infer a type. */
   constructor(
     readonly call: Call | undefined,
-    public key: string,
+    kind: string,
   ) {
+    this.mark(call?.name).mark(kind);
     this.scalars = call ? [call.seed[0], call.seed[1]] : [0, 0];
   }
 
@@ -38,13 +41,24 @@ export class Binder {
       throw new RangeError(`${this.what} spans ${length} elements, and one call can reach ${MAX_LENGTH}`);
   }
 
+  /** Equal for walks that made the same marks. */
+  get key(): number {
+    return this.node.id;
+  }
+
+  /** Adds something that shapes the code to the key. Text from the user must follow a mark that announces it. */
+  mark(token: Token): this {
+    this.node = this.node.after(token);
+    return this;
+  }
+
   scalar(value: Scalar): number {
     return this.scalars.push(value) - 1;
   }
 
   column(type: ScalarType, memory: Address['memory'], byteOffset: number, length: number, array?: TypedArray): Buffer {
     this.checkReach(length);
-    this.key += type;
+    this.mark(type);
     const byteLength = length * SCALARS[type].bytes;
     return {
       space: 'call',

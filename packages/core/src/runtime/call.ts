@@ -50,7 +50,7 @@ export class Call {
   }
 
   binder(kind = ''): Binder {
-    return new Binder(this, this.name + kind);
+    return new Binder(this, kind);
   }
 
   /** Runs once all the call's results are in. */

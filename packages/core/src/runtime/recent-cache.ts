@@ -1,6 +1,6 @@
 /** A map that holds a bounded number of entries, and drops the one that was used longest ago. */
 export class RecentCache<V> {
-  private readonly entries = new Map<string, { value: V; used: number }>();
+  private readonly entries = new Map<string | number, { value: V; used: number }>();
   private clock = 0;
 
   constructor(
@@ -8,17 +8,13 @@ export class RecentCache<V> {
     private readonly onDrop?: (value: V) => void,
   ) {}
 
-  get size(): number {
-    return this.entries.size;
-  }
-
-  get(key: string): V | undefined {
+  get(key: string | number): V | undefined {
     const entry = this.entries.get(key);
     if (entry) entry.used = ++this.clock;
     return entry?.value;
   }
 
-  set(key: string, value: V): V {
+  set(key: string | number, value: V): V {
     if (this.entries.size >= this.limit) {
       const [oldestKey, oldest] = [...this.entries].reduce((a, b) => (a[1].used < b[1].used ? a : b));
       this.entries.delete(oldestKey);

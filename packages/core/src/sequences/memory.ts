@@ -46,7 +46,7 @@ export function columnOffsets({ leaves }: Layout, capacity: number): number[] {
 }
 
 export function bindLayout(binder: Binder, layout: Layout, column: (k: number) => Buffer): Access {
-  if (layout.fields) binder.key += layout.key;
+  if (layout.fields) binder.mark(layout.key);
   return new ColumnAccess(
     binder.what,
     layout,
@@ -66,7 +66,7 @@ export function temporary(
     length,
     layout: () => layout,
     bind(binder, from, count) {
-      binder.key += '~';
+      binder.mark('~');
       return bindLayout(binder, layout, (k) => {
         const type = layout.leaves[k];
         return binder.column(type, memory, byteOffset + offsets[k] + from * SCALARS[type].bytes, count);
@@ -124,7 +124,7 @@ export class ArraySource implements Source {
       throw new RangeError(`${what} is an iterator over an array that has since shrunk`);
     const access = new ColumnAccess(what, this.layout(), [binder.array(array, from, count, this.type)]);
     if (this.type !== 'u8' || array[Symbol.toStringTag] !== 'Uint8ClampedArray') return access;
-    binder.key += 'clamped';
+    binder.mark('clamped');
     return {
       layout: access.layout,
       buffers: access.buffers,

@@ -16,7 +16,7 @@ export function negated(flags: Source): Source {
     length: flags.length,
     layout: flagLayout,
     bind(binder, from, count) {
-      binder.key += 'not';
+      binder.mark('not');
       const inner = flags.bind(binder, from, count);
       return readOnly(binder, flagLayout, (b, i) => new Bool(flagAt(b, inner, i).not()));
     },
@@ -29,7 +29,7 @@ export function runStarts(keys: Source, equal: NamedFunctor): Source {
     length: keys.length,
     layout: flagLayout,
     bind(binder, from, count) {
-      binder.key += 'starts';
+      binder.mark('starts');
       const inner = keys.bind(binder, from, count);
       const same = new Operator(binder, equal);
       return readOnly(binder, flagLayout, (b, i) => {

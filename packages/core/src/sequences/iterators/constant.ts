@@ -34,7 +34,7 @@ function constant(layout: Layout, value: unknown): Source {
     length: Infinity,
     layout: () => layout,
     bind(binder) {
-      binder.key += `constant${layout.key}`;
+      binder.mark('constant').mark(layout.key);
       const bound = bindValue(binder, 'value', value);
       return readOnly(
         binder,

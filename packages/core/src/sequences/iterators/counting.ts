@@ -26,9 +26,9 @@ export function counting(start: Numeric, step: Numeric, layout?: Layout): Source
     length: Infinity,
     layout: elements,
     bind(binder, from, count) {
-      binder.key += `counting${type}`;
+      binder.mark('counting').mark(type);
       if (isBig) {
-        binder.key += 'big';
+        binder.mark('big');
         const [first, stride] = [BigInt(start) + BigInt(from) * BigInt(step), BigInt(step)].map((each) =>
           binder.scalar(each),
         );
@@ -42,7 +42,7 @@ export function counting(start: Numeric, step: Numeric, layout?: Layout): Source
         // An inferred type must hold for every window, so only a real call may rely on this one's values.
         const isIndex = binder.call && step === 1 && ends[0] >= 0 && ends[1] <= MAX_LENGTH;
         const first = binder.scalar(ends[0]);
-        binder.key += isIndex ? 'index' : 'int';
+        binder.mark(isIndex ? 'index' : 'int');
         return readOnly(binder, elements, (_, i) => {
           const offset = argument('i32', first);
           if (isIndex) return stored(indexNumber(i.add(offset, true)));

@@ -8,7 +8,7 @@ export const DISCARD: Source = {
   length: Infinity,
   layout,
   bind(binder) {
-    binder.key += 'discard';
+    binder.mark('discard');
     return writeOnly(binder, layout, () => {});
   },
 };

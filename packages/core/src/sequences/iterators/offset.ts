@@ -32,10 +32,10 @@ export function offsetIterator<S extends Sequence>(
     length: inner.source.length,
     layout: () => inner.source.layout(),
     bind(binder, from) {
-      binder.key += 'offset';
+      binder.mark('offset');
       const shift = cell.source.bind(binder, 0, 1);
       const first = binder.scalar(from);
-      binder.key += ',';
+      binder.mark(',');
       return lookUp(binder, inner.source, (b, i) => {
         const amount = shift.read(b, int(0));
         const position = indexNumber(i.add(argument('i32', first), true));

@@ -29,9 +29,9 @@ export function permuted(values: Source, indices: Source): Source {
     length: indices.length,
     layout: () => values.layout(),
     bind(binder, from, count) {
-      binder.key += 'permute';
+      binder.mark('permute');
       const map = indices.bind(binder, from, count);
-      binder.key += ',';
+      binder.mark(',');
       return lookUp(binder, values, (b, i) => map.read(b, i));
     },
   };

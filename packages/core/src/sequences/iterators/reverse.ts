@@ -8,7 +8,7 @@ export function reversed(source: Source): Source {
     length: source.length,
     layout: () => source.layout(),
     bind(binder, from, count) {
-      binder.key += 'reverse';
+      binder.mark('reverse');
       const last = binder.scalar(count - 1);
       return reindexed(source.bind(binder, source.length - from - count, count), (_, i) =>
         argument('i32', last).sub(i, true),

@@ -19,7 +19,7 @@ export function shuffled(length: number, seed: Seed): Source {
     length,
     layout,
     bind(binder, from) {
-      binder.key += 'shuffle';
+      binder.mark('shuffle');
       const slots = [from, length, bits >> 1, bits - (bits >> 1), ...seed].map((value) => binder.scalar(value));
       return readOnly(binder, layout, (b, i) => {
         const [first, limit, lowBits, highBits, ...key] = slots.map((slot) => argument('u32', slot));

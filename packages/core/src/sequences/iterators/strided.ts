@@ -19,7 +19,7 @@ export function stridedIterator<S extends Sequence>(s: S, stride: number): Seque
     bind(binder, from, count) {
       const span = count > 0 ? (count - 1) * stride + 1 : 0;
       binder.checkReach(span);
-      binder.key += 'stride';
+      binder.mark('stride');
       const step = binder.scalar(stride);
       return reindexed(inner.source.bind(binder, count > 0 ? from * stride : 0, span), (_, i) =>
         i.mul(argument('i32', step)),

@@ -25,7 +25,7 @@ export function tabulateOutputIterator<V = number>(
     layout,
     bind(binder, from) {
       binder.checkReach(from);
-      binder.key += 'tabulate';
+      binder.mark('tabulate');
       const operator = new Operator(binder, named);
       const first = binder.scalar(from);
       return writeOnly(binder, layout, (b, i, value) => {

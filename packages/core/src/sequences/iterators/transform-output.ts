@@ -37,7 +37,7 @@ export function transformOutputIterator<S extends Output, V = ElementOf<S>>(
     length: inner.source.length,
     layout: () => inner.source.layout(),
     bind(binder, from, count) {
-      binder.key += 'through(';
+      binder.mark('through(');
       const access = inner.source.bind(binder, from, count);
       return writeOnly(binder, access.layout, writingThrough(binder, access, named, from));
     },
@@ -68,7 +68,7 @@ export function transformInputOutputIterator<S extends Mutable, V extends Return
     length: inner.source.length,
     layout: () => inferElements(source),
     bind(binder, from, count) {
-      binder.key += 'both(';
+      binder.mark('both(');
       const access = inner.source.bind(binder, from, count);
       const reader = new Operator(binder, reading);
       return {

@@ -53,15 +53,15 @@ export class Mapped implements Source {
 
   bind(binder: Binder, from: number, count: number): Access {
     const { destination } = this;
-    binder.key += typeof destination === 'string' ? `${destination}(` : 'map(';
+    binder.mark(typeof destination === 'string' ? destination : 'map');
     const inputs = this.inputs.map((input) => {
-      binder.key += ',';
+      binder.mark(',');
       return input.bind(binder, from, count);
     });
     const f = new Operator(binder, this.f);
     const first = binder.scalar(from);
     // In a call, the destination is bound too, and so is already in the key.
-    if (!binder.call && typeof destination === 'object') binder.key += destination.layout().key;
+    if (!binder.call && typeof destination === 'object') binder.mark(destination.layout().key);
     return readOnly(
       binder,
       () => this.layout(),
@@ -83,7 +83,7 @@ export function converted(what: string, source: Source, layout: Layout): Source 
     length: source.length,
     layout: () => layout,
     bind(binder, from, count) {
-      binder.key += `as${layout.key}`;
+      binder.mark('as').mark(layout.key);
       const inner = source.bind(binder, from, count);
       return readOnly(
         binder,

@@ -11,12 +11,12 @@ export function zipped(sources: readonly Source[]): Source {
     layout,
     bind(binder, from, count) {
       const { what } = binder;
-      binder.key += 'zip(';
+      binder.mark('zip(');
       const parts = sources.map((source) => {
-        binder.key += ',';
+        binder.mark(',');
         return source.bind(binder, from, count);
       });
-      binder.key += ')';
+      binder.mark(')');
       return {
         layout,
         get buffers() {

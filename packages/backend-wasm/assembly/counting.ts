@@ -1,0 +1,91 @@
+// The steps of a counting pass over u32 keys. A key's order is that of `key ^ flip`.
+
+/** Set by `measure`. */
+export let lowest: u32 = 0;
+export let highest: u32 = 0;
+
+/** Finds the smallest and the largest key. */
+export function measure(keys: usize, count: i32, flip: u32): void {
+  const end = keys + count * 4;
+  const flips = i32x4.splat(flip);
+  let low = i32x4.splat(-1);
+  let high = i32x4.splat(0);
+  for (; end - keys >= 64; keys += 64) {
+    const a = v128.xor(v128.load(keys), flips);
+    const b = v128.xor(v128.load(keys, 16), flips);
+    const c = v128.xor(v128.load(keys, 32), flips);
+    const d = v128.xor(v128.load(keys, 48), flips);
+    low = i32x4.min_u(low, i32x4.min_u(i32x4.min_u(a, b), i32x4.min_u(c, d)));
+    high = i32x4.max_u(high, i32x4.max_u(i32x4.max_u(a, b), i32x4.max_u(c, d)));
+  }
+  low = i32x4.min_u(low, i64x2.shl(low, 32));
+  high = i32x4.max_u(high, i64x2.shl(high, 32));
+  let least = min<u32>(i32x4.extract_lane(low, 1), i32x4.extract_lane(low, 3));
+  let most = max<u32>(i32x4.extract_lane(high, 1), i32x4.extract_lane(high, 3));
+  for (; keys < end; keys += 4) {
+    least = min(least, load<u32>(keys) ^ flip);
+    most = max(most, load<u32>(keys) ^ flip);
+  }
+  lowest = least;
+  highest = most;
+}
+
+function eightDigits(keys: usize, flip: v128, base: v128, shift: i32): v128 {
+  const a = i32x4.shr_u(i32x4.sub(v128.xor(v128.load(keys), flip), base), shift);
+  const b = i32x4.shr_u(i32x4.sub(v128.xor(v128.load(keys, 16), flip), base), shift);
+  return i16x8.narrow_i32x4_u(a, b);
+}
+
+/** Lists each key's digit, `(key - base) >> shift`, as a u16. It works sixteen at a time, and always once. */
+export function listDigits(keys: usize, count: i32, flip: u32, base: u32, shift: i32, digits: usize): void {
+  const end = digits + count * 2;
+  const flips = i32x4.splat(flip);
+  const bases = i32x4.splat(base);
+  do {
+    v128.store(digits, eightDigits(keys, flips, bases, shift));
+    v128.store(digits, eightDigits(keys + 32, flips, bases, shift), 16);
+    keys += 64;
+    digits += 32;
+  } while (digits < end);
+}
+
+function increase(counters: usize, digit: usize, step: u32): void {
+  const counter = counters + (digit << 2);
+  store<u32>(counter, load<u32>(counter) + step);
+}
+
+/** Adds `step` to the counter of each digit. */
+export function countDigits(digits: usize, count: i32, counters: usize, step: u32): void {
+  const end = digits + count * 2;
+  for (const last = end - 16; digits <= last; digits += 16) {
+    increase(counters, load<u16>(digits), step);
+    increase(counters, load<u16>(digits, 2), step);
+    increase(counters, load<u16>(digits, 4), step);
+    increase(counters, load<u16>(digits, 6), step);
+    increase(counters, load<u16>(digits, 8), step);
+    increase(counters, load<u16>(digits, 10), step);
+    increase(counters, load<u16>(digits, 12), step);
+    increase(counters, load<u16>(digits, 14), step);
+  }
+  for (; digits < end; digits += 2) increase(counters, load<u16>(digits), step);
+}
+
+/** Stores a value at the address in a cursor, and moves the cursor on. */
+function append<T>(cursors: usize, digit: usize, value: T): void {
+  const cursor = cursors + (digit << 2);
+  const target = load<usize>(cursor);
+  store<usize>(cursor, target + sizeof<T>());
+  store<T>(target, value);
+}
+
+/** Moves each element to where the cursor of its digit points. */
+export function distribute<T>(from: usize, digits: usize, count: i32, cursors: usize): void {
+  const end = digits + count * 2;
+  for (const last = end - 8; digits <= last; digits += 8, from += 4 * sizeof<T>()) {
+    append<T>(cursors, load<u16>(digits), load<T>(from));
+    append<T>(cursors, load<u16>(digits, 2), load<T>(from, sizeof<T>()));
+    append<T>(cursors, load<u16>(digits, 4), load<T>(from, 2 * sizeof<T>()));
+    append<T>(cursors, load<u16>(digits, 6), load<T>(from, 3 * sizeof<T>()));
+  }
+  for (; digits < end; digits += 2, from += sizeof<T>()) append<T>(cursors, load<u16>(digits), load<T>(from));
+}
