@@ -1,6 +1,6 @@
 import * as impel from '@impeljs/core';
 import { expect, test } from 'vitest';
-import { device, host, onBoth } from '../support/policies.ts';
+import { host, onBoth } from '../support/policies.ts';
 import { property } from '../support/property.ts';
 import { ALL_TYPES, NUMERIC_TYPES, times } from '../support/values.ts';
 
@@ -45,6 +45,12 @@ onBoth('permuting', (policy) => {
     expect(await impel.reverseCopy(policy, t.input(values), t.output(values.toReversed()))).toBe(t.n);
   });
 
+  test('without a seed, each shuffle differs', async () => {
+    const decks = times(3, () => Int32Array.from(times(52, (i) => i)));
+    for (const deck of decks) await impel.shuffle(policy, deck);
+    expect(new Set(decks.map(String)).size).toBe(3);
+  });
+
   property(policy, 'shuffle and shuffleCopy follow shuffleIterator', NUMERIC_TYPES, async (t) => {
     const [values, seed] = [t.values(), t.below(1000)];
     const map = [...impel.toArray(host, impel.shuffleIterator(t.n, { seed }))];
@@ -74,10 +80,4 @@ test('every order of a short sequence is about as likely', () => {
   const chiSquared = [...counts.values()].reduce((sum, count) => sum + (count - 500) ** 2 / 500, 0);
   expect(counts.size).toBe(24);
   expect(chiSquared).toBeLessThan(50);
-});
-
-test('without a seed, each shuffle differs', async () => {
-  const decks = times(4, () => Int32Array.from(times(52, (i) => i)));
-  for (const [k, deck] of decks.entries()) await impel.shuffle(k % 2 ? host : device, deck);
-  expect(new Set(decks.map(String)).size).toBe(4);
 });

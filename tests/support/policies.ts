@@ -3,12 +3,13 @@ import { createDevice } from '@impeljs/backend-webgpu';
 import { describe } from 'vitest';
 
 export { host };
-export const device = await createDevice();
+/** Only the portability run on Bun, which has no WebGPU, goes without one. */
+export const device = globalThis.IMPEL_HOST_ONLY ? undefined : await createDevice();
 
 /** Declares the same tests for each backend. */
 export function onBoth(title, declare) {
   describe(`${title} on host`, () => declare(host));
-  describe(`${title} on device`, () => declare(device));
+  if (!globalThis.IMPEL_HOST_ONLY) describe(`${title} on device`, () => declare(device));
 }
 
 export const isHost = (policy) => policy.info.backend === 'wasm';

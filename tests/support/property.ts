@@ -10,7 +10,7 @@ const SMALL = [0, 1, 2, 3, ...around([16, 64, 128, 256])];
 const LARGE = [...around([1024, 1920, 2688, 3968, 4096, 8192, 16384, 32768]), 40_001];
 
 /** Raise it for a longer search. */
-const EFFORT = Number(globalThis.process?.env?.IMPEL_EFFORT ?? 1);
+const EFFORT = Number(globalThis.IMPEL_EFFORT ?? globalThis.process?.env?.IMPEL_EFFORT ?? 1);
 
 class Trial {
   checks = [];

@@ -10,7 +10,7 @@ import {
   type Usage,
 } from '@impeljs/core/backend';
 import { copyWords } from './bindings.ts';
-import { alignUp, Memory } from './buffers.ts';
+import { alignUp, COPY_DST, checkUsage, Memory } from './buffers.ts';
 import { byteCopyKernel, countSumKernel, kernelFor } from './kernels/index.ts';
 import { Mirrors } from './mirrors.ts';
 import { Pipelines } from './pipeline.ts';
@@ -80,6 +80,7 @@ export class DeviceBackend implements Backend {
 
   clear(region: Region): void {
     const memory = region.memory as Memory;
+    checkUsage(memory, COPY_DST);
     const end = paddedEnd(region, region.byteLength);
     const first = Math.min(alignUp(region.byteOffset, 4), end);
     const last = Math.max(end - (end % 4), first);
@@ -94,6 +95,7 @@ export class DeviceBackend implements Backend {
     const memory = to.memory as Memory;
     const { byteLength } = bytes;
     if (byteLength === 0) return;
+    checkUsage(memory, COPY_DST);
     if (queue.isFull) queue.flush();
     const end = paddedEnd(to, byteLength);
     const isAligned = to.byteOffset % 4 === 0 && end % 4 === 0;

@@ -1,11 +1,13 @@
 /** Fits the buffers of a job into the few storage bindings that a shader may have. */
 import type { Address, Region } from '@impeljs/core/backend';
-import { alignUp, type Memory, pack } from './buffers.ts';
+import { alignUp, COPY_DST, COPY_SRC, checkUsage, type Memory, pack } from './buffers.ts';
 import type { Queue } from './queue.ts';
 
 export function copyWords(queue: Queue, from: Address, to: Address, byteLength: number): void {
   const [source, target] = [from.memory, to.memory] as Memory[];
   if (byteLength === 0) return;
+  checkUsage(source, COPY_SRC);
+  checkUsage(target, COPY_DST);
   queue.record([source, target], ({ encoder }) =>
     encoder.copyBufferToBuffer(source.buffer, from.byteOffset, target.buffer, to.byteOffset, byteLength),
   );

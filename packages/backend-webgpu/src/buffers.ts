@@ -149,3 +149,11 @@ export class BufferPool {
     return memory;
   }
 }
+
+/** A wrapped buffer may lack a usage. WebGPU would only say so later, and drop other work with it. */
+export function checkUsage({ usage }: Memory, needed: typeof COPY_SRC | typeof COPY_DST): void {
+  if (!(usage & needed))
+    throw new TypeError(
+      `This needs a wrapped GPUBuffer to have the usage ${needed === COPY_SRC ? 'COPY_SRC' : 'COPY_DST'}`,
+    );
+}

@@ -66,8 +66,8 @@ export class Device extends Policy {
   }
 
   /**
-   * A vector on a buffer that the application owns, with the usages STORAGE, COPY_SRC and COPY_DST. The fields of a
-   * tuple or struct lie in columns, each starting on a multiple of 16 bytes. Disposing the vector leaves the buffer.
+   * A vector on a buffer that the application owns, with the usage STORAGE, and for copies COPY_SRC and COPY_DST.
+   * Fields lie in columns, each starting on a multiple of 16 bytes. Disposing the vector leaves the buffer alone.
    */
   wrap<const T extends ElementType>(gpuBuffer: GPUBuffer, type: T, length: number): Vector<T, this> {
     if (typeof gpuBuffer?.mapAsync !== 'function')

@@ -1,6 +1,6 @@
 /** Brings bytes back from the GPU, in call order, together with whatever the shaders have reported. */
 import type { Region } from '@impeljs/core/backend';
-import { alignUp, COPY_DST, MAP_READ, type Memory, pack } from './buffers.ts';
+import { alignUp, COPY_DST, COPY_SRC, checkUsage, MAP_READ, type Memory, pack } from './buffers.ts';
 import type { Queue } from './queue.ts';
 import { type Speaker, STATUS_BYTES, StatusReport } from './status.ts';
 
@@ -34,6 +34,7 @@ export class Readback {
   /** `use` sees the bytes only while it runs. `involved` are the buffers without which they would mean nothing. */
   read<T>(wanted: readonly Region[], involved: readonly Memory[], use: (parts: Uint8Array[]) => T): Promise<T> {
     const { queue, report } = this;
+    for (const { memory } of wanted) checkUsage(memory as Memory, COPY_SRC);
     const regions = report
       ? [...wanted, { memory: this.status, byteOffset: 0, byteLength: report.byteLength }]
       : wanted;

@@ -29,7 +29,7 @@ export function reduceKernel({ load, combine, finish }: Reduce, columnCount: num
   // Eight threads fold those totals, then one thread folds theirs.
   var count = min(end - base, ${threads}u);
   for (var width = 8u; width > 0u; width /= 8u) {
-    totals[thread] = total;
+    if (thread < count) { totals[thread] = total; }
     workgroupBarrier();
     if (thread < width) {
       for (var k = thread + width; k < count; k += width) { total = combine(total, totals[k]); }

@@ -118,12 +118,13 @@ export class Storage {
     old.drop();
   }
 
-  /** A typed array on this memory may outlive every trace of it, so from now on only `dispose` frees it. */
+  /** A typed array or GPUBuffer on this memory may outlive every trace of it, so from now on only `dispose` frees it. */
   keepUntilDisposed(): void {
     forgotten.unregister(this.lease);
   }
 
   expose(): unknown {
+    if (this.backend.expose) this.keepUntilDisposed();
     return this.backend.expose?.(this.lease.region);
   }
 

@@ -1,6 +1,6 @@
 import * as impel from '@impeljs/core';
 import { expect, test } from 'vitest';
-import { failure, host, onBoth } from './support/policies.ts';
+import { failure, host, onBoth } from '../support/policies.ts';
 
 const {
   capture,

@@ -1,8 +1,8 @@
 // The rules that hold for every algorithm: order, ties, operands, accumulators, overlap and bad calls.
 import * as impel from '@impeljs/core';
 import { expect, test } from 'vitest';
-import { device, failure, host, onBoth } from './support/policies.ts';
-import { expectElements, generator, times } from './support/values.ts';
+import { failure, onBoth } from '../support/policies.ts';
+import { expectElements, generator, times } from '../support/values.ts';
 
 const { capture } = impel;
 const iota = (n, first = 0) => Int32Array.from(times(n, (i) => first + i));
@@ -245,8 +245,4 @@ onBoth('bad calls', (policy) => {
       expect((await whole.toArray()).filter((_, i) => i < 40 || i >= 80).every((x) => x === -1)).toBe(true);
     });
   }
-});
-
-test('a device vector under host is an error that names copy', () => {
-  expect(() => impel.reduce(host, device.vector('i32', 3))).toThrow(/reduce: s is a vector on a device.*copy\(/);
 });

@@ -1,8 +1,8 @@
 // A device has no f64 or 64-bit integers, so it computes them with words. The host runs the same checks.
 import { transform, zipIterator } from '@impeljs/core';
 import { test } from 'vitest';
-import { onBoth } from './support/policies.ts';
-import { expectElements, generator, randomValue, stored, times } from './support/values.ts';
+import { onBoth } from '../support/policies.ts';
+import { expectElements, generator, randomValue, stored, times } from '../support/values.ts';
 
 const MAGNITUDES = [
   0,

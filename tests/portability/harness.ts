@@ -1,0 +1,38 @@
+// As much of vitest as the algorithm suite uses, for runtimes that vitest does not run in.
+import {
+  ASYMMETRIC_MATCHERS_OBJECT,
+  GLOBAL_EXPECT,
+  JestAsymmetricMatchers,
+  JestChaiExpect,
+  JestExtend,
+  setState,
+} from '@vitest/expect';
+import * as chai from 'chai';
+
+for (const plugin of [JestExtend, JestChaiExpect, JestAsymmetricMatchers]) chai.use(plugin);
+export const expect = Object.assign(chai.expect, globalThis[ASYMMETRIC_MATCHERS_OBJECT]);
+globalThis[GLOBAL_EXPECT] = expect;
+setState({ assertionCalls: 0 }, expect);
+
+const steps = [];
+let group = '';
+
+export function describe(name, declare) {
+  group = `${name}: `;
+  declare();
+  group = '';
+}
+export const test = (name, run) => steps.push({ name: group + name, run });
+export const beforeAll = (run) => test('set-up', run);
+
+export async function runAll() {
+  const failures = [];
+  for (const { name, run } of steps) {
+    try {
+      await run();
+    } catch (error) {
+      failures.push(`${name}: ${error.message.slice(0, 900)}`);
+    }
+  }
+  return { failures, count: steps.length };
+}

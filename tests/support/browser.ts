@@ -1,0 +1,48 @@
+// Debian's Chromium, and a server for the pages that it opens.
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { delimiter, extname, join, normalize } from 'node:path';
+import { chromium } from 'playwright-core';
+
+const TYPES = {
+  '.html': 'text/html',
+  '.js': 'text/javascript',
+  '.css': 'text/css',
+  '.svg': 'image/svg+xml',
+  '.json': 'application/json',
+};
+
+export const ISOLATED = { 'Cross-Origin-Opener-Policy': 'same-origin', 'Cross-Origin-Embedder-Policy': 'require-corp' };
+
+export function launchChromium() {
+  const candidates = process.env.PATH.split(delimiter).flatMap((folder) =>
+    ['chromium', 'chromium-browser'].map((name) => join(folder, name)),
+  );
+  const executablePath = process.env.CHROMIUM ?? candidates.find(existsSync);
+  if (!executablePath) throw new Error('These tests need chromium on the PATH, or its path in CHROMIUM');
+  // Chromium brings its own SwiftShader.
+  const { VK_ICD_FILENAMES, LD_LIBRARY_PATH, ...env } = process.env;
+  const args = [
+    '--enable-unsafe-webgpu',
+    '--disable-dawn-features=use_vulkan_zero_initialize_workgroup_memory_extension',
+    '--disable-gpu-watchdog',
+  ];
+  return chromium.launch({ executablePath, args, env });
+}
+
+/** Serves a folder on the loopback address. */
+export async function serve(folder, headers = {}) {
+  const server = createServer((request, response) => {
+    const path = join(folder, normalize(new URL(request.url, 'http://localhost').pathname));
+    const file = [path, `${path}.html`, join(path, 'index.html')].find(
+      (each) => existsSync(each) && statSync(each).isFile(),
+    );
+    response.writeHead(file ? 200 : 404, {
+      'Content-Type': TYPES[extname(file ?? '')] ?? 'application/octet-stream',
+      ...headers,
+    });
+    response.end(file && readFileSync(file));
+  });
+  await new Promise((listening) => server.listen(0, '127.0.0.1', listening));
+  return { url: `http://127.0.0.1:${server.address().port}`, close: () => server.close().closeAllConnections() };
+}
