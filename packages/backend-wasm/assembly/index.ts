@@ -1,12 +1,14 @@
 // The kernels' entry points.
 export { buildPackingTables } from './flags';
+export { finishHistogram, startHistogram } from './histogram';
 export { becomeThread, copyBytes } from './job';
 export { merge } from './merge';
 export { mergeSort } from './merge-sort';
 export { radixSort } from './radix';
+export { sortSegments } from './radix-segments';
 export { finishReduce } from './reduce';
 export { finishRuns } from './scan';
-export { runRange } from './tasks';
+export { finishBlocks, runRange } from './tasks';
 export { abortJob, allowSleeping, closeGate, enterGate, leaveGate, takeTasks } from './threads';
 
 /** Wasm has no remainder of floats, so generated routines call this. */

@@ -21,6 +21,9 @@ export const OPTION = 108;
 export const EXTRA = 112;
 /** The position at which the current range of blocks starts. */
 export const FIRST = 116;
+/** The address of the bounds of a segmented sort, and the number of segments. */
+export const BOUNDS = 120;
+export const SEGMENT_COUNT = 124;
 
 // Written while a job runs, each on a cache line of its own.
 /** One more than the number of the check that failed. */
@@ -81,14 +84,17 @@ export const FIND = 3;
 export const SCAN = 4;
 export const SELECT = 5;
 export const LAUNCH = 6;
-export const SEARCH = 7;
-export const MERGE = 8;
-export const SORT_TILE = 9;
-export const MERGE_PASS = 10;
-export const RADIX_RANGE = 11;
-export const RADIX_COUNT = 12;
-export const RADIX_SCATTER = 13;
-export const RADIX_BUCKET = 14;
+export const HISTOGRAM = 7;
+export const REDUCE_SEGMENTS = 8;
+export const SEARCH = 9;
+export const MERGE = 10;
+export const SORT_TILE = 11;
+export const MERGE_PASS = 12;
+export const RADIX_RANGE = 13;
+export const RADIX_COUNT = 14;
+export const RADIX_SCATTER = 15;
+export const RADIX_BUCKET = 16;
+export const RADIX_SEGMENTS = 17;
 
 // The bits of MODE.
 /** The columns hold addresses, so the kernel needs no routine to read them, or to write them. */

@@ -217,26 +217,23 @@ function runSplit(split: Split): void {
   }
 }
 
-/** Sorts a bucket at once if it is a leaf. Otherwise it pushes it at `top`. Gives the new top. */
-function takeBucket(split: Split, bucket: i32, top: usize): usize {
-  const from = load<i32>(split.bound(bucket));
-  const to = load<i32>(split.bound(bucket + 1));
+/** Sorts a range at once if it is a leaf. Otherwise it pushes it at `top`. Gives the new top. */
+function takeRange(from: i32, to: i32, side: i32, word: i32, top: usize): usize {
   if (to - from > field(BLOCK)) {
-    v128.store(top, i32x4(from, to, split.side ^ 1, split.word));
+    v128.store(top, i32x4(from, to, side, word));
     return top + 16;
   }
-  if (to > from) sortLeaf(from, to, split.side ^ 1, split.word, scratch());
+  if (to > from) sortLeaf(from, to, side, word, scratch());
   return top;
 }
 
-export function radixTask(task: i32, index: i32): void {
-  const first = changetype<Split>(load<usize>(SHARED));
-  if (task !== RADIX_BUCKET) {
-    runPart(first, task, index);
-    return;
-  }
+function takeBucket(split: Split, bucket: i32, top: usize): usize {
+  return takeRange(load<i32>(split.bound(bucket)), load<i32>(split.bound(bucket + 1)), split.side ^ 1, split.word, top);
+}
+
+function sortPending(top: usize): void {
   const split = changetype<Split>(workspace());
-  for (let top = takeBucket(first, index, pending()); top > pending(); ) {
+  while (top > pending()) {
     top -= 16;
     v128.store(changetype<usize>(split), v128.load(top));
     split.parts = 1;
@@ -245,13 +242,25 @@ export function radixTask(task: i32, index: i32): void {
   }
 }
 
-export function radixSort(): void {
-  if (field(LENGTH) <= field(BLOCK)) {
-    sortLeaf(0, field(LENGTH), 0, 0, scratch());
+export function radixTask(task: i32, index: i32): void {
+  const first = changetype<Split>(load<usize>(SHARED));
+  if (task === RADIX_BUCKET) sortPending(takeBucket(first, index, pending()));
+  else runPart(first, task, index);
+}
+
+/** Sorts a range on this thread. */
+export function sortAlone(from: i32, to: i32): void {
+  sortPending(takeRange(from, to, 0, 0, pending()));
+}
+
+/** Sorts a range on all threads. */
+export function radixSort(from: i32, to: i32): void {
+  if (to - from <= field(BLOCK)) {
+    sortLeaf(from, to, 0, 0, scratch());
     return;
   }
   const split = changetype<Split>(load<usize>(SHARED));
-  v128.store(changetype<usize>(split), i32x4(0, field(LENGTH), 0, 0));
+  v128.store(changetype<usize>(split), i32x4(from, to, 0, 0));
   split.parts = field(THREADS);
   runSplit(split);
   parallel(RADIX_BUCKET, split.buckets);

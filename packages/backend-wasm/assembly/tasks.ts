@@ -2,6 +2,7 @@
 
 import { extremesBlock } from './extremes';
 import { findBlock } from './find';
+import { histogramBlock } from './histogram';
 import { clearBytes, columnAt, columnSize, copyBytes, field, hasMode, routine, workspace } from './job';
 import {
   BLOCK,
@@ -9,23 +10,29 @@ import {
   COLUMN_COUNT,
   EXTREMES,
   FIND,
+  FINISH,
   FIRST,
   FOR_EACH,
+  HISTOGRAM,
   LAUNCH,
   LENGTH,
   MERGE,
   MERGE_PASS,
   OPTION,
+  RADIX_SEGMENTS,
   READS_DIRECTLY,
   REDUCE,
+  REDUCE_SEGMENTS,
   SCAN,
   SEARCH,
   SELECT,
+  SHARED,
   SORT_TILE,
 } from './layout';
 import { mergeTile } from './merge';
 import { mergePassTile, sortTile } from './merge-sort';
 import { radixTask } from './radix';
+import { sortShortSegments } from './radix-segments';
 import { reduceBlock } from './reduce';
 import { scanBlock } from './scan';
 import { searchBlock } from './search';
@@ -37,6 +44,7 @@ export function runTask(task: i32, index: i32): void {
   else if (task === MERGE) mergeTile(index);
   else if (task === SORT_TILE) sortTile(index);
   else if (task === MERGE_PASS) mergePassTile(index);
+  else if (task === RADIX_SEGMENTS) sortShortSegments(index);
   else radixTask(task, index);
 }
 
@@ -50,6 +58,8 @@ function runBlock(task: i32, index: i32): void {
   else if (task === SCAN) scanBlock(from, to);
   else if (task === SELECT) selectBlock(from, to);
   else if (task === LAUNCH) launchBlocks(from, to);
+  else if (task === HISTOGRAM) histogramBlock(from, to);
+  else if (task === REDUCE_SEGMENTS) routine(BODY, from, to, load<usize>(SHARED), 0);
   else searchBlock(from, to);
 }
 
@@ -74,4 +84,9 @@ function forEachBlock(from: i32, to: i32): void {
 export function runRange(task: i32, from: i32, to: i32): void {
   store<i32>(FIRST, from);
   parallel(task, (to - from - 1) / field(BLOCK) + 1);
+}
+
+/** Runs the finishing routine for each of the first `count` blocks. */
+export function finishBlocks(count: i32): void {
+  for (let block = 0; block < count; block++) routine(FINISH, block, block + 1, load<usize>(SHARED), 0);
 }

@@ -10,6 +10,7 @@ import { ThreadPool } from './threads/pool.ts';
 
 export class HostBackend implements Backend {
   readonly isQueued = false;
+  readonly sortsSegments = true;
   readonly blockLimits = Object.freeze({ threads: 1024, sharedBytes: 256 * 1024 });
   readonly pool = new ThreadPool(() => this.runtime);
   private started?: Runtime;

@@ -10,7 +10,11 @@ export interface Kernels {
   runRange(task: number, from: number, to: number): void;
   finishReduce(): void;
   finishRuns(): void;
-  radixSort(): void;
+  radixSort(from: number, to: number): void;
+  sortSegments(): void;
+  startHistogram(): void;
+  finishHistogram(): void;
+  finishBlocks(count: number): void;
   mergeSort(): void;
   merge(): void;
   allowSleeping(): void;

@@ -25,6 +25,7 @@ export { type Routine, schedule } from './ir/schedule.ts';
 export * from './ir/statement.ts';
 export { toWords } from './ir/words.ts';
 export type * from './primitives/primitive.ts';
+export { segmentAt } from './primitives/segments.ts';
 export { ArgumentLayout } from './runtime/arguments.ts';
 export * from './runtime/backend.ts';
 export { call } from './runtime/call.ts';

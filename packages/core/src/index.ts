@@ -6,13 +6,16 @@ export * from './algorithms/extrema.ts';
 export * from './algorithms/filling.ts';
 export * from './algorithms/finding.ts';
 export type { FoldOptions, SumOptions } from './algorithms/folding.ts';
+export * from './algorithms/histogram.ts';
 export * from './algorithms/merging.ts';
 export * from './algorithms/partitioning.ts';
 export * from './algorithms/permuting.ts';
+export * from './algorithms/ranking.ts';
 export * from './algorithms/reducing.ts';
 export * from './algorithms/replacing.ts';
 export * from './algorithms/scanning.ts';
 export * from './algorithms/searching.ts';
+export * from './algorithms/segmented.ts';
 export * from './algorithms/sorting.ts';
 export * from './algorithms/transforming.ts';
 export type {

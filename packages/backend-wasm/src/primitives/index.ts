@@ -1,9 +1,11 @@
 import type { Primitive, Usage } from '@impeljs/core/backend';
+import { planHistogram } from './histogram.ts';
 import { planLaunch } from './launch.ts';
 import { planMerge, planMergeSort, planSearch } from './merging.ts';
 import type { Plan } from './plan.ts';
 import { planRadixSort } from './radix-sort.ts';
 import { planExtremes, planReduce } from './reduce.ts';
+import { planReduceSegments } from './reduce-segments.ts';
 import { planScan } from './scan.ts';
 import { planFind, planForEach, planSelect } from './streaming.ts';
 
@@ -13,6 +15,10 @@ export function planFor(primitive: Primitive, usage: readonly Usage[]): Plan {
       return planForEach(primitive, usage);
     case 'reduce':
       return planReduce(primitive);
+    case 'reduceSegments':
+      return planReduceSegments(primitive);
+    case 'histogram':
+      return planHistogram(primitive);
     case 'extremes':
       return planExtremes(primitive);
     case 'find':

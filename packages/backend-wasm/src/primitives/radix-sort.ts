@@ -9,7 +9,7 @@ const splitBytes = (parts: number) => 128 + at.RADIX_BUCKETS * 4 + at.RADIX_BINS
 const leafLength = (length: number) => Math.min(length, length > 2 ** 21 ? 16384 : 8192);
 
 export function planRadixSort(primitive: RadixSort): Plan {
-  const { columns, words, flip } = primitive;
+  const { columns, words, flip, bounds } = primitive;
   const isBare = flip !== undefined && columns.length === 1;
   const keyRoutines = words.map(({ word }) =>
     each((b, { i, offset, p, q }) =>
@@ -34,9 +34,12 @@ export function planRadixSort(primitive: RadixSort): Plan {
       const threads = Math.min(available, Math.max(2, Math.floor(spare / 11 / (workspace + at.RADIX_BINS * 4))));
       return { block, workspace, threads, shared: splitBytes(threads) + spare };
     },
-    finish(runtime, { length }, shared) {
+    finish(runtime, { length, columns: bound }, shared) {
       placeSpares(runtime, primitive, length, shared + splitBytes(runtime.word(at.THREADS)));
-      runtime.kernels.radixSort();
+      if (!bounds) return runtime.kernels.radixSort(0, length);
+      runtime.setWord(at.BOUNDS, bound[bounds.slot].byteOffset);
+      runtime.setWord(at.SEGMENT_COUNT, bound[bounds.slot].length - 1);
+      runtime.kernels.sortSegments();
     },
   };
 }

@@ -1,10 +1,12 @@
 import { argument, type Buffer, buildFragment, int, type Primitive } from '@impeljs/core/backend';
 import { findKernel, forEachKernel, searchKernel } from './for-each.ts';
+import { histogramKernel } from './histogram.ts';
 import type { Kernel } from './kernel.ts';
 import { launchKernel } from './launch.ts';
 import { mergeKernel, mergeSortKernel } from './merge.ts';
 import { radixSortKernel } from './radix-sort.ts';
 import { extremesKernel, reduceKernel } from './reduce.ts';
+import { reduceSegmentsKernel } from './reduce-segments.ts';
 import { scanKernel } from './scan.ts';
 import { selectKernel } from './select.ts';
 
@@ -16,6 +18,10 @@ export function kernelFor(primitive: Primitive, columnCount: number): Kernel {
       return findKernel(primitive, columnCount);
     case 'reduce':
       return reduceKernel(primitive, columnCount);
+    case 'reduceSegments':
+      return reduceSegmentsKernel(primitive, columnCount);
+    case 'histogram':
+      return histogramKernel(primitive, columnCount);
     case 'extremes':
       return extremesKernel(primitive, columnCount);
     case 'scan':

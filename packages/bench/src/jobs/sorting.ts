@@ -4,7 +4,7 @@ import { filled, floats, uniform, words } from '../data.ts';
 import { type Arrays, defineJob, type Job, type Numbers } from '../job.ts';
 
 /** A radix sort, as someone who needs speed from plain JavaScript would write it. */
-function radixSort(keys: Uint32Array, values?: Uint32Array): void {
+export function radixSort(keys: Uint32Array, values?: Uint32Array): void {
   let [from, to]: Uint32Array[] = [keys, new Uint32Array(keys.length)];
   let [carried, carriedTo]: (Uint32Array | undefined)[] = [values, values && new Uint32Array(keys.length)];
   for (let shift = 0; shift < 32; shift += 8) {

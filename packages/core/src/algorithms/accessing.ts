@@ -2,13 +2,13 @@
 
 import type { Storable, TypedArray } from '../elements/types.ts';
 import { checkInteger } from '../errors.ts';
-import { copyElements } from '../primitives/for-each.ts';
+import { copyElements, copyOf } from '../primitives/for-each.ts';
 import { type Eventual, whenReady } from '../runtime/backend.ts';
 import { type Call, call, NO_OPTIONS } from '../runtime/call.ts';
 import { SETTINGS } from '../runtime/engine.ts';
 import type { Policy, Result } from '../runtime/policy.ts';
 import { repeated } from '../sequences/iterators/constant.ts';
-import { temporary } from '../sequences/memory.ts';
+
 import { type ElementOf, type Input, internalsOf, type Output, type Sequence } from '../sequences/sequence.ts';
 import { type Source, windowOf } from '../sequences/source.ts';
 import { bounded, sequenceArgument } from './arguments.ts';
@@ -25,11 +25,7 @@ function elementAt(c: Call, sequence: Sequence, i: number): Source {
   return windowOf(source, checkInteger(`${c.name}: i`, i, 0, source.length - 1), 1);
 }
 
-function collect(c: Call, source: Source): Eventual<TypedArray | unknown[]> {
-  const copy = temporary(c, source.layout(), source.length);
-  copyElements(c, source.length, source, copy);
-  return copy.fetch();
-}
+const collect = (c: Call, source: Source): Eventual<TypedArray | unknown[]> => copyOf(c, source).fetch();
 
 /**
  * Element `i` of any sequence.

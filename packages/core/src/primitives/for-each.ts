@@ -1,9 +1,13 @@
 /** Element-wise work. */
+
+import type { Layout } from '../elements/layout.ts';
 import type { Expr } from '../ir/expr.ts';
 import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
 import { type Lowering, lower } from '../runtime/lowering.ts';
-import type { Source } from '../sequences/source.ts';
+import { repeated } from '../sequences/iterators/constant.ts';
+import { temporary } from '../sequences/memory.ts';
+import { type Source, windowOf } from '../sequences/source.ts';
 import { flagAt } from '../sequences/views.ts';
 
 /** Runs a body at each position, and gives the number of positions. */
@@ -22,6 +26,17 @@ export function copyElements(c: Call, length: number, from: Source, to: Source):
     return (b, i) => output.write(b, i, input.read(b, i));
   });
 }
+
+/** The elements, in scratch memory. */
+export function copyOf(c: Call, source: Source, layout = source.layout()): ReturnType<typeof temporary> {
+  const copy = temporary(c, layout, source.length);
+  copyElements(c, source.length, source, copy);
+  return copy;
+}
+
+/** Scratch zeros. */
+export const zeros = (c: Call, layout: Layout, length: number): ReturnType<typeof temporary> =>
+  copyOf(c, windowOf(repeated('value', 0), 0, length), layout);
 
 /** Copies `from` where the flag is set, and elsewhere `otherwise` or nothing. Only the chosen side is read. */
 export function copyWhere(

@@ -3,6 +3,7 @@
  * A backend calls a fragment only with positions that exist, and with values that other fragments gave.
  */
 
+import type { Expr } from '../ir/expr.ts';
 import type { Buffer, Fragment } from '../ir/statement.ts';
 import type { Job } from '../runtime/backend.ts';
 
@@ -27,6 +28,28 @@ export interface Reduce extends Fold {
   readonly kind: 'reduce';
   /** (total) → results; runs once. */
   readonly finish: Fragment;
+}
+
+/** Segment j runs from element j of this column of i32 to element j + 1. They never fall, and stay within the length. */
+export type Bounds = Buffer;
+
+/** Folds each segment that is not empty. */
+export interface ReduceSegments extends Fold {
+  readonly kind: 'reduceSegments';
+  readonly bounds: Bounds;
+  /** The number of segments, an i32. */
+  readonly count: Expr;
+  /** (segment, total) */
+  readonly store: Fragment;
+}
+
+/** Adds the elements to `capacity` bins. */
+export interface Histogram {
+  readonly kind: 'histogram';
+  /** (i) → an i32 bin, or `capacity` for none */
+  readonly bin: Fragment;
+  /** The counts, as u32. */
+  readonly columns: readonly [Buffer];
 }
 
 /** Gives the first position of the smallest word, and of the largest. */
@@ -81,6 +104,8 @@ export interface RadixSort extends SortedColumns {
   readonly words: readonly { readonly word: Fragment; readonly bits: number }[];
   /** Set if the one word is the one 32-bit key column, exclusive-or this. */
   readonly flip?: number;
+  /** Each segment is sorted by itself. Only a backend that `sortsSegments` gets this. */
+  readonly bounds?: Bounds | undefined;
 }
 
 /** Whatever `less` says, the result is a permutation of the input. */
@@ -134,4 +159,16 @@ export interface Launch {
 }
 
 export type Primitive =
-  Launch | ForEach | Reduce | Extremes | Find | Scan | Select | RadixSort | MergeSort | Merge | Search;
+  | Launch
+  | ForEach
+  | Reduce
+  | ReduceSegments
+  | Histogram
+  | Extremes
+  | Find
+  | Scan
+  | Select
+  | RadixSort
+  | MergeSort
+  | Merge
+  | Search;

@@ -31,9 +31,12 @@ function run(c: Call, values: Source, options: FoldOptions, out?: Source) {
   });
 }
 
+export const needsElements = ({ op, init }: FoldOptions): boolean =>
+  init === undefined && op !== undefined && op.functor !== plus;
+
 /** What reducing no elements gives, in the kinds of value of `layout`. */
-function totalOfNothing(c: Call, layout: Layout, { op, init }: FoldOptions): unknown {
-  if (init === undefined && op && op.functor !== plus) {
+export function totalOfNothing(c: Call, layout: Layout, { op, init }: FoldOptions): unknown {
+  if (needsElements({ op, init })) {
     throw new RangeError(`${c.name}: s is empty, so op has nothing to start from. Pass init`);
   }
   const convert = ({ fields, names, type }: Layout, value: unknown): unknown => {

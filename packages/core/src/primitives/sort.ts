@@ -8,10 +8,10 @@ import { overlaps } from '../runtime/backend.ts';
 import type { Call } from '../runtime/call.ts';
 import { Lowering, lower } from '../runtime/lowering.ts';
 import { zipped } from '../sequences/iterators/zip.ts';
-import { temporary } from '../sequences/memory.ts';
+import { bindColumn } from '../sequences/memory.ts';
 import type { Source } from '../sequences/source.ts';
 import { fromRegisters } from '../values/datum.ts';
-import { copyElements } from './for-each.ts';
+import { copyElements, copyOf } from './for-each.ts';
 import type { RadixSort } from './primitive.ts';
 import { defaultKeys, extractKeys, type SortKey, wordsOf } from './sort-keys.ts';
 
@@ -69,21 +69,39 @@ function isPlain(c: Call, records: Source): boolean {
   );
 }
 
-/** Sorts records of plain columns by their first part, of type `keys`. */
-export function sortColumns(c: Call, records: Source, keys: () => Layout, compare: NamedFunctor | undefined): void {
+/** Sorts records of plain columns by their first part, of type `keys`. Only a radix order can have `segments`. */
+export function sortColumns(
+  c: Call,
+  records: Source,
+  keys: () => Layout,
+  compare: NamedFunctor | undefined,
+  segments?: Source,
+): void {
   const { length } = records;
-  c.run('sort', { length }, (binder) => {
+  c.run(segments ? 'sortSegments' : 'sort', { length }, (binder) => {
     const columns = records.bind(binder, 0, length).buffers as Buffer[];
+    const bounds = segments && bindColumn(binder, segments);
     const operator = compare && new Operator(binder, compare);
     return () => {
       const layout = keys();
       const radix = radixWords(layout, operator);
       const sorted = { columns, keyColumns: layout.leaves.length };
       return radix
-        ? { kind: 'radixSort', ...sorted, ...radix }
+        ? { kind: 'radixSort', ...sorted, ...radix, bounds }
         : { kind: 'mergeSort', ...sorted, less: lowerLess(layout, operator as Operator) };
     };
   });
+}
+
+/** Runs `sort` on the records if they are plain columns, and else on a copy that then replaces them. */
+export function asColumns(c: Call, records: Source, sort: (columns: Source) => void): void {
+  if (isPlain(c, records)) {
+    sort(records);
+    return;
+  }
+  const copy = copyOf(c, records);
+  sort(copy);
+  copyElements(c, copy.length, copy, records);
 }
 
 /** A stable sort of `keys`, which `values` follow. */
@@ -93,14 +111,7 @@ export function sortSequences(
   values: Source | undefined,
   compare: NamedFunctor | undefined,
 ): void {
-  const records = values ? zipped([keys, values]) : keys;
-  const layout = () => keys.layout();
-  if (isPlain(c, records)) {
-    sortColumns(c, records, layout, compare);
-    return;
-  }
-  const copy = temporary(c, records.layout(), records.length);
-  copyElements(c, copy.length, records, copy);
-  sortColumns(c, copy, layout, compare);
-  copyElements(c, copy.length, copy, records);
+  asColumns(c, values ? zipped([keys, values]) : keys, (columns) =>
+    sortColumns(c, columns, () => keys.layout(), compare),
+  );
 }

@@ -67,6 +67,8 @@ export interface PolicyStats {
 export interface Backend {
   /** Whether calls are queued and give promises. */
   readonly isQueued: boolean;
+  /** Whether its radix sort takes bounds. Otherwise the number of the segment becomes the leading key. */
+  readonly sortsSegments?: boolean;
   /** The most that one block of a launch can have. */
   readonly blockLimits: { readonly threads: number; readonly sharedBytes: number };
   /** Throws if the backend can no longer be used. */

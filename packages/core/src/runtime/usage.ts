@@ -1,5 +1,5 @@
 /** Reads from a primitive's IR how it uses each column. Overlap handling, streaming and transfers follow from this. */
-import type { Expr } from '../ir/expr.ts';
+import { Expr } from '../ir/expr.ts';
 import { allStatements, escapesOf, type Fragment, type Statement } from '../ir/statement.ts';
 import type { Primitive } from '../primitives/primitive.ts';
 import type { Usage } from './backend.ts';
@@ -7,6 +7,7 @@ import { ROLES } from './lowering.ts';
 
 export function fragmentsOf(part: object): Fragment[] {
   if ('params' in part) return [part as Fragment];
+  if (part instanceof Expr) return [];
   return Object.values(part).flatMap((value) => (typeof value === 'object' && value ? fragmentsOf(value) : []));
 }
 
@@ -43,6 +44,8 @@ export function analyzeUsage(primitive: Primitive, columnCount: number): Usage[]
   usage.forEach((use, slot) => {
     use.replaced = !use.read && use.reach !== 'any' && fragments.some(({ body }) => alwaysStores(body, slot));
   });
+  if ('bounds' in primitive && primitive.bounds)
+    usage[primitive.bounds.slot] = { read: true, written: false, reach: 'any', replaced: false };
   if ('columns' in primitive) {
     for (const { slot } of primitive.columns)
       usage[slot] = { read: true, written: true, reach: 'any', replaced: false };

@@ -45,6 +45,10 @@ export function columnOffsets({ leaves }: Layout, capacity: number): number[] {
   return offsets;
 }
 
+/** Binds a source that is one plain column. */
+export const bindColumn = (binder: Binder, source: Source): Buffer =>
+  (source.bind(binder, 0, source.length).buffers as Buffer[])[0];
+
 export function bindLayout(binder: Binder, layout: Layout, column: (k: number) => Buffer): Access {
   if (layout.fields) binder.mark(layout.key);
   return new ColumnAccess(

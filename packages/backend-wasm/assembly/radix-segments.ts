@@ -1,0 +1,38 @@
+// A segmented radix sort. Threads share out the short segments, and then sort each long one together.
+import { field } from './job';
+import { BOUNDS, LENGTH, RADIX_SEGMENTS, SEGMENT_COUNT } from './layout';
+import { radixSort, sortAlone } from './radix';
+import { parallel } from './threads';
+
+const TASK_ELEMENTS = 16384;
+const LONG = 131072;
+
+function bound(segment: i32): i32 {
+  return load<i32>(load<usize>(BOUNDS) + segment * 4);
+}
+
+/** The first segment that starts at or after `position`. */
+function segmentFrom(position: i32): i32 {
+  let low = 0;
+  for (let high = field(SEGMENT_COUNT); low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (bound(middle) < position) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** A task takes the segments that start among its elements. */
+export function sortShortSegments(task: i32): void {
+  for (let j = segmentFrom(task * TASK_ELEMENTS), end = segmentFrom((task + 1) * TASK_ELEMENTS); j < end; j++) {
+    const size = bound(j + 1) - bound(j);
+    if (size > 1 && size < LONG) sortAlone(bound(j), bound(j + 1));
+  }
+}
+
+export function sortSegments(): void {
+  parallel(RADIX_SEGMENTS, (field(LENGTH) - 1) / TASK_ELEMENTS + 1);
+  for (let j = 0, end = field(SEGMENT_COUNT); j < end; j++) {
+    if (bound(j + 1) - bound(j) >= LONG) radixSort(bound(j), bound(j + 1));
+  }
+}

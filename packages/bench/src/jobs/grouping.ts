@@ -1,0 +1,105 @@
+/** Ranking, counting by value, and work on segments. */
+import { argsort, histogram, segmentedReduce, segmentedSort, topK } from '@impeljs/core';
+import { filled, floats, uniform, words } from '../data.ts';
+import { defineJob, type Job } from '../job.ts';
+import { radixSort, sortedPositions } from './sorting.ts';
+
+const K = 100;
+const BINS = 256;
+
+/** Segments of 0 to 512 elements. */
+function offsetsInto(n: number): Uint32Array {
+  const [next, offsets] = [uniform(2), [0]];
+  for (let at = 0; at < n; offsets.push(at)) at = Math.min(n, at + Math.floor(next() * 513));
+  return Uint32Array.from(offsets);
+}
+
+const ranks = defineJob({
+  name: 'argsort',
+  data: (n) => ({ keys: floats(n, 1), order: new Uint32Array(n) }),
+  outputs: ['order'],
+  impel: (policy, { keys, order }) => argsort(policy, keys, order),
+  javascript: {
+    'index sort'({ keys, order }) {
+      order.set(sortedPositions(keys));
+      return keys.length;
+    },
+    // The keys are not negative, so their bits are in the same order.
+    radix({ keys, order }) {
+      radixSort(
+        new Uint32Array(keys.slice().buffer),
+        filled(order, (i) => i),
+      );
+      return keys.length;
+    },
+  },
+});
+
+const largest = defineJob({
+  name: 'topK',
+  data: (n) => ({ x: floats(n, 1), best: new Float32Array(K) }),
+  outputs: ['best'],
+  impel: (policy, { x, best }) => topK(policy, x, K, best),
+  javascript: {
+    heap({ x, best: heap }) {
+      heap.fill(-Infinity);
+      for (let i = 0, least = -Infinity; i < x.length; i++) {
+        if (x[i] <= least) continue;
+        let at = 0;
+        for (let child = 1; child < K; at = child, child = 2 * at + 1) {
+          if (child + 1 < K && heap[child + 1] < heap[child]) child++;
+          if (heap[child] >= x[i]) break;
+          heap[at] = heap[child];
+        }
+        heap[at] = x[i];
+        least = heap[0];
+      }
+      return heap.sort().reverse().length;
+    },
+  },
+});
+
+const bins = defineJob({
+  name: 'histogram',
+  data: (n) => ({ x: floats(n, 1), counts: new Uint32Array(BINS) }),
+  outputs: ['counts'],
+  impel: (policy, { x, counts }) => histogram(policy, x, counts, 0, 1),
+  javascript: {
+    loop({ x, counts }) {
+      counts.fill(0);
+      for (let i = 0; i < x.length; i++) if (x[i] >= 0 && x[i] < 1) counts[(x[i] * BINS) | 0]++;
+    },
+  },
+});
+
+const segmentSums = defineJob({
+  name: 'segmentedReduce',
+  data: (n) => ({ x: floats(n, 1), offsets: offsetsInto(n), sums: new Float32Array(offsetsInto(n).length - 1) }),
+  outputs: ['sums'],
+  tolerance: 1e-5,
+  impel: (policy, { x, offsets, sums }) => segmentedReduce(policy, x, offsets, sums),
+  javascript: {
+    loop({ x, offsets, sums }) {
+      for (let j = 0; j < sums.length; j++) {
+        let total = 0;
+        for (let i = offsets[j] | 0, end = offsets[j + 1] | 0; i < end; i++) total += x[i];
+        sums[j] = total;
+      }
+    },
+  },
+});
+
+const segmentSorts = defineJob({
+  name: 'segmentedSort',
+  data: (n) => ({ keys: words(n, 1), offsets: offsetsInto(n) }),
+  outputs: ['keys'],
+  mutates: ['keys'],
+  impel: (policy, { keys, offsets }) => segmentedSort(policy, keys, offsets),
+  javascript: {
+    'TypedArray.sort'({ keys, offsets }) {
+      for (let j = 1; j < offsets.length; j++) keys.subarray(offsets[j - 1], offsets[j]).sort();
+    },
+  },
+});
+
+export const GROUPING: readonly Job[] = [ranks, largest, bins, segmentSums, segmentSorts];

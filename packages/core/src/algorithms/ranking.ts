@@ -1,0 +1,95 @@
+/** Ranking elements without moving them. */
+
+import { checkInteger } from '../errors.ts';
+import { copyElements } from '../primitives/for-each.ts';
+import { findLargest, type Ranked, sortRanked } from '../primitives/largest.ts';
+import { type Call, call } from '../runtime/call.ts';
+import type { Policy, Result } from '../runtime/policy.ts';
+import { positions } from '../sequences/iterators/counting.ts';
+import { permuted } from '../sequences/iterators/permutation.ts';
+import { zipped } from '../sequences/iterators/zip.ts';
+import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
+import { type Source, windowOf } from '../sequences/source.ts';
+import { bounded, COMPARE, type CompareOptions, optionalFunctor, sequenceArgument } from './arguments.ts';
+
+function takeLargest(c: Call, keys: Source, k: number, options?: { readonly compare?: unknown }): Ranked {
+  return findLargest(c, keys, k, optionalFunctor(c, 'compare', options?.compare));
+}
+
+const countOf = (c: Call, k: unknown, { length }: Source) => Math.min(checkInteger(`${c.name}: k`, k), length);
+
+/**
+ * Stores the positions that would put `s` in order, and leaves `s` as it is. Equal elements keep their order.
+ *
+ * @example
+ * const order = new Uint32Array(3);
+ * argsort(host, [30, 10, 20], order);
+ * order; // → Uint32Array.of(1, 2, 0)
+ */
+export function argsort<P extends Policy, S extends Input>(
+  policy: P,
+  s: S,
+  indicesOut: Output,
+  options?: CompareOptions<ElementOf<S>>,
+): Result<P, number> {
+  return call(policy, 'argsort', options, COMPARE, (c) => {
+    const keys = bounded(c, 's', s);
+    const out = sequenceArgument(c, 'indicesOut', indicesOut, keys.length);
+    const { places } = sortRanked(c, { keys, places: positions }, optionalFunctor(c, 'compare', options?.compare));
+    return copyElements(c, keys.length, places, out);
+  });
+}
+
+/**
+ * Stores the `k` largest elements, largest first, or all of them if there are fewer. Of equal elements the earlier
+ * comes first. With `compare: greater` it gives the smallest.
+ *
+ * @example
+ * const best = [0, 0];
+ * topK(host, [4, 9, 1, 7], 2, best);
+ * best; // → [9, 7]
+ */
+export function topK<P extends Policy, S extends Input>(
+  policy: P,
+  s: S,
+  k: number,
+  out: Output,
+  options?: CompareOptions<ElementOf<S>>,
+): Result<P, number> {
+  return call(policy, 'topK', options, COMPARE, (c) => {
+    const keys = bounded(c, 's', s);
+    const count = countOf(c, k, keys);
+    const output = sequenceArgument(c, 'out', out, count);
+    return copyElements(c, count, takeLargest(c, keys, count, options).keys, output);
+  });
+}
+
+/**
+ * As `topK`, and each key brings its value along.
+ *
+ * @example
+ * const where = [0, 0];
+ * topKByKey(host, [4, 9, 1, 7], countingIterator(), 2, discardIterator(), where);
+ * where; // → [1, 3]
+ */
+export function topKByKey<P extends Policy, K extends Input>(
+  policy: P,
+  keys: K,
+  values: Input,
+  k: number,
+  keysOut: Output,
+  valuesOut: Output,
+  options?: CompareOptions<ElementOf<K>>,
+): Result<P, number> {
+  return call(policy, 'topKByKey', options, COMPARE, (c) => {
+    const ranked = bounded(c, 'keys', keys);
+    const carried = windowOf(sequenceArgument(c, 'values', values, ranked.length), 0, ranked.length);
+    const count = countOf(c, k, ranked);
+    const outputs = [
+      sequenceArgument(c, 'keysOut', keysOut, count),
+      sequenceArgument(c, 'valuesOut', valuesOut, count),
+    ];
+    const best = takeLargest(c, ranked, count, options);
+    return copyElements(c, count, zipped([best.keys, permuted(carried, best.places)]), zipped(outputs));
+  });
+}

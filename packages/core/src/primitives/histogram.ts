@@ -1,0 +1,69 @@
+import { formatType, SCALAR_LAYOUTS } from '../elements/layout.ts';
+import { argument, type Expr } from '../ir/expr.ts';
+import type { Binder } from '../runtime/binder.ts';
+import type { Call } from '../runtime/call.ts';
+import { lower } from '../runtime/lowering.ts';
+import { bindColumn } from '../sequences/memory.ts';
+import type { Source } from '../sequences/source.ts';
+import { type Big, isLeaf, type Leaf, toNumber } from '../values/datum.ts';
+import { zeros } from './for-each.ts';
+
+type Bound = number | bigint;
+
+/** Tells whether an element is in `[low, high)`, and how far it lies above `low`, as an f64. */
+type Placing = (element: Leaf) => [isInside: Expr, distance: Expr];
+
+function placeNumbers(binder: Binder, low: Bound, high: Bound): Placing {
+  const slots = [low, high].map((bound) => binder.scalar(Number(bound)));
+  return (element) => {
+    const [from, to] = slots.map((slot) => argument('f64', slot));
+    const x = toNumber(element).f64();
+    return [x.ge(from).and(x.lt(to)), x.sub(from)];
+  };
+}
+
+/** Subtracts first, as a 64-bit integer need not fit an f64. */
+function placeBigints(binder: Binder, type: 'i64' | 'u64', low: bigint, high: bigint): Placing {
+  const least = type === 'i64' ? -(1n << 63n) : 0n;
+  const [first, end] = [low > least ? low : least, high < least + (1n << 64n) ? high : least + (1n << 64n)];
+  const [from, last, skipped] = [...(first < end ? [first, end - 1n] : [1n, 0n]), Number(first - low)].map((value) =>
+    binder.scalar(value),
+  );
+  return (element) => {
+    const x = (element as Big).expr.to(type);
+    const distance = x.sub(argument(type, from)).to('u64').to('f64').add(argument('f64', skipped));
+    return [x.ge(argument(type, from)).and(x.le(argument(type, last))), distance];
+  };
+}
+
+/** Adding this to a small f64 leaves the nearest integer in its low bits. */
+const ROUNDER = 2 ** 52;
+
+/** Counts the elements in each of `bins` equal parts of `[low, high)`. */
+export function countBins(c: Call, values: Source, bins: number, low: Bound, high: Bound): Source {
+  const layout = values.layout();
+  const counts = zeros(c, SCALAR_LAYOUTS.u32, bins);
+  const isWhole = [low, high].every((bound) => typeof bound === 'bigint' || Number.isInteger(bound));
+  const wide = isWhole && (layout.type === 'i64' || layout.type === 'u64') ? layout.type : undefined;
+  c.run('histogram', { length: values.length, capacity: bins }, (binder) => {
+    const input = values.bind(binder.mark(wide), 0, values.length);
+    const column = bindColumn(binder, counts);
+    const place = wide ? placeBigints(binder, wide, BigInt(low), BigInt(high)) : placeNumbers(binder, low, high);
+    const [count, width] = [bins, wide ? Number(BigInt(high) - BigInt(low)) : Number(high) - Number(low)].map((value) =>
+      binder.scalar(value),
+    );
+    return () => {
+      const bin = lower(['own'], (b, [i]) => {
+        const element = input.read(b, i);
+        if (!isLeaf(element)) throw new TypeError(`${c.name}: s must hold numbers, not ${formatType(layout)}`);
+        const [isInside, distance] = place(element);
+        const floor = distance.mul(argument('f64', count)).div(argument('f64', width)).unary('floor');
+        const none = argument('i32', count);
+        // Rounding can lift the largest elements to the end of the last bin.
+        return [isInside.select(floor.add(ROUNDER).bits().to('i32').min(none.sub(1)), none)];
+      });
+      return { kind: 'histogram', bin, columns: [column] };
+    };
+  });
+  return counts;
+}
