@@ -32,6 +32,9 @@ const EDGES = [
   NaN,
 ].flatMap((x) => [x, -x]);
 
+/** Some engines lose the sign of a result that underflows. */
+const atan2 = (y, x) => (y < 0 ? -Math.atan2(-y, x) : Math.atan2(y, x));
+
 function samples(type, seed) {
   const random = generator(seed);
   const range = type === 'f32' ? 120 : 1000;
@@ -57,7 +60,8 @@ onBoth('Math', (policy) => {
         const out = new ARRAYS[type](a.length);
         const inputs = BINARY.includes(name) ? [a, b] : [a];
         await transform(policy, ...inputs, out, Math[name]);
-        const expected = a.map((_, i) => Math[name](...inputs.map((input) => input[i])));
+        const exact = name === 'atan2' ? atan2 : Math[name];
+        const expected = a.map((_, i) => exact(...inputs.map((input) => input[i])));
         const isClose = (x, i) =>
           Object.is(x, out[i]) ||
           (x !== 0 && Math.abs(x - out[i]) <= relative * Math.abs(x) + tiny && Number.isFinite(x));

@@ -31,7 +31,7 @@ export async function runAll() {
     try {
       await run();
     } catch (error) {
-      failures.push(`${name}: ${error.message.slice(0, 900)}`);
+      failures.push(`${name}: ${error.message.slice(0, 900)} ${String(error.actual ?? '').slice(0, 400)}`);
     }
   }
   return { failures, count: steps.length };

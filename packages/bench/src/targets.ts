@@ -1,5 +1,5 @@
 /** The project's speed targets, checked against one run. */
-import { JOBS } from './jobs/index.ts';
+import { EXAMPLE_JOBS, JOBS } from './jobs/index.ts';
 import { NAMES } from './names.ts';
 import { type Report, speedUp } from './report.ts';
 
@@ -52,6 +52,7 @@ export function judge(report: Report): Verdict[] {
   against(NAMES.javascript, { 'sort u32': 4, 'sort, opaque comparator': 5 }, MEDIUM, NAMES.host, 'TypedArray.sort');
   against(NAMES.javascript, { argsort: 5, segmentedSort: 5, topK: 1.5, histogram: 1.5, segmentedReduce: 1.5 });
   against(NAMES.javascript, { argsort: 5 }, MEDIUM, NAMES.host, 'index sort');
+  against(NAMES.javascript, Object.fromEntries(EXAMPLE_JOBS.map(({ name }) => [name, 1])));
   against(NAMES.thrust, { sum: 4, dot: 2.5, scan: 1.5, copyIf: 8, 'sort u32': 1.7, 'sort by magnitude': 3 });
   worst(NAMES.host, NAMES.numpy, 1 / 1.1, 2 ** 10);
   worst(NAMES.host, NAMES.javascript, 1, 2 ** 12);

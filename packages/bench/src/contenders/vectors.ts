@@ -18,7 +18,7 @@ export const onVectors = (name: string, policy: Policy): Contender => ({
     const sequences = { ...vectors, structs } as unknown as Arrays;
     const settle = (result: unknown) =>
       result instanceof Promise
-        ? result.then((value) => (policy.synchronize() as Promise<void>).then(() => value))
+        ? result.then((value) => Promise.resolve(policy.synchronize()).then(() => value))
         : result;
     const entry = {
       reset: job.mutates && (() => settle(job.mutates?.map((key) => copy(policy, pristine[key], vectors[key])).at(-1))),

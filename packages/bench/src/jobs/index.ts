@@ -1,8 +1,11 @@
 import type { Job } from '../job.ts';
+import { PROGRAM_EXAMPLES } from './example-programs.ts';
+import { STREAM_EXAMPLES } from './example-streams.ts';
 import { GROUPING } from './grouping.ts';
 import { KERNELS } from './kernels.ts';
 import { ORDERED } from './ordered.ts';
 import { SORTS } from './sorting.ts';
 import { STREAMING } from './streaming.ts';
 
-export const JOBS: readonly Job[] = [...STREAMING, ...ORDERED, ...SORTS, ...GROUPING, ...KERNELS];
+export const EXAMPLE_JOBS: readonly Job[] = [...STREAM_EXAMPLES, ...PROGRAM_EXAMPLES];
+export const JOBS: readonly Job[] = [...STREAMING, ...ORDERED, ...SORTS, ...GROUPING, ...KERNELS, ...EXAMPLE_JOBS];

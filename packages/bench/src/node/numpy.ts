@@ -49,6 +49,7 @@ const DTYPES = {
   Float64Array: 'float64',
   Int32Array: 'int32',
   Uint32Array: 'uint32',
+  Uint8Array: 'uint8',
 } as const;
 
 export function numpy(): Peer {

@@ -1,7 +1,7 @@
 /** The public face of functors: their types, and `capture`. */
 import type { ArrayOf, NumericType, TypedArray } from '../elements/types.ts';
 import { describe } from '../errors.ts';
-import type { ElementOf, LazySequence } from '../sequences/sequence.ts';
+import type { ElementOf, Lazy } from '../sequences/sequence.ts';
 import type { Vector } from '../sequences/vector.ts';
 
 /** An ordinary function, or its source as a string. */
@@ -24,7 +24,7 @@ export type Captured<C> = C extends TypedArray | number | bigint | boolean | ((.
   ? C
   : C extends Vector<infer T extends NumericType, infer _>
     ? ArrayOf<T>
-    : C extends LazySequence<unknown, unknown>
+    : C extends Lazy<unknown, unknown>
       ? CapturedArray<ElementOf<C>>
       : { [K in keyof C]: Captured<C[K]> };
 

@@ -31,14 +31,19 @@ export abstract class LazySequence<V, Mode> {
 export type Readable = { readonly readable: true };
 export type Writable = { readonly writable: true };
 
-/** A sequence that can be read: a vector, an iterator, a typed array or a plain array of numbers. */
-export type Input = { readonly [ELEMENT]: Readable } | TypedArray | readonly number[];
+export type Lazy<V, Mode> = { readonly [ELEMENT]: Mode & { readonly value: V }; readonly length: number };
+type BigArray = BigInt64Array | BigUint64Array;
+type InMemory<V, Plain> =
+  (number extends V ? Exclude<TypedArray, BigArray> | Plain : never) | (bigint extends V ? BigArray : never);
 
-/** A sequence that can be written. */
-export type Output = { readonly [ELEMENT]: Writable } | TypedArray | number[];
+/** A sequence of `V` that can be read: a vector, an iterator, a typed array or a plain array of numbers. */
+export type Input<V = unknown> = Lazy<V, Readable> | InMemory<V, readonly number[]>;
 
-/** A sequence that can be read and written. */
-export type Mutable = { readonly [ELEMENT]: Readable & Writable } | TypedArray | number[];
+/** A sequence of `V` that can be written. */
+export type Output<V = unknown> = Lazy<V, Writable> | InMemory<V, number[]>;
+
+/** A sequence of `V` that can be read and written. */
+export type Mutable<V = unknown> = Lazy<V, Readable & Writable> | InMemory<V, number[]>;
 
 /** Any sequence. */
 export type Sequence = Input | Output;
