@@ -1,1 +1,2 @@
+/** @module impeljs */
 export * from '@impeljs/core';

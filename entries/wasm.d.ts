@@ -1,1 +1,2 @@
+/** @module impeljs/wasm */
 export * from '@impeljs/backend-wasm';

@@ -1,1 +1,2 @@
+/** @module impeljs/webgpu */
 export * from '@impeljs/backend-webgpu';

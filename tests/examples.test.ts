@@ -67,7 +67,7 @@ onBoth('the examples', (policy) => {
   test('jump flooding finds the nearest site', async () => {
     const sites = [5, 700, 1234, 2222, 4000];
     const cells = Int32Array.from(times(64 * 64, (i) => (sites.includes(i) ? i : -1)));
-    const distance = (i, j) => Math.hypot((i % 64) - (j % 64), (i >> 6) - (j >> 6));
+    const distance = (i, j) => ((i % 64) - (j % 64)) ** 2 + ((i >> 6) - (j >> 6)) ** 2;
     await voronoi(policy, cells, 64);
     expectElements(
       Array.from(cells, distance),

@@ -10,6 +10,7 @@ import {
   brief,
   type Contender,
   chart,
+  EXAMPLE_JOBS,
   JOBS,
   javascript,
   judge,
@@ -26,11 +27,14 @@ import { numpy } from './node/numpy.ts';
 import { thrust } from './node/thrust.ts';
 import { countTraffic } from './node/traffic.ts';
 import type { Overheads } from './report.ts';
+import { summary } from './summary.ts';
 
 const USAGE = `npm run bench -- [jobs] [--sizes 10,12,16,20,24] [--contenders pattern] [--out folder]
   jobs and pattern are regular expressions, and sizes are powers of two from 10 to 24.`;
 /** A software adapter is slow, and says little, so it runs one size. */
 const SOFTWARE_SIZE = 2 ** 20;
+/** The examples' obvious JavaScript takes minutes on more. */
+const EXAMPLE_POWER = 20;
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -91,13 +95,16 @@ const usesAdapter = ({ name }: Contender) =>
 
 const timings: Timing[] = [];
 for (const [k, job] of jobs.entries()) {
-  for (const power of powers) {
+  const isExample = EXAMPLE_JOBS.includes(job);
+  for (const power of powers.filter((each) => !isExample || powers.length === 1 || each === EXAMPLE_POWER)) {
     const size = 2 ** power;
     console.log(`\n[${k + 1}/${jobs.length}] ${job.name}, 2^${power}`);
     const rows = await measure(
       job,
       size,
-      contenders.filter((each) => !usesAdapter(each) || !device.info.software || size === SOFTWARE_SIZE),
+      contenders.filter(
+        (each) => !usesAdapter(each) || !device.info.software || (size === SOFTWARE_SIZE && !isExample),
+      ),
     );
     const baseline = Math.min(
       ...rows.filter(({ contender }) => contender === NAMES.javascript).map(({ median }) => median),
@@ -127,8 +134,7 @@ const shorten = (_: string, value: unknown) =>
 const charted = [NAMES.host, NAMES.hostAll, NAMES.thrust, NAMES.numpy, ...(device.info.software ? [] : [NAMES.device])];
 mkdirSync(values.out, { recursive: true });
 writeFileSync(join(values.out, 'benchmark.json'), `${JSON.stringify(report, shorten).replaceAll('},{', '},\n{')}\n`);
-writeFileSync(
-  join(values.out, 'benchmark.svg'),
-  chart(report, 2 ** (powers.includes(20) ? 20 : Math.max(...powers)), charted),
-);
-console.log(`\nWrote benchmark.json and benchmark.svg in ${values.out}`);
+const shownSize = 2 ** (powers.includes(20) ? 20 : Math.max(...powers));
+writeFileSync(join(values.out, 'benchmark.svg'), chart(report, shownSize, charted));
+writeFileSync(join(values.out, 'benchmark.md'), summary(report, shownSize));
+console.log(`\nWrote benchmark.json, benchmark.svg and benchmark.md in ${values.out}`);

@@ -14,23 +14,20 @@ export {
   isFloat,
   isWide,
   type Op,
-  postOrder,
   substitute,
   type Type,
   temp,
   tempsOf,
 } from './ir/expr.ts';
-export { prune } from './ir/prune.ts';
 export { type Routine, schedule } from './ir/schedule.ts';
 export * from './ir/statement.ts';
 export { toWords } from './ir/words.ts';
 export type * from './primitives/primitive.ts';
 export { segmentAt } from './primitives/segments.ts';
 export { ArgumentLayout } from './runtime/arguments.ts';
-export * from './runtime/backend.ts';
+export type * from './runtime/backend.ts';
 export { call } from './runtime/call.ts';
 export { Engine, parseSeed, SETTINGS, type Settings } from './runtime/engine.ts';
 export { printLog, wordReader } from './runtime/log.ts';
 export { Policy } from './runtime/policy.ts';
 export { planTransfers, type Transfer } from './runtime/transfers.ts';
-export { fragmentsOf } from './runtime/usage.ts';

@@ -5,7 +5,7 @@ import type { Primitive } from '../primitives/primitive.ts';
 import type { Usage } from './backend.ts';
 import { ROLES } from './lowering.ts';
 
-export function fragmentsOf(part: object): Fragment[] {
+function fragmentsOf(part: object): Fragment[] {
   if ('params' in part) return [part as Fragment];
   if (part instanceof Expr) return [];
   return Object.values(part).flatMap((value) => (typeof value === 'object' && value ? fragmentsOf(value) : []));

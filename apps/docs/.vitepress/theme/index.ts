@@ -1,0 +1,3 @@
+import './tools.css';
+
+export { default } from 'vitepress/theme';
