@@ -148,3 +148,33 @@ host.vector('float', 3);
 export const notAwaited: number = reduce(device, floats);
 // @ts-expect-error: a device has no threads to set.
 device.with({ threads: 2 });
+
+// A captured predicate takes its element type from the input, or from the stencil.
+impel.copyIf(
+  host,
+  floats,
+  floats,
+  capture(
+    { limit: 1 },
+    ({ limit }) =>
+      (x) =>
+        x > limit,
+  ),
+);
+impel.copyIf(
+  device,
+  floats,
+  floats,
+  capture(
+    { limit: 1n },
+    ({ limit }) =>
+      (x) =>
+        x - limit > 0n,
+  ),
+  { stencil: longs },
+);
+impel.copy(
+  host,
+  floats,
+  impel.tabulateOutputIterator((i, x) => i + x),
+);

@@ -17,6 +17,7 @@ export const createEditor = (parent: Element, doc: string): EditorView =>
     doc,
     extensions: [
       basicSetup,
+      EditorView.lineWrapping,
       javascript({ typescript: true }),
       syntaxHighlighting(COLOURS),
       EditorView.contentAttributes.of({ 'aria-label': 'Program' }),

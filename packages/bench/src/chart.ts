@@ -2,7 +2,7 @@
 import { NAMES } from './names.ts';
 import { brief, jobsIn, type Report, speedUp } from './report.ts';
 
-const [WIDTH, LEFT, RIGHT, TOP, ROW] = [680, 165, 20, 62, 22];
+const [WIDTH, LEFT, RIGHT, TOP, ROW] = [700, 185, 24, 62, 22];
 const INK = '#808893';
 
 /** Shapes as well as colours tell the contenders apart. */

@@ -29,7 +29,7 @@ export interface StencilOptions<T> {
 }
 
 /** The predicate of an algorithm that takes a stencil. */
-export type StencilPredicate<S, T extends Input | undefined> = Predicate<ElementOf<[T] extends [Input] ? T : S>>;
+export type StencilPredicate<S, T extends Input | undefined> = Predicate<ElementOf<[T] extends [undefined] ? S : T>>;
 
 export const COMPARE = ['compare'];
 export const EQUAL = ['equal'];

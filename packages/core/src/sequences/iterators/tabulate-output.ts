@@ -17,7 +17,7 @@ import { NO_LAYOUT, type Source, writeOnly } from '../source.ts';
  */
 export function tabulateOutputIterator<V = number>(
   f: Functor<[i: number, value: V], unknown>,
-): SequenceIterator<V, Writable> {
+): SequenceIterator<NoInfer<V>, Writable> {
   const named = nameFunctor('tabulateOutputIterator: f', f);
   const layout = () => NO_LAYOUT;
   const source: Source = {

@@ -30,7 +30,7 @@ function writingThrough(binder: Binder, inner: Access, f: NamedFunctor, from: nu
 export function transformOutputIterator<S extends Output, V = ElementOf<S>>(
   s: S,
   f: Functor<[V], Storable<ElementOf<S>>>,
-): SequenceIterator<V, Writable> {
+): SequenceIterator<NoInfer<V>, Writable> {
   const inner = internalsOf('transformOutputIterator: s', s);
   const named = nameFunctor('transformOutputIterator: f', f);
   const source: Source = {
