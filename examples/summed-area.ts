@@ -3,10 +3,12 @@ import {
   countingIterator,
   forEach,
   type Input,
+  inclusiveScan,
   type Mutable,
   type Output,
   type Policy,
   segmentedReduce,
+  tabulate,
 } from 'impeljs';
 
 /** The rows of a matrix are segments whose offsets need no memory. */
@@ -19,34 +21,40 @@ export async function rowSums(
   await segmentedReduce(policy, matrix, countingIterator(0, { step: width }).take(matrix.length / width + 1), sums);
 }
 
-/** Each cell of `table` becomes the sum of the matrix above and to the left of it, itself included. */
+/** Each cell of `table` becomes the sum of the integers above and to the left of it, itself included. */
 export async function summedAreaTable(
   policy: Policy,
   matrix: Input<number>,
   width: number,
   table: Mutable<number>,
 ): Promise<void> {
-  const rowStarts = countingIterator(0, { step: width }).take(matrix.length / width);
-  await forEach(
+  const height = matrix.length / width;
+  // One scan runs through all rows. What it carried into a row is taken off again, as the rows are added downwards.
+  const carried = policy.malloc('i32', height);
+  await inclusiveScan(policy, matrix, table);
+  await tabulate(
     policy,
-    rowStarts,
-    capture({ matrix, table, width }, ({ matrix, table, width }) => (start) => {
-      for (let k = 0, total = 0; k < width; k++) {
-        total += matrix[start + k];
-        table[start + k] = total;
-      }
-    }),
+    carried,
+    capture(
+      { table, width },
+      ({ table, width }) =>
+        (y) =>
+          y > 0 ? table[y * width - 1] : 0,
+    ),
   );
-  // Going down a few rows at a time keeps them in the cache.
-  for (let top = width; top < table.length; top += 8 * width) {
-    const band = { table, width, top, bottom: Math.min(table.length, top + 8 * width) };
+  // A band of rows stays in the cache.
+  for (let top = 1; top < height; top += 8) {
+    const band = { table, carried, width, top, bottom: Math.min(height, top + 8) };
     await forEach(
       policy,
       countingIterator().take(width),
-      capture(band, ({ table, width, top, bottom }) => (column) => {
-        for (let row = top | 0; row < bottom; row = (row + width) | 0)
-          table[row + column] += table[row - width + column];
+      capture(band, ({ table, carried, width, top, bottom }) => (x) => {
+        for (let y = top; y < bottom; y++) {
+          const row = Math.imul(y, width); // 32 bits, so that neighbouring columns are read together
+          table[row + x] += table[row - width + x] - carried[y];
+        }
       }),
     );
   }
+  carried.dispose();
 }

@@ -1,7 +1,7 @@
 // The kernels' entry points.
 export { buildPackingTables } from './flags';
 export { finishHistogram, startHistogram } from './histogram';
-export { becomeThread, copyBytes } from './job';
+export { becomeThread, clearBytes, copyBytes } from './job';
 export { merge } from './merge';
 export { mergeSort } from './merge-sort';
 export { radixSort } from './radix';

@@ -38,7 +38,10 @@ export class HostBackend implements Backend {
   }
 
   clear(region: Region): void {
-    this.bytes(region).fill(0);
+    // V8 fills shared memory a byte at a time.
+    const bulk = region.byteLength - (region.byteLength % 16);
+    this.runtime.kernels.clearBytes(region.byteOffset, bulk);
+    this.bytes(region).fill(0, bulk);
   }
 
   write({ byteOffset }: Address, bytes: Uint8Array): void {

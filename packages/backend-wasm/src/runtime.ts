@@ -12,6 +12,7 @@ export interface Kernels {
   finishRuns(): void;
   radixSort(from: number, to: number): void;
   sortSegments(): void;
+  clearBytes(to: number, count: number): void;
   startHistogram(): void;
   finishHistogram(): void;
   finishBlocks(count: number): void;

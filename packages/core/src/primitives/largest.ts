@@ -18,6 +18,8 @@ import { copyElements, copyOf, visit } from './for-each.ts';
 import { sortColumns } from './sort.ts';
 
 const GROUP = 16;
+/** Sorting this many is quicker than another round. */
+const SHORT = 8192;
 
 /** Keys, and where each lies in the input. */
 export interface Ranked {
@@ -116,7 +118,7 @@ export function findLargest(c: Call, input: Source, k: number, compare: NamedFun
   };
   function select(level: Ranked, strides: readonly number[]): Ranked {
     const { length } = level.keys;
-    if (length < 2 * GROUP * Math.max(k, 64)) return level === all ? bestOf(all) : bestAmong(level.places);
+    if (length < Math.max(2 * GROUP * k, SHORT)) return level === all ? bestOf(all) : bestAmong(level.places);
     // An odd number of cache lines between the members keeps them from evicting each other.
     const groups = 16 * ((Math.floor(length / GROUP / 16) - 1) | 1);
     const best = select(winnersOf(c, level, groups, level === all, order), [...strides, groups]);
