@@ -2,7 +2,7 @@
 import { type LogArgument, printLog, wordReader } from '@impeljs/core/backend';
 
 /** The most lines, and words of values, that are kept between two waits. */
-export const MAX_LOG_LINES = 1000;
+const MAX_LOG_LINES = 1000;
 const MAX_WORDS = 32768;
 const HEADER_WORDS = 4;
 export const STATUS_BYTES = 4 * MAX_WORDS;

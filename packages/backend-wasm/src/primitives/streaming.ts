@@ -35,7 +35,7 @@ export function planFind({ test }: Find): Plan {
 }
 
 /** For each rank, runs `move` on the position that the list at p holds. */
-export const listedRoutine = (move: Fragment): RoutineSpec =>
+const listedRoutine = (move: Fragment): RoutineSpec =>
   each((b, { i, offset, p }) => void b.inline(move, [new HeapArray('i32', p).load(b, offset), i]));
 
 export function planSelect({ test, keep, reject }: Select): Plan {

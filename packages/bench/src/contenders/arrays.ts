@@ -4,7 +4,7 @@ import { words } from '../data.ts';
 import { type Arrays, type Contender, type Entry, type Job, mapValues } from '../job.ts';
 import { NAMES } from '../names.ts';
 
-export function entryOnCopies(job: Job, data: Arrays, run: (arrays: Arrays) => unknown): Entry {
+function entryOnCopies(job: Job, data: Arrays, run: (arrays: Arrays) => unknown): Entry {
   const changed = [...job.outputs, ...(job.mutates ?? [])];
   const arrays = mapValues(data, (array, name) => (changed.includes(name) ? array.slice() : array));
   const reset = () => {

@@ -4,8 +4,8 @@ import { FunctorError } from '../errors.ts';
 import { RecentCache } from '../runtime/recent-cache.ts';
 import { pointAt } from './diagnostics.ts';
 
-export const MAX_SOURCE_LENGTH = 200_000;
-export const MAX_NESTING = 500;
+const MAX_SOURCE_LENGTH = 200_000;
+const MAX_NESTING = 500;
 
 export interface Source {
   /** Stands for the text in cache keys. */

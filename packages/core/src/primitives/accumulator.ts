@@ -51,7 +51,7 @@ interface Carrier {
 
 const isSum = (result: Expr, a: Expr, b: Expr) => result === a.add(b) || result === b.add(a);
 
-export const zeroLike = (value: Datum): Datum =>
+const zeroLike = (value: Datum): Datum =>
   mapLeaves(value, (leaf) =>
     leaf instanceof Num
       ? Num.literal(0, 'f64')

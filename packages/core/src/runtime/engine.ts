@@ -5,7 +5,7 @@ import type { Backend, Program, Usage } from './backend.ts';
 import { RecentCache } from './recent-cache.ts';
 
 /** How many compiled programs each backend keeps. */
-export const MAX_PROGRAMS = 512;
+const MAX_PROGRAMS = 512;
 
 export interface Compiled {
   readonly program: Program;

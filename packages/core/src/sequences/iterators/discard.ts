@@ -4,7 +4,7 @@ import { NO_LAYOUT, type Source, writeOnly } from '../source.ts';
 
 const layout = () => NO_LAYOUT;
 
-export const DISCARD: Source = {
+const DISCARD: Source = {
   length: Infinity,
   layout,
   bind(binder) {
