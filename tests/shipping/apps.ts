@@ -1,7 +1,7 @@
 // Small applications outside the checkout.
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { ROOT, run } from '../support/processes.ts';
 
 /** The variables that `npm run` sets would point npm back at the checkout. */
@@ -30,6 +30,20 @@ export function createSandbox() {
       );
       const [{ filename, files }] = JSON.parse(output);
       return { path: join(root, filename), files: files.map(({ path }) => path) };
+    },
+    /** The working tree as a repository of one commit. */
+    async snapshot(name) {
+      const cwd = join(root, name);
+      cpSync(ROOT, cwd, {
+        recursive: true,
+        filter: (path) => !['node_modules', '.git', '.turbo', 'generated'].includes(basename(path)),
+      });
+      const git = (...args) =>
+        run('git', ['-c', 'user.name=test', '-c', 'user.email=test@example.invalid', ...args], { cwd });
+      await git('init', '--initial-branch=main');
+      await git('add', '--all');
+      await git('commit', '--message=Snapshot');
+      return cwd;
     },
     async install(name, ...specs) {
       const folder = join(root, name);

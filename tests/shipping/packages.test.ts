@@ -37,8 +37,9 @@ test('the scoped tarballs install', async () => {
   );
 });
 
-test('the last commit installs from git', async () => {
-  expect(await sortIn(await sandbox.install('git', `git+${pathToFileURL(ROOT)}`), ROOT_ENTRIES)).toBe(SORTED);
+test('a git URL installs', async () => {
+  const repository = await sandbox.snapshot('repository');
+  expect(await sortIn(await sandbox.install('git', `git+${pathToFileURL(repository)}`), ROOT_ENTRIES)).toBe(SORTED);
 });
 
 test('the host works without Dawn, and the device says what is missing', async () => {
@@ -49,9 +50,9 @@ test('the host works without Dawn, and the device says what is missing', async (
 });
 
 test('changesets gives all four packages one new version', async () => {
-  const cwd = `${sandbox.root}/release`;
+  const cwd = await sandbox.snapshot('release');
   const versionOf = (folder) => JSON.parse(readFileSync(`${folder}/package.json`, 'utf8')).version;
-  await run('git', ['clone', '--quiet', ROOT, cwd]);
+
   symlinkSync(`${ROOT}node_modules`, `${cwd}/node_modules`);
   writeFileSync(`${cwd}/.changeset/trial.md`, "---\n'@impeljs/core': patch\n---\n\nA trial.\n");
   await tool('changeset', ['version'], { cwd });
