@@ -94,8 +94,15 @@ export const functor = (c: Call, name: string, value: unknown): NamedFunctor =>
 export const optionalFunctor = (c: Call, name: string, value: unknown): NamedFunctor | undefined =>
   value === undefined ? undefined : functor(c, name, value);
 
-export const ordering = (c: Call, options?: { readonly compare?: unknown }): NamedFunctor =>
-  functor(c, 'compare', options?.compare === undefined ? defaultOrder : options.compare);
+/** `CompareOptions` of any element type. */
+export type Comparing = { readonly compare?: unknown } | undefined;
+
+/** The user's comparator, for the sorts, which have a quicker way when there is none. */
+export const comparator = (c: Call, options: Comparing): NamedFunctor | undefined =>
+  optionalFunctor(c, 'compare', options?.compare);
+
+export const ordering = (c: Call, options: Comparing): NamedFunctor =>
+  comparator(c, options) ?? functor(c, 'compare', defaultOrder);
 
 export const equality = (c: Call, options?: { readonly equal?: unknown }): NamedFunctor =>
   functor(c, 'equal', options?.equal === undefined ? equalTo : options.equal);

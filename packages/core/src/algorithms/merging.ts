@@ -7,9 +7,7 @@ import { type Call, call } from '../runtime/call.ts';
 import type { Policy, Result } from '../runtime/policy.ts';
 import { zipped } from '../sequences/iterators/zip.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
-import { bounded, COMPARE, type CompareOptions, ordering, sequenceArgument } from './arguments.ts';
-
-type Options = { readonly compare?: unknown } | undefined;
+import { bounded, COMPARE, type CompareOptions, type Comparing, ordering, sequenceArgument } from './arguments.ts';
 
 const UNION: SetRule = { unpairedA: true, unpairedB: true, pairs: true };
 const INTERSECTION: SetRule = { unpairedA: false, unpairedB: false, pairs: true };
@@ -23,7 +21,7 @@ function combine(
   keys: readonly Input[],
   values: readonly Input[],
   outputs: readonly Output[],
-  options: Options,
+  options: Comparing,
 ): Eventual<number> {
   const [a, b] = ['a', 'b'].map((name, k) => {
     const source = bounded(c, name, keys[k]);

@@ -2,7 +2,7 @@
 
 import { checkInteger } from '../errors.ts';
 import { copyElements } from '../primitives/for-each.ts';
-import { findLargest, type Ranked, sortRanked } from '../primitives/largest.ts';
+import { findLargest, sortRanked } from '../primitives/largest.ts';
 import { type Call, call } from '../runtime/call.ts';
 import type { Policy, Result } from '../runtime/policy.ts';
 import { positions } from '../sequences/iterators/counting.ts';
@@ -10,11 +10,7 @@ import { permuted } from '../sequences/iterators/permutation.ts';
 import { zipped } from '../sequences/iterators/zip.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
 import { type Source, windowOf } from '../sequences/source.ts';
-import { bounded, COMPARE, type CompareOptions, optionalFunctor, sequenceArgument } from './arguments.ts';
-
-function takeLargest(c: Call, keys: Source, k: number, options?: { readonly compare?: unknown }): Ranked {
-  return findLargest(c, keys, k, optionalFunctor(c, 'compare', options?.compare));
-}
+import { bounded, COMPARE, type CompareOptions, comparator, sequenceArgument } from './arguments.ts';
 
 const countOf = (c: Call, k: unknown, { length }: Source) => Math.min(checkInteger(`${c.name}: k`, k), length);
 
@@ -35,7 +31,7 @@ export function argsort<P extends Policy, S extends Input>(
   return call(policy, 'argsort', options, COMPARE, (c) => {
     const keys = bounded(c, 's', s);
     const out = sequenceArgument(c, 'indicesOut', indicesOut, keys.length);
-    const { places } = sortRanked(c, { keys, places: positions }, optionalFunctor(c, 'compare', options?.compare));
+    const { places } = sortRanked(c, { keys, places: positions }, comparator(c, options));
     return copyElements(c, keys.length, places, out);
   });
 }
@@ -60,7 +56,7 @@ export function topK<P extends Policy, S extends Input>(
     const keys = bounded(c, 's', s);
     const count = countOf(c, k, keys);
     const output = sequenceArgument(c, 'out', out, count);
-    return copyElements(c, count, takeLargest(c, keys, count, options).keys, output);
+    return copyElements(c, count, findLargest(c, keys, count, comparator(c, options)).keys, output);
   });
 }
 
@@ -89,7 +85,7 @@ export function topKByKey<P extends Policy, K extends Input>(
       sequenceArgument(c, 'keysOut', keysOut, count),
       sequenceArgument(c, 'valuesOut', valuesOut, count),
     ];
-    const best = takeLargest(c, ranked, count, options);
+    const best = findLargest(c, ranked, count, comparator(c, options));
     return copyElements(c, count, zipped([best.keys, permuted(carried, best.places)]), zipped(outputs));
   });
 }

@@ -8,11 +8,9 @@ import type { Policy, Result } from '../runtime/policy.ts';
 import { repeated } from '../sequences/iterators/constant.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
 import { windowOf } from '../sequences/source.ts';
-import { bounded, COMPARE, type CompareOptions, ordering, sequenceArgument } from './arguments.ts';
+import { bounded, COMPARE, type CompareOptions, type Comparing, ordering, sequenceArgument } from './arguments.ts';
 
-type Options = { readonly compare?: unknown } | undefined;
-
-function searchOne(c: Call, goal: SearchGoal, s: Input, value: unknown, options: Options): Eventual<number> {
+function searchOne(c: Call, goal: SearchGoal, s: Input, value: unknown, options: Comparing): Eventual<number> {
   const sorted = bounded(c, 's', s);
   const out = new Int32Array(1);
   const needle = windowOf(repeated('value', value, sorted), 0, 1);
@@ -22,7 +20,7 @@ function searchOne(c: Call, goal: SearchGoal, s: Input, value: unknown, options:
   );
 }
 
-function searchEach(c: Call, goal: SearchGoal, s: Input, needles: Input, out: Output, options: Options): number {
+function searchEach(c: Call, goal: SearchGoal, s: Input, needles: Input, out: Output, options: Comparing): number {
   const [sorted, wanted] = [bounded(c, 's', s), bounded(c, 'needles', needles)];
   searchSorted(c, goal, sorted, wanted, sequenceArgument(c, 'out', out, wanted.length), ordering(c, options));
   return wanted.length;

@@ -8,7 +8,7 @@ import { sortSegments } from '../primitives/sort-segments.ts';
 import { call } from '../runtime/call.ts';
 import type { Policy, Result } from '../runtime/policy.ts';
 import type { ElementOf, Input, Mutable, Output } from '../sequences/sequence.ts';
-import { bounded, COMPARE, type CompareOptions, optionalFunctor, sequenceArgument } from './arguments.ts';
+import { bounded, COMPARE, type CompareOptions, comparator, sequenceArgument } from './arguments.ts';
 import { FOLD, type FoldOptions, foldOptions } from './folding.ts';
 
 /**
@@ -52,7 +52,7 @@ export function segmentedSort<P extends Policy, S extends Mutable>(
   options?: CompareOptions<ElementOf<S>>,
 ): Result<P, void> {
   return call(policy, 'segmentedSort', options, COMPARE, (c) => {
-    const [values, compare] = [bounded(c, 's', s), optionalFunctor(c, 'compare', options?.compare)];
+    const [values, compare] = [bounded(c, 's', s), comparator(c, options)];
     const segments = checkSegments(c, bounded(c, 'offsets', offsets), values.length);
     sortSegments(c, values, segments, compare);
     return segments.checked;

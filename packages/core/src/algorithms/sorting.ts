@@ -9,23 +9,26 @@ import { Mapped } from '../sequences/iterators/transform.ts';
 import type { ElementOf, Input, Mutable } from '../sequences/sequence.ts';
 import type { Source } from '../sequences/source.ts';
 import { neighbours } from '../sequences/views.ts';
-import { bounded, COMPARE, type CompareOptions, optionalFunctor, ordering, sequenceArgument } from './arguments.ts';
+import {
+  bounded,
+  COMPARE,
+  type CompareOptions,
+  type Comparing,
+  comparator,
+  ordering,
+  sequenceArgument,
+} from './arguments.ts';
 
-function sortAll(c: Call, s: Mutable, options?: { readonly compare?: unknown }): void {
-  sortSequences(c, bounded(c, 's', s), undefined, optionalFunctor(c, 'compare', options?.compare));
+function sortAll(c: Call, s: Mutable, options: Comparing): void {
+  sortSequences(c, bounded(c, 's', s), undefined, comparator(c, options));
 }
 
-function sortPairs(c: Call, keys: Mutable, values: Mutable, options?: { readonly compare?: unknown }): void {
+function sortPairs(c: Call, keys: Mutable, values: Mutable, options: Comparing): void {
   const sorted = bounded(c, 'keys', keys);
-  sortSequences(
-    c,
-    sorted,
-    sequenceArgument(c, 'values', values, sorted.length),
-    optionalFunctor(c, 'compare', options?.compare),
-  );
+  sortSequences(c, sorted, sequenceArgument(c, 'values', values, sorted.length), comparator(c, options));
 }
 
-function sortedLength(c: Call, s: Source, options?: { readonly compare?: unknown }): Eventual<number> {
+function sortedLength(c: Call, s: Source, options: Comparing): Eventual<number> {
   const descents = new Mapped(neighbours(s), ordering(c, options), 'precedes');
   return whenReady(findFirst(c, descents), (position) => Math.min(position + 1, s.length));
 }
