@@ -43,12 +43,14 @@ class Argument implements Source {
   constructor(
     private readonly name: string,
     private readonly source: Source,
+    /** How many elements the call uses, if that is known. */
+    private readonly used: number | undefined,
   ) {
     this.length = source.length;
   }
 
-  layout() {
-    return this.source.layout();
+  layout(from = 0, count = this.used) {
+    return this.source.layout(from, count);
   }
 
   bind(binder: Binder, from: number, count: number): Access {
@@ -67,7 +69,7 @@ class Argument implements Source {
 export function sequenceArgument(c: Call, name: string, value: unknown, length = 0): Source {
   const source = sourceOf(value);
   if (!source) throw notASequence(`${c.name}: ${name}`, value);
-  const argument = new Argument(name, source);
+  const argument = new Argument(name, source, length || undefined);
   if (source.length >= length) return argument;
   // Binding reports a disposed vector or a detached array, which would be the real cause.
   argument.bind(c.binder(), 0, 0);

@@ -1,5 +1,7 @@
 /** Algorithms that write a sequence without reading one. */
 
+import { type Layout, SCALAR_LAYOUTS } from '../elements/layout.ts';
+import { SCALARS } from '../elements/scalars.ts';
 import type { Storable } from '../elements/types.ts';
 import type { Functor } from '../functor/capture.ts';
 import { copyElements } from '../primitives/for-each.ts';
@@ -8,9 +10,17 @@ import type { Policy, Result } from '../runtime/policy.ts';
 import { repeated } from '../sequences/iterators/constant.ts';
 import { checkNumeric, counting, positions } from '../sequences/iterators/counting.ts';
 import { Mapped } from '../sequences/iterators/transform.ts';
+import { isWhole } from '../sequences/place.ts';
 import type { ElementOf, Output } from '../sequences/sequence.ts';
 import type { Source } from '../sequences/source.ts';
 import { bounded, counted, functor } from './arguments.ts';
+
+/** The type to count in, if it is not left to the values. An integer output keeps only the low bits, so bigints may wrap. */
+function countingType(out: Layout, ...numbers: (number | bigint)[]): Layout | undefined {
+  if (out.type === 'i64' || out.type === 'u64') return out;
+  const areBigints = numbers.every(isWhole) && numbers.some((each) => typeof each === 'bigint');
+  return areBigints && !out.fields && SCALARS[out.leaves[0]].range ? SCALAR_LAYOUTS.i64 : undefined;
+}
 
 const fillWith = (c: Call, out: Source, value: unknown): number =>
   copyElements(c, out.length, repeated('value', value), out);
@@ -50,8 +60,7 @@ export function sequence<P extends Policy>(
     checkNumeric('sequence: init', init);
     checkNumeric('sequence: step', step);
     const to = bounded(c, 'out', out);
-    const isWide = ['i64', 'u64'].includes(to.layout().key);
-    copyElements(c, to.length, counting(init, step, isWide ? to.layout() : undefined), to);
+    copyElements(c, to.length, counting(init, step, countingType(to.layout(), init, step)), to);
   });
 }
 

@@ -18,7 +18,7 @@ export function searchSorted(
   compare: NamedFunctor,
 ): Eventual<unknown> {
   const { length } = needles;
-  return c.run(goal, { length, secondLength: length && sorted.length }, (binder) => {
+  return c.run(goal, { length, secondLength: length && sorted.length, searches: true }, (binder) => {
     const keys = sorted.bind(binder, 0, sorted.length);
     const wanted = needles.bind(binder, 0, length);
     const operator = new Operator(binder, compare);

@@ -14,6 +14,8 @@ import { analyzeUsage } from './usage.ts';
 export interface Sizes {
   readonly length: number;
   readonly secondLength?: number;
+  /** Set if the second sequence is searched and not visited, so that each length has the limit to itself. */
+  readonly searches?: boolean;
   readonly capacity?: number;
 }
 
@@ -87,14 +89,12 @@ export class Call {
   /** An empty call is compiled too, so that a bad functor fails whatever the data. It gives no results. */
   run(
     kind: string,
-    { length, secondLength = 0, capacity = MAX_LENGTH }: Sizes,
+    { length, secondLength = 0, searches, capacity = MAX_LENGTH }: Sizes,
     plan: Plan,
   ): Eventual<readonly Scalar[]> {
-    if (length + secondLength > MAX_LENGTH) {
-      throw new RangeError(
-        `${this.name}: ${length + secondLength} elements are more than the ${MAX_LENGTH} that one call can visit`,
-      );
-    }
+    const visited = searches ? Math.max(length, secondLength) : length + secondLength;
+    if (visited > MAX_LENGTH)
+      throw new RangeError(`${this.name}: ${visited} elements are more than the ${MAX_LENGTH} that one call can visit`);
     const binder = this.binder(kind);
     const lowerPrimitive = plan(binder);
     const { program, usage, result } =

@@ -1,6 +1,7 @@
 /** The iterator class, and distances between iterators. */
 import type { ElementType } from '../elements/types.ts';
 import { checkInteger } from '../errors.ts';
+import { coordinates, gap, isReversedPair, moved } from './place.ts';
 import {
   INTERNALS,
   type Internals,
@@ -22,6 +23,27 @@ export function sliceBounds(length: number, from: number = 0, to: number = lengt
   return [start, position('to', to, start)];
 }
 
+/** `length` elements of `whole` from `start` on. `cut` is where the latest `take` or `slice` began. */
+function part(whole: Internals, start: number, length: number, cut?: number): Internals {
+  return {
+    source: windowOf(whole.source, start, length),
+    behind: (whole.behind ?? 0) + start,
+    owners: whole.owners,
+    place() {
+      const origin = whole.place();
+      const cuts = cut === undefined ? origin.cuts : coordinates(moved(origin, cut));
+      return { ...moved(origin, start), cuts };
+    },
+    asPosition: () => (cut === undefined ? movedWithin(whole.asPosition?.(), start) : undefined),
+  };
+}
+
+/** `whole` from `n` elements on, if it reaches there. */
+function movedWithin(whole: Internals | undefined, n: number): Internals | undefined {
+  const reaches = whole && n >= -(whole.behind ?? 0) && n <= whole.source.length;
+  return reaches ? part(whole, n, whole.source.length - n) : undefined;
+}
+
 /** A lazy position that knows where its sequence ends. */
 export class SequenceIterator<V = unknown, Mode = Readable> extends LazySequence<V, Mode> {
   readonly [INTERNALS]: Internals;
@@ -32,52 +54,73 @@ export class SequenceIterator<V = unknown, Mode = Readable> extends LazySequence
     private readonly start: number = 0,
     /** The number of elements left, or `Infinity`. */
     readonly length: number = whole.source.length,
+    private readonly cut?: number,
   ) {
     super();
-    const place = () => ({ ...whole.place(), at: whole.place().at + start });
-    this[INTERNALS] = { source: windowOf(whole.source, start, length), place, owners: whole.owners };
+    this[INTERNALS] = part(whole, start, length, cut);
   }
 
   /** The element type. It is the empty tuple for an output that takes anything. */
   get type(): ElementType {
-    return this.whole.source.layout().type;
+    return this[INTERNALS].source.layout().type;
   }
 
   /** The position `n` elements on, or back if `n` is negative. The end stays where it is. */
   advance(n: number): SequenceIterator<V, Mode> {
-    checkInteger('advance: n', n, 0 - this.start, this.length);
-    return new SequenceIterator(this.whole, this.start + n, this.length - n);
+    const { whole, start, length, cut } = this.reaching(n);
+    checkInteger('advance: n', n, Math.max(0 - start - (whole.behind ?? 0), Number.MIN_SAFE_INTEGER), length);
+    return new SequenceIterator(whole, start + n, length - n, cut);
   }
 
   /** The first `n` elements. */
   take(n: number): SequenceIterator<V, Mode> {
-    return new SequenceIterator(this.whole, this.start, checkInteger('take: n', n, 0, this.length));
+    const { whole, start, length } = this.reaching(n);
+    return new SequenceIterator(whole, start, checkInteger('take: n', n, 0, length), start);
   }
 
   /** The elements from `from` up to `to`. Negative positions count from the end. */
   slice(from?: number, to?: number): SequenceIterator<V, Mode> {
-    const [start, end] = sliceBounds(this.length, from, to);
-    return new SequenceIterator(this.whole, this.start + start, end - start);
+    const { whole, start, length } = this.reaching(Math.max(to ?? 0, 0));
+    const [first, end] = sliceBounds(length, from, to);
+    return new SequenceIterator(whole, start + first, end - first, start + first);
   }
 
   /** Whether both are the same position in the same sequence. */
   equals(other: SequenceIterator<unknown, unknown>): boolean {
-    return gap(this[INTERNALS], internalsOf('equals: other', other)) === 0;
+    return pairOf(this[INTERNALS], internalsOf('equals: other', other)).steps === 0n;
+  }
+
+  /** This, or Thrust's reading of it if only that can move by `n`, as for `reverseIterator(v.end()).advance(1)`. */
+  private reaching(n: number): SequenceIterator<V, Mode> {
+    const { behind = 0, asPosition, place } = this[INTERNALS];
+    // What `take` has cut is a sequence, and nothing lies before its reverse.
+    const isStuck = n > 0 ? this.length === 0 && this.start === 0 : n < -behind && !place().cuts;
+    const position = isStuck && asPosition?.();
+    return position ? new SequenceIterator(position) : this;
   }
 }
 
 export type MutableIterator<V> = SequenceIterator<V, Readable & Writable>;
 
-function gap(first: Internals, last: Internals): number | undefined {
-  const [a, b] = [first.place(), last.place()];
-  const related = a.family.length === b.family.length && a.family.every((part, i) => Object.is(part, b.family[i]));
-  return related && Number.isInteger(b.at - a.at) ? b.at - a.at + 0 : undefined;
+/** The distance from `first` to `last`, and the reading of `first` that it goes with. */
+function pairOf(first: Internals, last: Internals): { first: Internals; steps: bigint | undefined } {
+  const [from, to] = [first.place(), last.place()];
+  if (isReversedPair(from, to)) {
+    const position = first.asPosition?.() ?? first;
+    // In `range(reverseIterator(v.begin()), v.rend())`, the first stands for all of v.
+    const isWhole = position.source.length === 0 && to.reversals.every(({ length }) => length === undefined);
+    if (!isWhole) return { first: position, steps: gap(position.place(), (last.asPosition?.() ?? last).place()) };
+  }
+  return { first, steps: gap(from, to) };
 }
 
-function measure(name: string, first: unknown, last: unknown): number {
-  const steps = gap(internalsOf(`${name}: first`, first), internalsOf(`${name}: last`, last));
+function measure(name: string, from: unknown, to: unknown): { first: Internals; length: number } {
+  const { first, steps } = pairOf(internalsOf(`${name}: first`, from), internalsOf(`${name}: last`, to));
   if (steps === undefined) throw new TypeError(`${name}: first and last are not positions in the same sequence`);
-  return steps;
+  const length = Number(steps);
+  if (!Number.isFinite(length) || BigInt(length) !== steps)
+    throw new RangeError(`${name}: first and last are ${steps} elements apart, which a number cannot hold exactly`);
+  return { first, length };
 }
 
 /**
@@ -88,7 +131,7 @@ function measure(name: string, first: unknown, last: unknown): number {
  * distance(v.begin(), v.end()); // → 5
  */
 export function distance(first: Sequence, last: Sequence): number {
-  return measure('distance', first, last);
+  return measure('distance', first, last).length;
 }
 
 /**
@@ -101,8 +144,8 @@ export function range<V, Mode>(
   first: SequenceIterator<V, Mode>,
   last: SequenceIterator<unknown, unknown>,
 ): SequenceIterator<V, Mode> {
-  const length = checkInteger('range: the distance from first to last', measure('range', first, last), 0, first.length);
-  return first instanceof SequenceIterator
-    ? first.take(length)
-    : new SequenceIterator(internalsOf('range: first', first), 0, length);
+  const { first: start, length } = measure('range', first, last);
+  checkInteger('range: the distance from first to last', length, 0, start.source.length);
+  const isAsGiven = first instanceof SequenceIterator && start === internalsOf('range: first', first);
+  return (isAsGiven ? first : new SequenceIterator<V, Mode>(start)).take(length);
 }

@@ -122,11 +122,11 @@ export class ArraySource implements Source {
   bind(binder: Binder, from: number, count: number): Access {
     const { what, call } = binder;
     const given = this.array;
-    const array = ArrayBuffer.isView(given) ? given : (call?.standIn(what, given) ?? new Float64Array(count));
+    const array = ArrayBuffer.isView(given) ? given : (call?.standIn(what, given) ?? new Float64Array());
     if (isDetached(array)) throw new TypeError(`${what} is a typed array whose buffer is detached`);
     if (call && from + count > array.length)
       throw new RangeError(`${what} is an iterator over an array that has since shrunk`);
-    const access = new ColumnAccess(what, this.layout(), [binder.array(array, from, count, this.type)]);
+    const access = new ColumnAccess(what, this.layout(), [binder.array(array, from, call ? count : 0, this.type)]);
     if (this.type !== 'u8' || array[Symbol.toStringTag] !== 'Uint8ClampedArray') return access;
     binder.mark('clamped');
     return {

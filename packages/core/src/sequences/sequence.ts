@@ -4,17 +4,19 @@ import type { TypedArray } from '../elements/types.ts';
 import { describe } from '../errors.ts';
 import type { Policy } from '../runtime/policy.ts';
 import { ArraySource } from './memory.ts';
+import { type Place, placeIn } from './place.ts';
 import type { Source } from './source.ts';
-
-/** Where a sequence starts. Two places in equal families are a distance apart. */
-export interface Place {
-  readonly family: readonly unknown[];
-  readonly at: number;
-}
 
 export interface Internals {
   readonly source: Source;
+  /** How many elements lie before the first, so that an iterator can go back to them. By default none. */
+  readonly behind?: number;
   place(): Place;
+  /**
+   * The same iterator as Thrust reads it, if that differs. `reverseIterator(it)` is the rest of `it` backwards, but in
+   * Thrust it is a position, from which it reads the elements before `it`.
+   */
+  asPosition?(): Internals | undefined;
   /** The policies that own the vectors in it. */
   owners(): Policy[];
 }
@@ -76,7 +78,7 @@ export function internalsOf(what: string, value: unknown): Internals {
   const array = value as TypedArray;
   const place = () =>
     Array.isArray(value)
-      ? { family: [value], at: 0 }
-      : { family: [array.buffer, typeOfArray(array)], at: array.byteOffset / array.BYTES_PER_ELEMENT };
+      ? placeIn([value])
+      : placeIn([array.buffer, typeOfArray(array)], array.byteOffset / array.BYTES_PER_ELEMENT);
   return { source, place, owners: () => [] };
 }

@@ -18,9 +18,10 @@ export interface Access {
 
 export interface Source {
   readonly length: number;
-  layout(): Layout;
+  /** A type that holds `count` elements starting at `from`, by default all. A counting iterator widens as it goes. */
+  layout(from?: number, count?: number): Layout;
   /**
-   * Gives access to `count` elements, numbered from zero, starting at `from`.
+   * Gives access to `count` elements, numbered from zero, starting at `from`, which is negative if an iterator went back.
    * It runs at every call, and must add to the key whatever the emitted code depends on.
    */
   bind(binder: Binder, from: number, count: number): Access;
@@ -60,11 +61,14 @@ export function reindexed(inner: Access, position: (b: Lowering, index: Expr) =>
   };
 }
 
+/** How many elements the type of a whole sequence goes by. An endless one has the type of its first. */
+export const typedLength = (length: number): number => (length === Infinity ? 1 : length);
+
 export function windowOf(source: Source, start: number, length: number): Source {
   if (start === 0 && length === source.length) return source;
   return {
     length,
-    layout: () => source.layout(),
+    layout: (from = 0, count = typedLength(length)) => source.layout(start + from, count),
     bind: (binder, from, count) => source.bind(binder, start + from, count),
   };
 }

@@ -17,6 +17,7 @@ import type { Policy, Result } from '../runtime/policy.ts';
 import { type MutableIterator, SequenceIterator, sliceBounds } from './iterator.ts';
 import { reverseIterator } from './iterators/reverse.ts';
 import { readColumns } from './memory.ts';
+import { placeIn } from './place.ts';
 import { INTERNALS, type Internals, LazySequence, type Readable, type Writable } from './sequence.ts';
 import type { Source } from './source.ts';
 import type { Storage } from './storage.ts';
@@ -72,13 +73,14 @@ export class Vector<T extends ElementType = ElementType, P extends Policy = Poli
       length,
       layout: () => layout,
       bind: (binder, from, count) => {
-        if (this.window && binder.call) this.checkView(binder.what);
+        if (!binder.call) return storage.bind(binder, layout, firstColumn, 0, 0);
+        if (this.window) this.checkView(binder.what);
         return storage.bind(binder, layout, firstColumn, start + from, count);
       },
     };
     this.internals = {
       source,
-      place: () => ({ family: [storage, layout, firstColumn], at: start }),
+      place: () => placeIn([storage, layout, firstColumn], start),
       owners: () => [storage.policy],
     };
     return this.internals;
@@ -230,7 +232,7 @@ export class Vector<T extends ElementType = ElementType, P extends Policy = Poli
 
   /** An iterator that runs backwards from the last element. */
   rbegin(): MutableIterator<ValueOf<T>> {
-    return reverseIterator(this.begin());
+    return reverseIterator(this as Vector) as MutableIterator<ValueOf<T>>;
   }
 
   /** The end of `rbegin()`. */

@@ -5,6 +5,7 @@ import { bindValue } from '../../functor/captured.ts';
 import { workingFloat } from '../../functor/operator.ts';
 import { convertTo } from '../../values/datum.ts';
 import { SequenceIterator } from '../iterator.ts';
+import { placeIn } from '../place.ts';
 import { NO_LAYOUT, readOnly, type Source } from '../source.ts';
 
 /** What a value is inferred as: literals widen, and arrays are tuples. */
@@ -66,7 +67,8 @@ export function constantIterator(value: unknown, options?: { type?: ElementType 
   const copy = buildValue(layout, () => unread.shift() as number);
   return new SequenceIterator({
     source: constant(layout, copy),
-    place: () => ({ family: [layout.key, ...scalars], at: 0 }),
+    behind: Infinity,
+    place: () => placeIn([layout.key, ...scalars], 0, { isUniform: true }),
     owners: () => [],
   });
 }

@@ -1,4 +1,5 @@
 import { SequenceIterator } from '../iterator.ts';
+import { placeIn } from '../place.ts';
 import type { Writable } from '../sequence.ts';
 import { NO_LAYOUT, type Source, writeOnly } from '../source.ts';
 
@@ -20,5 +21,10 @@ const DISCARD: Source = {
  * reduceByKey(host, [1, 1, 2], [5, 6, 7], discardIterator(), new Int32Array(2)); // → 2
  */
 export function discardIterator(): SequenceIterator<unknown, Writable> {
-  return new SequenceIterator({ source: DISCARD, place: () => ({ family: ['discard'], at: 0 }), owners: () => [] });
+  return new SequenceIterator({
+    source: DISCARD,
+    behind: Infinity,
+    place: () => placeIn(['discard'], 0, { isUniform: true }),
+    owners: () => [],
+  });
 }

@@ -5,8 +5,9 @@ import { arithmetic } from '../../values/arithmetic.ts';
 import { isLeaf, toNumber } from '../../values/datum.ts';
 import { SequenceIterator } from '../iterator.ts';
 import { type ElementOf, type Input, internalsOf, type ModeOf, type Sequence } from '../sequence.ts';
-import type { Source } from '../source.ts';
-import { lookUp } from './permutation.ts';
+import { type Source, windowOf } from '../source.ts';
+import { adapt } from './adaptor.ts';
+import { lookUp, tableLayout } from './permutation.ts';
 
 /**
  * The elements `s[i + offset]`. An offset in a one-element sequence is read as the algorithm runs, so a device need not
@@ -28,27 +29,30 @@ export function offsetIterator<S extends Sequence>(
   const cell = internalsOf('offsetIterator: offset', offset);
   if (cell.source.length !== 1)
     throw new RangeError(`offsetIterator: offset must have one element, but has ${cell.source.length}`);
-  const source: Source = {
-    length: inner.source.length,
-    layout: () => inner.source.layout(),
+  return adapt({
+    identity: ['offset'],
+    parts: [inner],
+    table: cell,
+    build: ([values]) => shifted(values, cell.source),
+  });
+}
+
+function shifted(values: Source, cell: Source): Source {
+  /** The elements that a window can look up: all, and those that it has gone back over. */
+  const reach = (from: number) => windowOf(values, Math.min(from, 0), values.length - Math.min(from, 0));
+  return {
+    length: values.length,
+    layout: (from = 0) => tableLayout(reach(from)),
     bind(binder, from) {
       binder.mark('offset');
-      const shift = cell.source.bind(binder, 0, 1);
-      const first = binder.scalar(from);
+      const shift = cell.bind(binder, 0, 1);
+      const first = binder.scalar(Math.max(from, 0));
       binder.mark(',');
-      return lookUp(binder, inner.source, (b, i) => {
+      return lookUp(binder, reach(from), (b, i) => {
         const amount = shift.read(b, int(0));
         const position = indexNumber(i.add(argument('i32', first), true));
         return isLeaf(amount) ? arithmetic('add', position, toNumber(amount), 'f64') : amount;
       });
     },
   };
-  return new SequenceIterator({
-    source,
-    place: () => ({
-      family: ['offset', ...cell.place().family, cell.place().at, ...inner.place().family],
-      at: inner.place().at,
-    }),
-    owners: () => [...inner.owners(), ...cell.owners()],
-  });
 }

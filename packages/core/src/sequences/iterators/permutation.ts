@@ -1,16 +1,23 @@
+import type { Layout } from '../../elements/layout.ts';
 import { checkedIndex } from '../../functor/members.ts';
 import { argument, type Expr } from '../../ir/expr.ts';
 import type { Binder } from '../../runtime/binder.ts';
 import { indexNumber, type Lowering, MAX_LENGTH } from '../../runtime/lowering.ts';
 import { type Datum, isLeaf, toNumber } from '../../values/datum.ts';
-import { SequenceIterator } from '../iterator.ts';
+import type { SequenceIterator } from '../iterator.ts';
 import { type ElementOf, type Input, internalsOf, type ModeOf, type Sequence } from '../sequence.ts';
 import { type Access, reindexed, type Source } from '../source.ts';
+import { adapt } from './adaptor.ts';
+
+const reachOf = (values: Source) => Math.min(values.length, MAX_LENGTH);
+
+/** A type that holds every element that `lookUp` can reach. */
+export const tableLayout = (values: Source): Layout => values.layout(0, reachOf(values));
 
 /** Access to all of `values`, at computed positions that are checked as the code runs. */
 export function lookUp(binder: Binder, values: Source, position: (b: Lowering, index: Expr) => Datum): Access {
   const { what } = binder;
-  const count = values.length === Infinity ? MAX_LENGTH : values.length;
+  const count = reachOf(values);
   const length = binder.scalar(count);
   return reindexed(values.bind(binder, 0, count), (b, i) => {
     const index = position(b, i);
@@ -27,7 +34,7 @@ export function lookUp(binder: Binder, values: Source, position: (b: Lowering, i
 export function permuted(values: Source, indices: Source): Source {
   return {
     length: indices.length,
-    layout: () => values.layout(),
+    layout: () => tableLayout(values),
     bind(binder, from, count) {
       binder.mark('permute');
       const map = indices.bind(binder, from, count);
@@ -51,12 +58,5 @@ export function permutationIterator<S extends Sequence>(
     internalsOf('permutationIterator: values', values),
     internalsOf('permutationIterator: indices', indices),
   ];
-  return new SequenceIterator({
-    source: permuted(base.source, map.source),
-    place: () => ({
-      family: ['permutation', ...base.place().family, base.place().at, ...map.place().family],
-      at: map.place().at,
-    }),
-    owners: () => [...base.owners(), ...map.owners()],
-  });
+  return adapt({ identity: ['permutation'], parts: [map], table: base, build: ([at]) => permuted(base.source, at) });
 }

@@ -5,6 +5,7 @@ import { scramble } from '../../math/hash.ts';
 import { freshSeed, parseSeed, type Seed } from '../../runtime/engine.ts';
 import { indexNumber, MAX_LENGTH } from '../../runtime/lowering.ts';
 import { SequenceIterator } from '../iterator.ts';
+import { placeIn } from '../place.ts';
 import { readOnly, type Source } from '../source.ts';
 
 const ROUNDS = 6;
@@ -49,5 +50,5 @@ export function shuffleIterator(n: number, options?: { seed?: number | bigint })
   checkOptions('shuffleIterator', options, ['seed']);
   const seed = parseSeed('shuffleIterator: seed', options?.seed) ?? freshSeed();
   const source = shuffled(checkInteger('shuffleIterator: n', n, 0, MAX_LENGTH), seed);
-  return new SequenceIterator({ source, place: () => ({ family: ['shuffle', n, ...seed], at: 0 }), owners: () => [] });
+  return new SequenceIterator({ source, place: () => placeIn(['shuffle', n, ...seed]), owners: () => [] });
 }

@@ -1,8 +1,26 @@
 import { checkInteger } from '../../errors.ts';
 import { argument } from '../../ir/expr.ts';
-import { SequenceIterator } from '../iterator.ts';
+import type { SequenceIterator } from '../iterator.ts';
 import { type ElementOf, internalsOf, type ModeOf, type Sequence } from '../sequence.ts';
-import { reindexed, type Source } from '../source.ts';
+import { reindexed, type Source, typedLength } from '../source.ts';
+import { adapt } from './adaptor.ts';
+
+function strided(source: Source, stride: number): Source {
+  const length = Math.ceil(source.length / stride);
+  const covered = (from: number, count: number): [from: number, count: number] =>
+    count > 0 ? [from * stride, (count - 1) * stride + 1] : [0, 0];
+  return {
+    length,
+    layout: (from = 0, count = typedLength(length)) => source.layout(...covered(from, count)),
+    bind(binder, from, count) {
+      const [first, span] = covered(from, count);
+      if (binder.call) binder.checkReach(span);
+      binder.mark('stride');
+      const step = binder.scalar(stride);
+      return reindexed(source.bind(binder, first, span), (_, i) => i.mul(argument('i32', step)));
+    },
+  };
+}
 
 /**
  * Every `stride`th element, starting with the first.
@@ -13,19 +31,5 @@ import { reindexed, type Source } from '../source.ts';
 export function stridedIterator<S extends Sequence>(s: S, stride: number): SequenceIterator<ElementOf<S>, ModeOf<S>> {
   const inner = internalsOf('stridedIterator: s', s);
   checkInteger('stridedIterator: stride', stride, 1);
-  const source: Source = {
-    length: Math.ceil(inner.source.length / stride),
-    layout: () => inner.source.layout(),
-    bind(binder, from, count) {
-      const span = count > 0 ? (count - 1) * stride + 1 : 0;
-      binder.checkReach(span);
-      binder.mark('stride');
-      const step = binder.scalar(stride);
-      return reindexed(inner.source.bind(binder, count > 0 ? from * stride : 0, span), (_, i) =>
-        i.mul(argument('i32', step)),
-      );
-    },
-  };
-  const place = () => ({ family: ['strided', stride, ...inner.place().family], at: inner.place().at / stride });
-  return new SequenceIterator({ source, place, owners: inner.owners });
+  return adapt({ identity: ['strided', stride], parts: [inner], stride, build: ([source]) => strided(source, stride) });
 }

@@ -4,6 +4,7 @@ import { argument } from '../../ir/expr.ts';
 import { indexNumber } from '../../runtime/lowering.ts';
 import { layoutOf } from '../../values/datum.ts';
 import { SequenceIterator } from '../iterator.ts';
+import { placeIn } from '../place.ts';
 import type { Writable } from '../sequence.ts';
 import { NO_LAYOUT, type Source, writeOnly } from '../source.ts';
 
@@ -34,5 +35,5 @@ export function tabulateOutputIterator<V = number>(
       });
     },
   };
-  return new SequenceIterator({ source, place: () => ({ family: ['tabulate', String(f)], at: 0 }), owners: () => [] });
+  return new SequenceIterator({ source, place: () => placeIn(['tabulate', String(f)]), owners: () => [] });
 }

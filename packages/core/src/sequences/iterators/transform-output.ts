@@ -4,10 +4,11 @@ import { type NamedFunctor, nameFunctor, Operator } from '../../functor/operator
 import { argument } from '../../ir/expr.ts';
 import type { Binder } from '../../runtime/binder.ts';
 import { isUnchanged, layoutOf } from '../../values/datum.ts';
-import { type MutableIterator, SequenceIterator } from '../iterator.ts';
+import type { MutableIterator, SequenceIterator } from '../iterator.ts';
 import { type ElementOf, internalsOf, type Mutable, type Output, type Writable } from '../sequence.ts';
 import { type Access, type Source, writeOnly } from '../source.ts';
-import { inferElements, type Returnable, wrappedPlace } from './transform.ts';
+import { adapt } from './adaptor.ts';
+import { inferElements, type Returnable } from './transform.ts';
 
 /** Binds the step that stores `f(value)` in `inner`. */
 function writingThrough(binder: Binder, inner: Access, f: NamedFunctor, from: number): Access['write'] {
@@ -33,16 +34,16 @@ export function transformOutputIterator<S extends Output, V = ElementOf<S>>(
 ): SequenceIterator<NoInfer<V>, Writable> {
   const inner = internalsOf('transformOutputIterator: s', s);
   const named = nameFunctor('transformOutputIterator: f', f);
-  const source: Source = {
-    length: inner.source.length,
-    layout: () => inner.source.layout(),
+  const build = ([out]: Source[]): Source => ({
+    length: out.length,
+    layout: () => out.layout(),
     bind(binder, from, count) {
       binder.mark('through(');
-      const access = inner.source.bind(binder, from, count);
+      const access = out.bind(binder, from, count);
       return writeOnly(binder, access.layout, writingThrough(binder, access, named, from));
     },
-  };
-  return new SequenceIterator({ source, place: wrappedPlace(inner, f), owners: inner.owners });
+  });
+  return adapt({ identity: [f], parts: [inner], build });
 }
 
 /**
@@ -64,19 +65,23 @@ export function transformInputOutputIterator<S extends Mutable, V extends Return
     nameFunctor('transformInputOutputIterator: read', read),
     nameFunctor('transformInputOutputIterator: write', write),
   ];
+  return adapt({ identity: [read, write], parts: [inner], build: ([both]) => bothWays(both, reading, writing) });
+}
+
+function bothWays(inner: Source, reading: NamedFunctor, writing: NamedFunctor): Source {
   const source: Source = {
-    length: inner.source.length,
-    layout: () => inferElements(source),
+    length: inner.length,
+    layout: (from, count) => inferElements(source, from, count),
     bind(binder, from, count) {
       binder.mark('both(');
-      const access = inner.source.bind(binder, from, count);
+      const access = inner.bind(binder, from, count);
       const reader = new Operator(binder, reading);
       return {
-        layout: source.layout,
+        layout: () => source.layout(from, count),
         read: (b, i) => reader.value({ b, types: [access.layout()], element: i }, [access.read(b, i)]),
         write: writingThrough(binder, access, writing, from),
       };
     },
   };
-  return new SequenceIterator({ source, place: wrappedPlace(inner, read, write), owners: inner.owners });
+  return source;
 }

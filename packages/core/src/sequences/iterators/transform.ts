@@ -8,9 +8,10 @@ import { Binder } from '../../runtime/binder.ts';
 import { Lowering } from '../../runtime/lowering.ts';
 import { RecentCache } from '../../runtime/recent-cache.ts';
 import { Bool, convertTo, layoutOf } from '../../values/datum.ts';
-import { SequenceIterator } from '../iterator.ts';
-import { type ElementOf, type Input, type Internals, internalsOf } from '../sequence.ts';
-import { type Access, readOnly, type Source } from '../source.ts';
+import type { SequenceIterator } from '../iterator.ts';
+import { type ElementOf, type Input, internalsOf } from '../sequence.ts';
+import { type Access, readOnly, type Source, typedLength } from '../source.ts';
+import { adapt } from './adaptor.ts';
 
 /** What a functor can return. The empty tuple makes TypeScript infer array literals as tuples. */
 export type Returnable = Part | readonly Part[] | { readonly [field: string]: Part };
@@ -22,10 +23,10 @@ export type Returned<R, V> = Returnable extends R ? V : R;
 const inferred = new RecentCache<Layout>(512);
 
 /** Compiles a read of the source, to see what type its elements need. */
-export function inferElements(source: Source): Layout {
+export function inferElements(source: Source, from = 0, count = typedLength(source.length)): Layout {
   const binder = new Binder(undefined, '');
   binder.argument = 'the sequence under an iterator';
-  const access = source.bind(binder, 0, 0);
+  const access = source.bind(binder, from, count);
   return (
     inferred.get(binder.key) ??
     inferred.set(
@@ -47,8 +48,8 @@ export class Mapped implements Source {
     for (const { length } of inputs) this.length = Math.min(this.length, length);
   }
 
-  layout(): Layout {
-    return inferElements(this);
+  layout(from?: number, count?: number): Layout {
+    return inferElements(this, from, count);
   }
 
   bind(binder: Binder, from: number, count: number): Access {
@@ -64,7 +65,7 @@ export class Mapped implements Source {
     if (!binder.call && typeof destination === 'object') binder.mark(destination.layout().key);
     return readOnly(
       binder,
-      () => this.layout(),
+      () => this.layout(from, count),
       (b, i) => {
         const types = [...inputs, ...(typeof destination === 'object' ? [destination] : [])].map((each) =>
           each.layout(),
@@ -94,11 +95,6 @@ export function converted(what: string, source: Source, layout: Layout): Source 
   };
 }
 
-/** The place of an iterator that wraps `inner` with functors. Equal source text counts as the same functor. */
-export function wrappedPlace(inner: Internals, ...functors: unknown[]): Internals['place'] {
-  return () => ({ family: [...functors.map(String), ...inner.place().family], at: inner.place().at });
-}
-
 /**
  * The elements `f(s[i])`, computed as they are read. `type` is what they convert to, by default a type that loses nothing.
  *
@@ -119,7 +115,10 @@ export function transformIterator(s: Input, f: unknown, options?: { type?: Eleme
   checkOptions('transformIterator', options, ['type']);
   const inner = internalsOf('transformIterator: s', s);
   const layout = options?.type === undefined ? undefined : parseType('transformIterator: type', options.type);
-  const mapped = new Mapped([inner.source], nameFunctor('transformIterator: f', f), layout && { layout: () => layout });
-  const source = layout ? converted('transformIterator: type', mapped, layout) : mapped;
-  return new SequenceIterator({ source, place: wrappedPlace(inner, f), owners: inner.owners });
+  const named = nameFunctor('transformIterator: f', f);
+  const build = (inputs: Source[]) => {
+    const mapped = new Mapped(inputs, named, layout && { layout: () => layout });
+    return layout ? converted('transformIterator: type', mapped, layout) : mapped;
+  };
+  return adapt({ identity: [f], parts: [inner], build });
 }

@@ -1,14 +1,15 @@
 import { formatType, groupLayout } from '../../elements/layout.ts';
 import { Group, isUnchanged, layoutOf } from '../../values/datum.ts';
-import { SequenceIterator } from '../iterator.ts';
+import type { SequenceIterator } from '../iterator.ts';
 import { type ElementOf, internalsOf, type ModeOf, type Sequence } from '../sequence.ts';
-import type { Source } from '../source.ts';
+import { type Source, typedLength } from '../source.ts';
+import { adapt } from './adaptor.ts';
 
 export function zipped(sources: readonly Source[]): Source {
-  const layout = () => groupLayout(sources.map((source) => source.layout()));
+  const length = sources.reduce((shortest, source) => Math.min(shortest, source.length), Infinity);
   return {
-    length: sources.reduce((shortest, { length }) => Math.min(shortest, length), Infinity),
-    layout,
+    length,
+    layout: (from = 0, count = typedLength(length)) => groupLayout(sources.map((source) => source.layout(from, count))),
     bind(binder, from, count) {
       const { what } = binder;
       binder.mark('zip(');
@@ -18,7 +19,7 @@ export function zipped(sources: readonly Source[]): Source {
       });
       binder.mark(')');
       return {
-        layout,
+        layout: () => groupLayout(parts.map((part) => part.layout())),
         get buffers() {
           return parts.every((part) => part.buffers) ? parts.flatMap((part) => part.buffers ?? []) : undefined;
         },
@@ -50,9 +51,5 @@ export function zipIterator<S extends [Sequence, ...Sequence[]] | Sequence[]>(
 ): SequenceIterator<{ [K in keyof S]: ElementOf<S[K]> }, ModeOf<S[number]>> {
   if (sequences.length === 0) throw new TypeError('zipIterator: it needs at least one sequence');
   const parts = sequences.map((sequence, k) => internalsOf(`zipIterator: argument ${k + 1}`, sequence));
-  return new SequenceIterator({
-    source: zipped(parts.map(({ source }) => source)),
-    place: () => ({ family: ['zip', ...parts.flatMap((part) => part.place().family)], at: parts[0].place().at }),
-    owners: () => parts.flatMap((part) => part.owners()),
-  });
+  return adapt({ identity: ['zip'], parts, build: zipped });
 }
