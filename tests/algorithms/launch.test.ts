@@ -278,6 +278,74 @@ onBoth('launch', (policy) => {
     expectElements(out, scores);
   });
 
+  test('a barrier after a loop that all threads leave together', async () => {
+    const data = Int32Array.of(1, 2, 3, 4);
+    const run = async (stop, last) => {
+      const out = new Int32Array(4);
+      await launch(
+        policy,
+        distribute(4, 4),
+        capture({ data, out, stop, last }, ({ data, out, stop, last }) => (t) => {
+          let sum = t.rank();
+          for (let k = 0; k < 3; k++) {
+            if (stop) return;
+            sum += data[k === 2 && t.rank() === 0 ? last : k];
+          }
+          t.sync();
+          out[t.rank()] = t.shuffleXor(sum, 1);
+        }),
+      );
+      return [...out];
+    };
+    expect(await run(false, 2)).toEqual([7, 6, 9, 8]);
+    expect(await run(true, 2)).toEqual([0, 0, 0, 0]);
+    expect((await failure(policy, () => run(false, 4))).message).toMatch(/index outside `data`/);
+  });
+
+  test('block memory starts as zeros in each pass of a loop', async () => {
+    const out = new Float64Array(12);
+    await launch(
+      policy,
+      distribute(12, 6),
+      capture({ out, size: 15 }, ({ out, size }) => (t) => {
+        const own = t.rank('thread', 'block');
+        const totals = t.shared('f64', 6);
+        const neighbour = (pass) => {
+          const cells = t.shared({ weight: 'f64', count: 'u8', big: 'i64', seen: 'bool' }, size);
+          const cell = cells[own + 9];
+          cells[own + 9] = {
+            weight: cell.weight + own,
+            count: cell.count + pass,
+            big: cell.big + 1n,
+            seen: !cell.seen,
+          };
+          t.sync();
+          const { weight, count, big, seen } = cells[((own + 1) % 6) + 9];
+          return seen ? weight + count + Number(big) : 1000;
+        };
+        for (let pass = 0; pass < 3; pass++) {
+          totals[own] += neighbour(pass);
+          if (own % 2 === 0) totals[own] += t.shared('i32', 6)[own]++;
+        }
+        out[t.rank()] = totals[own];
+      }),
+    );
+    expect([...out]).toEqual(times(12, (i) => 3 * ((i + 1) % 6) + 6));
+  });
+
+  test('block memory starts as zeros in a loop that threads leave at different passes', async () => {
+    const tickets = new Int32Array(21);
+    await launch(
+      policy,
+      distribute(8, 8),
+      capture({ tickets }, ({ tickets }) => (t) => {
+        for (let i = t.rank(); i < tickets.length; i += t.count()) tickets[i] = Atomics.add(t.shared('i32', 1), 0, 1);
+      }),
+    );
+    for (const first of [0, 8, 16]) tickets.subarray(first, first + 8).sort();
+    expect([...tickets]).toEqual(times(21, (i) => i % 8));
+  });
+
   test('what cannot run is refused before anything is written', async () => {
     const out = new Int32Array(64);
     const run = (hierarchy, body) =>

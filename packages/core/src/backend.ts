@@ -19,6 +19,7 @@ export {
   temp,
   tempsOf,
 } from './ir/expr.ts';
+export { rewrite } from './ir/rewrite.ts';
 export { type Routine, schedule } from './ir/schedule.ts';
 export * from './ir/statement.ts';
 export { toWords } from './ir/words.ts';

@@ -16,6 +16,7 @@ import {
   hasBarrier,
   int,
   type Jump,
+  rewrite,
   type Statement,
   substitute,
   temp,
@@ -31,15 +32,6 @@ const definedIn = (body: readonly Statement[]) => new Set(allStatements(body).fl
 function freeIn(body: readonly Statement[]): Expr[] {
   const defined = definedIn(body);
   return tempsOf(allStatements(body).flatMap(operandsOf)).filter((value) => !defined.has(value));
-}
-
-/** Replaces some statements, at any depth. Jumps keep their targets, as blocks are changed in place. */
-export function rewrite(body: Statement[], replace: (statement: Statement) => Statement[] | undefined): void {
-  const replaced = body.flatMap((statement) => {
-    for (const child of childrenOf(statement)) rewrite(child, replace);
-    return replace(statement) ?? statement;
-  });
-  body.splice(0, body.length, ...replaced);
 }
 
 export class BlockRunner {

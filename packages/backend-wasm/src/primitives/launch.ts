@@ -1,7 +1,7 @@
-import { Builder, int, type Job, type Launch, SCALARS, temp } from '@impeljs/core/backend';
+import { Builder, int, type Job, type Launch, rewrite, SCALARS, temp } from '@impeljs/core/backend';
 import * as at from '../../assembly/layout.ts';
 import { costOf, once } from '../emit/routine.ts';
-import { BlockRunner, rewrite } from './barriers.ts';
+import { BlockRunner } from './barriers.ts';
 import type { Plan } from './plan.ts';
 import { HeapArray } from './tiles.ts';
 

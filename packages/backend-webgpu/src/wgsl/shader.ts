@@ -16,7 +16,7 @@ import { type AccessKind, accessor, needsAtomics, type Placement } from './colum
 import { fromWords, toWords, wgslType, wordCount } from './expressions.ts';
 import { helpersFor } from './library.ts';
 import { StatementPrinter, type Surroundings } from './statements.ts';
-import { ANY_FAILED, findVotes, VOTES } from './uniformity.ts';
+import { BALLOT, findVotes, voting } from './uniformity.ts';
 
 /** The uniforms that every kernel has. `origin` tells the status buffer which program is speaking. */
 export const PARAMS = [
@@ -103,13 +103,12 @@ export class Shader implements Surroundings {
       (statements.some(({ kind }) => kind === 'loop') ? 64 : 1);
 
     // Only the first parameter of a function with barriers is the same for a whole workgroup.
-    const votes = findVotes(body, params.slice(1));
-    if (votes.size > 0) this.add(VOTES + (this.canFail ? ANY_FAILED : ''));
-    const slots = (kind: string) =>
-      statements.flatMap((each) =>
-        'buffer' in each && each.buffer.space === 'call' && each.kind !== kind ? each.buffer.slot : [],
-      );
-    this.syncsStorage ||= slots('store').some((slot) => slots('load').includes(slot));
+    const votes = findVotes(body, params.slice(1), this.canFail);
+    if (votes.conditions.size + votes.exits.size > 0) this.add(voting(this.canFail));
+    // Any write needs ordering: against another write, or against a read of the same buffer through another column.
+    this.syncsStorage ||= statements.some(
+      (each) => 'buffer' in each && each.buffer.space === 'call' && each.kind !== 'load',
+    );
 
     const printer = new StatementPrinter(this, votes);
     const unread = [...params];
@@ -138,7 +137,7 @@ export class Shader implements Surroundings {
   main(threads: number, body: string): void {
     this.add(`@compute @workgroup_size(${threads})
 fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
-  let group = params.first_group + id.x;${this.parts.some((part) => part.startsWith(VOTES)) ? '\n  is_chair = thread == 0u;' : ''}${body}
+  let group = params.first_group + id.x;${this.parts.some((part) => part.startsWith(BALLOT)) ? '\n  is_chair = thread == 0u;' : ''}${body}
 }`);
   }
 

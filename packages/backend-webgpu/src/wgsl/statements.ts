@@ -9,6 +9,7 @@ import {
   terminates,
 } from '@impeljs/core/backend';
 import { literal, operation, polynomial, wgslType } from './expressions.ts';
+import type { Votes } from './uniformity.ts';
 
 /** How a function reaches what lies outside it. */
 export interface Surroundings {
@@ -23,34 +24,32 @@ export interface Surroundings {
 interface Breakable {
   /** The blocks that end where it ends. */
   readonly ends: readonly Block[];
-  /** The blocks beyond those that jumps inside it are headed for. */
-  readonly passing: Set<Block>;
+  /** The blocks beyond those that jumps inside it are headed for, each with the name of its flag. */
+  readonly passing: Map<Block, string>;
 }
 
 const indent = (lines: readonly string[]) => lines.map((line) => `  ${line}`);
+const inSwitch = (lines: readonly string[]) => ['switch (0) { default: {', ...indent(lines), '} }'];
 
 export class StatementPrinter {
-  private readonly names = new Map<object, string>();
+  private readonly names = new Map<Expr, string>();
   private readonly open: Breakable[] = [];
-  private readonly flagged = new Set<Block>();
+  private flags = 0;
 
-  /** `votes` are the conditions that the workgroup must agree on. */
   constructor(
     private readonly surroundings: Surroundings,
-    private readonly votes: ReadonlySet<Statement>,
+    private readonly votes: Votes,
   ) {}
 
-  readonly name = (expr: Expr): string =>
-    expr.op === 'const' ? literal(expr.type, expr.value as number) : this.nameOf(expr, 'v');
+  readonly name = (expr: Expr): string => {
+    if (expr.op === 'const') return literal(expr.type, expr.value as number);
+    if (!this.names.has(expr)) this.names.set(expr, `v${this.names.size}`);
+    return this.names.get(expr) as string;
+  };
 
   /** `ends` are the blocks that end where the list ends. */
   list(statements: readonly Statement[], ends: readonly Block[] = []): string[] {
     return statements.flatMap((statement, k) => this.statement(statement, k === statements.length - 1 ? ends : []));
-  }
-
-  private nameOf(thing: object, prefix: string): string {
-    if (!this.names.has(thing)) this.names.set(thing, `${prefix}${this.names.size}`);
-    return this.names.get(thing) as string;
   }
 
   private statement(statement: Statement, ends: readonly Block[]): string[] {
@@ -65,13 +64,12 @@ export class StatementPrinter {
           `let ${this.name(output)} = ${output.op === 'argument' ? this.surroundings.argument(output) : operation(output, inputs)};`,
         ];
       case 'if': {
-        const [yes, no] = [statement.yes, statement.no].map((side) => indent(this.list(side, ends)));
-        return [
-          `if (${this.votes.has(statement) ? `agreed(${inputs[0]})` : inputs[0]}) {`,
-          ...yes,
-          ...(no.length ? ['} else {', ...no] : []),
-          '}',
-        ];
+        const condition = this.votes.conditions.has(statement) ? `agreed(${inputs[0]})` : inputs[0];
+        const print = () => {
+          const [yes, no] = [statement.yes, statement.no].map((side) => indent(this.list(side, ends)));
+          return [`if (${condition}) {`, ...yes, ...(no.length ? ['} else {', ...no] : []), '}'];
+        };
+        return this.votes.exits.has(statement) ? this.breakable(statement, ends, () => inSwitch(print())) : print();
       }
       case 'block':
         return this.block(statement, ends);
@@ -93,38 +91,46 @@ export class StatementPrinter {
     if (ends.includes(target)) return [];
     const innermost = this.open[this.open.length - 1];
     if (innermost.ends.includes(target)) return ['break;'];
-    innermost.passing.add(target);
-    this.flagged.add(target);
-    return [`${this.nameOf(target, 'left')} = true;`, 'break;'];
+    const flag = innermost.passing.get(target) ?? `left${this.flags++}`;
+    innermost.passing.set(target, flag);
+    return [`${flag} = true;`, 'break;'];
   }
 
   /** Prints a construct that `break` leaves, then sends on the jumps that were only passing through. */
-  private breakable(ends: readonly Block[], print: () => string[]): string[] {
-    const passing = new Set<Block>();
+  private breakable(statement: Statement, ends: readonly Block[], print: () => string[]): string[] {
+    const passing = new Map<Block, string>();
     this.open.push({ ends, passing });
     const lines = print();
     this.open.pop();
+    const voted = this.votes.exits.get(statement);
+    // A vote needs all threads, so it comes before the jumps that only some of them take.
+    const exits = [...passing].sort(([a], [b]) => Number(voted?.has(b)) - Number(voted?.has(a)) || 0);
     return [
+      ...exits.map(([, flag]) => `var ${flag} = false;`),
       ...lines,
-      ...[...passing].map((target) => `if (${this.nameOf(target, 'left')}) { ${this.leave(target, []).at(-1)} }`),
+      ...exits.map(
+        ([target, flag]) =>
+          `if (${voted?.has(target) ? `agreed(${flag})` : flag}) { ${this.leave(target, []).join(' ')} }`,
+      ),
     ];
   }
 
   private block(block: Block, outer: readonly Block[]): string[] {
     const ends = [...outer, block];
-    const body = () => indent(this.list(block.body, ends));
-    const lines = needsBreak(block, block.body, true)
-      ? this.breakable(ends, () => ['switch (0) { default: {', ...body(), '} }'])
-      : ['{', ...body(), '}'];
-    const flag = this.flagged.has(block) ? [`var ${this.nameOf(block, 'left')} = false;`] : [];
-    return [...block.outputs.map((output) => `var ${this.name(output)}: ${wgslType(output.type)};`), ...flag, ...lines];
+    const body = () => this.list(block.body, ends);
+    const lines =
+      needsBreak(block, block.body, true) || this.votes.exits.has(block)
+        ? this.breakable(block, ends, () => inSwitch(body()))
+        : ['{', ...indent(body()), '}'];
+    return [...block.outputs.map((output) => `var ${this.name(output)}: ${wgslType(output.type)};`), ...lines];
   }
 
-  private loop({ inputs, outputs, next, body }: Loop, ends: readonly Block[]): string[] {
+  private loop(loop: Loop, ends: readonly Block[]): string[] {
+    const { inputs, outputs, next, body } = loop;
     const state = outputs.map(this.name);
     // Garbage could make the loop endless. With a barrier inside, though, all threads must stay together.
     const inside = allStatements(body);
-    const hasVote = inside.some((statement) => this.votes.has(statement));
+    const hasVote = inside.some((statement) => this.votes.conditions.has(statement) || this.votes.exits.has(statement));
     const givesUp = this.surroundings.canFail && (hasVote || !inside.some(({ kind }) => kind === 'barrier'));
     const carried = terminates(body) ? [] : state;
     const pass = () => [
@@ -135,7 +141,7 @@ export class StatementPrinter {
     ];
     return [
       ...state.map((name, k) => `var ${name} = ${this.name(inputs[k])};`),
-      ...this.breakable(ends, () => ['loop {', ...indent(pass()), '}']),
+      ...this.breakable(loop, ends, () => ['loop {', ...indent(pass()), '}']),
     ];
   }
 }

@@ -5,21 +5,27 @@
 import {
   allStatements,
   analyzeDivergence,
+  type Block,
+  childrenOf,
   type Expr,
   escapesOf,
   hasBarrier,
   type Statement,
 } from '@impeljs/core/backend';
 
-export const VOTES = /* wgsl */ `var<workgroup> ballot: u32;
+export const BALLOT = 'var<workgroup> ballot: u32;';
+
+/** The first thread decides. If it has failed a check, its verdict may be garbage, so the others stop storing too. */
+export const voting = (canFail: boolean): string => /* wgsl */ `${BALLOT}
 var<private> is_chair: bool;
 fn agreed(condition: bool) -> bool {
-  if (is_chair) { ballot = u32(condition); }
-  return workgroupUniformLoad(&ballot) != 0u;
-}`;
+  if (is_chair) { ballot = u32(condition)${canFail ? ' + 2u * u32(failed)' : ''}; }
+  let verdict = workgroupUniformLoad(&ballot);${canFail ? '\n  if (verdict > 1u) { failed = true; }' : ''}
+  return (verdict & 1u) != 0u;
+}${canFail ? ANY_FAILED : ''}`;
 
 /** After a failed check stores stop, so a loop that waits for one must give up, in all threads at once. */
-export const ANY_FAILED = /* wgsl */ `
+const ANY_FAILED = /* wgsl */ `
 var<workgroup> has_failed: atomic<u32>;
 fn any_failed() -> bool {
   if (failed) { atomicStore(&has_failed, 1u); }
@@ -27,28 +33,42 @@ fn any_failed() -> bool {
   return agreed(atomicLoad(&has_failed) != 0u);
 }`;
 
-/** The `if`s that decide whether a barrier runs, by a condition that WGSL cannot prove uniform. */
-export function findVotes(body: readonly Statement[], perThread: readonly Expr[]): Set<Statement> {
-  if (!body.some(hasBarrier)) return new Set();
+/** What the threads of a workgroup must agree on. */
+export interface Votes {
+  /** The `if`s that hold a barrier. */
+  readonly conditions: Set<Statement>;
+  /** For a statement that holds no barrier, the blocks to which all threads jump from it together. */
+  readonly exits: Map<Statement, Set<Block>>;
+}
+
+const hasLoop = (statement: Statement) => allStatements([statement]).some(({ kind }) => kind === 'loop');
+
+/** The control flow around barriers that is uniform, although WGSL cannot prove it. */
+export function findVotes(body: readonly Statement[], perThread: readonly Expr[], canFail: boolean): Votes {
+  const votes: Votes = { conditions: new Set(), exits: new Map() };
+  if (!body.some(hasBarrier)) return votes;
   const statements = allStatements(body);
-  const mayGiveUp = (statement: Statement) =>
-    !hasBarrier(statement) && allStatements([statement]).some(({ kind }) => kind === 'loop');
-  const untrusted = statements
-    .filter((statement) => statement.kind === 'load' || mayGiveUp(statement))
-    .flatMap(({ outputs }) => outputs);
+  // A thread gives up such a loop on its own after a failed check.
+  const mayGiveUp = (statement: Statement) => canFail && !hasBarrier(statement) && hasLoop(statement);
+  const untrusted = statements.flatMap((statement) => {
+    if (!mayGiveUp(statement)) return statement.kind === 'load' ? statement.outputs : [];
+    return [statement, ...escapesOf(statement).map(({ target }) => target)].flatMap(({ outputs }) => outputs);
+  });
   const [real, provable] = [perThread, [...perThread, ...untrusted]].map((seeds) => analyzeDivergence(body, seeds));
-  const decidesBarrier = (statement: Statement) =>
-    hasBarrier(statement) || escapesOf(statement).some(({ target }) => hasBarrier(target));
-  return new Set(
-    statements.filter((statement) => {
-      const [condition] = statement.inputs;
-      return (
-        statement.kind === 'if' &&
-        !real.partial.has(statement) &&
-        !real.varies(condition) &&
-        provable.varies(condition) &&
-        decidesBarrier(statement)
-      );
-    }),
-  );
+  const isUnproven = ({ kind, inputs }: Statement) => kind === 'if' && provable.varies(inputs[0]);
+  const visit = (statement: Statement): void => {
+    if (hasBarrier(statement)) {
+      if (isUnproven(statement)) votes.conditions.add(statement);
+      childrenOf(statement).flat().forEach(visit);
+    } else if (statement.kind !== 'jump') {
+      const exits = escapesOf(statement);
+      const uniform = new Set(exits.map(({ target }) => target));
+      // If only some threads jump to a block, no barrier follows before its end.
+      for (const jump of exits) if (real.partial.has(jump)) uniform.delete(jump.target);
+      if (uniform.size > 0 && (mayGiveUp(statement) || allStatements([statement]).some(isUnproven)))
+        votes.exits.set(statement, uniform);
+    }
+  };
+  body.forEach(visit);
+  return votes;
 }

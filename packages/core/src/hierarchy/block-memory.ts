@@ -2,15 +2,21 @@
 import type { Layout } from '../elements/layout.ts';
 import { SCALARS } from '../elements/scalars.ts';
 import { Unsupported } from '../errors.ts';
+import type { Position } from '../functor/diagnostics.ts';
 import type { Machine } from '../functor/machine.ts';
 import { ArrayRef } from '../functor/values.ts';
-import { constant, type Expr } from '../ir/expr.ts';
-import type { Buffer } from '../ir/statement.ts';
+import { Builder } from '../ir/builder.ts';
+import { analyzeDivergence } from '../ir/divergence.ts';
+import { constant, type Expr, int, temp } from '../ir/expr.ts';
+import { prune } from '../ir/prune.ts';
+import { rewrite } from '../ir/rewrite.ts';
+import { allStatements, type Buffer, type Fragment, type Statement } from '../ir/statement.ts';
 import { fromWords, toWords } from '../ir/words.ts';
 import { indexNumber } from '../runtime/lowering.ts';
 import { ColumnAccess } from '../sequences/memory.ts';
 import { type Datum, fromRegisters, layoutOf, toRegisters } from '../values/datum.ts';
 import type { Num } from '../values/num.ts';
+import { inLockstep } from './lockstep.ts';
 
 /** A shuffle moves this many words at a time, which bounds the block memory that it takes. */
 const EXCHANGE_WORDS = 2;
@@ -20,6 +26,8 @@ export class BlockMemory {
   /** A kernel is compiled more than once, and each time must find the same memory. */
   private readonly allocated = new Map<string, Buffer[]>();
   private readonly occurrences = new WeakMap<Machine, Map<string, number>>();
+  /** A store to one of these stands for an evaluation of `t.shared`. Its index is the length of the array. */
+  private readonly markers = new Set<Buffer>();
 
   constructor(private readonly threads: number) {}
 
@@ -37,6 +45,11 @@ export class BlockMemory {
     m.journal.push({ undo: () => seen.set(site, occurrence) });
     length.wantInteger();
     const buffers = this.buffersFor(`${site}#${occurrence}`, layout.leaves, length.f64());
+    for (const buffer of buffers) {
+      const marker = { ...buffer };
+      this.markers.add(marker);
+      m.b.store(marker, length.low(), constant(SCALARS[buffer.type].register, 0));
+    }
     return new ArrayRef(
       'the block memory',
       new ColumnAccess(`${m.what}: the block memory`, layout, buffers),
@@ -53,14 +66,77 @@ export class BlockMemory {
       const batch = words.splice(0, EXCHANGE_WORDS);
       const buffers = batch.map((_, k) => this.buffersFor(`exchange${k}`, ['u32'], constant('f64', this.threads))[0]);
       for (const [k, word] of batch.entries()) m.b.store(buffers[k], rank, word);
-      barrier(m);
+      barrier(m.b, m.position);
       received.push(...buffers.map((buffer) => m.b.load(buffer, source)));
-      barrier(m);
+      barrier(m.b, m.position);
     }
     return fromRegisters(
       layout,
       layout.leaves.map((type) => fromWords(SCALARS[type].register, received)),
     );
+  }
+
+  /**
+   * Backends clear block memory when a block starts. This clears it again at the top of each pass of a loop that
+   * evaluates `t.shared`. An array cannot outlive its pass, so no thread still needs the old values there.
+   */
+  clearInLoops({ params, body: given }: Fragment): Fragment {
+    const [body, rank] = [[...given], params[1]];
+    const { partial } = analyzeDivergence(body, params.slice(1));
+    const clearing = new Set<Statement>();
+    let diverges = false;
+    // Inner loops come first, and take their own markers.
+    for (const loop of allStatements(body).toReversed()) {
+      if (loop.kind !== 'loop') continue;
+      const [top] = loop.body;
+      const markers = this.takeMarkers(loop.body);
+      if (markers.length === 0) continue;
+      diverges ||= partial.has(top);
+      const b = new Builder();
+      barrier(b);
+      for (const marker of markers) {
+        const [length, zero] = marker.inputs;
+        b.while(
+          [rank],
+          ([i]) => i.lt(length),
+          ([i]) => {
+            b.append([{ ...marker, inputs: [i, zero] }]);
+            return [i.add(this.threads)];
+          },
+        );
+      }
+      barrier(b);
+      for (const statement of b.statements) clearing.add(statement);
+      loop.body.unshift(...b.statements);
+    }
+    this.takeMarkers(body);
+    // Clearing takes barriers, so threads that leave such a loop early must stay with the others.
+    const together = diverges ? inLockstep(body, clearing, (b, condition) => this.any(b, condition)) : body;
+    return prune({ params, body: together, results: [] });
+  }
+
+  private takeMarkers(body: Statement[]): Statement[] {
+    const taken: Statement[] = [];
+    rewrite(body, (statement) => {
+      if (statement.kind !== 'store' || !this.markers.has(statement.buffer)) return undefined;
+      taken.push({ ...statement, buffer: { ...statement.buffer } });
+      return [];
+    });
+    return taken;
+  }
+
+  /** Whether a condition holds in any thread of the block. */
+  private any(b: Builder, condition: Expr): Expr {
+    const [flag] = this.buffersFor('vote', ['i32'], constant('f64', 1));
+    const set = (op: 'and' | 'or', value: number) =>
+      b.effect({ kind: 'atomic', buffer: flag, op }, [int(0), int(value)], [temp('i32')]);
+    set('and', 0);
+    barrier(b);
+    b.if(condition, () => void set('or', 1));
+    barrier(b);
+    const result = b.load(flag, int(0));
+    barrier(b);
+    return result.ne(0);
   }
 
   private buffersFor(key: string, types: Layout['leaves'], length: Expr): Buffer[] {
@@ -72,6 +148,7 @@ export class BlockMemory {
   }
 }
 
-export function barrier(m: Machine): void {
-  m.b.effect({ kind: 'barrier', at: m.position }, []);
+/** `at` is its place in the source, for the error if only some threads reach it. */
+export function barrier(b: Builder, at?: Position): void {
+  b.effect({ kind: 'barrier', at }, []);
 }

@@ -55,14 +55,15 @@ function launchKernel(c: Call, hierarchy: Hierarchy, kernel: unknown): void {
       const [gridExtents, clusterExtents] = [gridSlots, clusterSlots].map(
         (slots) => slots?.map((slot) => argument('i32', slot)) ?? [1, 1, 1].map(int),
       );
-      const body = lower(['i32', 'i32', 'i32', 'i32', 'i32'], (b, [blockRank, ...thread]) => {
+      const lowered = lower(['i32', 'i32', 'i32', 'i32', 'i32'], (b, [blockRank, ...thread]) => {
         const position = new Position(block, gridExtents, clusterExtents, blockRank, thread);
         const element = position.of('thread', 'grid').rank.int();
         operator.apply({ b, types: [], element }, (_, invoke) =>
           invoke([threadObject(hierarchy, position, memory)], false),
         );
       });
-      checkBarriers(named.what, body);
+      checkBarriers(named.what, lowered);
+      const body = memory.clearInLoops(lowered);
       const { columns } = memory;
       const sharedLengths = ({ scalars }: Pick<Job, 'scalars'>) => {
         const lengths = columns.map(({ length }) =>

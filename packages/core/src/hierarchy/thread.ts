@@ -22,7 +22,7 @@ export interface Thread {
   count(unit?: Level, level?: Level): number;
   /** How many of `unit` lie along each axis of `level`. */
   extents(unit?: Level, level?: Level): Dims;
-  /** An array that the threads of a block share. It starts as zeros. */
+  /** An array that the threads of a block share. Each evaluation gives one that starts as zeros. */
   shared<const T extends ElementType>(
     type: T,
     length: number,
@@ -115,7 +115,7 @@ export function threadObject(hierarchy: Hierarchy, position: Position, memory: B
         located(() => parseType('shared: type', literalOf(m, type))),
         m.num(length),
       ),
-    sync: (m) => void barrier(m),
+    sync: (m) => void barrier(m.b, m.position),
   };
   return new Builtin('the thread', undefined, (_, name) =>
     Object.hasOwn(methods, name) ? new Builtin(name, methods[name]) : undefined,
