@@ -1,7 +1,16 @@
 /** Runs the benchmark off the page's thread, and reports after each job. */
 import { host } from '@impeljs/backend-wasm';
 import { createDevice } from '@impeljs/backend-webgpu';
-import { JOBS, javascript, measure, NAMES, onTypedArrays, onVectors, type Report, type Timing } from '@impeljs/bench';
+import {
+  isolatedJavascript,
+  JOBS,
+  measure,
+  NAMES,
+  onTypedArrays,
+  onVectors,
+  type Report,
+  type Timing,
+} from '@impeljs/bench';
 
 export interface Progress {
   readonly report: Report;
@@ -10,6 +19,17 @@ export interface Progress {
   readonly done: number;
   readonly failures: readonly string[];
 }
+
+const plain = new Worker(new URL('./javascript.ts', import.meta.url), { type: 'module' });
+// The page shows an error of this worker, and ends the run.
+plain.onerror = ({ message }) => reportError(new Error(message ?? 'The worker for plain JavaScript did not load'));
+const javascript = isolatedJavascript(
+  (request) =>
+    new Promise((resolve) => {
+      plain.onmessage = ({ data }) => resolve(data);
+      plain.postMessage(request);
+    }),
+);
 
 self.onmessage = async ({ data: { jobs, size } }: MessageEvent<{ jobs: string[]; size: number }>) => {
   await host.ready();

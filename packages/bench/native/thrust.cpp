@@ -4,10 +4,12 @@
 #include <thrust/binary_search.h>
 #include <thrust/copy.h>
 #include <thrust/extrema.h>
+#include <thrust/gather.h>
 #include <thrust/inner_product.h>
 #include <thrust/merge.h>
 #include <thrust/reduce.h>
 #include <thrust/scan.h>
+#include <thrust/sequence.h>
 #include <thrust/set_operations.h>
 #include <thrust/sort.h>
 #include <thrust/system/cpp/execution_policy.h>
@@ -24,6 +26,18 @@
 #include <map>
 #include <string>
 #include <vector>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#ifdef __x86_64__
+// Impel's Math functions are SIMD. glibc has such versions too, but declares them only under -ffast-math.
+extern "C" {
+__attribute__((simd("notinbranch"))) float expf(float) noexcept;
+__attribute__((simd("notinbranch"))) float logf(float) noexcept;
+__attribute__((simd("notinbranch"))) float sinf(float) noexcept;
+}
+#endif
+#endif
 
 using u32 = std::uint32_t;
 using Results = std::vector<double>;
@@ -58,11 +72,47 @@ template <class T, class System, class... Compare> Task sortKeys(System on, Comp
   return sorting([=] { thrust::stable_sort(on, keys.first, keys.last, compare...); });
 }
 
-template <class System> Task sortPoints(System on) {
+// The key is every bit but the sign.
+template <class System> Task sortByMagnitudeKey(System on) {
+  static std::vector<u32> keys;
+  auto bits = array<u32>("keys");
+  keys.resize(bits.last - bits.first);
+  return sorting([=] {
+    thrust::transform(on, bits.first, bits.last, keys.data(), [](u32 word) { return word & 0x7fffffff; });
+    thrust::stable_sort_by_key(on, keys.data(), keys.data() + keys.size(), bits.first);
+  });
+}
+
+// Each field is a column, as in Impel.
+template <class System> Task sortColumns(System on) {
+  static std::vector<u32> order;
+  static std::vector<float> before;
+  auto x = array<float>("x"), y = array<float>("y"), z = array<float>("z");
+  size_t n = z.last - z.first;
+  order.resize(n);
+  before.resize(n);
+  return sorting([=] {
+    thrust::sequence(on, order.data(), order.data() + n);
+    thrust::stable_sort_by_key(on, z.first, z.last, order.data());
+    for (auto column : {x, y}) {
+      thrust::copy(on, column.first, column.last, before.data());
+      thrust::gather(on, order.data(), order.data() + n, before.data(), column.first);
+    }
+  });
+}
+
+template <class System> Task sortPoints(System on, bool byKey) {
   static std::vector<Point> points;
+  static std::vector<float> keys;
   auto x = array<float>("x"), y = array<float>("y"), z = array<float>("z");
   points.resize(x.last - x.first);
-  Task task = sorting([=] { thrust::stable_sort(on, points.begin(), points.end(), [](Point a, Point b) { return a.z < b.z; }); });
+  keys.resize(points.size());
+  Task task = sorting([=] {
+    Point *first = points.data(), *last = first + points.size();
+    if (!byKey) return thrust::stable_sort(on, first, last, [](Point a, Point b) { return a.z < b.z; });
+    thrust::transform(on, first, last, keys.data(), [](Point point) { return point.z; });
+    thrust::stable_sort_by_key(on, keys.data(), keys.data() + keys.size(), first);
+  });
   task.before = [=, restore = task.before] {
     restore();
     for (size_t i = 0; i < points.size(); i++) points[i] = {x.first[i], y.first[i], z.first[i]};
@@ -76,9 +126,12 @@ template <class System> Task sortPoints(System on) {
 template <class System> Task sortTask(System on, const std::string &job) {
   if (job == "sort f32") return sortKeys<float>(on);
   if (job == "sort f64") return sortKeys<double>(on);
-  if (job == "sort by magnitude") return sortKeys<float>(on, [](float a, float b) { return std::fabs(a) < std::fabs(b); });
+  if (job == "sort by magnitude: key") return sortByMagnitudeKey(on);
+  if (job == "sort by magnitude: comparator") return sortKeys<float>(on, [](float a, float b) { return std::fabs(a) < std::fabs(b); });
   if (job == "sort, opaque comparator") return sortKeys<std::int32_t>(on, [](int a, int b) { return (a ^ b) & 1 ? (a & 1) < (b & 1) : a < b; });
-  if (job == "sort structs") return sortPoints(on);
+  if (job == "sort structs: comparator") return sortPoints(on, false);
+  if (job == "sort structs: key") return sortPoints(on, true);
+  if (job == "sort structs: positions") return sortColumns(on);
   if (job != "sort pairs") return sortKeys<u32>(on);
   auto keys = array<u32>("keys"), values = array<u32>("values");
   return sorting([=] { thrust::stable_sort_by_key(on, keys.first, keys.last, values.first); });
@@ -97,7 +150,7 @@ template <class System> Task floatTask(System on, const std::string &job) {
   auto count = [=](float *end) { return Results{double(end - out)}; };
   if (job == "saxpy") return {[=] { return count(thrust::transform(on, x.first, x.last, y, out, [](float a, float b) { return 2.5f * a + b; })); }};
   if (job == "copyIf") return {[=] { return count(thrust::copy_if(on, x.first, x.last, out, [](float v) { return v > 0.5f; })); }};
-  return {[=] { return count(thrust::transform(on, x.first, x.last, out, [](float v) { return std::exp(-v * v) * std::sin(8 * v) + std::log(1 + v) * std::sqrt(v); })); }};
+  return {[=] { return count(thrust::transform(on, x.first, x.last, out, [](float v) { return expf(-v * v) * sinf(8 * v) + logf(1 + v) * std::sqrt(v); })); }};
 }
 
 template <class System> Task integerTask(System on, const std::string &job) {
@@ -130,6 +183,11 @@ template <class System> void run(System on, const std::string &job, int times) {
 }
 
 int main() {
+#ifdef __GLIBC__
+  // Impel pools its scratch memory. Freed memory is kept here too, so that a call pays for no page faults.
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, -1);
+#endif
   std::cout.precision(17);
   std::cout << THRUST_MAJOR_VERSION << '.' << THRUST_MINOR_VERSION << '.' << THRUST_SUBMINOR_VERSION << std::endl;
   for (std::string command, name, rest; std::cin >> command; std::cout << std::endl) {

@@ -1,9 +1,11 @@
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
+import { Worker } from 'node:worker_threads';
 import { host } from '@impeljs/backend-wasm';
 import { createDevice } from '@impeljs/backend-webgpu';
 import {
@@ -11,8 +13,8 @@ import {
   type Contender,
   chart,
   EXAMPLE_JOBS,
+  isolatedJavascript,
   JOBS,
-  javascript,
   judge,
   measure,
   NAMES,
@@ -33,7 +35,7 @@ const USAGE = `npm run bench -- [jobs] [--sizes 10,12,16,20,24] [--contenders pa
   jobs and pattern are regular expressions, and sizes are powers of two from 10 to 24.`;
 /** A software adapter is slow, and says little, so it runs one size. */
 const SOFTWARE_SIZE = 2 ** 20;
-/** The examples' obvious JavaScript takes minutes on more. */
+/** The examples' slowest JavaScript variants take minutes on more. */
 const EXAMPLE_POWER = 20;
 
 const { values, positionals } = parseArgs({
@@ -79,6 +81,11 @@ const setting = {
 };
 for (const [name, about] of Object.entries(setting)) console.log(`${name}: ${about}`);
 
+const worker = new Worker(new URL('javascript-worker.js', import.meta.url));
+const javascript = isolatedJavascript(async (request) => {
+  worker.postMessage(request);
+  return (await once(worker, 'message'))[0];
+});
 const single = host.with({ threads: 1 });
 const contenders: Contender[] = [
   javascript,
@@ -125,6 +132,7 @@ const report: Report = {
 };
 for (const peer of peers) peer.close?.();
 device.dispose();
+await worker.terminate();
 
 console.log('\nTargets');
 for (const { target, goal, measured, isMet } of judge(report))

@@ -1,6 +1,7 @@
 /** The part of the benchmark that also runs in a page. */
 export { chart } from './chart.ts';
 export { javascript, onTypedArrays, plainCopy } from './contenders/arrays.ts';
+export { isolatedJavascript, replyTo } from './contenders/isolated.ts';
 export { onVectors } from './contenders/vectors.ts';
 export type { Contender, Job } from './job.ts';
 export { EXAMPLE_JOBS, JOBS } from './jobs/index.ts';

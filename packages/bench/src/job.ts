@@ -12,7 +12,7 @@ export interface Answer {
 
 export interface Job<D extends Arrays = Arrays> {
   readonly name: string;
-  /** The inputs and outputs. The same size always gives the same data. */
+  /** The inputs and outputs. The same size always gives the same data. It is a power of two, 1024 or more. */
   data(n: number): D;
   /** The arrays to check. If the job returns a count, they are checked up to it. */
   readonly outputs: readonly string[];

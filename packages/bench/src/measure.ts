@@ -31,7 +31,8 @@ interface Racer {
   spent: number;
 }
 
-async function sample(entry: Entry, times: number): Promise<number> {
+/** The milliseconds for one run, as the mean of `times`. */
+export async function sample(entry: Entry, times: number): Promise<number> {
   if (entry.time) return (await entry.time(times)) / times;
   let total = 0;
   let start = performance.now();

@@ -14,10 +14,12 @@ async function probe(): Promise<Overheads> {
   const [{ sort, transform }, { host }] = await Promise.all([import('@impeljs/core'), import('@impeljs/backend-wasm')]);
   const importMs = performance.now() - start;
 
+  // The first vector sets up the heap, so it counts towards the first call.
   const [x, out] = [host.vector('f32', 16, 1), host.vector('f32', 16)];
-  const firstCalls = Array.from({ length: 8 }, (_, k) =>
-    time(() => transform(host, x, out, `(v) => (v > ${k} ? 2 * v + 1 : v / 3)`)),
-  );
+  const callNewFunctor = (k: number) => transform(host, x, out, `(v) => (v > ${k} ? 2 * v + 1 : v / 3)`);
+  callNewFunctor(0);
+  const firstCallMs = performance.now() - start - importMs;
+  const newFunctorMs = median(Array.from({ length: 7 }, (_, k) => time(() => callNewFunctor(k + 1))));
   const batch = () => {
     for (let k = 0; k < 10_000; k++) transform(host, x, out, (v) => 2 * v + 1);
   };
@@ -29,7 +31,7 @@ async function probe(): Promise<Overheads> {
   await host.ready();
   sort(host, keys);
   const sortScratch = host.stats().pooledBytes / (4 * keys.length);
-  return { importMs, firstCallMs: firstCalls[0], newFunctorMs: median(firstCalls.slice(1)), warmCallUs, sortScratch };
+  return { importMs, firstCallMs, newFunctorMs, warmCallUs, sortScratch };
 }
 
 console.log(JSON.stringify(await probe()));

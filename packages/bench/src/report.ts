@@ -4,8 +4,9 @@ import { NAMES } from './names.ts';
 
 export interface Overheads {
   readonly importMs: number;
-  /** The first call in a process, which also starts the compiler and the kernels. */
+  /** The first call in a process, which also starts the heap, the compiler and the kernels. */
   readonly firstCallMs: number;
+  /** The first call of each functor after that. */
   readonly newFunctorMs: number;
   readonly warmCallUs: number;
   /** A sort's extra memory, in copies of its data. */
@@ -26,15 +27,9 @@ export interface Report {
   readonly traffic?: readonly Traffic[];
 }
 
-/** The median of a contender's fastest variant, or of the one named. NaN if it did not run. */
-export function timeOf({ timings }: Report, job: string, size: number, contender: string, variant?: string): number {
-  const found = timings.filter(
-    (each) =>
-      each.job === job &&
-      each.size === size &&
-      each.contender === contender &&
-      (variant ?? each.variant) === each.variant,
-  );
+/** The median of a contender's fastest variant. NaN if it did not run. */
+export function timeOf({ timings }: Report, job: string, size: number, contender: string): number {
+  const found = timings.filter((each) => each.job === job && each.size === size && each.contender === contender);
   return found.length > 0 ? Math.min(...found.map(({ median }) => median)) : NaN;
 }
 
@@ -45,9 +40,8 @@ export function speedUp(
   size: number,
   contender: string,
   baseline: string = NAMES.javascript,
-  variant?: string,
 ): number {
-  return timeOf(report, job, size, baseline, variant) / timeOf(report, job, size, contender);
+  return timeOf(report, job, size, baseline) / timeOf(report, job, size, contender);
 }
 
 export const jobsIn = ({ timings }: Report): string[] => [...new Set(timings.map(({ job }) => job))];

@@ -19,18 +19,12 @@ export function judge(report: Report): Verdict[] {
     if (Number.isFinite(measured))
       verdicts.push({ target, goal, measured, isMet: isCeiling ? measured <= goal : measured >= goal });
   };
-  const against = (
-    baseline: string,
-    goals: Record<string, number>,
-    size = MEDIUM,
-    contender: string = NAMES.host,
-    variant?: string,
-  ) => {
+  const against = (baseline: string, goals: Record<string, number>, size = MEDIUM, contender: string = NAMES.host) => {
     for (const [job, goal] of Object.entries(goals)) {
       add(
-        `${job}, 2^${Math.log2(size)}: ${contender} against ${variant ?? baseline}`,
+        `${job}, 2^${Math.log2(size)}: ${contender} against ${baseline}`,
         goal,
-        speedUp(report, job, size, contender, baseline, variant),
+        speedUp(report, job, size, contender, baseline),
       );
     }
   };
@@ -49,9 +43,8 @@ export function judge(report: Report): Verdict[] {
   };
 
   against(NAMES.javascript, { sum: 4, dot: 3, scan: 2, copyIf: 8, transpose: 1, stencil: 1 });
-  against(NAMES.javascript, { 'sort u32': 4, 'sort, opaque comparator': 5 }, MEDIUM, NAMES.host, 'TypedArray.sort');
+  against(NAMES.javascript, { 'sort u32': 4, 'sort, opaque comparator': 5 });
   against(NAMES.javascript, { argsort: 5, segmentedSort: 5, topK: 1.5, histogram: 1.5, segmentedReduce: 1.5 });
-  against(NAMES.javascript, { argsort: 5 }, MEDIUM, NAMES.host, 'index sort');
   against(NAMES.javascript, Object.fromEntries(EXAMPLE_JOBS.map(({ name }) => [name, 1])));
   against(NAMES.thrust, { sum: 4, dot: 2.5, scan: 1.5, copyIf: 8, 'sort u32': 1.7, 'sort by magnitude': 3 });
   worst(NAMES.host, NAMES.numpy, 1 / 1.1, 2 ** 10);
@@ -69,7 +62,8 @@ export function judge(report: Report): Verdict[] {
   const { overheads, traffic } = report;
   const words = (job: string) => traffic?.find((row) => row.job === job)?.wordsPerElement ?? NaN;
   add('a warm call on 16 elements, µs', 3, overheads?.warmCallUs, true);
-  add("a new functor's first call, ms", 10, overheads?.newFunctorMs, true);
+  add('the first call in a new process, ms', 10, overheads?.firstCallMs, true);
+  add("a later functor's first call, ms", 10, overheads?.newFunctorMs, true);
   add('importing core and the wasm backend, ms', 60, overheads?.importMs, true);
   add("a sort's extra memory, in copies", 1.1, overheads?.sortScratch, true);
   add('device words moved for each element: sum', 1.1, words('sum'), true);

@@ -1,4 +1,4 @@
-/** The examples that sort, merge or iterate, against the obvious JavaScript. */
+/** The examples that sort, merge or iterate. The first JavaScript variant of each is the obvious program. */
 import { zipIterator } from '@impeljs/core';
 import { depthSort } from '../../../../examples/depth-sort.ts';
 import { salesByRegion } from '../../../../examples/join.ts';
@@ -8,9 +8,11 @@ import { voronoi } from '../../../../examples/voronoi.ts';
 import { weld } from '../../../../examples/weld-vertices.ts';
 import { filled, floats, words } from '../data.ts';
 import { defineJob, type Job } from '../job.ts';
+import { countsToStarts, fillWithPositions, scratch, sortPositions, wordsOf } from '../sorts.ts';
 import { sortedPositions } from './sorting.ts';
 
 const GRID = { left: 0, bottom: 0, cellSize: 1 / 64, columns: 64, rows: 64 };
+const REGIONS = 50;
 const VIEW = { x: 1, y: -2, z: 0.5 };
 
 function rising(n: number, seed: number): Uint32Array {
@@ -39,6 +41,30 @@ function flood(cells: Int32Array, side: number): void {
         }
       }
     }
+  }
+}
+
+/** One round of `flood`, in integer arithmetic and with no branch on the data. */
+function floodOnce(from: Int32Array, to: Int32Array, bits: number, jump: number): void {
+  const last = (1 << bits) - 1;
+  for (let i = 0; i < to.length; i++) {
+    const x = i & last;
+    const y = i >> bits;
+    let best = -1;
+    let least = 2 ** 29;
+    for (let down = -jump; down <= jump; down += jump) {
+      const row = ((y + down) & last) << bits;
+      for (let across = -jump; across <= jump; across += jump) {
+        const site = from[row | ((x + across) & last)];
+        const dx = (site & last) - x;
+        const dy = (site >> bits) - y;
+        const gain = (Math.imul(dx, dx) + Math.imul(dy, dy) - least) | 0;
+        const isBetter = (gain & ~site) >> 31;
+        least = (least + (gain & isBetter)) | 0;
+        best ^= (best ^ site) & isBetter;
+      }
+    }
+    to[i] = best;
   }
 }
 
@@ -74,6 +100,21 @@ export const PROGRAM_EXAMPLES: readonly Job[] = [
         }
         return [vertices.length];
       },
+      radix({ x, y, z, u, v, w, indices }) {
+        const order = fillWithPositions(scratch(4, x.length));
+        for (const axis of [z, y, x]) sortPositions(order, axis);
+        let k = -1;
+        for (let at = 0; at < order.length; at++) {
+          const i = order[at];
+          if (k < 0 || x[i] !== u[k] || y[i] !== v[k] || z[i] !== w[k]) {
+            u[++k] = x[i];
+            v[k] = y[i];
+            w[k] = z[i];
+          }
+          indices[i] = k;
+        }
+        return [k + 1];
+      },
     },
   }),
   defineJob({
@@ -95,6 +136,17 @@ export const PROGRAM_EXAMPLES: readonly Job[] = [
           starts[cell] = at;
           order.set(buckets[cell], at);
         }
+      },
+      'counting sort'({ x, y, order, starts }) {
+        const [cells, next] = [scratch(4, x.length), scratch(5, starts.length).fill(0)];
+        for (let i = 0; i < x.length; i++) {
+          const isInside = x[i] >= 0 && x[i] < 1 && y[i] >= 0 && y[i] < 1;
+          cells[i] = isInside ? ((y[i] * 64) << 6) | (x[i] * 64) : 64 * 64;
+          next[cells[i]]++;
+        }
+        countsToStarts(next);
+        starts.set(next);
+        for (let i = 0; i < x.length; i++) order[next[cells[i]]++] = i;
       },
     },
   }),
@@ -121,6 +173,20 @@ export const PROGRAM_EXAMPLES: readonly Job[] = [
         }
         return count;
       },
+      branchless({ a, b, x, y, indices, values }) {
+        let [i, j, count] = [0, 0, 0];
+        for (; i < a.length && j < b.length; count++) {
+          const takesA = +(a[i] <= b[j]);
+          const takesB = +(b[j] <= a[i]);
+          indices[count] = (a[i] & -takesA) | (b[j] & -takesB);
+          values[count] = takesA * x[i] + takesB * y[j];
+          i += takesA;
+          j += takesB;
+        }
+        indices.set(i < a.length ? a.subarray(i) : b.subarray(j), count);
+        values.set(i < a.length ? x.subarray(i) : y.subarray(j), count);
+        return count + a.length - i + b.length - j;
+      },
     },
   }),
   defineJob({
@@ -129,7 +195,7 @@ export const PROGRAM_EXAMPLES: readonly Job[] = [
       buyer: words(n, 1, n / 8),
       cents: words(n, 2, 10_000),
       customer: sortedPositions(words(n / 8, 3)).slice(n / 64),
-      region: words(n / 8, 4, 50),
+      region: words(n / 8, 4, REGIONS),
     }),
     outputs: [],
     async impel(policy, { buyer, cents, customer, region }) {
@@ -147,6 +213,19 @@ export const PROGRAM_EXAMPLES: readonly Job[] = [
         const regions = [...totals.keys()].sort((a, b) => a - b);
         return [...regions, ...regions.map((home) => totals.get(home))];
       },
+      // Customers and regions are small numbers, so they can index arrays. Region 0 stands for none.
+      'lookup tables'({ buyer, cents, customer, region }) {
+        const homes = scratch(4, region.length).fill(0);
+        const [totals, isSeen] = [new Float64Array(REGIONS + 1), new Uint8Array(REGIONS + 1)];
+        for (let i = 0; i < customer.length; i++) homes[customer[i]] = region[i] + 1;
+        for (let i = 0; i < buyer.length; i++) {
+          const home = homes[buyer[i]];
+          totals[home] += cents[i];
+          isSeen[home] = 1;
+        }
+        const regions = [...Array(REGIONS).keys()].filter((home) => isSeen[home + 1]);
+        return [...regions, ...regions.map((home) => totals[home + 1])];
+      },
     },
   }),
   defineJob({
@@ -159,7 +238,15 @@ export const PROGRAM_EXAMPLES: readonly Job[] = [
     outputs: ['cells'],
     mutates: ['cells'],
     impel: (policy, { cells }) => voronoi(policy, cells, Math.sqrt(cells.length)),
-    javascript: { loop: ({ cells }) => flood(cells, Math.sqrt(cells.length) | 0) },
+    javascript: {
+      loop: ({ cells }) => flood(cells, Math.sqrt(cells.length) | 0),
+      branchless({ cells }) {
+        const bits = (Math.log2(cells.length) / 2) | 0;
+        let [from, to]: Int32Array[] = [cells, scratch(4, cells.length)];
+        for (let jump = 1 << (bits - 1); jump > 0; jump >>= 1, [from, to] = [to, from]) floodOnce(from, to, bits, jump);
+        if (from !== cells) cells.set(from);
+      },
+    },
   }),
   defineJob({
     name: 'depth sort',
@@ -176,6 +263,22 @@ export const PROGRAM_EXAMPLES: readonly Job[] = [
         );
         const order = sortedPositions(nearness);
         filled(particles, (i) => p[4 * order[i >> 2] + (i & 3)]);
+      },
+      radix({ particles: p }) {
+        const n = p.length / 4;
+        const nearness = new Float32Array(scratch(5, n).buffer, 0, n);
+        for (let i = 0; i < n; i++)
+          nearness[i] = 0 - (VIEW.x * p[4 * i] + VIEW.y * p[4 * i + 1] + VIEW.z * p[4 * i + 2]);
+        const order = sortPositions(fillWithPositions(scratch(4, n)), nearness);
+        const [after, before] = [wordsOf(p), scratch(6, p.length)];
+        before.set(after);
+        for (let i = 0; i < after.length; i += 4) {
+          const at = 4 * order[i >> 2];
+          after[i] = before[at];
+          after[i + 1] = before[at + 1];
+          after[i + 2] = before[at + 2];
+          after[i + 3] = before[at + 3];
+        }
       },
     },
   }),

@@ -1,4 +1,4 @@
-/** The examples that stream over their data, against the obvious loop. */
+/** The examples that stream over their data. The first JavaScript variant of each is the obvious loop. */
 import { boundingBox } from '../../../../examples/bounding-box.ts';
 import { moments } from '../../../../examples/moments.ts';
 import { estimatePi } from '../../../../examples/monte-carlo.ts';
@@ -8,9 +8,17 @@ import { rowSums, summedAreaTable } from '../../../../examples/summed-area.ts';
 import { wordCount } from '../../../../examples/word-count.ts';
 import { floats, runs, words } from '../data.ts';
 import { defineJob, type Job } from '../job.ts';
+import { extremesOf, sumOf } from '../loops.ts';
 
 const isNearPi = (estimate: number, darts: number) => Math.abs(estimate - Math.PI) < (6 * 1.65) / Math.sqrt(darts);
+const statistics = (mean: number, m2: number, m3: number, m4: number) => [mean, m2, m3 / m2 ** 1.5, m4 / m2 ** 2];
 const widthOf = (n: number) => 2 ** Math.floor(Math.log2(n) / 2);
+
+function xorshift(state: number): number {
+  const a = state ^ (state << 13);
+  const b = a ^ (a >>> 17);
+  return b ^ (b << 5);
+}
 
 export const STREAM_EXAMPLES: readonly Job[] = [
   defineJob({
@@ -23,6 +31,18 @@ export const STREAM_EXAMPLES: readonly Job[] = [
     javascript: {
       loop({ x, y }) {
         for (let i = 0; i < x.length; i++) y[i] += 2.5 * x[i];
+      },
+      unrolled({ x, y }) {
+        for (let i = 0; i < x.length; i += 8) {
+          y[i] += 2.5 * x[i];
+          y[i + 1] += 2.5 * x[i + 1];
+          y[i + 2] += 2.5 * x[i + 2];
+          y[i + 3] += 2.5 * x[i + 3];
+          y[i + 4] += 2.5 * x[i + 4];
+          y[i + 5] += 2.5 * x[i + 5];
+          y[i + 6] += 2.5 * x[i + 6];
+          y[i + 7] += 2.5 * x[i + 7];
+        }
       },
     },
   }),
@@ -42,6 +62,7 @@ export const STREAM_EXAMPLES: readonly Job[] = [
         }
         return [left, right, bottom, top];
       },
+      unrolled: ({ x, y }) => [x, y].flatMap((axis) => extremesOf(axis).map((i) => axis[i])),
     },
   }),
   defineJob({
@@ -61,8 +82,19 @@ export const STREAM_EXAMPLES: readonly Job[] = [
           m3 += d * d * d;
           m4 += d * d * d * d;
         }
-        const variance = m2 / x.length;
-        return [mean, variance, m3 / x.length / variance ** 1.5, m4 / x.length / variance ** 2];
+        return statistics(mean, m2 / x.length, m3 / x.length, m4 / x.length);
+      },
+      unrolled({ x }) {
+        const mean = sumOf(x, 0, x.length) / x.length;
+        let [m2, m3, m4] = [0, 0, 0];
+        for (let i = 0; i < x.length; i += 2) {
+          const d = x[i] - mean;
+          const e = x[i + 1] - mean;
+          m2 += d * d + e * e;
+          m3 += d * d * d + e * e * e;
+          m4 += d * d * (d * d) + e * e * (e * e);
+        }
+        return statistics(mean, m2 / x.length, m3 / x.length, m4 / x.length);
       },
     },
   }),
@@ -75,6 +107,18 @@ export const STREAM_EXAMPLES: readonly Job[] = [
       loop({ text }) {
         let count = 0;
         for (let i = 0; i < text.length; i++) if (text[i] > 32 && (i === 0 || text[i - 1] <= 32)) count++;
+        return count;
+      },
+      'branchless, unrolled'({ text }) {
+        let count = 0;
+        for (let i = 0, last = 0; i < text.length; i += 4) {
+          const a = +(text[i] > 32);
+          const b = +(text[i + 1] > 32);
+          const c = +(text[i + 2] > 32);
+          const d = +(text[i + 3] > 32);
+          count += (a & ~last) + (b & ~a) + (c & ~b) + (d & ~c);
+          last = d;
+        }
         return count;
       },
     },
@@ -95,6 +139,16 @@ export const STREAM_EXAMPLES: readonly Job[] = [
         }
         return count;
       },
+      branchless({ data, values, lengths }) {
+        let at = -1;
+        for (let i = 0, last = ~data[0], length = 0; i < data.length; i++) {
+          const isNew = +((data[i] | 0) !== last);
+          at += isNew;
+          values[at] = last = data[i] | 0;
+          lengths[at] = length = (length & (isNew - 1)) + 1;
+        }
+        return at + 1;
+      },
     },
   }),
   defineJob({
@@ -109,6 +163,17 @@ export const STREAM_EXAMPLES: readonly Job[] = [
       loop({ data, values, lengths }) {
         for (let run = 0, at = 0; run < values.length; run++)
           for (let k = 0; k < lengths[run]; k++) data[at++] = values[run];
+      },
+      // It writes eight at a time. The next run overwrites the excess, and a typed array ignores a store past its end.
+      unrolled({ data, values, lengths }) {
+        for (let run = 0, end = 0; run < values.length; run++) {
+          const value = values[run] | 0;
+          let i = end;
+          for (end += lengths[run] | 0; i < end; i += 8) {
+            data[i] = data[i + 1] = data[i + 2] = data[i + 3] = value;
+            data[i + 4] = data[i + 5] = data[i + 6] = data[i + 7] = value;
+          }
+        }
       },
     },
   }),
@@ -127,6 +192,10 @@ export const STREAM_EXAMPLES: readonly Job[] = [
           sums[row] = total;
         }
       },
+      unrolled({ matrix, sums }) {
+        const width = widthOf(matrix.length) | 0;
+        for (let row = 0; row < sums.length; row++) sums[row] = sumOf(matrix, row * width, (row + 1) * width);
+      },
     },
   }),
   defineJob({
@@ -144,6 +213,22 @@ export const STREAM_EXAMPLES: readonly Job[] = [
           }
         }
       },
+      unrolled({ matrix, table }) {
+        const width = widthOf(matrix.length) | 0;
+        for (let i = 0, total = 0; i < width; i++) table[i] = total += matrix[i];
+        for (let row = width; row < matrix.length; row += width) {
+          for (let i = row, total = 0; i < row + width; i += 4) {
+            total = (total + matrix[i]) | 0;
+            table[i] = total + table[i - width];
+            total = (total + matrix[i + 1]) | 0;
+            table[i + 1] = total + table[i + 1 - width];
+            total = (total + matrix[i + 2]) | 0;
+            table[i + 2] = total + table[i + 2 - width];
+            total = (total + matrix[i + 3]) | 0;
+            table[i + 3] = total + table[i + 3 - width];
+          }
+        }
+      },
     },
   }),
   defineJob({
@@ -156,6 +241,15 @@ export const STREAM_EXAMPLES: readonly Job[] = [
       loop({ darts: { length } }) {
         let hits = 0;
         for (let i = 0; i < length; i++) if (Math.random() ** 2 + Math.random() ** 2 < 1) hits++;
+        return isNearPi((4 * hits) / length, length);
+      },
+      'inline xorshift'({ darts: { length } }) {
+        let hits = 0;
+        for (let i = 0, p = 0x2545f491, q = 0x1b873593; i < length; i++) {
+          p = xorshift(p);
+          q = xorshift(q);
+          hits += +((p * 2 ** -31) ** 2 + (q * 2 ** -31) ** 2 < 1);
+        }
         return isNearPi((4 * hits) / length, length);
       },
     },

@@ -1,8 +1,10 @@
 /** Ranking, counting by value, and work on segments. */
 import { argsort, histogram, segmentedReduce, segmentedSort, topK } from '@impeljs/core';
-import { filled, floats, uniform, words } from '../data.ts';
+import { floats, uniform, words } from '../data.ts';
 import { defineJob, type Job } from '../job.ts';
-import { radixSort, sortedPositions } from './sorting.ts';
+import { sumOf } from '../loops.ts';
+import { fillWithPositions, sortPositions, sortSegments, wordsOf } from '../sorts.ts';
+import { sortedPositions } from './sorting.ts';
 
 const K = 100;
 const BINS = 256;
@@ -12,6 +14,14 @@ function offsetsInto(n: number): Uint32Array {
   const [next, offsets] = [uniform(2), [0]];
   for (let at = 0; at < n; offsets.push(at)) at = Math.min(n, at + Math.floor(next() * 513));
   return Uint32Array.from(offsets);
+}
+
+/** The first position from `start` on whose element exceeds `least`, or else the length. It is unrolled. */
+function nextAbove(x: Float32Array, start: number, least: number): number {
+  let i = start;
+  while (i < x.length - 3 && x[i] <= least && x[i + 1] <= least && x[i + 2] <= least && x[i + 3] <= least) i += 4;
+  while (i < x.length && x[i] <= least) i++;
+  return i;
 }
 
 const ranks = defineJob({
@@ -24,14 +34,7 @@ const ranks = defineJob({
       order.set(sortedPositions(keys));
       return keys.length;
     },
-    // The keys are not negative, so their bits are in the same order.
-    radix({ keys, order }) {
-      radixSort(
-        new Uint32Array(keys.slice().buffer),
-        filled(order, (i) => i),
-      );
-      return keys.length;
-    },
+    radix: ({ keys, order }) => sortPositions(fillWithPositions(wordsOf(order)), keys).length,
   },
 });
 
@@ -43,8 +46,7 @@ const largest = defineJob({
   javascript: {
     heap({ x, best: heap }) {
       heap.fill(-Infinity);
-      for (let i = 0, least = -Infinity; i < x.length; i++) {
-        if (x[i] <= least) continue;
+      for (let i = 0; i < x.length; i = nextAbove(x, i + 1, heap[0])) {
         let at = 0;
         for (let child = 1; child < K; at = child, child = 2 * at + 1) {
           if (child + 1 < K && heap[child + 1] < heap[child]) child++;
@@ -52,12 +54,15 @@ const largest = defineJob({
           heap[at] = heap[child];
         }
         heap[at] = x[i];
-        least = heap[0];
       }
       return heap.sort().reverse().length;
     },
   },
 });
+
+function tally(counts: Uint32Array, value: number): void {
+  if (value >= 0 && value < 1) counts[(value * BINS) | 0]++;
+}
 
 const bins = defineJob({
   name: 'histogram',
@@ -68,6 +73,15 @@ const bins = defineJob({
     loop({ x, counts }) {
       counts.fill(0);
       for (let i = 0; i < x.length; i++) if (x[i] >= 0 && x[i] < 1) counts[(x[i] * BINS) | 0]++;
+    },
+    unrolled({ x, counts }) {
+      counts.fill(0);
+      for (let i = 0; i < x.length; i += 4) {
+        tally(counts, x[i]);
+        tally(counts, x[i + 1]);
+        tally(counts, x[i + 2]);
+        tally(counts, x[i + 3]);
+      }
     },
   },
 });
@@ -86,6 +100,9 @@ const segmentSums = defineJob({
         sums[j] = total;
       }
     },
+    unrolled({ x, offsets, sums }) {
+      for (let j = 0; j < sums.length; j++) sums[j] = sumOf(x, offsets[j] | 0, offsets[j + 1] | 0);
+    },
   },
 });
 
@@ -99,6 +116,7 @@ const segmentSorts = defineJob({
     'TypedArray.sort'({ keys, offsets }) {
       for (let j = 1; j < offsets.length; j++) keys.subarray(offsets[j - 1], offsets[j]).sort();
     },
+    radix: ({ keys, offsets }) => sortSegments(wordsOf(keys), offsets),
   },
 });
 

@@ -2,6 +2,7 @@
 import { blockDims, capture, gridDims, launch, makeHierarchy, type Thread } from '@impeljs/core';
 import { floats } from '../data.ts';
 import { defineJob, type Job } from '../job.ts';
+import { wordsOf } from '../sorts.ts';
 
 /** As square as a power of two allows. */
 function shapeOf({ length }: ArrayLike<number>): { width: number; height: number } {
@@ -39,6 +40,22 @@ const transpose: Job = defineJob({
         for (let x = 0; x < width; x++) for (let y = top; y < top + 16; y++) out[x * height + y] = input[y * width + x];
       }
     },
+    'tiled, unrolled'({ input, out }) {
+      const { width, height } = shapeOf(input);
+      const [from, to] = [wordsOf(input), wordsOf(out)];
+      for (let top = 0; top < height; top += 8) {
+        for (let at = top * width, i = top; i < to.length; at++, i += height) {
+          to[i] = from[at];
+          to[i + 1] = from[at + width];
+          to[i + 2] = from[at + 2 * width];
+          to[i + 3] = from[at + 3 * width];
+          to[i + 4] = from[at + 4 * width];
+          to[i + 5] = from[at + 5 * width];
+          to[i + 6] = from[at + 6 * width];
+          to[i + 7] = from[at + 7 * width];
+        }
+      }
+    },
   },
 });
 
@@ -63,6 +80,20 @@ const stencil: Job = defineJob({
       for (let y = 1; y < height - 1; y++) {
         for (let i = y * width + 1, end = i + width - 2; i < end; i++) {
           out[i] = 0.25 * (input[i - 1] + input[i + 1] + input[i - width] + input[i + width]);
+        }
+      }
+    },
+    unrolled({ input, out }) {
+      const { width, height } = shapeOf(input);
+      for (let y = 1; y < height - 1; y++) {
+        let [left, here] = [input[y * width], input[y * width + 1]];
+        for (let i = y * width + 1, end = i + width - 2; i < end; i += 2) {
+          const right = input[i + 1];
+          out[i] = 0.25 * (left + right + input[i - width] + input[i + width]);
+          const after = input[i + 2];
+          out[i + 1] = 0.25 * (here + after + input[i + 1 - width] + input[i + 1 + width]);
+          left = right;
+          here = after;
         }
       }
     },

@@ -15,6 +15,17 @@ const unique = defineJob({
       for (let i = 0; i < a.length; i++) if (i === 0 || a[i] !== a[i - 1]) out[count++] = a[i];
       return count;
     },
+    branchless({ a, out }) {
+      let count = 0;
+      for (let i = 0, last = ~a[0]; i < a.length; i += 2) {
+        const first = a[i] | 0;
+        out[count] = first;
+        count += +(first !== last);
+        out[count] = last = a[i + 1] | 0;
+        count += +(last !== first);
+      }
+      return count;
+    },
   },
 });
 
@@ -35,6 +46,16 @@ const byKey = defineJob({
       }
       return count;
     },
+    branchless({ a, b, out, totals }) {
+      let at = -1;
+      for (let i = 0, last = ~a[0], total = 0; i < a.length; i++) {
+        const isNew = +((a[i] | 0) !== last);
+        at += isNew;
+        out[at] = last = a[i] | 0;
+        totals[at] = total = ((total & (isNew - 1)) + b[i]) | 0;
+      }
+      return at + 1;
+    },
   },
 });
 
@@ -52,6 +73,17 @@ const merged = defineJob({
       out.set(i < a.length ? a.subarray(i) : b.subarray(j), count);
       return a.length + b.length;
     },
+    branchless({ a, b, out }) {
+      let [i, j] = [0, 0];
+      while (i < a.length && j < b.length) {
+        const takesB = +(b[j] < a[i]);
+        out[i + j] = a[i] ^ ((a[i] ^ b[j]) & -takesB);
+        i += 1 - takesB;
+        j += takesB;
+      }
+      out.set(i < a.length ? a.subarray(i) : b.subarray(j), i + j);
+      return a.length + b.length;
+    },
   },
 });
 
@@ -66,6 +98,18 @@ const intersection = defineJob({
       for (let i = 0, j = 0; i < a.length && j < b.length; ) {
         if (a[i] < b[j]) i++;
         else if (b[j++] === a[i]) out[count++] = a[i++];
+      }
+      return count;
+    },
+    branchless({ a, b, out }) {
+      let count = 0;
+      for (let i = 0, j = 0; i < a.length && j < b.length; ) {
+        const p = a[i];
+        const q = b[j];
+        out[count] = p;
+        count += +(p === q);
+        i += +(p <= q);
+        j += +(q <= p);
       }
       return count;
     },
@@ -87,6 +131,20 @@ const bounds = defineJob({
           else high = middle;
         }
         out[i] = low;
+      }
+      return b.length;
+    },
+    // A batch of searches goes down a level at a time, so that their cache misses overlap.
+    interleaved({ a, b, out }) {
+      out.fill(0);
+      for (let start = 0; start < b.length; start += 64) {
+        for (let half = a.length >> 1; half > 0; half >>= 1) {
+          for (let i = start; i < start + 64; i++) {
+            const low = out[i] | 0;
+            out[i] = low + (half & -(a[low + half - 1] < b[i]));
+          }
+        }
+        for (let i = start; i < start + 64; i++) out[i] += +(a[out[i]] < b[i]);
       }
       return b.length;
     },

@@ -1,24 +1,18 @@
 /** Sorts. */
 import { sort, sortByKey, type Vector, zipIterator } from '@impeljs/core';
 import { filled, floats, uniform, words } from '../data.ts';
-import { type Arrays, defineJob, type Job, type Numbers } from '../job.ts';
-
-/** A radix sort, as someone who needs speed from plain JavaScript would write it. */
-export function radixSort(keys: Uint32Array, values?: Uint32Array): void {
-  let [from, to]: Uint32Array[] = [keys, new Uint32Array(keys.length)];
-  let [carried, carriedTo]: (Uint32Array | undefined)[] = [values, values && new Uint32Array(keys.length)];
-  for (let shift = 0; shift < 32; shift += 8) {
-    const next = new Int32Array(257);
-    for (let i = 0; i < from.length; i++) next[((from[i] >>> shift) & 255) + 1]++;
-    for (let digit = 1; digit < 256; digit++) next[digit] += next[digit - 1];
-    for (let i = 0; i < from.length; i++) {
-      const position = next[(from[i] >>> shift) & 255]++;
-      to[position] = from[i];
-      if (carried && carriedTo) carriedTo[position] = carried[i];
-    }
-    [from, to, carried, carriedTo] = [to, from, carriedTo, carried];
-  }
-}
+import { type Arrays, defineJob, type Job, mapValues, type Numbers } from '../job.ts';
+import {
+  fillWithPositions,
+  mergeSort,
+  permute,
+  radixSort,
+  radixSortDoubles,
+  radixSortFloats,
+  scratch,
+  sortPositions,
+  wordsOf,
+} from '../sorts.ts';
 
 /** The positions of the keys in ascending order. */
 export const sortedPositions = (keys: Numbers): Uint32Array =>
@@ -27,16 +21,19 @@ export const sortedPositions = (keys: Numbers): Uint32Array =>
 function plainSort<A extends Numbers>(
   name: string,
   keys: (n: number) => A,
+  variants: Record<string, (keys: A) => void>,
   compare?: (a: number, b: number) => number,
 ): Job {
-  const byRadix = { radix: (data: { keys: A }) => radixSort(data.keys as Uint32Array) };
   return defineJob({
     name,
     data: (n) => ({ keys: keys(n) }),
     outputs: ['keys'],
     mutates: ['keys'],
     impel: (policy, data) => sort(policy, data.keys as Numbers, { compare }),
-    javascript: { 'TypedArray.sort': (data) => void data.keys.sort(compare), ...(name.includes('u32') ? byRadix : {}) },
+    javascript: {
+      'TypedArray.sort': (data) => void data.keys.sort(compare),
+      ...mapValues(variants, (run) => (data: { keys: A }) => run(data.keys)),
+    },
   });
 }
 
@@ -46,7 +43,7 @@ const pairs = defineJob({
   outputs: ['keys', 'values'],
   mutates: ['keys', 'values'],
   impel: (policy, { keys, values }) => sortByKey(policy, keys, values),
-  javascript: { radix: ({ keys, values }) => radixSort(keys, values) },
+  javascript: { radix: ({ keys, values }) => radixSort(wordsOf(keys), wordsOf(values)) },
 });
 
 const XYZ = ['x', 'y', 'z'];
@@ -67,27 +64,43 @@ const structs = defineJob<Arrays>({
       const order = sortedPositions(data.z);
       for (const field of XYZ) data[field].set(filled(new Float32Array(order.length), (i) => data[field][order[i]]));
     },
+    radix(data) {
+      const order = sortPositions(fillWithPositions(scratch(4, data.z.length)), data.z as Float32Array);
+      for (const field of XYZ) permute(data[field], order);
+    },
   },
 });
 
+const wordSort = (name: string, keys: (n: number) => Uint32Array) =>
+  plainSort(name, keys, { radix: (array) => radixSort(wordsOf(array)) });
+
+const signedFloats = (n: number) => floats(n, 1).map((x) => x - 0.5);
+
+/** It mixes its arguments, so Impel finds no key in it, and every contender sorts by comparing. */
+const evenFirst = (a: number, b: number) => ((a ^ b) & 1 ? (a & 1) - (b & 1) : a - b);
+
 export const SORTS: readonly Job[] = [
-  plainSort('sort u32', (n) => words(n, 1)),
-  plainSort('sort u32, sorted', (n) => words(n, 1).sort()),
-  plainSort('sort u32, reversed', (n) => words(n, 1).sort().reverse()),
-  plainSort('sort u32, 16 distinct', (n) => words(n, 1, 16).map((k) => Math.imul(k, 0x9e3779b9))),
-  plainSort('sort f32', (n) => floats(n, 1).map((x) => x - 0.5)),
-  plainSort('sort f64', (n) => filled(new Float64Array(n), uniform(1)).map((x) => (x - 0.5) / 3)),
+  wordSort('sort u32', (n) => words(n, 1)),
+  wordSort('sort u32, sorted', (n) => words(n, 1).sort()),
+  wordSort('sort u32, reversed', (n) => words(n, 1).sort().reverse()),
+  wordSort('sort u32, 16 distinct', (n) => words(n, 1, 16).map((k) => Math.imul(k, 0x9e3779b9))),
+  plainSort('sort f32', signedFloats, { radix: radixSortFloats }),
+  plainSort('sort f64', (n) => filled(new Float64Array(n), uniform(1)).map((x) => (x - 0.5) / 3), {
+    radix: radixSortDoubles,
+  }),
   pairs,
   structs,
   plainSort(
     'sort by magnitude',
-    (n) => floats(n, 1).map((x) => x - 0.5),
+    signedFloats,
+    // The key is every bit but the sign.
+    { radix: (keys) => radixSort(wordsOf(keys), undefined, 0x7fffffff) },
     (a, b) => Math.abs(a) - Math.abs(b),
   ),
-  // Even numbers first. It mixes its arguments, so no key can be extracted.
   plainSort(
     'sort, opaque comparator',
     (n) => new Int32Array(words(n, 1, 2 ** 30)),
-    (a, b) => ((a ^ b) & 1 ? (a & 1) - (b & 1) : a - b),
+    { 'merge sort': (keys) => mergeSort(keys, evenFirst) },
+    evenFirst,
   ),
 ];

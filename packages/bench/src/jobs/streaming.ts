@@ -11,6 +11,8 @@ import {
 } from '@impeljs/core';
 import { floats, words } from '../data.ts';
 import { defineJob, type Job } from '../job.ts';
+import { extremesOf, sumOf } from '../loops.ts';
+import { wordsOf } from '../sorts.ts';
 
 /** Around zero, so that a peer which adds f32 one by one stays accurate enough to check. */
 const centred = (n: number, seed: number) => floats(n, seed).map((x) => x - 0.5);
@@ -39,6 +41,19 @@ const saxpy: Job = defineJob({
       for (let i = 0; i < x.length; i++) out[i] = 2.5 * x[i] + y[i];
       return x.length;
     },
+    unrolled({ x, y, out }) {
+      for (let i = 0; i < x.length; i += 8) {
+        out[i] = 2.5 * x[i] + y[i];
+        out[i + 1] = 2.5 * x[i + 1] + y[i + 1];
+        out[i + 2] = 2.5 * x[i + 2] + y[i + 2];
+        out[i + 3] = 2.5 * x[i + 3] + y[i + 3];
+        out[i + 4] = 2.5 * x[i + 4] + y[i + 4];
+        out[i + 5] = 2.5 * x[i + 5] + y[i + 5];
+        out[i + 6] = 2.5 * x[i + 6] + y[i + 6];
+        out[i + 7] = 2.5 * x[i + 7] + y[i + 7];
+      }
+      return x.length;
+    },
   },
 });
 
@@ -55,16 +70,7 @@ const sum: Job = defineJob({
       for (let i = 0; i < x.length; i++) total += x[i];
       return total;
     },
-    unrolled({ x }) {
-      let [a, b, c, d] = [0, 0, 0, 0];
-      for (let i = 0; i < x.length; i += 4) {
-        a += x[i];
-        b += x[i + 1];
-        c += x[i + 2];
-        d += x[i + 3];
-      }
-      return a + b + c + d;
-    },
+    unrolled: ({ x }) => sumOf(x, 0, x.length),
   },
 });
 
@@ -83,9 +89,9 @@ const dot: Job = defineJob({
     },
     unrolled({ x, y }) {
       let [a, b] = [0, 0];
-      for (let i = 0; i < x.length; i += 4) {
-        a += x[i] * y[i] + x[i + 1] * y[i + 1];
-        b += x[i + 2] * y[i + 2] + x[i + 3] * y[i + 3];
+      for (let i = 0; i < x.length; i += 8) {
+        a += x[i] * y[i] + x[i + 1] * y[i + 1] + (x[i + 2] * y[i + 2] + x[i + 3] * y[i + 3]);
+        b += x[i + 4] * y[i + 4] + x[i + 5] * y[i + 5] + (x[i + 6] * y[i + 6] + x[i + 7] * y[i + 7]);
       }
       return a + b;
     },
@@ -104,6 +110,19 @@ const scan: Job = defineJob({
       for (let i = 0; i < a.length; i++) {
         total = (total + a[i]) | 0;
         out[i] = total;
+      }
+      return a.length;
+    },
+    unrolled({ a, out }) {
+      for (let i = 0, total = 0; i < a.length; i += 8) {
+        out[i] = total = (total + a[i]) | 0;
+        out[i + 1] = total = (total + a[i + 1]) | 0;
+        out[i + 2] = total = (total + a[i + 2]) | 0;
+        out[i + 3] = total = (total + a[i + 3]) | 0;
+        out[i + 4] = total = (total + a[i + 4]) | 0;
+        out[i + 5] = total = (total + a[i + 5]) | 0;
+        out[i + 6] = total = (total + a[i + 6]) | 0;
+        out[i + 7] = total = (total + a[i + 7]) | 0;
       }
       return a.length;
     },
@@ -127,6 +146,21 @@ const keepHalf: Job = defineJob({
       for (let i = 0; i < x.length; i++) {
         out[count] = x[i];
         count += +(x[i] > 0.5);
+      }
+      return count;
+    },
+    'branchless, unrolled'({ x, out }) {
+      const [from, to] = [wordsOf(x), wordsOf(out)];
+      let count = 0;
+      for (let i = 0; i < x.length; i += 4) {
+        to[count] = from[i];
+        count += +(x[i] > 0.5);
+        to[count] = from[i + 1];
+        count += +(x[i + 1] > 0.5);
+        to[count] = from[i + 2];
+        count += +(x[i + 2] > 0.5);
+        to[count] = from[i + 3];
+        count += +(x[i + 3] > 0.5);
       }
       return count;
     },
@@ -154,6 +188,7 @@ const minmax: Job = defineJob({
       }
       return [low, high];
     },
+    unrolled: ({ x }) => extremesOf(x),
   },
 });
 

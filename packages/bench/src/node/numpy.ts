@@ -44,6 +44,20 @@ const RECIPES: Record<string, Recipe> = {
   }),
 };
 
+/** Other ways to do a job. Which is faster depends on the size. */
+const ALTERNATIVES: Record<string, Recipe> = {
+  copyIf({ x }, own) {
+    const out = own(np.compress(own(np.greater(x, 0.5)), x));
+    return { value: out.size, out };
+  },
+  // `np.unique` does not know that its input is sorted.
+  unique({ a }, own) {
+    const [rest, before] = [own(a.slice('1:')), own(a.slice(':-1'))];
+    const out = own(np.concatenate([own(a.slice(':1')), own(np.compress(own(np.not_equal(rest, before)), rest))]));
+    return { value: out.size, out };
+  },
+};
+
 const DTYPES = {
   Float32Array: 'float32',
   Float64Array: 'float64',
@@ -67,9 +81,9 @@ export function numpy(): Peer {
       for (const array of owned) array.dispose();
       owned = [];
     };
-    const run = () => {
+    const run = (chosen: Recipe) => {
       free();
-      return recipe(arrays, (array) => owned[owned.push(array as Tensor) - 1]);
+      return chosen(arrays, (array) => owned[owned.push(array as Tensor) - 1]);
     };
     const answer = (returned: unknown): Answer => {
       const { value, ...results } = returned as Outcome;
@@ -82,7 +96,9 @@ export function numpy(): Peer {
       owned.push(...Object.values(arrays));
       free();
     };
-    return { '': { run, answer, dispose } };
+    const entries: Record<string, Entry> = { '': { run: () => run(recipe), answer, dispose } };
+    if (job.name in ALTERNATIVES) entries.compress = { run: () => run(ALTERNATIVES[job.name]), answer };
+    return entries;
   };
   return { name: NAMES.numpy, about: versionOf('numpy-ts'), contenders: [{ name: NAMES.numpy, enter }] };
 }

@@ -14,11 +14,19 @@ import type { Peer } from './peer.ts';
 
 const PORTED = [...STREAMING, ...ORDERED, ...SORTS];
 
+/** Impel reorders float sums too. Without `errno`, loops that call `sqrt` or `exp` can use SIMD. */
+const OPTIMIZATIONS = '-O3 -march=native -fassociative-math -fno-signed-zeros -fno-trapping-math -fno-math-errno';
+/** Where Impel finds a key in a comparator, Thrust is also given the key, so that it can use its radix sort. */
+const VARIANTS: Record<string, string[]> = {
+  'sort by magnitude': ['comparator', 'key'],
+  'sort structs': ['comparator', 'key', 'positions'],
+};
+
 export async function thrust(): Promise<Peer> {
   const folder = mkdtempSync(join(tmpdir(), 'impel-thrust-'));
   const [program, exchange] = [join(folder, 'thrust'), join(folder, 'array')];
   const source = fileURLToPath(new URL('../native/thrust.cpp', import.meta.url));
-  const flags = ['-std=c++17', '-O3', '-march=native', '-w', '-DTHRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_TBB'];
+  const flags = ['-std=c++17', ...OPTIMIZATIONS.split(' '), '-w', '-DTHRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_TBB'];
   const build = spawnSync('g++', [...flags, source, '-o', program, '-ltbb'], { encoding: 'utf8' });
   if (build.status !== 0) {
     rmSync(folder, { recursive: true });
@@ -57,15 +65,16 @@ export async function thrust(): Promise<Peer> {
           }
           return { value, arrays };
         }
-        const run = (times: number) => ask(`run ${system} ${times} ${job.name}`);
-        return {
-          '': {
+        const entryFor = (variant: string): Entry => {
+          const run = (times: number) => ask(`run ${system} ${times} ${job.name}${variant && `: ${variant}`}`);
+          return {
             reset: load,
             run: async () => (await run(1)).slice(1),
             time: async (times) => (await run(times))[0],
             answer,
-          },
+          };
         };
+        return Object.fromEntries((VARIANTS[job.name] ?? ['']).map((variant) => [variant, entryFor(variant)]));
       },
     }),
   );
@@ -73,5 +82,5 @@ export async function thrust(): Promise<Peer> {
     child.stdin.end();
     rmSync(folder, { recursive: true });
   };
-  return { name: 'Thrust', about: `${version}, g++ ${flags[1]} ${flags[2]}`, contenders, close };
+  return { name: 'Thrust', about: `${version}, g++ ${OPTIMIZATIONS}`, contenders, close };
 }
