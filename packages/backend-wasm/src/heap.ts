@@ -1,7 +1,7 @@
 /** The host's memory: one shared wasm memory, so that views survive growth and threads can join. */
 import type { ScalarType, TypedArray } from '@impeljs/core';
 import { OutOfMemoryError } from '@impeljs/core';
-import { SCALARS } from '@impeljs/core/backend';
+import { aliasBuffer, SCALARS } from '@impeljs/core/backend';
 import { HEAP_START } from '../assembly/layout.ts';
 
 const PAGE = 65536;
@@ -120,6 +120,7 @@ export class Heap {
       return false;
     }
     const { buffer } = this.memory;
+    aliasBuffer(buffer, this.data.buffer);
     this.data = new DataView(buffer);
     this.words = new Int32Array(buffer);
     this.arrays = {};

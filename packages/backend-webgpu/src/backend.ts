@@ -1,4 +1,5 @@
 /** A device's side of the backend interface. */
+import type { TypedArray } from '@impeljs/core';
 import {
   type Address,
   type Backend,
@@ -162,6 +163,10 @@ export class DeviceBackend implements Backend {
 
   read(regions: readonly Region[]): Promise<ArrayBuffer[]> {
     return this.readback.read(regions, [], (parts) => parts.map((part) => part.slice().buffer));
+  }
+
+  isWriting(array: TypedArray): boolean {
+    return this.mirrors.isWriting(array);
   }
 
   compile(primitive: Primitive, usage: readonly Usage[]): Program {

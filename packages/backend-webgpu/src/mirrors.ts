@@ -1,5 +1,6 @@
 /** Device copies of the typed arrays that calls read and write. */
-import { type Column, type Region, SCALARS, type Transfer, type Usage } from '@impeljs/core/backend';
+import type { TypedArray } from '@impeljs/core';
+import { type Column, isSameMemory, type Region, SCALARS, type Transfer, type Usage } from '@impeljs/core/backend';
 import type { DeviceBackend } from './backend.ts';
 import { alignUp, type Memory } from './buffers.ts';
 
@@ -44,9 +45,19 @@ export class Mirrors {
     settled.then(forget, forget);
   }
 
+  /** Whether results are on their way back to some part of the array. */
+  isWriting({ buffer, byteOffset, byteLength }: TypedArray): boolean {
+    return [...this.pending].some(
+      ({ transfer }) =>
+        isSameMemory(transfer.buffer, buffer) &&
+        transfer.byteOffset < byteOffset + byteLength &&
+        byteOffset < transfer.byteOffset + transfer.byteLength,
+    );
+  }
+
   private forward(transfer: Transfer, to: Region): void {
     const end = transfer.byteOffset + transfer.byteLength;
-    const earlier = [...this.pending].filter((mirror) => mirror.transfer.buffer === transfer.buffer);
+    const earlier = [...this.pending].filter((mirror) => isSameMemory(mirror.transfer.buffer, transfer.buffer));
     const covering = earlier.findLastIndex(
       ({ transfer: { byteOffset, byteLength } }) => byteOffset <= transfer.byteOffset && byteOffset + byteLength >= end,
     );

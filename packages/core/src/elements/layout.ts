@@ -120,6 +120,8 @@ export function toColumns(what: string, layout: Layout, values: ArrayLike<unknow
   const scalars: Scalar[] = [];
   for (let i = 0; i < values.length; i++) {
     scalars.length = 0;
+    if (values[i] === undefined && !(i in values))
+      throw new TypeError(`${what} must be a value of type ${formatType(layout)}, but there is a hole at ${i}`);
     flattenValue(what, layout, values[i], scalars);
     for (let k = 0; k < columns.length; k++) columns[k][i] = forArray(layout.leaves[k], scalars[k]);
   }

@@ -37,6 +37,8 @@ export function typeOfArray(value: unknown): NumericType | undefined {
   return ArrayBuffer.isView(value) ? TYPES_BY_TAG.get((value as TypedArray)[Symbol.toStringTag]) : undefined;
 }
 
+export const isClamped = (array: unknown): boolean => (array as TypedArray)[Symbol.toStringTag] === 'Uint8ClampedArray';
+
 export const bytesOf = (array: TypedArray): Uint8Array =>
   new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 

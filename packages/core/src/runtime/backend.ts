@@ -6,7 +6,7 @@ import type { Primitive } from '../primitives/primitive.ts';
 /** A value on the host, and a promise of it on a device. */
 export type Eventual<T> = T | Promise<T>;
 
-/** A place in the backend's memory. Places with different `memory` never overlap. */
+/** A place in the backend's memory. Places overlap only if `isSameMemory` holds for their `memory`. */
 export interface Address {
   readonly memory: object;
   readonly byteOffset: number;
@@ -88,6 +88,8 @@ export interface Backend {
   /** For memory that JavaScript can see: a typed array on it, and the way back. */
   view?(type: ScalarType, at: Address, length: number): TypedArray;
   locate?(array: TypedArray): Address | undefined;
+  /** For a queued backend: whether results are still on their way to some part of the array. */
+  isWriting?(array: TypedArray): boolean;
   /** For memory that belongs to another API: hands its object to the application. */
   expose?(allocation: Region): unknown;
 }
@@ -95,5 +97,18 @@ export interface Backend {
 export const whenReady = <T, U>(value: Eventual<T>, next: (value: T) => U): Eventual<U> =>
   value instanceof Promise ? value.then(next) : next(value);
 
+const originals = new WeakMap<object, object>();
+
+/** Declares that two buffers show the same bytes, as those of a shared wasm memory do before and after it grows. */
+export function aliasBuffer(buffer: ArrayBufferLike, earlier: ArrayBufferLike): void {
+  originals.set(buffer, originalOf(earlier));
+}
+
+const originalOf = (memory: object) => originals.get(memory) ?? memory;
+
+export const isSameMemory = (a: object, b: object): boolean => a === b || originalOf(a) === originalOf(b);
+
 export const overlaps = (a: Region, b: Region): boolean =>
-  a.memory === b.memory && a.byteOffset < b.byteOffset + b.byteLength && b.byteOffset < a.byteOffset + a.byteLength;
+  a.byteOffset < b.byteOffset + b.byteLength &&
+  b.byteOffset < a.byteOffset + a.byteLength &&
+  isSameMemory(a.memory, b.memory);

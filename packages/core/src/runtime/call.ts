@@ -1,7 +1,7 @@
 /** One call of an algorithm: checks its arguments, runs its primitives, and cleans up after them. */
 import type { Layout, Scalar } from '../elements/layout.ts';
 import { bytesOf, SCALARS } from '../elements/scalars.ts';
-import { checkOptions, describe } from '../errors.ts';
+import { checkOptions } from '../errors.ts';
 import { compiling } from '../ir/expr.ts';
 import type { Primitive } from '../primitives/primitive.ts';
 import { type Backend, type Column, type Eventual, overlaps, type Region, type Usage } from './backend.ts';
@@ -9,6 +9,7 @@ import { Binder } from './binder.ts';
 import { type Compiled, freshSeed, type Seed, type Settings, settingsOf } from './engine.ts';
 import { MAX_LENGTH } from './lowering.ts';
 import type { Policy, Result } from './policy.ts';
+import { StandIn } from './stand-in.ts';
 import { analyzeUsage } from './usage.ts';
 
 export interface Sizes {
@@ -33,7 +34,7 @@ export class Call {
   private scratch?: Region[];
   private pending?: Promise<unknown>[];
   private finishers?: ((succeeded: boolean) => void)[];
-  private plainArrays?: Map<readonly number[], { copy: Float64Array; written: boolean }>;
+  private standIns?: Map<readonly number[], StandIn>;
 
   constructor(
     readonly name: string,
@@ -63,27 +64,13 @@ export class Call {
 
   /** The typed array that stands in for a plain array. If a primitive writes it, it is copied back at the end. */
   standIn(what: string, array: readonly number[]): Float64Array {
-    this.plainArrays ??= new Map();
-    const known = this.plainArrays.get(array);
+    this.standIns ??= new Map();
+    const known = this.standIns.get(array);
     if (known) return known.copy;
-    const entry = { copy: new Float64Array(array.length), written: false };
-    for (let i = 0; i < array.length; i++) {
-      const value = array[i];
-      if (typeof value !== 'number' && i in array) {
-        throw new TypeError(
-          `${what} must hold only numbers, but has ${describe(value)} at ${i}. Use policy.vector(type, values)`,
-        );
-      }
-      entry.copy[i] = value;
-    }
-    this.plainArrays.set(array, entry);
-    const before = entry.copy.slice();
-    this.afterwards((succeeded) => {
-      if (!succeeded || !entry.written) return;
-      for (let i = 0; i < before.length; i++)
-        if (!Object.is(before[i], entry.copy[i]) || !(i in array)) (array as number[])[i] = entry.copy[i];
-    });
-    return entry.copy;
+    const standIn = new StandIn(what, array);
+    this.standIns.set(array, standIn);
+    this.afterwards((succeeded) => succeeded && standIn.writeBack());
+    return standIn.copy;
   }
 
   /** An empty call is compiled too, so that a bad functor fails whatever the data. It gives no results. */
@@ -102,6 +89,7 @@ export class Call {
     this.result = result;
     if (length + secondLength === 0) return NO_RESULTS;
     const { columns, scalars } = binder;
+    if (this.standIns) for (const standIn of this.standIns.values()) standIn.admit(columns, usage);
     this.protectInputs(columns, usage);
     const results = program.run({ columns, scalars, length, secondLength, capacity, threads: this.settings.threads });
     if (results instanceof Promise) {
@@ -127,8 +115,6 @@ export class Call {
     for (let out = 0; out < columns.length; out++) {
       if (!usage[out].written) continue;
       const output = columns[out];
-      if (this.plainArrays)
-        for (const entry of this.plainArrays.values()) entry.written ||= entry.copy.buffer === output.memory;
       for (let slot = 0; slot < columns.length; slot++) {
         const input = columns[slot];
         if (!usage[slot].read || usage[slot].written || !overlaps(input, output)) continue;
@@ -174,6 +160,13 @@ export class Call {
       throw failure.reason;
     });
     return promise;
+  }
+
+  /** Runs a body that needs no scratch memory, for a caller that returns no promise. A bad call throws at once. */
+  enqueue(body: (c: Call) => void): void {
+    body(this);
+    // A failure shows when the results are read.
+    for (const work of this.pending ?? []) work.catch(() => {});
   }
 
   private finish(succeeded: boolean): void {

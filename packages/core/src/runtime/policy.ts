@@ -1,12 +1,17 @@
 /** The part of a policy that is the same on every backend. */
 import { flattenValue, type Layout, parseType, SCALAR_LAYOUTS, toColumns } from '../elements/layout.ts';
-import { bytesOf, isDetached, typeOfArray } from '../elements/scalars.ts';
+import { bytesOf, isClamped, isDetached, typeOfArray } from '../elements/scalars.ts';
 import type { ElementType, Storable, TypedArray, TypeOfArray, ValueOf } from '../elements/types.ts';
 import { checkInteger, describe } from '../errors.ts';
+import { copyElements } from '../primitives/for-each.ts';
+import { ArraySource } from '../sequences/memory.ts';
+import { INTERNALS } from '../sequences/sequence.ts';
 import { Storage } from '../sequences/storage.ts';
 import { Vector } from '../sequences/vector.ts';
 import type { PolicyStats, Region } from './backend.ts';
+import { Call } from './call.ts';
 import { SETTINGS, type Settings } from './engine.ts';
+import { SELF, seeThroughProxies } from './proxies.ts';
 
 /** What `policy.info` reports. */
 export interface PolicyInfo {
@@ -27,6 +32,7 @@ export type Result<P extends Policy, T> = { wasm: T; webgpu: Promise<T> }[P['inf
 /** Where and how algorithms run: `host`, or a device from `createDevice()`. */
 export abstract class Policy {
   readonly [SETTINGS]: Settings;
+  readonly [SELF] = (): unknown => this;
   /** Describes the backend. */
   abstract readonly info: PolicyInfo;
 
@@ -98,11 +104,25 @@ export abstract class Policy {
     const columns =
       arrayType === layout.type ? [values as TypedArray] : toColumns('vector: each of values', layout, list);
     const storage = new Storage(this, layout, list.length);
-    columns.forEach((column, k) => {
-      storage.backend.write(storage.region(k, 0, list.length), bytesOf(column));
-    });
-    return new Vector(storage);
+    const vector = new Vector(storage);
+    storage.clamps = arrayType === layout.type && isClamped(values);
+    try {
+      if (arrayType && storage.backend.isWriting?.(values as TypedArray)) {
+        // The array does not hold the results of an earlier call yet. A primitive gets them on the device.
+        const from = new ArraySource(values as TypedArray, arrayType);
+        new Call('vector', this[SETTINGS]).enqueue((c) => copyElements(c, from.length, from, vector[INTERNALS].source));
+      } else {
+        for (const [k, column] of columns.entries())
+          storage.backend.write(storage.region(k, 0, list.length), bytesOf(column));
+      }
+    } catch (error) {
+      storage.dispose();
+      throw error;
+    }
+    return vector;
   }
 }
+
+seeThroughProxies(Policy);
 
 const isArrayLike = (value: object) => Object.hasOwn(value, 'length');

@@ -1,9 +1,9 @@
 /** Plans how typed arrays get into a backend's memory and back. */
-import type { Column, Usage } from './backend.ts';
+import { type Column, isSameMemory, type Usage } from './backend.ts';
 
 /** A range of host memory that a job needs in the backend's memory. */
 export interface Transfer {
-  readonly buffer: ArrayBufferLike;
+  buffer: ArrayBufferLike;
   byteOffset: number;
   byteLength: number;
   /** The columns that lie in it. */
@@ -23,13 +23,15 @@ export function planTransfers(columns: readonly Column[], usage: readonly Usage[
       if (
         !written ||
         !other.written ||
-        other.buffer !== memory ||
+        !isSameMemory(other.buffer, memory) ||
         end <= other.byteOffset ||
         otherEnd <= next.byteOffset
       )
         return true;
       next.byteOffset = Math.min(next.byteOffset, other.byteOffset);
       next.byteLength = Math.max(end, otherEnd) - next.byteOffset;
+      // Of two buffers on one memory, the longer reaches both ranges.
+      if (other.buffer.byteLength > next.buffer.byteLength) next.buffer = other.buffer;
       next.slots.push(...other.slots);
       return false;
     });

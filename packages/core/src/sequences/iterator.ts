@@ -1,6 +1,7 @@
 /** The iterator class, and distances between iterators. */
 import type { ElementType } from '../elements/types.ts';
 import { checkInteger } from '../errors.ts';
+import { seeThroughProxies } from '../runtime/proxies.ts';
 import { coordinates, gap, isReversedPair, moved } from './place.ts';
 import {
   INTERNALS,
@@ -99,6 +100,8 @@ export class SequenceIterator<V = unknown, Mode = Readable> extends LazySequence
     return position ? new SequenceIterator(position) : this;
   }
 }
+
+seeThroughProxies(SequenceIterator);
 
 export type MutableIterator<V> = SequenceIterator<V, Readable & Writable>;
 

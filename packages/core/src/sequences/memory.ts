@@ -1,7 +1,7 @@
 /** Sources whose elements lie in memory. */
 
 import { fromColumns, type Layout, SCALAR_LAYOUTS } from '../elements/layout.ts';
-import { isDetached, SCALARS } from '../elements/scalars.ts';
+import { isClamped, isDetached, SCALARS } from '../elements/scalars.ts';
 import type { NumericType, TypedArray } from '../elements/types.ts';
 import type { Expr } from '../ir/expr.ts';
 import type { Buffer } from '../ir/statement.ts';
@@ -127,18 +127,24 @@ export class ArraySource implements Source {
     if (call && from + count > array.length)
       throw new RangeError(`${what} is an iterator over an array that has since shrunk`);
     const access = new ColumnAccess(what, this.layout(), [binder.array(array, from, call ? count : 0, this.type)]);
-    if (this.type !== 'u8' || array[Symbol.toStringTag] !== 'Uint8ClampedArray') return access;
-    binder.mark('clamped');
-    return {
-      layout: access.layout,
-      buffers: access.buffers,
-      read: (b, index) => access.read(b, index),
-      write: (b, index, value, before) => {
-        if (!isUnchanged(value, before))
-          access.write(b, index, clampToByte(toNumber(leavesFor(what, this.layout(), value)[0])));
-      },
-    };
+    return this.type === 'u8' && isClamped(array) ? clamping(binder, access) : access;
   }
+}
+
+/** Access to bytes that stores as a Uint8ClampedArray does. */
+export function clamping(binder: Binder, bytes: Access): Access {
+  const { what } = binder;
+  binder.mark('clamped');
+  return {
+    layout: bytes.layout,
+    buffers: bytes.buffers,
+    clamps: true,
+    read: (b, index) => bytes.read(b, index),
+    write(b, index, value, before) {
+      if (!isUnchanged(value, before))
+        bytes.write(b, index, clampToByte(toNumber(leavesFor(what, bytes.layout(), value)[0])));
+    },
+  };
 }
 
 function clampToByte(x: Num): Num {

@@ -3,6 +3,7 @@ import { typeOfArray } from '../elements/scalars.ts';
 import type { TypedArray } from '../elements/types.ts';
 import { describe } from '../errors.ts';
 import type { Policy } from '../runtime/policy.ts';
+import { SELF, unproxied } from '../runtime/proxies.ts';
 import { ArraySource } from './memory.ts';
 import { type Place, placeIn } from './place.ts';
 import type { Source } from './source.ts';
@@ -28,6 +29,7 @@ declare const ELEMENT: unique symbol;
 export abstract class LazySequence<V, Mode> {
   declare readonly [ELEMENT]: Mode & { readonly value: V };
   abstract readonly [INTERNALS]: Internals;
+  readonly [SELF] = (): unknown => this;
 }
 
 export type Readable = { readonly readable: true };
@@ -60,9 +62,14 @@ export type ElementOf<S> = S extends { readonly [ELEMENT]: { readonly value: inf
 export type ModeOf<S> = ([S] extends [Input] ? Readable : unknown) & ([S] extends [Output] ? Writable : unknown);
 
 export function sourceOf(value: unknown): Source | undefined {
-  if (value instanceof LazySequence) return value[INTERNALS].source;
+  if (value instanceof LazySequence) return unproxied(value)[INTERNALS].source;
   const type = Array.isArray(value) ? 'f64' : typeOfArray(value);
-  return type && new ArraySource(value as TypedArray, type);
+  if (type) return new ArraySource(value as TypedArray, type);
+  if (value instanceof Object.getPrototypeOf(Int8Array) && !ArrayBuffer.isView(value))
+    throw new TypeError(
+      'The memory of a typed array cannot be reached through a Proxy. Pass the array itself, or a vector',
+    );
+  return undefined;
 }
 
 export function notASequence(what: string, value: unknown): TypeError {
@@ -72,7 +79,7 @@ export function notASequence(what: string, value: unknown): TypeError {
 }
 
 export function internalsOf(what: string, value: unknown): Internals {
-  if (value instanceof LazySequence) return value[INTERNALS];
+  if (value instanceof LazySequence) return unproxied(value)[INTERNALS];
   const source = sourceOf(value);
   if (!source) throw notASequence(what, value);
   const array = value as TypedArray;

@@ -14,6 +14,8 @@ export interface Access {
   write(b: Lowering, index: Expr, value: Datum, before?: Datum): void;
   /** Set if the elements are plain columns in memory. */
   readonly buffers?: readonly Buffer[] | undefined;
+  /** Set if `write` clamps to a byte, so that a value must not be stored straight into `buffers`. */
+  readonly clamps?: boolean | undefined;
 }
 
 export interface Source {
@@ -56,6 +58,7 @@ export function writeOnly(binder: Binder, layout: () => Layout, write: Access['w
 export function reindexed(inner: Access, position: (b: Lowering, index: Expr) => Expr): Access {
   return {
     layout: inner.layout,
+    clamps: inner.clamps,
     read: (b, index) => inner.read(b, position(b, index)),
     write: (b, index, value, before) => inner.write(b, position(b, index), value, before),
   };

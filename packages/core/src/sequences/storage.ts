@@ -1,11 +1,12 @@
 /** The memory of a vector, shared by its views and iterators. */
 import { type Layout, toColumns } from '../elements/layout.ts';
 import { bytesOf, SCALARS } from '../elements/scalars.ts';
+import type { TypedArray } from '../elements/types.ts';
 import type { Backend, Region } from '../runtime/backend.ts';
 import type { Binder } from '../runtime/binder.ts';
 import { SETTINGS } from '../runtime/engine.ts';
 import type { Policy } from '../runtime/policy.ts';
-import { bindLayout, columnOffsets } from './memory.ts';
+import { bindLayout, clamping, columnOffsets } from './memory.ts';
 import type { Access } from './source.ts';
 
 /** An allocation, which goes back to the backend when its last holder lets go. */
@@ -32,6 +33,8 @@ export class Storage {
   readonly backend: Backend;
   capacity: number;
   disposed = false;
+  /** Whether it was made from a Uint8ClampedArray, and so stores as one does. */
+  clamps = false;
   private lease: Lease;
   private offsets: number[];
 
@@ -78,12 +81,19 @@ export class Storage {
       lease.holders++;
       call.afterwards(() => lease.drop());
     }
-    return bindLayout(binder, layout, (k) => {
+    const access = bindLayout(binder, layout, (k) => {
       const at = this.region(first + k, from, count);
       const type = layout.leaves[k];
       const view = isForeign ? backend.view?.(type, at, count) : undefined;
       return view ? binder.array(view, 0, count, type) : binder.column(type, at.memory, at.byteOffset, count);
     });
+    return this.clamps ? clamping(binder, access) : access;
+  }
+
+  /** One value as a column for each scalar of `layout`, which is the whole element or one field. */
+  encode(what: string, layout: Layout, value: unknown): TypedArray[] {
+    const columns = toColumns(what, layout, [value]);
+    return this.clamps ? [Uint8ClampedArray.of(Number(value))] : columns;
   }
 
   /** Sets a range to `value`, or to zeros. */
@@ -92,7 +102,7 @@ export class Storage {
       for (const k of this.layout.leaves.keys()) this.backend.clear(this.region(k, from, to - from));
       return;
     }
-    const columns = toColumns('value', this.layout, [value]);
+    const columns = this.encode('value', this.layout, value);
     this.layout.leaves.forEach((type, k) => {
       const pattern = new SCALARS[type].array(Math.min(to - from, PATTERN_LENGTH)).fill(columns[k][0] as never);
       for (let at = from; at < to; at += PATTERN_LENGTH) {

@@ -1,5 +1,5 @@
 /** A resizable sequence in a policy's memory. */
-import { flattenValue, type Layout, toColumns } from '../elements/layout.ts';
+import { flattenValue, type Layout } from '../elements/layout.ts';
 import { bytesOf } from '../elements/scalars.ts';
 import type {
   ArrayOf,
@@ -14,6 +14,7 @@ import { checkInteger, describe } from '../errors.ts';
 import { type Eventual, whenReady } from '../runtime/backend.ts';
 import { call, NO_OPTIONS } from '../runtime/call.ts';
 import type { Policy, Result } from '../runtime/policy.ts';
+import { seeThroughProxies } from '../runtime/proxies.ts';
 import { type MutableIterator, SequenceIterator, sliceBounds } from './iterator.ts';
 import { reverseIterator } from './iterators/reverse.ts';
 import { readColumns } from './memory.ts';
@@ -146,11 +147,8 @@ export class Vector<T extends ElementType = ElementType, P extends Policy = Poli
     if (!storage.backend.view) throw new TypeError('view: a device vector has no host memory. Use toArray() or buffer');
     if (layout.fields) throw new TypeError('view: each field has a column of its own. Use field(name).view()');
     storage.keepUntilDisposed();
-    return storage.backend.view(
-      layout.leaves[0],
-      storage.region(this.firstColumn, this.start, length),
-      length,
-    ) as never;
+    const view = storage.backend.view(layout.leaves[0], storage.region(this.firstColumn, this.start, length), length);
+    return (storage.clamps ? new Uint8ClampedArray(view.buffer, view.byteOffset, length) : view) as never;
   }
 
   /** A view of one field of every element. */
@@ -275,8 +273,10 @@ export class Vector<T extends ElementType = ElementType, P extends Policy = Poli
 
   private write(what: string, position: number, value: unknown): void {
     const { storage } = this;
-    toColumns(what, this.layout, [value]).forEach((column, k) => {
+    storage.encode(what, this.layout, value).forEach((column, k) => {
       storage.backend.write(storage.region(this.firstColumn + k, this.start + position, 1), bytesOf(column));
     });
   }
 }
+
+seeThroughProxies(Vector);

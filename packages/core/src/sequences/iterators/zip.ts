@@ -20,6 +20,7 @@ export function zipped(sources: readonly Source[]): Source {
       binder.mark(')');
       return {
         layout: () => groupLayout(parts.map((part) => part.layout())),
+        clamps: parts.some((part) => part.clamps),
         get buffers() {
           return parts.every((part) => part.buffers) ? parts.flatMap((part) => part.buffers ?? []) : undefined;
         },

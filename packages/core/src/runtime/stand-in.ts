@@ -1,0 +1,81 @@
+/** The typed array that stands in for a plain array during one call. */
+import { describe } from '../errors.ts';
+import type { Column, Usage } from './backend.ts';
+
+/** A NaN that no arithmetic gives. It marks the holes, so that those which nothing writes stay holes. */
+const HOLE = 0x7ff8_401e_401e_401en;
+
+export class StandIn {
+  readonly copy: Float64Array;
+  private readonly bits: BigUint64Array;
+  private hasHoles = false;
+  /** What the array held at the call. Set once a primitive writes it. */
+  private before?: Float64Array;
+
+  constructor(
+    private readonly what: string,
+    private readonly array: readonly number[],
+  ) {
+    const copy = new Float64Array(array.length);
+    this.copy = copy;
+    this.bits = new BigUint64Array(copy.buffer);
+    for (let i = 0; i < copy.length; i++) {
+      const value = array[i];
+      if (typeof value === 'number') copy[i] = value;
+      else if (i in array) {
+        throw new TypeError(
+          `${what} must hold only numbers, but has ${describe(value)} at ${i}. Use policy.vector(type, values)`,
+        );
+      } else {
+        this.bits[i] = HOLE;
+        this.hasHoles = true;
+      }
+    }
+  }
+
+  /** Runs before each primitive, and refuses one that would read a hole or could not store its results. */
+  admit(columns: readonly Column[], usage: readonly Usage[]): void {
+    const { what, copy } = this;
+    let isWritten = false;
+    for (const [slot, { memory, byteOffset, length }] of columns.entries()) {
+      if (memory !== copy.buffer) continue;
+      const { read, written } = usage[slot];
+      const from = byteOffset / 8;
+      const hole = this.hasHoles ? this.bits.subarray(from, from + length).indexOf(HOLE) : -1;
+      // On a device, the holes that an earlier primitive has filled are still marked here.
+      if (read && hole >= 0 && !this.before)
+        throw new TypeError(`${what} has a hole at ${from + hole}. Put a number there, as new Array(n).fill(0) does`);
+      if (written && !(this.isWritable(from, from + length) && (hole < 0 || Object.isExtensible(this.array))))
+        throw new TypeError(`${what} is written to, but it is a frozen or read-only array. Pass a copy`);
+      isWritten ||= written;
+    }
+    if (isWritten) this.before ??= copy.slice();
+  }
+
+  /** Stores the elements that have changed. */
+  writeBack(): void {
+    const { before, copy, bits, hasHoles } = this;
+    const array = this.array as number[];
+    if (!before) return;
+    for (let i = 0; i < copy.length; i++) {
+      const isHole = hasHoles && !(i in array);
+      if (isHole ? bits[i] !== HOLE : !Object.is(before[i], copy[i])) array[i] = copy[i];
+    }
+  }
+
+  /** Storing what an element already holds is far quicker than asking for its descriptor. */
+  private isWritable(from: number, to: number): boolean {
+    const array = this.array as number[];
+    // Vue's readonly() drops a store without an error.
+    if ((array as { __v_isReadonly?: boolean }).__v_isReadonly) return false;
+    try {
+      for (let i = from; i < to; i++) {
+        const value = array[i];
+        if (value !== undefined) array[i] = value;
+      }
+      return true;
+    } catch {
+      return false;
+    }
+  }
+}
