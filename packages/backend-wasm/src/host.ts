@@ -1,5 +1,14 @@
 import type { PolicyInfo } from '@impeljs/core';
-import { checkInteger, checkOptions, Engine, Policy, parseSeed, SETTINGS, type Settings } from '@impeljs/core/backend';
+import {
+  checkInteger,
+  checkOptions,
+  Engine,
+  Policy,
+  parseSeed,
+  SETTINGS,
+  type Settings,
+  seeThroughProxies,
+} from '@impeljs/core/backend';
 import { HostBackend } from './backend.ts';
 
 /** What `host.info` reports. */
@@ -55,6 +64,8 @@ export class Host extends Policy {
   /** Host calls finish before they return, so there is nothing to wait for. */
   synchronize(): void {}
 }
+
+seeThroughProxies(Host);
 
 /**
  * The CPU policy. It is ready at import.

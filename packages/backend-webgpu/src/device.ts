@@ -9,6 +9,7 @@ import {
   parseSeed,
   SETTINGS,
   type Settings,
+  seeThroughProxies,
 } from '@impeljs/core/backend';
 import { requestDevice } from './adapter.ts';
 import { DeviceBackend } from './backend.ts';
@@ -95,6 +96,8 @@ export class Device extends Policy {
     this.dispose();
   }
 }
+
+seeThroughProxies(Device);
 
 /**
  * Makes a GPU policy. It uses `navigator.gpu` where there is one, and in Node the `webgpu` package.

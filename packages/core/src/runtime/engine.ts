@@ -2,6 +2,7 @@
 import type { Layout } from '../elements/layout.ts';
 import { describe } from '../errors.ts';
 import type { Backend, Program, Usage } from './backend.ts';
+import { SELF } from './proxies.ts';
 import { RecentCache } from './recent-cache.ts';
 
 /** How many compiled programs each backend keeps. */
@@ -32,7 +33,8 @@ export interface Settings {
 export const SETTINGS: unique symbol = Symbol('settings');
 
 export function settingsOf(name: string, policy: unknown): Settings {
-  const settings = (policy as { [SETTINGS]?: Settings } | undefined)?.[SETTINGS];
+  const original = (policy as { [SELF]?: () => { [SETTINGS]?: Settings } } | undefined)?.[SELF]?.();
+  const settings = original?.[SETTINGS];
   if (settings) return settings;
   const hint = policy instanceof Promise ? ' (await createDevice() first)' : '';
   throw new TypeError(`${name}: the first argument must be a policy such as host, got ${describe(policy)}${hint}`);
