@@ -2,7 +2,7 @@
 import * as impel from '@impeljs/core';
 import { beforeAll, expect, test } from 'vitest';
 import { failure, host } from '../support/policies.ts';
-import { expectElements, generator } from '../support/values.ts';
+import { expectElements, generator, times } from '../support/values.ts';
 
 const { capture } = impel;
 const n = 1_100_003;
@@ -12,6 +12,10 @@ const floats = new Float32Array(n).map(() => random() - 0.5);
 const [x, sorted, keys] = [floats, floats.toSorted(), new Int32Array(n).map((_, i) => i / 5000 + Math.sin(i))].map(
   (values) => host.vector(values),
 );
+// Segments from empty to several blocks long, so that threads both share segments and split them.
+const offsets = Uint32Array.from([0, 0, ...times(3000, () => random() * 300_000), 400_000, 400_001, n]).sort();
+const places = host.vector(new Int32Array(n).map((_, i) => (i * 7) % n));
+const byMixedOrder = (a, b) => (a * b < 0 ? b - a : a - b);
 const withCopy = (work) => (policy, out) => {
   impel.copy(policy, x, out);
   return work(policy, out);
@@ -29,10 +33,35 @@ const CALLS = {
   'radix sort': withCopy((p, out) =>
     impel.sort(p, out, { compare: (a, b) => Math.floor(a * 1e4) - Math.floor(b * 1e4) }),
   ),
-  'merge sort': withCopy((p, out) => impel.sort(p, out, { compare: (a, b) => (a * b < 0 ? b - a : a - b) })),
+  'merge sort': withCopy((p, out) => impel.sort(p, out, { compare: byMixedOrder })),
   merge: (p, out) => impel.merge(p, sorted.slice(500_000), sorted.slice(200_000, 700_000), out),
   setDifference: (p, out) => impel.setDifference(p, sorted, impel.stridedIterator(sorted, 3), out),
   search: (p, out) => impel.lowerBoundEach(p, sorted, x, out),
+  histogram: (p, out) => impel.histogram(p, x, out.slice(0, 100), -0.4, 0.4),
+  'histogram with many bins': (p, out) => impel.histogram(p, x, out.slice(0, 20_000), -0.5, 0.5),
+  segmentedReduce: (p, out) => impel.segmentedReduce(p, x, offsets, out),
+  'segmentedReduce with op': (p, out) =>
+    impel.segmentedReduce(p, x, offsets, out, { init: 1, op: (a, b) => a + b + a * b * 1e-3 }),
+  segmentedSort: withCopy((p, out) => impel.segmentedSort(p, out, offsets)),
+  'segmentedSort by merging': withCopy((p, out) => impel.segmentedSort(p, out, offsets, { compare: byMixedOrder })),
+  sortByKey: withCopy((p, out) => {
+    const copied = host.vector(keys.toArray().reverse());
+    impel.sortByKey(p, copied, out);
+    copied.dispose();
+  }),
+  argsort: (p, out) => impel.argsort(p, x, out),
+  topK: (p, out) => impel.topK(p, x, 5000, out),
+  topKByKey: (p, out) => impel.topKByKey(p, keys, x, 20_000, impel.discardIterator(), out),
+  inclusiveScanByKey: (p, out) => impel.inclusiveScanByKey(p, keys, x, out),
+  exclusiveScanByKey: (p, out) => impel.exclusiveScanByKey(p, keys, x, out, { init: 1 }),
+  copyIf: (p, out) => impel.copyIf(p, x, out, (v) => v > 0.1),
+  'remove in place': withCopy((p, out) => impel.removeIf(p, out, (v) => v > 0.1)),
+  uniqueByKeyCopy: (p, out) => impel.uniqueByKeyCopy(p, keys, x, impel.discardIterator(), out),
+  'adjacentDifference in place': withCopy((p, out) => impel.adjacentDifference(p, out, out)),
+  gather: (p, out) => impel.gather(p, places, x, out),
+  scatter: (p, out) => impel.scatter(p, x, places, out),
+  reverse: withCopy((p, out) => impel.reverse(p, out)),
+  shuffle: withCopy((p, out) => impel.shuffle(p, out)),
   launch: (p, out) =>
     impel.launch(
       p,
@@ -53,6 +82,7 @@ for (const [name, call] of Object.entries(CALLS)) {
       out.dispose();
       return result;
     });
+    expect(first.value !== undefined || first.out.some((v) => v !== 0)).toBe(true);
     for (const { value, out } of others) {
       expect(value).toEqual(first.value);
       expectElements(out, first.out);
