@@ -1,7 +1,8 @@
 import { capture, complex, random, tabulate, transform } from '@impeljs/core';
 import { expect, test } from 'vitest';
-import { onBoth } from '../support/policies.ts';
-import { expectElements, generator, times } from '../support/values.ts';
+import { isHost, onBoth } from '../support/policies.ts';
+import { expectElements, generator, show, times } from '../support/values.ts';
+import { edgeCases } from './complex-edges.ts';
 
 const TEN_THOUSANDTH = {
   minstdRand0: 1043618065,
@@ -87,6 +88,32 @@ test('complex functions agree with their definitions', () => {
   expect(offAxis.filter((z) => !near(complex.pow(z, 3), mul(z, mul(z, z)), 1e-13))).toEqual([]);
 });
 
+/** Each part must be right by itself. C leaves the sign of a zero open in some cases, and that of a part beside NaN. */
+function expectEdges(cases, results, keepsSignOfZero = true) {
+  const wrong = cases.filter(({ a, b, expected }, i) => {
+    const isSignOpen = Number.isNaN(expected.re) || Number.isNaN(expected.im);
+    const hasZeroSign = keepsSignOfZero && a === b && Number.isFinite(a.im) && !Number.isNaN(a.re);
+    return !['re', 'im'].every((part) => {
+      const [given, wanted] = [results[i][part], expected[part]].map((x) => (isSignOpen ? Math.abs(x) : x));
+      if (!Number.isFinite(wanted) || (wanted === 0 && hasZeroSign)) return Object.is(given, wanted);
+      return Math.abs(given - wanted) <= 1e-5 * Math.abs(wanted);
+    });
+  });
+  expect(cases.length).toBeGreaterThan(0);
+  expect(wrong.map((each) => show({ ...each, given: results[cases.indexOf(each)] }))).toEqual([]);
+}
+
+for (const name of Object.keys(complex)) {
+  test(`complex.${name} at infinities and extremes`, () => {
+    const cases = edgeCases(name, 'f64');
+    const results = cases.map(({ a, b }) => complex[name](a, b));
+    expectEdges(
+      cases,
+      results.map((z) => (typeof z === 'number' ? { re: z, im: 0 } : z)),
+    );
+  });
+}
+
 onBoth('random and complex in functors', (policy) => {
   for (const name of ['minstdRand0', 'minstdRand', 'taus88']) {
     test(`${name} and the distributions give what they give in plain code`, async () => {
@@ -135,16 +162,43 @@ onBoth('random and complex in functors', (policy) => {
     expect(out[0]).toBe(1 - 2 ** -24);
   });
 
-  const check = (type, name, tolerance) =>
+  async function apply(name, type, left, right) {
+    const [a, b, out] = [left, right, left.length].map((contents) => policy.vector({ re: type, im: type }, contents));
+    const isReal = typeof complex[name](1, 1) === 'number';
+    await transform(policy, a, b, isReal ? out.field('re') : out, complex[name]);
+    return Promise.all([a, b, out].map((vector) => vector.toArray()));
+  }
+
+  function check(type, name, tolerance) {
     test(`complex.${name} in ${type}`, async () => {
-      const [a, b] = [POINTS, POINTS.toReversed()].map((points) => policy.vector({ re: type, im: type }, points));
-      const [x, y] = [await a.toArray(), await b.toArray()];
-      const isReal = typeof complex[name](1, 1) === 'number';
-      const out = policy.vector(a.type, a.length);
-      await transform(policy, a, b, isReal ? out.field('re') : out, complex[name]);
+      const [x, y, out] = await apply(name, type, POINTS, POINTS.toReversed());
       const expected = x.map((z, i) => complex.add(complex[name](z, y[i]), 0));
-      expect((await out.toArray()).filter((z, i) => !near(z, expected[i], tolerance))).toEqual([]);
+      expect(out.filter((z, i) => !near(z, expected[i], tolerance))).toEqual([]);
     });
+    test(`complex.${name} in ${type}, at infinities and extremes`, async () => {
+      const cases = edgeCases(name, type);
+      const [, , out] = await apply(
+        name,
+        type,
+        cases.map(({ a }) => a),
+        cases.map(({ b }) => b),
+      );
+      expectEdges(cases, out, isHost(policy) || type === 'f64');
+    });
+  }
   for (const name of Object.keys(complex)) check('f32', name, 1e-5);
-  for (const name of ['mul', 'div', 'sqrt', 'exp']) check('f64', name, 1e-14);
+  // A device takes long to compile its software f64.
+  for (const name of isHost(policy) ? Object.keys(complex) : ['mul', 'div', 'sqrt', 'exp']) check('f64', name, 1e-14);
+
+  test('complex products of integers stay exact beside f32', async () => {
+    const out = new Float32Array(1);
+    const lastDigits = capture(
+      { complex },
+      ({ complex }) =>
+        (k) =>
+          complex.mul({ re: k, im: 1 }, k).re % 1000,
+    );
+    await transform(policy, Int32Array.of(100_003), out, lastDigits);
+    expect(out[0]).toBe(100_003 ** 2 % 1000);
+  });
 });

@@ -1,7 +1,6 @@
 /** Real arithmetic with two meanings, so that a formula is written once for plain code and for functors. */
 import { MATH_RULES } from '../functor/math.ts';
 import type { Expr } from '../ir/expr.ts';
-import { signBit } from '../math/floats.ts';
 import { arithmetic, compare, divide, negate } from '../values/arithmetic.ts';
 import { Num } from '../values/num.ts';
 import type { Site } from '../values/operators.ts';
@@ -19,9 +18,6 @@ export interface Algebra<R, C = unknown> {
   neg(a: R): R;
   math(name: FunctionName, ...args: R[]): R;
   less(a: R, b: R): C;
-  equal(a: R, b: R): C;
-  /** True for −0 too. */
-  isNegative(a: R): C;
   pick(condition: C, yes: R, no: R): R;
 }
 
@@ -34,8 +30,6 @@ export const PLAIN: Algebra<number, boolean> = {
   neg: (a) => -a,
   math: (name, ...args) => (Math[name] as (...values: number[]) => number)(...args),
   less: (a, b) => a < b,
-  equal: (a, b) => a === b,
-  isNegative: (a) => a < 0 || Object.is(a, -0),
   pick: (condition, yes, no) => (condition ? yes : no),
 };
 
@@ -50,8 +44,6 @@ export function compiled(site: Site): Algebra<Num, Expr> {
     neg: (a) => negate(a, float),
     math: (name, ...args) => (MATH_RULES[name] as (site: Site, ...values: Num[]) => Num)(site, ...args),
     less: (a, b) => compare('lt', a, b, float),
-    equal: (a, b) => compare('eq', a, b, float),
-    isNegative: (a) => signBit(a[float]()),
     pick: (condition, yes, no) => choose(condition, yes, no, float) as Num,
   };
 }

@@ -1,9 +1,13 @@
 import { describe, Unsupported } from '../errors.ts';
 import { intrinsic, namespaceOf } from '../functor/intrinsics.ts';
+import { Expr } from '../ir/expr.ts';
 import { type Datum, Group, isLeaf, toNumber } from '../values/datum.ts';
 import { Num } from '../values/num.ts';
-import { compiled, PLAIN } from './algebra.ts';
-import { complexFormulas, type Z } from './complex-formulas.ts';
+import type { Site } from '../values/operators.ts';
+import { compiled } from './algebra.ts';
+import { ringFormulas } from './complex-arithmetic.ts';
+import { complexFormulas } from './complex-formulas.ts';
+import { compiledFloats, plainFloats, type Z } from './float-algebra.ts';
 
 /** A complex number. Its element type is `{ re: 'f32', im: 'f32' }`, or the same with f64. */
 export interface Complex {
@@ -46,25 +50,42 @@ function compiledParts(name: string, z: Datum): Z<Num> {
   throw new Unsupported(`complex.${name} takes numbers and { re, im } structs`);
 }
 
+function lower(name: string, site: Site, args: Z<Num>[]): Num | Z<Num> {
+  const { float } = site;
+  const schoolbook = (ringFormulas(compiled(site)) as Record<string, Formula<Num>>)[name];
+  // Products of integers have no special cases, and stay exact.
+  const hasSpecialCases = ['mul', 'norm'].includes(name) && !args.flat().every((part) => part.isInteger);
+  if (schoolbook && !hasSpecialCases) return schoolbook(...args);
+  const formula = (complexFormulas(compiledFloats(float)) as Record<string, Formula<Expr>>)[name];
+  const result = formula(...args.map(([re, im]): Z<Expr> => [re[float](), im[float]()]));
+  return result instanceof Expr ? Num.float(result) : [Num.float(result[0]), Num.float(result[1])];
+}
+
 function createComplex(): ComplexFunctions {
-  const entries = Object.entries(complexFormulas(PLAIN) as Record<string, Formula<number>>).map(([name, formula]) => {
-    const arity = BINARY.includes(name) ? 2 : 1;
-    const plain = (a: Complex | number, b: Complex | number) => {
-      const result = formula(...[a, b].slice(0, arity).map((z) => plainParts(name, z)));
-      return typeof result === 'number' ? result : { re: result[0], im: result[1] };
-    };
-    const both = intrinsic(`complex.${name}`, arity, plain, (site, ...args) => {
-      const formulas = complexFormulas(compiled(site)) as Record<string, Formula<Num>>;
-      const result = formulas[name](...args.map((z) => compiledParts(name, z)));
-      return result instanceof Num ? result : new Group(result, ['re', 'im']);
-    });
-    return [name, both];
-  });
+  const entries = Object.entries(complexFormulas(plainFloats()) as Record<string, Formula<number>>).map(
+    ([name, formula]) => {
+      const arity = BINARY.includes(name) ? 2 : 1;
+      const plain = (a: Complex | number, b: Complex | number) => {
+        const result = formula(...[a, b].slice(0, arity).map((z) => plainParts(name, z)));
+        return typeof result === 'number' ? result : { re: result[0], im: result[1] };
+      };
+      const both = intrinsic(`complex.${name}`, arity, plain, (site, ...args) => {
+        const result = lower(
+          name,
+          site,
+          args.map((z) => compiledParts(name, z)),
+        );
+        return result instanceof Num ? result : new Group(result, ['re', 'im']);
+      });
+      return [name, both];
+    },
+  );
   return namespaceOf('complex', Object.fromEntries(entries));
 }
 
 /**
  * Functions on `{ re, im }` structs. Each works in plain code, as a functor, and captured inside one.
+ * Infinities and NaN follow Annex G of C99.
  *
  * @example
  * complex.mul({ re: 0, im: 1 }, { re: 0, im: 1 }); // → { re: -1, im: 0 }
