@@ -2,6 +2,7 @@
 import { transform, zipIterator } from '@impeljs/core';
 import { test } from 'vitest';
 import { onBoth } from '../support/policies.ts';
+import { expectExactSingles } from '../support/singles.ts';
 import { expectElements, generator, randomValue, stored, times } from '../support/values.ts';
 
 const MAGNITUDES = [
@@ -111,4 +112,8 @@ onBoth('64-bit arithmetic', (policy) => {
       Number(BigInt.asIntN(20, a)),
     ]);
   }
+});
+
+onBoth('f32 arithmetic', (policy) => {
+  test('quotients, remainders and square roots are correctly rounded', () => expectExactSingles(policy));
 });

@@ -8,10 +8,49 @@ fn f32_value(x: u32) -> f32 { return bitcast<f32>(x ^ (params.origin >> 16u)); }
 fn f32_add(x: u32, y: u32) -> u32 { return bitcast<u32>(f32_value(x) + f32_value(y)); }
 fn f32_sub(x: u32, y: u32) -> u32 { return bitcast<u32>(f32_value(x) - f32_value(y)); }
 fn f32_mul(x: u32, y: u32) -> u32 { return bitcast<u32>(f32_value(x) * f32_value(y)); }
-fn f32_div(x: u32, y: u32) -> u32 { return bitcast<u32>(f32_value(x) / f32_value(y)); }
-fn f32_sqrt(x: u32) -> u32 { return select(bitcast<u32>(sqrt(f32_value(x))), 0x7fc00000u, x > 0x80000000u); }
 fn f32_neg(x: u32) -> u32 { return x ^ 0x80000000u; }
 fn f32_abs(x: u32) -> u32 { return x & 0x7fffffffu; }
+
+struct f32_parts { exponent: i32, mantissa: u32 }
+fn f32_unpack(x: u32) -> f32_parts {
+  // The conversion is exact, and normalizes a subnormal. The mantissa has 24 bits.
+  let field = (x >> 23u) & 0xffu;
+  let normal = bitcast<u32>(f32(i32((x & 0x7fffffu) | (min(field, 1u) << 23u))));
+  return f32_parts(i32(max(field, 1u) + (normal >> 23u)) - 150, (normal & 0x7fffffu) | 0x800000u);
+}
+fn f32_div(x: u32, y: u32) -> u32 {
+  // WGSL's division is inexact, so it only estimates the quotient of the mantissas. The remainder then corrects that.
+  let a = f32_unpack(x);
+  let b = f32_unpack(y);
+  let is_less = u32(a.mantissa < b.mantissa);
+  let dividend = i32(a.mantissa << is_less);
+  let divisor = i32(b.mantissa);
+  let inverse = 1.0 / f32(divisor);
+  let estimate = i32(f32(dividend) * inverse * 16777216.0);
+  let nearest = estimate + i32(round(f32((dividend << 24u) - estimate * divisor) * inverse));
+  let rest = (dividend << 24u) - nearest * divisor;
+  // The 24 bits of the quotient, a guard bit and a sticky bit.
+  let bits = u32(2 * nearest + sign(rest));
+  let field = a.exponent - b.exponent + 127 - i32(is_less);
+  let dropped = u32(clamp(3 - field, 2, 27));
+  let rounded = (bits + (1u << (dropped - 1u)) - 1u + ((bits >> dropped) & 1u)) >> dropped;
+  let finite = min(rounded + (u32(max(field - 1, 0)) << 23u), 0x7f800000u);
+  let infinite = (f32_abs(x) == 0x7f800000u) | (f32_abs(y) == 0u);
+  let zero = (f32_abs(x) == 0u) | (f32_abs(y) == 0x7f800000u);
+  let size = select(select(finite, 0u, zero), 0x7f800000u, infinite);
+  return select(0x7fc00000u, size | ((x ^ y) & 0x80000000u), f32_ordered(x, y) & !(infinite & zero));
+}
+fn f32_sqrt(x: u32) -> u32 {
+  // As in division: an estimate, one Newton step on the exact remainder, and a last step to the nearest.
+  let a = f32_unpack(x);
+  let square = i32(a.mantissa << u32(~a.exponent & 1));
+  let inverse = inverseSqrt(f32(square) * 8388608.0);
+  let estimate = i32(f32(square) * 8388608.0 * inverse);
+  let root = estimate + i32(round(f32((square << 23u) - estimate * estimate) * inverse * 0.5));
+  let rest = (square << 23u) - root * root;
+  let finite = u32(root + i32(rest > root) - i32(rest <= -root) + (((a.exponent + 125) >> 1u) << 23u));
+  return select(select(x, finite, x - 1u < 0x7f7fffffu), 0x7fc00000u, x > 0x80000000u);
+}
 
 fn f32_from_u32(x: u32) -> u32 {
   // WGSL may round either way, so this rounds to 24 bits first.
