@@ -1,8 +1,8 @@
 import * as impel from '@impeljs/core';
-import { expect } from 'vitest';
+import { expect, test } from 'vitest';
 import { onBoth } from '../support/policies.ts';
 import { property } from '../support/property.ts';
-import { ALL_TYPES, NUMBER_TYPES, NUMERIC_TYPES, order, same } from '../support/values.ts';
+import { ALL_TYPES, expectElements, generator, NUMBER_TYPES, NUMERIC_TYPES, order, same } from '../support/values.ts';
 
 const add = (a, b) => a + b;
 const zero = (type) => (type === 'i64' || type === 'u64' ? 0n : 0);
@@ -187,5 +187,64 @@ onBoth('reductions and scans', (policy) => {
     );
     const out = t.output(shifted(scanned(maps, compose, init, startsAt), init, startsAt), MAPS);
     await impel.exclusiveScanByKey(policy, t.input(keys), t.input(maps, MAPS), out, { ...options, init });
+  });
+});
+
+onBoth('running sums of floats', (policy) => {
+  const random = generator(5);
+  const amount = () => (random() < 0.5 ? 0 : random() * 2 ** -Math.floor(random() * 30));
+  const LENGTHS = [7, 33, 3000, 4097, 270_001];
+
+  /** The sum never falls, stays the same at a zero, and is close to that of plain JavaScript. */
+  function expectRunningSum(sums, terms, tolerance, { init = 0, exclusive = false, keys } = {}) {
+    let total = init;
+    for (let i = 0; i < terms.length; i++) {
+      const starts = i === 0 || (keys && keys[i] !== keys[i - 1]);
+      const term = !exclusive ? terms[i] : starts ? 0 : terms[i - 1];
+      total = (starts ? init : total) + term;
+      const follows = starts || (term === 0 ? sums[i] === sums[i - 1] : sums[i] >= sums[i - 1]);
+      if (!follows || !(Math.abs(sums[i] - total) <= tolerance * total))
+        expect.unreachable(`sum ${i} of ${terms.length} is ${sums[i]}, after ${sums[i - 1]} and a term of ${term}`);
+    }
+  }
+
+  test('0 and 0.1 by turns', async () => {
+    for (const n of [3000, 1_000_000]) {
+      const terms = new Float32Array(n).map((_, i) => (i % 2) * 0.1);
+      const sums = new Float32Array(n);
+      await impel.inclusiveScan(policy, terms, sums);
+      expectRunningSum(sums, terms, 1e-5);
+    }
+  });
+
+  for (const [Floats, tolerance] of [
+    [Float32Array, 2e-6],
+    [Float64Array, 1e-12],
+  ]) {
+    test(`${Floats.name}: every kind of scan`, async () => {
+      for (const n of LENGTHS) {
+        const [terms, sums] = [new Floats(n).map(amount), new Floats(n)];
+        const keys = new Int32Array(n).map((_, i) => Math.cbrt(i / 500));
+        await impel.inclusiveScan(policy, terms, sums);
+        expectRunningSum(sums, terms, tolerance);
+        await impel.transformExclusiveScan(policy, terms, sums, Math.abs, { init: 0.7, op: (a, b) => a + b });
+        expectRunningSum(sums, terms, tolerance, { init: 0.7, exclusive: true });
+        await impel.exclusiveScanByKey(policy, keys, terms, sums);
+        expectRunningSum(sums, terms, tolerance, { keys, exclusive: true });
+      }
+    });
+  }
+
+  test('tuples, with an op that does more than add', async () => {
+    const [terms, sums] = [new Float32Array(140_000).map(amount), new Float32Array(140_000)];
+    const [input, out] = [impel.zipIterator(terms, terms), impel.zipIterator(sums, new Float32Array(sums.length))];
+    await impel.inclusiveScan(policy, input, out, { op: ([a, x], [b, y]) => [a + b, Math.max(x, y)] });
+    expectRunningSum(sums, terms, 1e-5);
+  });
+
+  test('init rounds to the accumulator before it is stored', async () => {
+    const sums = new Float64Array(2);
+    await impel.exclusiveScan(policy, [0, 0], sums, { init: 0.7, accumulator: 'f32' });
+    expectElements(sums, [Math.fround(0.7), Math.fround(0.7)]);
   });
 });

@@ -1,4 +1,6 @@
 // Prefix sums of one column in SIMD. T is i32, i64, f32 or f64. Adding −0 changes no float, so it fills empty lanes.
+// Sums nest as in Sklansky's scan: the right half of a span adds the very sum that ended the left half. As rounding is
+// monotonic, a running sum of floats then never falls at a positive value, and stays the same at a zero.
 
 function nothing<T>(): v128 {
   return isFloat<T>() ? v128.splat<T>(<T>-0.0) : i32x4.splat(0);
@@ -17,9 +19,24 @@ function topLane<T>(lanes: v128): v128 {
   return sizeof<T>() === 4 ? v128.shuffle<u32>(lanes, lanes, 3, 3, 3, 3) : v128.shuffle<u64>(lanes, lanes, 1, 1);
 }
 
+/** Lanes 1 and 3 of four get the lane below. The others get `none`. */
+function leftInPair(lanes: v128, none: v128): v128 {
+  return v128.or(i64x2.shl(lanes, 32), i64x2.shr_u(none, 32));
+}
+
+/** The upper half gets the last lane of the lower half, and the lower half gets `none`. */
+function leftHalf<T>(lanes: v128, none: v128): v128 {
+  return shiftHalf(sizeof<T>() === 4 ? v128.shuffle<u32>(lanes, lanes, 1, 1, 1, 1) : lanes, none);
+}
+
 function withinVector<T>(values: v128, none: v128): v128 {
-  const pairs = v128.add<T>(shiftUp<T>(values, none), values);
-  return sizeof<T>() === 4 ? v128.add<T>(shiftHalf(pairs, none), pairs) : pairs;
+  // Integers do not round, so they take the tree with the fewest instructions.
+  if (sizeof<T>() === 4 && !isFloat<T>()) {
+    const sums = v128.add<T>(shiftUp<T>(values, none), values);
+    return v128.add<T>(shiftHalf(sums, none), sums);
+  }
+  const pairs = sizeof<T>() === 4 ? v128.add<T>(leftInPair(values, none), values) : values;
+  return v128.add<T>(leftHalf<T>(pairs, none), pairs);
 }
 
 /**
@@ -60,12 +77,12 @@ export function segmentedSums<T>(from: usize, to: usize, count: i32, heads: usiz
   for (let at: usize = 0; at < <usize>count * sizeof<T>(); at += 16) {
     let closed = sizeof<T>() === 4 ? v128.load(heads + at) : v128.load32x2_s(heads + (at >> 1));
     let sums = v128.load(from + at);
-    sums = addUnless<T>(closed, shiftUp<T>(sums, none), sums);
-    closed = v128.or(closed, shiftUp<T>(closed, zero));
     if (sizeof<T>() === 4) {
-      sums = addUnless<T>(closed, shiftHalf(sums, none), sums);
-      closed = v128.or(closed, shiftHalf(closed, zero));
+      sums = addUnless<T>(closed, leftInPair(sums, none), sums);
+      closed = v128.or(closed, i64x2.shl(closed, 32));
     }
+    sums = addUnless<T>(closed, leftHalf<T>(sums, none), sums);
+    closed = v128.or(closed, leftHalf<T>(closed, zero));
     sums = addUnless<T>(closed, running, sums);
     v128.store(to + at, sums);
     running = topLane<T>(sums);

@@ -10,15 +10,18 @@ export interface Level {
   readonly sink: number;
 }
 
-/** `first` is the first free word of scratch. The last level's `sink` is the size of the scratch. */
-export function levelsOf(length: number, tile: number, valueWords: number, first: number): Level[] {
+/**
+ * `first` is the first free word of scratch, and `upperTile` the size of a tile above level 0.
+ * The last level's `sink` is the size of the scratch.
+ */
+export function levelsOf(length: number, tile: number, valueWords: number, first: number, upperTile = tile): Level[] {
   const levels: Level[] = [{ level: 0, length, tiles: tilesOf(length, tile), source: 0, sink: first }];
   for (let below = levels[0]; below.tiles > 1; below = levels[levels.length - 1]) {
     const { level, tiles, sink } = below;
     levels.push({
       level: level + 1,
       length: tiles,
-      tiles: tilesOf(tiles, tile),
+      tiles: tilesOf(tiles, upperTile),
       source: sink,
       sink: sink + tiles * valueWords,
     });

@@ -25,5 +25,9 @@ export function reduceSegmentsKernel(
     b.if(isInside, () => b.if(b.load(bounds, j.add(1)).eq(i.add(1)), () => b.inline(store, [j, ...total])));
     return [];
   });
-  return scanKernel({ kind: 'scan', mode: 'inclusive', load, combine, adds, head, store: storeLast }, columnCount);
+  return scanKernel(
+    { kind: 'scan', mode: 'inclusive', load, combine, adds, head, store: storeLast },
+    columnCount,
+    false,
+  );
 }

@@ -1,20 +1,28 @@
-/** Reduce, then scan: no workgroup ever waits for another, and the order of operations is fixed. */
+/**
+ * Reduce, then scan: no workgroup ever waits for another, and the order of operations is fixed.
+ * Elements form runs, runs form rows, rows form tiles, and tiles form levels of chains. Each of these is scanned from
+ * left to right, which gives an element one carry from each.
+ */
 import {
   type Builder,
   bool,
   buildFragment,
   type Expr,
   type Fragment,
+  isFloat,
   type Scan,
   type Type,
 } from '@impeljs/core/backend';
 import { Shader } from '../wgsl/shader.ts';
-import { type Kernel, tileShape, typesOf } from './kernel.ts';
-import { fetchValue, levelsOf } from './levels.ts';
+import { type Kernel, tileShape, tilesOf, typesOf } from './kernel.ts';
+import { levelsOf } from './levels.ts';
 import { workgroupScan } from './workgroup.ts';
 
 const UP = 0;
-const DOWN = 1;
+const CHAIN = 1;
+const DOWN = 2;
+/** How many totals one thread scans above level 0. */
+const CHAIN_LENGTH = 64;
 
 /** A segmented scan is a plain one of values that also count the segment heads. */
 function withHeadCounts({ load, combine }: Scan, head: Fragment): Pick<Scan, 'load' | 'combine'> {
@@ -57,7 +65,20 @@ function emit(
   }
 }
 
-export function scanKernel(primitive: Scan, columnCount: number): Kernel {
+/** Scans one chain of the level being worked on in place, and hands its total to the level above. */
+const scanChain = (words: number) => /* wgsl */ `fn scan_chain(chain: u32) {
+  let first = chain * ${CHAIN_LENGTH}u;
+  if (first >= params.length) { return; }
+  var total = read_Value(params.source + first * ${words}u);
+  for (var k = first + 1u; k < min(params.length, first + ${CHAIN_LENGTH}u); k++) {
+    total = combine(total, read_Value(params.source + k * ${words}u));
+    write_Value(params.source + k * ${words}u, total);
+  }
+  if (params.length > ${CHAIN_LENGTH}u) { write_Value(params.sink + chain * ${words}u, total); }
+}`;
+
+/** `isRunning` tells whether neighbouring results are seen, and not just the totals of segments. */
+export function scanKernel(primitive: Scan, columnCount: number, isRunning = primitive.mode !== 'runs'): Kernel {
   const { head, mode } = primitive;
   const { load, combine } = head ? withHeadCounts(primitive, head) : primitive;
   const shader = new Shader(columnCount);
@@ -72,14 +93,23 @@ export function scanKernel(primitive: Scan, columnCount: number): Kernel {
   shader.define('load', load, ['i32'], value);
   shader.define('combine', combine, [value, value], value);
   shader.define('emit', emitFragment, ['i32', 'i32', 'i32', value, value]);
-  shader.add(`${fetchValue(words)}\n${workgroupScan(threads)}\nvar<workgroup> items: array<Value, ${tile}>;`);
+  shader.add(`${scanChain(words)}\n${workgroupScan(threads)}\nvar<workgroup> items: array<Value, ${tile}>;`);
+  // Floats take their carries one by one, the innermost first. The end of a span then has the very bits that the next
+  // span starts from, so a running sum never falls at a positive value, and stays the same at a zero.
+  const nests = isRunning && types.some(isFloat);
+  const addToRun = (carry: string) => `for (var k = first; k < end; k++) { items[k] = combine(${carry}, items[k]); }`;
   shader.main(
     threads,
     /* wgsl */ `
+  if (params.phase == ${CHAIN}u) {
+    scan_chain(group * ${threads}u + thread);
+    return;
+  }
+
   // Threads read the tile in stripes, then each scans a run of its own.
   let base = group * ${tile}u;
   let count = min(${tile}u, params.length - base);
-  for (var k = thread; k < count; k += ${threads}u) { items[k] = fetch(base + k); }
+  for (var k = thread; k < count; k += ${threads}u) { items[k] = load(i32(base + k)); }
   workgroupBarrier();
   let first = thread * ${items}u;
   let end = min(count, first + ${items}u);
@@ -98,36 +128,48 @@ export function scanKernel(primitive: Scan, columnCount: number): Kernel {
     return;
   }
 
-  // The level above has been scanned, so it holds the fold of all earlier tiles.
-  var carry: Value;
-  if (group > 0u) { carry = read_Value(params.sink + (group - 1u) * ${words}u); }
-  if (first < count && base + first > 0u) {
-    var before = carry;
-    if (thread > 0u) { before = total_through(thread - 1u); }
-    if (thread > 0u && group > 0u) { before = combine(carry, before); }
-    for (var k = first; k < end; k++) { items[k] = combine(before, items[k]); }
+  // \`earlier\` becomes the fold of everything before this thread's run.
+  var earlier: Value;
+  var has_earlier = false;
+  var level = vec3u(params.sink, group, (params.length + ${tile - 1}u) / ${tile}u); // start, position, length
+  for (var step = 0u; first < count && (step < 2u || level.y > 0u); step++) {
+    var carry: Value;
+    if (step < 2u) {
+      let start = select(thread, thread - thread % RAKE, step == 1u);
+      if (select(thread % RAKE, start, step == 1u) == 0u) { continue; }
+      carry = totals[start - 1u];
+    } else {
+      let at = level.x + (level.y - 1u) * ${words}u;
+      let starts_chain = level.y % ${CHAIN_LENGTH}u == 0u;
+      level = vec3u(level.x + level.z * ${words}u, (level.yz + vec2u(0u, ${CHAIN_LENGTH - 1}u)) / ${CHAIN_LENGTH}u);
+      if (starts_chain) { continue; }
+      carry = read_Value(at);
+    }
+    ${nests ? addToRun('carry') : ''}
+    if (has_earlier) { carry = combine(carry, earlier); }
+    earlier = carry;
+    has_earlier = true;
   }
+  ${nests ? '' : `if (has_earlier) { ${addToRun('earlier')} }`}
   workgroupBarrier();
   for (var k = thread; k < count; k += ${threads}u) {
-    if (params.level > 0u) {
-      write_Value(params.source + (base + k) * ${words}u, items[k]);
-      continue;
-    }
-    var before = carry;
+    var before = earlier;
     if (k > 0u) { before = items[k - 1u]; }
     emit(i32(base + k), i32(params.length), i32(params.capacity), before, items[k]);
     ${mode === 'runs' ? `if (base + k + 1u == params.length) { scratch[0] = items[k].w${words - 1}; }` : ''}
   }`,
   );
-  const levels = (length: number) => levelsOf(length, tile, words, 1);
+  const levels = (length: number) => levelsOf(length, tile, words, 1, CHAIN_LENGTH);
   return {
     shader,
     results: mode === 'runs' ? ['i32'] : undefined,
     scratchWords: ({ length }) => levels(length).at(-1)?.sink ?? 1,
     launch(launcher, { length }) {
-      const all = levels(length);
-      for (const level of all.slice(0, -1)) launcher.dispatch(level.tiles, tile, { ...level, phase: UP });
-      for (const level of all.toReversed()) launcher.dispatch(level.tiles, tile, { ...level, phase: DOWN });
+      const [bottom, ...upper] = levels(length);
+      if (upper.length > 0) launcher.dispatch(bottom.tiles, tile, { ...bottom, phase: UP });
+      for (const level of upper)
+        launcher.dispatch(tilesOf(level.tiles, threads), threads * CHAIN_LENGTH, { ...level, phase: CHAIN });
+      launcher.dispatch(bottom.tiles, tile, { ...bottom, phase: DOWN });
     },
   };
 }

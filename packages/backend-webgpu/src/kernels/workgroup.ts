@@ -28,7 +28,8 @@ fn workgroup_sum(thread: u32, value: u32) -> vec2u {
 
 /**
  * `scan_totals(thread, count)` scans the first `count` of `totals` by `combine`, in order.
- * After it, `total_through(k)` is the fold of those up to and including k.
+ * After it, `total_through(k)` is the fold of those up to and including k. So is `totals[k]` at the end of a row of
+ * `RAKE`. Elsewhere that is the fold from the start of its row.
  */
 export const workgroupScan = (threads: number): string => /* wgsl */ `const RAKE = ${RAKE}u;
 var<workgroup> totals: array<Value, ${threads}>;

@@ -5,7 +5,7 @@ import type { Call } from '../runtime/call.ts';
 import { type Lowering, lower } from '../runtime/lowering.ts';
 import type { Source } from '../sequences/source.ts';
 import { flagAt } from '../sequences/views.ts';
-import type { Datum } from '../values/datum.ts';
+import { convertTo, type Datum } from '../values/datum.ts';
 import { Accumulator, type FoldOptions } from './accumulator.ts';
 import { bindMove, checkFit } from './select.ts';
 
@@ -29,13 +29,18 @@ export function scan(
         mode === 'inclusive' || isPlainSum
           ? accumulator.withInit(b, prefix)
           : accumulator.combine(b, accumulator.start(b, prefix), prefix);
+      // The first result rounds like those after it.
+      const start = (b: Lowering, prefix: Datum) => {
+        const value = accumulator.start(b, prefix);
+        return options.accumulator ? convertTo(`${c.name}: accumulator`, options.accumulator, value) : value;
+      };
       const probe = (b: Lowering, prefix: Datum) => output.write(b, temp('i32'), afterStart(b, prefix));
       const { types, unpack, ...fold } = accumulator.lower(output.layout(), probe);
       const store = lower(['own', 'bool', ...types], (b, [i, isFirst, ...scalars]) => {
         const prefix = unpack(scalars);
         const later = () => output.write(b, i, afterStart(b, prefix));
         if (mode === 'inclusive' || fold.adds) later();
-        else b.if(isFirst, () => output.write(b, i, accumulator.start(b, prefix)), later);
+        else b.if(isFirst, () => output.write(b, i, start(b, prefix)), later);
       });
       return { kind: 'scan', mode, ...fold, store, head: starts && lower(['own'], (b, [i]) => [flagAt(b, starts, i)]) };
     };
