@@ -18,6 +18,7 @@ import { Pipelines } from './pipeline.ts';
 import { DeviceProgram } from './program.ts';
 import { Queue } from './queue.ts';
 import { Readback } from './readback.ts';
+import { garbageError } from './tasks.ts';
 
 /** Up to this many bytes travel with the batch. */
 const MAX_INLINE_WRITE = 4096;
@@ -65,6 +66,9 @@ export class DeviceBackend implements Backend {
   /** The record of a buffer of the application's. There is one for each, so that overlap is seen. */
   adopt(buffer: GPUBuffer): Memory {
     const memory = this.known.get(buffer) ?? new Memory(buffer, buffer.size, buffer.usage);
+    memory.isExposed = true;
+    // The application vouches for what a buffer holds when it wraps it.
+    memory.contents.mark(0, Infinity);
     this.known.set(buffer, memory);
     return memory;
   }
@@ -73,7 +77,9 @@ export class DeviceBackend implements Backend {
     const memory = allocation.memory as Memory;
     this.checkUsable();
     if (memory.failure) throw memory.failure;
+    const cause = memory.contents.causeOfGarbage(0, Infinity);
     if (this.queue.isBusy(memory)) this.queue.flush();
+    else if (cause) throw garbageError(cause);
     memory.isExposed = true;
     this.known.set(memory.buffer, memory);
     return memory.buffer;
@@ -87,7 +93,11 @@ export class DeviceBackend implements Backend {
     const last = Math.max(end - (end % 4), first);
     this.write(region, new Uint8Array(first - region.byteOffset));
     if (last > first)
-      this.queue.record([memory], ({ encoder }) => encoder.clearBuffer(memory.buffer, first, last - first));
+      this.queue.task({ replaces: [{ memory, byteOffset: first, byteLength: last - first }] }, () =>
+        this.queue.record([memory], last - first, ({ encoder }) =>
+          encoder.clearBuffer(memory.buffer, first, last - first),
+        ),
+      );
     this.write({ memory, byteOffset: last }, new Uint8Array(end - last));
   }
 
@@ -103,12 +113,14 @@ export class DeviceBackend implements Backend {
     if (isAligned && byteLength <= MAX_INLINE_WRITE) {
       const { offset, bytes: room } = queue.inline(byteLength);
       room.set(bytes);
-      queue.record([memory], ({ encoder, inline }) =>
-        encoder.copyBufferToBuffer(inline, offset, memory.buffer, to.byteOffset, end - to.byteOffset),
+      queue.task({ replaces: [{ ...to, byteLength }] }, () =>
+        queue.record([memory], byteLength, ({ encoder, inline }) =>
+          encoder.copyBufferToBuffer(inline, offset, memory.buffer, to.byteOffset, end - to.byteOffset),
+        ),
       );
-    } else if (isAligned && !queue.isBusy(memory)) this.upload(memory, to.byteOffset, bytes);
+    } else if (isAligned && !queue.isBusy(memory) && !memory.isExposed) this.upload(memory, to.byteOffset, bytes);
     else {
-      // A direct write would overtake the work that is waiting.
+      // A direct write would overtake the work that is waiting, and its failure would condemn the application's buffer.
       const staging = {
         memory: queue.pool.acquire(byteLength, undefined, byteLength > MAX_INLINE_WRITE),
         byteOffset: 0,
@@ -140,6 +152,12 @@ export class DeviceBackend implements Backend {
   }
 
   copy(from: Region, to: Address): void {
+    this.queue.task({ reads: [from], replaces: [{ ...to, byteLength: from.byteLength }] }, () =>
+      this.recordCopy(from, to),
+    );
+  }
+
+  private recordCopy(from: Region, to: Address): void {
     const isAligned = from.byteOffset % 4 === 0 && to.byteOffset % 4 === 0;
     const padded = paddedEnd(to, from.byteLength) - to.byteOffset;
     const whole = isAligned ? padded - (padded % 4) : 0;

@@ -8,7 +8,7 @@ export function copyWords(queue: Queue, from: Address, to: Address, byteLength: 
   if (byteLength === 0) return;
   checkUsage(source, COPY_SRC);
   checkUsage(target, COPY_DST);
-  queue.record([source, target], ({ encoder }) =>
+  queue.record([source, target], byteLength, ({ encoder }) =>
     encoder.copyBufferToBuffer(source.buffer, from.byteOffset, target.buffer, to.byteOffset, byteLength),
   );
 }

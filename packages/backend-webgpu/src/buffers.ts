@@ -1,5 +1,7 @@
 /** GPU buffers, and the pool that lets a warm call allocate nothing. */
 import { OutOfMemoryError } from '@impeljs/core';
+import { Contents } from './contents.ts';
+import type { Resource } from './tasks.ts';
 
 // The GPUBufferUsage flags. Node has no such global.
 export const MAP_READ = 1;
@@ -11,9 +13,11 @@ export const STORAGE = 128;
 const MAX_POOLED_BYTES = 2 ** 30;
 const MAX_POOLED_BUFFERS = 4096;
 
-export class Memory {
+export class Memory implements Resource {
   /** Set if the allocation turns out to have failed. */
-  failure?: Error;
+  failure?: Error | undefined;
+  isConfirmed = false;
+  contents = new Contents(false);
   /** The latest batch with work on it. */
   batch = -1;
   /** The bytes that were asked for. What follows is padding. */
@@ -93,6 +97,7 @@ export class BufferPool {
     }
     memory ??= this.create(size, usage);
     memory.used = byteLength;
+    memory.contents = new Contents(true);
     this.live.add(memory);
     this.liveBytes += size;
     return memory;
@@ -101,6 +106,7 @@ export class BufferPool {
   release(memory: Memory): void {
     if (!this.live.delete(memory)) return;
     this.liveBytes -= memory.size;
+    memory.contents.isReleased = true;
     if (memory.isExposed || memory.failure) {
       this.hooks.retire(memory);
       return;
@@ -141,6 +147,7 @@ export class BufferPool {
     this.hooks.checking(
       Promise.all(outcomes).then(([exhausted, invalid]) => {
         const error = exhausted ?? invalid;
+        memory.isConfirmed = !error;
         if (!error) return;
         memory.failure = new OutOfMemoryError(`The device cannot allocate ${size} bytes: ${error.message}`);
         this.trim(0);

@@ -4,6 +4,7 @@ import type { DeviceBackend } from './backend.ts';
 import { allocateTogether, fitBindings } from './bindings.ts';
 import type { Memory } from './buffers.ts';
 import type { Kernel } from './kernels/kernel.ts';
+import { BUDGET, type Resource } from './tasks.ts';
 import {
   FIRST_DATA_BINDING,
   PARAMS,
@@ -14,13 +15,12 @@ import {
 } from './wgsl/shader.ts';
 
 const COMPUTE_STAGE = 4;
-/** About the most operations in one dispatch. Drivers reset a GPU that is busy with one for too long. */
-const DISPATCH_BUDGET = 2 ** 33;
+/** The operations that a kernel spends on an element, apart from its fragments. */
+const OVERHEAD = 16;
 const MIN_GROUPS = 256;
 const MAX_VARIANTS = 32;
 
-interface Variant {
-  readonly code: string;
+interface Variant extends Resource {
   readonly entries: GPUBindGroupLayoutEntry[];
   built?: { layout: GPUBindGroupLayout; pipeline: GPUComputePipeline };
 }
@@ -75,24 +75,29 @@ export class Pipelines {
       capacity: job.capacity,
       origin: status && backend.readback.originOf(shader),
     };
-    const dispatch = (groups: number, params: Params) => {
+    const dispatch = (groups: number, cost: number, params: Params) => {
       const uniforms = this.writeUniforms(job, columns, params);
-      queue.record(involved, ({ pass, inline }) => {
-        const { layout, pipeline } = this.build(variant);
-        const resources = [
-          { buffer: inline, offset: uniforms, size: shader.uniformBytes },
-          ...memories.map(({ buffer, size }) => ({ buffer, size: Math.min(size - (size % 4), queue.pool.limit) })),
-        ];
-        pass.setPipeline(pipeline);
-        pass.setBindGroup(
-          0,
-          queue.device.createBindGroup({
-            layout,
-            entries: resources.map((resource, k) => ({ binding: variant.entries[k].binding, resource })),
-          }),
-        );
-        pass.dispatchWorkgroups(groups);
-      });
+      queue.record(
+        involved,
+        cost,
+        ({ pass, inline }) => {
+          const { layout, pipeline } = variant.built as NonNullable<Variant['built']>;
+          const resources = [
+            { buffer: inline, offset: uniforms, size: shader.uniformBytes },
+            ...memories.map(({ buffer, size }) => ({ buffer, size: Math.min(size - (size % 4), queue.pool.limit) })),
+          ];
+          pass.setPipeline(pipeline);
+          pass.setBindGroup(
+            0,
+            queue.device.createBindGroup({
+              layout,
+              entries: resources.map((resource, k) => ({ binding: variant.entries[k].binding, resource })),
+            }),
+          );
+          pass.dispatchWorkgroups(groups);
+        },
+        variant,
+      );
     };
     const words = (first: number, length: number): Column => ({
       memory: scratch as Memory,
@@ -105,12 +110,12 @@ export class Pipelines {
     kernel.launch(
       {
         dispatch(groups, elements, params) {
-          const most = Math.min(
-            maxComputeWorkgroupsPerDimension,
-            Math.max(MIN_GROUPS, Math.floor(DISPATCH_BUDGET / elements / shader.cost)),
-          );
-          for (let first = 0; first < groups; first += most)
-            dispatch(Math.min(most, groups - first), { ...common, ...params, first_group: first });
+          const cost = elements * (shader.cost + OVERHEAD);
+          const most = Math.min(maxComputeWorkgroupsPerDimension, Math.max(MIN_GROUPS, Math.floor(BUDGET / cost)));
+          for (let first = 0; first < groups; first += most) {
+            const count = Math.min(most, groups - first);
+            dispatch(count, count * cost, { ...common, ...params, first_group: first });
+          }
         },
         sumCounts: (first, length) =>
           void backend.countSum.record(
@@ -145,7 +150,7 @@ export class Pipelines {
   private variantFor(bindingOf: readonly number[], sharedWords: readonly number[]): Variant {
     const key = `${bindingOf};${sharedWords}`;
     let variant = this.variants.get(key);
-    if (!variant) {
+    if (!variant || variant.failure) {
       const { shader, scratchWords, hasAtomicScratch } = this.kernel;
       const entry = (binding: number, type: GPUBufferBindingType) => ({
         binding,
@@ -160,22 +165,21 @@ export class Pipelines {
           .bufferModes(bindingOf)
           .map((mode, k) => entry(FIRST_DATA_BINDING + k, mode === 'read' ? 'read-only-storage' : 'storage')),
       ];
-      variant = {
-        entries,
-        code: shader.assemble(bindingOf, sharedWords, scratchWords && (hasAtomicScratch ? 'atomic<u32>' : 'u32')),
-      };
+      const scratch = scratchWords && (hasAtomicScratch ? 'atomic<u32>' : 'u32');
+      variant = this.build(entries, shader.assemble(bindingOf, sharedWords, scratch));
       if (this.variants.size >= MAX_VARIANTS) this.variants.clear();
       this.variants.set(key, variant);
     }
     return variant;
   }
 
-  /** Runs while a batch is submitted, so that its errors reach the batch's calls. */
-  private build(variant: Variant): NonNullable<Variant['built']> {
-    const { device } = this.backend.queue;
-    if (!variant.built) {
-      const layout = device.createBindGroupLayout({ entries: variant.entries });
-      const compute = { module: device.createShaderModule({ code: variant.code }), entryPoint: 'main' };
+  private build(entries: GPUBindGroupLayoutEntry[], code: string): Variant {
+    const { queue } = this.backend;
+    const { device } = queue;
+    const variant: Variant = { entries, isConfirmed: false };
+    const outcome = queue.prepare(variant, () => {
+      const layout = device.createBindGroupLayout({ entries });
+      const compute = { module: device.createShaderModule({ code }), entryPoint: 'main' };
       variant.built = {
         layout,
         pipeline: device.createComputePipeline({
@@ -183,7 +187,10 @@ export class Pipelines {
           compute,
         }),
       };
-    }
-    return variant.built;
+    });
+    void outcome.then(() => {
+      variant.isConfirmed = !variant.failure;
+    });
+    return variant;
   }
 }

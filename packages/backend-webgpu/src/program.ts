@@ -5,7 +5,6 @@ import type { Memory } from './buffers.ts';
 import type { Kernel } from './kernels/kernel.ts';
 import { writeBack } from './mirrors.ts';
 import { Pipelines } from './pipeline.ts';
-import { throwIfFailed } from './readback.ts';
 import { wordCount } from './wgsl/expressions.ts';
 
 export class DeviceProgram implements Program {
@@ -23,8 +22,7 @@ export class DeviceProgram implements Program {
     const { backend, kernel, usage } = this;
     const { queue } = backend;
     const columns = [...job.columns];
-    const resident = columns.flatMap(({ array, memory }) => (array ? [] : (memory as Memory)));
-    throwIfFailed(resident);
+    for (const { array, memory } of columns) if (!array && (memory as Memory).failure) throw (memory as Memory).failure;
     if (queue.isFull) queue.flush();
     const owned: Memory[] = [];
     let held: Memory[] = [];
@@ -32,20 +30,33 @@ export class DeviceProgram implements Program {
       const mirrors = planTransfers(columns, usage).map((transfer) =>
         backend.mirrors.open(transfer, columns, usage, owned),
       );
-      const scratch = this.pipelines.record({ ...job, columns }, owned);
-      const involved = [...resident, ...owned];
+      if (kernel.shader.usesStatus) backend.readback.openReport();
+      const isReplaced = ({ replaced, reach }: Usage) => replaced && reach === 'own';
+      const those = (test: (use: Usage) => boolean) => columns.filter((_, slot) => test(usage[slot]));
+      let scratch: Memory | undefined;
+      const task = queue.task(
+        {
+          reads: those(({ read }) => read),
+          writes: those((use) => use.written && !isReplaced(use)),
+          replaces: those(isReplaced),
+          isJob: true,
+        },
+        () => {
+          scratch = this.pipelines.record({ ...job, columns }, owned);
+        },
+      );
       const outputs = mirrors.filter(({ transfer }) => transfer.written);
       const types = kernel.results ?? [];
       if (outputs.length + types.length === 0)
-        return queue
-          .submitted()
-          .then(() => throwIfFailed(involved))
-          .then(() => []);
+        return queue.settled().then(() => {
+          if (task.error) throw task.error;
+          return [];
+        });
 
       const regions = outputs.map(({ region }) => region);
       if (scratch && types.length > 0)
         regions.push({ memory: scratch, byteOffset: 0, byteLength: 4 * wordCount(types) });
-      const results = backend.readback.read(regions, involved, (parts) => {
+      const results = backend.readback.read(regions, [task], (parts) => {
         const words = parts[outputs.length];
         const values = words ? types.map(wordReader(new DataView(words.buffer), words.byteOffset)) : [];
         if (kernel.countsFromEnd) values[0] = job.length - Number(values[0]);

@@ -1,6 +1,7 @@
-/** Records work in call order, and submits all the work of one tick together. No WebGPU error is dropped. */
+/** Records work in call order, and submits the work of one tick at its end. No WebGPU error is dropped. */
 import { alignUp, BufferPool, COPY_DST, COPY_SRC, type Memory, UNIFORM } from './buffers.ts';
 import { DeviceError, DeviceLostError } from './errors.ts';
+import { type Command, cutSubmissions, type Effects, type Resource, Task } from './tasks.ts';
 
 /** The command encoder of a batch. Consecutive dispatches share a pass. */
 export class Recorder {
@@ -24,16 +25,15 @@ export class Recorder {
   }
 }
 
-interface Command {
-  readonly memories: readonly Memory[];
-  encode(recorder: Recorder): void;
+/** Collects the refusals that the next call to end will report. */
+interface Claim {
+  error?: Error | undefined;
 }
 
 class Batch {
-  readonly commands: Command[] = [];
+  readonly tasks = new Map<Task, Claim>();
   readonly retired: Memory[] = [];
   inlineBytes = 0;
-  isObserved = false;
   resolve!: () => void;
   reject!: (error: Error) => void;
   readonly done = new Promise<void>((resolve, reject) => {
@@ -50,9 +50,12 @@ export class Queue {
   private batch?: Batch;
   private batchNumber = 0;
   private latest: Promise<void> = Promise.resolve();
-  /** An error of work that no call was waiting for. The next call gets it. */
-  private unreported?: Error;
-  private readonly allocations = new Set<Promise<void>>();
+  /** The latest task that failed. Until there is one, no memory holds garbage. */
+  lastFailed?: Task;
+  private recording?: Task;
+  private claim: Claim = {};
+  /** The allocations, uploads and pipelines that WebGPU has not confirmed yet. */
+  private readonly checks = new Set<Promise<void>>();
   private readonly waiters = new Set<(error: Error) => void>();
   private inlineData = new Uint8Array(16384);
   private inlineBuffer?: GPUBuffer;
@@ -60,10 +63,7 @@ export class Queue {
   constructor(readonly device: GPUDevice) {
     this.pool = new BufferPool(device, {
       isBusy: (memory) => this.isBusy(memory),
-      checking: (outcome) => {
-        this.allocations.add(outcome);
-        void outcome.then(() => this.allocations.delete(outcome));
-      },
+      checking: (outcome) => this.checking(outcome),
       retire: (memory) => (this.isBusy(memory) ? this.batch?.retired.push(memory) : memory.buffer.destroy()),
     });
     // A weak link, so that an adopted device does not keep a disposed policy alive.
@@ -74,10 +74,43 @@ export class Queue {
     return this.batch !== undefined && memory.batch === this.batchNumber;
   }
 
-  /** The command is skipped if one of its buffers could not be allocated. Their users get that error. */
-  record(memories: readonly Memory[], encode: Command['encode']): void {
-    this.open().commands.push({ memories, encode });
-    for (const memory of memories) memory.batch = this.batchNumber;
+  /** Makes one task of the commands that `record` adds. Inside another task, they become part of that one. */
+  task(effects: Effects, record: () => void): Task {
+    if (this.recording) {
+      record();
+      return this.recording;
+    }
+    const task = new Task(effects);
+    this.recording = task;
+    try {
+      record();
+    } finally {
+      this.recording = undefined;
+    }
+    this.open().tasks.set(task, this.claim);
+    return task;
+  }
+
+  /** Adds a command to the task that is being recorded. */
+  record(memories: readonly Memory[], cost: number, encode: Command['encode'], pipeline?: Resource): void {
+    const { commands, resources } = this.recording as Task;
+    this.open();
+    commands.push({ cost, encode });
+    if (pipeline) resources.add(pipeline);
+    for (const memory of memories) {
+      resources.add(memory);
+      memory.batch = this.batchNumber;
+    }
+  }
+
+  /** Runs the WebGPU calls that set up a resource. If they fail, so do the tasks that use it, and no others. */
+  prepare(resource: Resource, work: () => void): Promise<void> {
+    // An upload to a buffer that could not be allocated fails too, but the allocation has the better message.
+    const outcome = Promise.all([this.guarded(work), ...this.checks]).then(([error]) => {
+      resource.failure ??= error;
+    });
+    this.checking(outcome);
+    return outcome;
   }
 
   /** Makes room for a few bytes that travel with the batch, such as uniforms. */
@@ -100,21 +133,23 @@ export class Queue {
 
   /** Writes at once, ahead of anything that is not submitted yet. */
   writeNow(memory: Memory, offset: number, bytes: Uint8Array<ArrayBuffer>): void {
-    const outcome = this.guarded(() => this.device.queue.writeBuffer(memory.buffer, offset, bytes));
-    const known = Promise.all([outcome, ...this.allocations]).then(([error]) => {
-      memory.failure ??= error;
-      this.allocations.delete(known);
-    });
-    this.allocations.add(known);
-    this.open();
+    void this.prepare(memory, () => this.device.queue.writeBuffer(memory.buffer, offset, bytes));
+    this.task({ replaces: [{ memory, byteOffset: offset, byteLength: bytes.length }] }, () =>
+      this.recording?.resources.add(memory),
+    );
   }
 
-  /** Resolves once WebGPU has accepted everything recorded so far. */
-  submitted(): Promise<void> {
-    if (this.lost) return Promise.reject(this.lost);
-    const batch = this.open();
-    batch.isObserved = true;
-    return batch.done;
+  /** Resolves once the outcome of everything recorded so far is known. It only rejects if the device is lost. */
+  settled(): Promise<void> {
+    return this.lost ? Promise.reject(this.lost) : this.open().done;
+  }
+
+  /** Ends a call. It rejects if WebGPU refused anything that was recorded since the previous call ended. */
+  async submitted(): Promise<void> {
+    const { claim } = this;
+    this.claim = {};
+    await this.settled();
+    if (claim.error) throw claim.error;
   }
 
   /** Waits for the GPU, but not past the loss of the device. */
@@ -136,14 +171,17 @@ export class Queue {
     if (!batch) return;
     this.batch = undefined;
     this.batchNumber++;
-    const outcome = this.guarded(() => this.submit(batch));
+    const outcomes = this.submit(batch);
     for (const { buffer } of batch.retired) buffer.destroy();
-    this.latest = this.wait(Promise.all([outcome, this.latest])).then(([error]) => {
-      this.unreported ??= error;
-      if (batch.isObserved && this.unreported) {
-        batch.reject(this.unreported);
-        this.unreported = undefined;
-      } else batch.resolve();
+    this.latest = this.wait(Promise.all([...outcomes, ...this.checks, this.latest])).then(() => {
+      for (const [task, claim] of batch.tasks) {
+        if (!this.lastFailed && !task.failure) continue;
+        task.settle();
+        if (task.error) this.lastFailed = task;
+        // A failed allocation only concerns the calls that use it.
+        if (task.failure instanceof DeviceError) claim.error ??= task.failure;
+      }
+      batch.resolve();
     }, batch.reject);
   }
 
@@ -168,27 +206,50 @@ export class Queue {
     return this.batch;
   }
 
-  /** One bad buffer would void the whole submission, so new ones are confirmed first. */
+  private checking(outcome: Promise<void>): void {
+    this.checks.add(outcome);
+    void outcome.then(() => this.checks.delete(outcome));
+  }
+
+  /** New buffers and pipelines are confirmed first, so that their work can share a submission. */
   private async flushSoon(batch: Batch): Promise<void> {
-    do await Promise.all(this.allocations);
-    while (this.allocations.size > 0 && this.batch === batch);
+    do await Promise.all(this.checks);
+    while (this.checks.size > 0 && this.batch === batch);
     if (this.batch === batch) this.flush();
   }
 
-  private submit({ commands, inlineBytes }: Batch): void {
+  /** Gives promises that resolve once the tasks know their outcomes. */
+  private submit({ tasks, inlineBytes }: Batch): Promise<void>[] {
     const { device } = this;
-    if (commands.length === 0) return;
-    if (!this.inlineBuffer || this.inlineBuffer.size < inlineBytes) {
-      this.inlineBuffer?.destroy();
-      this.inlineBuffer = device.createBuffer({
-        size: alignUp(this.inlineData.length, 4),
-        usage: UNIFORM | COPY_SRC | COPY_DST,
+    const submissions = cutSubmissions([...tasks.keys()]);
+    if (submissions.length === 0) return [];
+    const staged = this.guarded(() => {
+      if (!this.inlineBuffer || this.inlineBuffer.size < inlineBytes) {
+        this.inlineBuffer?.destroy();
+        this.inlineBuffer = undefined;
+        this.inlineBuffer = device.createBuffer({
+          size: alignUp(this.inlineData.length, 4),
+          usage: UNIFORM | COPY_SRC | COPY_DST,
+        });
+      }
+      if (inlineBytes > 0) device.queue.writeBuffer(this.inlineBuffer, 0, this.inlineData, 0, inlineBytes);
+    });
+    const inline = this.inlineBuffer as GPUBuffer;
+    return submissions.map(async ({ tasks, commands }) => {
+      const refusal = await this.guarded(() => {
+        const recorder = new Recorder(device.createCommandEncoder(), inline);
+        for (const { encode } of commands) encode(recorder);
+        device.queue.submit([recorder.encoder.finish()]);
       });
-    }
-    if (inlineBytes > 0) device.queue.writeBuffer(this.inlineBuffer, 0, this.inlineData, 0, inlineBytes);
-    const recorder = new Recorder(device.createCommandEncoder(), this.inlineBuffer);
-    for (const { memories, encode } of commands) if (!memories.some(({ failure }) => failure)) encode(recorder);
-    device.queue.submit([recorder.encoder.finish()]);
+      // Without its uniforms, work that was accepted has made garbage.
+      const unstaged = await staged;
+      if (unstaged && this.inlineBuffer === inline) this.inlineBuffer = undefined;
+      for (const task of tasks) {
+        task.refusal ??= unstaged ?? refusal;
+        task.lacksResource ||= unstaged !== undefined;
+        task.hasRun ||= !refusal;
+      }
+    });
   }
 
   /** Gives the error that WebGPU raises for some calls, if any. */

@@ -2,7 +2,8 @@
 import type { Region } from '@impeljs/core/backend';
 import { alignUp, COPY_DST, COPY_SRC, checkUsage, MAP_READ, type Memory, pack } from './buffers.ts';
 import type { Queue } from './queue.ts';
-import { type Speaker, STATUS_BYTES, StatusReport } from './status.ts';
+import { HEADER_BYTES, type Speaker, STATUS_BYTES, StatusReport } from './status.ts';
+import type { Task } from './tasks.ts';
 
 export class Readback {
   private statusMemory?: Memory;
@@ -16,24 +17,38 @@ export class Readback {
     return this.queue.lost ? 0 : (this.statusMemory?.size ?? 0);
   }
 
+  /** Where shaders report, once `openReport` has run. */
   get status(): Memory {
+    return this.statusMemory as Memory;
+  }
+
+  /** Makes the status buffer ready for a program that may write to it. Each report starts by clearing it. */
+  openReport(): void {
+    const { queue } = this;
     if (!this.statusMemory || this.statusMemory.failure) {
-      if (this.statusMemory) this.queue.pool.release(this.statusMemory);
-      this.statusMemory = this.queue.pool.acquire(STATUS_BYTES);
-      this.clearStatus(this.statusMemory);
-    }
-    return this.statusMemory;
+      if (this.statusMemory) queue.pool.release(this.statusMemory);
+      this.statusMemory = queue.pool.acquire(STATUS_BYTES);
+    } else if (this.report) return;
+    const { status } = this;
+    this.report = new StatusReport();
+    queue.task({ replaces: [{ memory: status, byteOffset: 0, byteLength: HEADER_BYTES }] }, () =>
+      queue.record([status], 0, ({ encoder }) => encoder.clearBuffer(status.buffer, 0, HEADER_BYTES)),
+    );
   }
 
   /** The number by which a program that is about to run signs its reports. */
   originOf(speaker: Speaker): number {
-    this.report ??= new StatusReport();
-    return this.report.originOf(speaker);
+    return (this.report as StatusReport).originOf(speaker);
   }
 
-  /** `use` sees the bytes only while it runs. `involved` are the buffers without which they would mean nothing. */
-  read<T>(wanted: readonly Region[], involved: readonly Memory[], use: (parts: Uint8Array[]) => T): Promise<T> {
-    const { queue, report } = this;
+  /**
+   * `use` sees the bytes only while it runs. They mean nothing unless the `sources` succeeded.
+   * A read of nothing is a synchronization, which fails if any work that it waits for does.
+   */
+  read<T>(wanted: readonly Region[], sources: readonly Task[], use: (parts: Uint8Array[]) => T): Promise<T> {
+    const { queue } = this;
+    const { lastFailed } = queue;
+    const report = this.statusMemory?.failure ? undefined : this.report;
     for (const { memory } of wanted) checkUsage(memory as Memory, COPY_SRC);
     const regions = report
       ? [...wanted, { memory: this.status, byteOffset: 0, byteLength: report.byteLength }]
@@ -41,18 +56,24 @@ export class Readback {
     const sizes = regions.map(({ byteOffset, byteLength }) => alignUp((byteOffset % 4) + byteLength, 4));
     const { totals, places } = pack(sizes, queue.pool.limit);
     const landings = totals.map((total) => queue.pool.acquire(total, MAP_READ | COPY_DST));
-    regions.forEach(({ memory, byteOffset }, k) => {
+    const copies = regions.map((region, k) => {
+      const { memory, byteOffset } = region;
       const [from, to] = [memory as Memory, landings[places[k].run]];
-      if (sizes[k] === 0) return;
-      queue.record([from, to], ({ encoder }) =>
-        encoder.copyBufferToBuffer(from.buffer, byteOffset - (byteOffset % 4), to.buffer, places[k].offset, sizes[k]),
-      );
+      return queue.task({ reads: [region] }, () => {
+        if (sizes[k] === 0) return;
+        queue.record([from, to], 0, ({ encoder }) =>
+          encoder.copyBufferToBuffer(from.buffer, byteOffset - (byteOffset % 4), to.buffer, places[k].offset, sizes[k]),
+        );
+      });
     });
-    if (report) this.clearStatus(this.status);
     this.report = undefined;
 
-    const mapped = queue.submitted().then(() => {
-      throwIfFailed([...involved, ...landings, ...regions.map(({ memory }) => memory as Memory)]);
+    let error: Error | undefined;
+    const mapped = queue.settled().then(() => {
+      const awaited = wanted.length === 0 && queue.lastFailed !== lastFailed ? [queue.lastFailed] : [];
+      error = [...sources, ...copies, ...awaited].find((task) => task?.error)?.error;
+      // The report is about earlier calls too, so it is delivered even if this one has failed.
+      if (error && (!report || copies[wanted.length].error)) throw error;
       return queue.wait(
         Promise.all(landings.map(({ buffer }) => buffer.mapAsync(MAP_READ).then(() => buffer.getMappedRange()))),
       );
@@ -67,6 +88,7 @@ export class Readback {
             new Uint8Array(ranges[places[k].run], places[k].offset + (byteOffset % 4), byteLength),
         );
         report?.deliver(parts.pop() as Uint8Array);
+        if (error) throw error;
         return use(parts);
       } finally {
         for (const landing of landings) {
@@ -81,12 +103,4 @@ export class Readback {
     );
     return result;
   }
-
-  private clearStatus(status: Memory): void {
-    this.queue.record([status], ({ encoder }) => encoder.clearBuffer(status.buffer, 0, 16));
-  }
-}
-
-export function throwIfFailed(memories: readonly Memory[]): void {
-  for (const { failure } of memories) if (failure) throw failure;
 }

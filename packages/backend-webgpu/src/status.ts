@@ -5,6 +5,7 @@ import { type LogArgument, printLog, wordReader } from '@impeljs/core/backend';
 const MAX_LOG_LINES = 1000;
 const MAX_WORDS = 32768;
 const HEADER_WORDS = 4;
+export const HEADER_BYTES = 4 * HEADER_WORDS;
 export const STATUS_BYTES = 4 * MAX_WORDS;
 
 // The header holds the first failure, the number of lines, the words claimed, and the number of lines that fitted.
@@ -38,7 +39,7 @@ export class StatusReport {
   }
 
   get byteLength(): number {
-    return this.speakers.some(({ formats }) => formats.length > 0) ? STATUS_BYTES : 4 * HEADER_WORDS;
+    return this.speakers.some(({ formats }) => formats.length > 0) ? STATUS_BYTES : HEADER_BYTES;
   }
 
   /** Prints the log, and throws if a check failed. */

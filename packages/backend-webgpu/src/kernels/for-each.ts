@@ -10,10 +10,10 @@ export const forItems = (statement: string): string => /* wgsl */ `
     ${statement}
   }`;
 
-/** Threads take more elements each once there are enough of them to fill a GPU. */
-export function dispatchItems(launcher: Launcher, length: number): void {
+/** Threads take more elements each once there are enough of them to fill a GPU. Each takes `steps` calls of a fragment. */
+export function dispatchItems(launcher: Launcher, length: number, steps = 1): void {
   const items = Math.min(16, tilesOf(length, 1 << 16));
-  launcher.dispatch(tilesOf(length, items * THREADS), items * THREADS, { items, length });
+  launcher.dispatch(tilesOf(length, items * THREADS), items * THREADS * steps, { items, length });
 }
 
 export function forEachKernel({ body }: ForEach, columnCount: number): Kernel {
@@ -61,5 +61,8 @@ export function searchKernel({ isPast, store }: Search, columnCount: number): Ke
     }
     store(i32(i), i32(bound));`),
   );
-  return { shader, launch: (launcher, { length }) => dispatchItems(launcher, length) };
+  return {
+    shader,
+    launch: (launcher, { length, secondLength }) => dispatchItems(launcher, length, 33 - Math.clz32(secondLength)),
+  };
 }
