@@ -1,48 +1,80 @@
-// Random functors must give what JavaScript gives: exactly, as they hold only integers, booleans and f64 arithmetic.
-import { capture, transform } from '@impeljs/core';
-import { test } from 'vitest';
+// Random functors must give what JavaScript gives. An element is left out if it meets a documented difference, such as
+// an integer past 2^53, which JavaScript notes as it runs the `watched` spelling of the functor.
+import { capture, FunctorError, transform } from '@impeljs/core';
+import { expect, test } from 'vitest';
 import { device, host } from '../support/policies.ts';
-import { expectElements, stored } from '../support/values.ts';
-import { OUTPUT_TYPE, randomFunctor } from './generator.ts';
+import { expectElements, mapFields, stored } from '../support/values.ts';
+import { bigintFunctor } from './fuzz/bigints.ts';
+import { numberFunctor } from './fuzz/numbers.ts';
+import { objectFunctor } from './fuzz/objects.ts';
 
 const { IMPEL_FUZZ = '1', IMPEL_FUZZ_SEED = '0' } = process.env;
 const BATCH = 50;
 /** A device compiles more slowly, so it runs every nth functor. */
 const DEVICE_EVERY = 8;
 
-async function check(seed, policies) {
-  const { source, watched, type, elements, captures } = randomFunctor(seed);
-  let isExact = true;
-  const watch = (value) => {
-    if (Number.isFinite(value) && Math.abs(value) > Number.MAX_SAFE_INTEGER) isExact = false;
-    return value;
+/** Each kind has a generator and a number of batches. */
+const KINDS = {
+  'integers and f64': [(seed) => numberFunctor(seed, 'none'), 4],
+  'f32 under workingFloat f64': [(seed) => numberFunctor(seed, 'f64'), 1],
+  f32: [(seed) => numberFunctor(seed, 'auto'), 2],
+  objects: [objectFunctor, 3],
+  bigints: [bigintFunctor, 2],
+};
+
+/** JavaScript's results, with undefined for the elements that are left out, and what it leaves in the vectors. */
+function inJavaScript({ watched, elements, outputType, vectors = {}, isComparable }, values) {
+  let counts = true;
+  const watch = (...args) => {
+    counts &&= isComparable(...args);
+    return args.at(-1);
   };
-  const factory = new Function('watch', `return ${watched}`)(watch);
-  for (const values of captures) {
-    const results = [];
-    for (const policy of policies) {
-      const [input, out] = [policy.vector(type, elements), policy.malloc(OUTPUT_TYPE, elements.length)];
-      await transform(policy, input, out, capture(values, source));
-      results.push(await out.toArray());
-      for (const vector of [input, out]) vector.dispose();
-    }
-    const expected = elements.map((element, i) => {
-      isExact = true;
-      const answer = stored(OUTPUT_TYPE, factory(values)(element));
-      return isExact ? answer : results[0][i];
-    });
-    for (const [k, result] of results.entries())
-      expectElements(result, expected, `${policies[k].info.backend} element`);
-  }
+  const arrays = mapFields(vectors, (vector) => structuredClone(vector.elements));
+  const f = new Function('watch', `return ${watched}`)(watch)({ ...values, ...arrays });
+  const results = elements.map((element) => {
+    counts = true;
+    const answer = stored(outputType, f(element));
+    return counts ? answer : undefined;
+  });
+  return { results, arrays };
 }
 
-for (let batch = 0; batch < 6 * Number(IMPEL_FUZZ); batch++) {
-  const first = Number(IMPEL_FUZZ_SEED) + batch * BATCH;
-  test(`random functors ${first} to ${first + BATCH - 1}`, async () => {
-    for (let seed = first; seed < first + BATCH; seed++) {
-      await check(seed, seed % DEVICE_EVERY === 0 ? [host, device] : [host]).catch((error) => {
-        throw new Error(`Seed ${seed}: ${error.message}\n${randomFunctor(seed).source}`, { cause: error });
-      });
-    }
-  });
+/** Gives the share of the elements that were compared. */
+async function check(functor, base) {
+  const { source, type, elements, outputType, captures, workingFloat, normalize = (value) => value } = functor;
+  const policy = base.with({ workingFloat });
+  let compared = 0;
+  for (const values of captures) {
+    const [input, out] = [policy.vector(type, elements), policy.malloc(outputType, elements.length)];
+    const vectors = mapFields(functor.vectors ?? {}, (vector) => policy.vector(vector.type, vector.elements));
+    await transform(policy, input, out, capture({ ...values, ...vectors }, source));
+    const { results, arrays } = inJavaScript(functor, values);
+    const actual = Array.from(await out.toArray(), (value, i) => (results[i] === undefined ? undefined : value));
+    expectElements(actual.map(normalize), results.map(normalize), `${policy.info.backend} element`);
+    for (const name in vectors)
+      expectElements(await vectors[name].toArray(), arrays[name], `${policy.info.backend} ${name}`);
+    for (const vector of [input, out, ...Object.values(vectors)]) vector.dispose();
+    compared += results.filter((result) => result !== undefined).length;
+  }
+  return compared / captures.length / elements.length;
+}
+
+for (const [kind, [generate, batches]] of Object.entries(KINDS)) {
+  for (let batch = 0; batch < batches * Number(IMPEL_FUZZ); batch++) {
+    const first = Number(IMPEL_FUZZ_SEED) + batch * BATCH;
+    test(`random functors of ${kind}, ${first} to ${first + BATCH - 1}`, async () => {
+      let compared = 0;
+      for (let seed = first; seed < first + BATCH; seed++) {
+        const functor = generate(seed);
+        try {
+          compared += await check(functor, host);
+          if (seed % DEVICE_EVERY === 0) await check(functor, device);
+        } catch (error) {
+          if (error instanceof FunctorError && functor.mayRefuse?.test(error.message)) continue;
+          throw new Error(`Seed ${seed}: ${error.message}\n${functor.source}`, { cause: error });
+        }
+      }
+      expect(compared / BATCH).toBeGreaterThan(0.25);
+    });
+  }
 }

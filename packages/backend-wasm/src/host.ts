@@ -1,13 +1,13 @@
 import type { PolicyInfo } from '@impeljs/core';
 import {
   checkInteger,
-  checkOptions,
   Engine,
   Policy,
-  parseSeed,
+  type PolicyOptions,
   SETTINGS,
   type Settings,
   seeThroughProxies,
+  withOptions,
 } from '@impeljs/core/backend';
 import { HostBackend } from './backend.ts';
 
@@ -19,11 +19,9 @@ export interface HostInfo extends PolicyInfo {
 }
 
 /** The options of `host.with`. */
-export interface HostOptions {
+export interface HostOptions extends PolicyOptions {
   /** The most threads that a call may use. */
   readonly threads?: number | undefined;
-  /** Makes `Math.random()` in functors, and shuffles, repeat. */
-  readonly seed?: number | bigint | undefined;
 }
 
 /** A policy that runs WASM SIMD on the CPU. Its calls return values. */
@@ -50,10 +48,9 @@ export class Host extends Policy {
 
   /** A policy on the same memory, with other settings. */
   with(options: HostOptions): Host {
-    checkOptions('with', options, ['threads', 'seed']);
-    const old = this[SETTINGS];
+    const old = withOptions(this[SETTINGS], options, ['threads']);
     const threads = options?.threads === undefined ? old.threads : checkInteger('with: threads', options.threads, 1);
-    return new Host({ engine: old.engine, threads, seed: parseSeed('with: seed', options?.seed) ?? old.seed });
+    return new Host({ ...old, threads });
   }
 
   /** Resolves once the worker threads have started, or are known to be unavailable. */

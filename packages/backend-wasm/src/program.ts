@@ -54,7 +54,10 @@ export class HostProgram implements Program {
     private readonly usage: readonly Usage[],
   ) {
     const plan = planFor(primitive, usage);
-    const linkage = new Linkage(usage.length);
+    const linkage = new Linkage(
+      usage.length,
+      usage.some(({ contended }) => contended),
+    );
     const routines = new Map<number, FunctionBody>();
     for (const [index, spec] of Object.entries(plan.routines))
       if (spec) routines.set(Number(index), emitRoutine(linkage, spec));
@@ -113,8 +116,9 @@ export class HostProgram implements Program {
 
   private threadsFor({ length, secondLength, threads, columns }: Job): number {
     const cost = this.linkage.cost + (this.plan.cost ?? 0);
+    if (threads === 1 || cost * (length + secondLength) < THREAD_WORK) return 1;
     // Workers have no console.
-    if (threads === 1 || cost * (length + secondLength) < THREAD_WORK || this.linkage.formats.length > 0) return 1;
+    if (this.linkage.isSerial || this.linkage.formats.length > 0) return 1;
     return cost < COPY_COST && columns.some(({ array }) => array) ? 1 : this.pool.available(threads);
   }
 

@@ -12,6 +12,7 @@ import {
 } from '@impeljs/core/backend';
 import { copyWords } from './bindings.ts';
 import { alignUp, COPY_DST, checkUsage, Memory } from './buffers.ts';
+import { resolveContention } from './contention.ts';
 import { byteCopyKernel, countSumKernel, kernelFor } from './kernels/index.ts';
 import { Mirrors } from './mirrors.ts';
 import { Pipelines } from './pipeline.ts';
@@ -188,7 +189,8 @@ export class DeviceBackend implements Backend {
   }
 
   compile(primitive: Primitive, usage: readonly Usage[]): Program {
-    return new DeviceProgram(this, kernelFor(primitive, usage.length), usage);
+    const { atomic, claimed } = resolveContention(primitive, usage);
+    return new DeviceProgram(this, kernelFor(atomic, usage.length + claimed.length), usage, claimed);
   }
 
   stats(): { liveBytes: number; pooledBytes: number } {

@@ -6,10 +6,11 @@ import {
   describe,
   Engine,
   Policy,
-  parseSeed,
+  type PolicyOptions,
   SETTINGS,
   type Settings,
   seeThroughProxies,
+  withOptions,
 } from '@impeljs/core/backend';
 import { requestDevice } from './adapter.ts';
 import { DeviceBackend } from './backend.ts';
@@ -46,16 +47,9 @@ export class Device extends Policy {
     return this[SETTINGS].engine.backend as DeviceBackend;
   }
 
-  /** A policy on the same device whose `Math.random()` and shuffles repeat. */
-  with(options: { readonly seed?: number | bigint | undefined }): Device {
-    checkOptions('with', options, ['seed']);
-    const old = this[SETTINGS];
-    return new Device(
-      { ...old, seed: parseSeed('with: seed', options?.seed) ?? old.seed },
-      this.gpuDevice,
-      this.info,
-      this.ownsDevice,
-    );
+  /** A policy on the same device, with other settings. */
+  with(options: PolicyOptions): Device {
+    return new Device(withOptions(this[SETTINGS], options), this.gpuDevice, this.info, this.ownsDevice);
   }
 
   /** Waits for all queued work, and reports any error that it met. */

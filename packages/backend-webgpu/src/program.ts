@@ -1,5 +1,13 @@
 /** A primitive that has been compiled for a device. */
-import { type Job, type Program, planTransfers, type Scalar, type Usage, wordReader } from '@impeljs/core/backend';
+import {
+  type Column,
+  type Job,
+  type Program,
+  planTransfers,
+  type Scalar,
+  type Usage,
+  wordReader,
+} from '@impeljs/core/backend';
 import type { DeviceBackend } from './backend.ts';
 import type { Memory } from './buffers.ts';
 import type { Kernel } from './kernels/kernel.ts';
@@ -14,6 +22,8 @@ export class DeviceProgram implements Program {
     private readonly backend: DeviceBackend,
     private readonly kernel: Kernel,
     private readonly usage: readonly Usage[],
+    /** The columns whose places the elements claim. The claims follow the call's own columns. */
+    private readonly claimed: readonly number[],
   ) {
     this.pipelines = new Pipelines(backend, kernel);
   }
@@ -42,7 +52,8 @@ export class DeviceProgram implements Program {
           isJob: true,
         },
         () => {
-          scratch = this.pipelines.record({ ...job, columns }, owned);
+          const claims = this.claimed.map((slot) => this.newClaims(columns[slot].length, owned));
+          scratch = this.pipelines.record({ ...job, columns: [...columns, ...claims] }, owned);
         },
       );
       const outputs = mirrors.filter(({ transfer }) => transfer.written);
@@ -73,6 +84,13 @@ export class DeviceProgram implements Program {
 
   /** WebGPU frees pipelines by itself. */
   dispose(): void {}
+
+  private newClaims(length: number, owned: Memory[]): Column {
+    const region = this.backend.allocate(4 * length);
+    owned.push(region.memory as Memory);
+    this.backend.clear(region);
+    return { ...region, type: 'i32', length, array: undefined };
+  }
 
   private release(memories: readonly Memory[]): void {
     for (const memory of memories) this.backend.queue.pool.release(memory);

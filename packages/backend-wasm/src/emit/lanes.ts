@@ -114,7 +114,8 @@ function emitLoops(
 
   // Log lines come out in order from the scalar form.
   const statements = reached(body, known);
-  const vectorizes = statements.length <= MAX_VECTOR_STATEMENTS && !statements.some(({ kind }) => kind === 'log');
+  const isOrdered = outer.linkage.isSerial || statements.some(({ kind }) => kind === 'log');
+  const vectorizes = statements.length <= MAX_VECTOR_STATEMENTS && !isOrdered;
   const widths = !vectorizes ? [1] : statements.length > MAX_UNROLLED_STATEMENTS ? [4, 1] : [16, 4, 1];
   const needed = widths.filter((lanes, k) => count === undefined || count % (widths[k - 1] ?? Infinity) >= lanes);
   return [set(position, from), hoisted(locals, needed.map(repeat), [scalarLoad('i32', i32(LENGTH)), i32(0), I32_LT])];

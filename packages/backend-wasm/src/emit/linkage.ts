@@ -10,7 +10,11 @@ export class Linkage {
   /** A rough count of the operations for each element. */
   cost = 0;
 
-  constructor(columnCount: number) {
+  /** A `serial` program visits one element at a time, in order, so that they can update the same places. */
+  constructor(
+    columnCount: number,
+    readonly isSerial: boolean,
+  ) {
     this.arguments = new ArgumentLayout(columnCount);
   }
 

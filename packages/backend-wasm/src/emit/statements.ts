@@ -54,7 +54,7 @@ export class StatementEmitter {
 
   /** Without `divergence` the code is scalar. `own` is the index of the elements that the lanes stand for. */
   constructor(
-    private readonly linkage: Linkage,
+    readonly linkage: Linkage,
     readonly values: Values,
     private readonly baseOf: (slot: number) => Code,
     private readonly divergence?: Divergence,

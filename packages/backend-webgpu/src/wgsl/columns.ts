@@ -20,7 +20,7 @@ const NEW_VALUES: Record<string, string> = {
   atomic_and: 'old & x',
   atomic_or: 'old | x',
   atomic_xor: 'old ^ x',
-  atomic_compareExchange: 'select(old, y, old == (x & mask))',
+  atomic_compareExchange: 'y',
 };
 
 export const needsAtomics = (kind: AccessKind, type: ScalarType): boolean =>
@@ -46,6 +46,7 @@ export function accessor(
         ? `extractBits(i32(${word()}), shift, ${bits}u)`
         : fromWords(register, () => `extractBits(${word()}, shift, ${bits}u)`);
 
+  const instruction = kind.replace(/_./, (letter) => letter[1].toUpperCase());
   const isLoad = kind === 'load' || kind === 'atomic_load';
   const operands = isLoad ? [] : kind === 'atomic_compareExchange' ? ['value', 'replacement'] : ['value'];
   let body: string;
@@ -56,8 +57,13 @@ export function accessor(
     body = toWords(register, 'value')
       .map((value, k) => write(words[k], value))
       .join(' ');
+  } else if (bytes === 8) {
+    // Each half is changed by itself. The total comes out right, but the old value does not.
+    const carry = kind === 'atomic_add' ? ' + u32(low + value.x < low)' : '';
+    body = `let low = ${instruction}(&${array}[${words[0]}], value.x);
+  return vec2u(low, ${instruction}(&${array}[${words[1]}], value.y${carry}));`;
   } else if (bytes === 4 && kind !== 'atomic_compareExchange') {
-    body = `return ${register}(${kind.replace(/_./, (letter) => letter[1].toUpperCase())}(&${array}[at], u32(value)));`;
+    body = `return ${register}(${instruction}(&${array}[at], u32(value)));`;
   } else {
     body = `${shift}
   let mask = ${2 ** bits - 1}u;
@@ -65,7 +71,7 @@ export function accessor(
   let y = u32(${operands.at(-1)});
   var word = ${read(words[0])};
   loop {
-    let old = (word >> shift) & mask;
+    let old = (word >> shift) & mask;${kind === 'atomic_compareExchange' ? '\n    if (old != (x & mask)) { break; }' : ''}
     let attempt = atomicCompareExchangeWeak(&${array}[${words[0]}], word, insertBits(word, ${NEW_VALUES[kind]}, shift, ${bits}u));
     if (attempt.exchanged) { break; }
     word = attempt.old_value;

@@ -165,7 +165,7 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
         const call = `${name}(${inputs.join(', ')})`;
         if (kind === 'load' || !this.canFail || this.movesData) return kind === 'store' ? `${call};` : call;
         if (kind === 'store') return `if (!failed) { ${call}; }`;
-        const type = statement.outputs[0].type;
+        const type = wgslType(statement.outputs[0].type);
         const operands = inputs.map((_, k) => `p${k}`);
         const signature = operands.map((operand, k) => `${operand}: ${k ? type : 'i32'}`).join(', ');
         const guard = `fn guarded_${name}(${signature}) -> ${type} { if (failed) { return ${type}(); } return ${name}(${operands.join(', ')}); }`;
@@ -231,6 +231,8 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
 const uniformWord = (word: number) => `params.words[${(word - PARAMS.length) >> 2}].${'xyzw'[word & 3]}`;
 
 function costOf({ kind, outputs: [output] }: Statement): number {
-  if (kind !== 'let' || output.type !== 'f64' || output.args.length === 0) return 1;
-  return ['div', 'rem', 'sqrt', 'polynomial'].includes(output.op) ? 600 : 60;
+  if (kind !== 'let' || output.args.length === 0) return 1;
+  const isLong = ['div', 'rem', 'sqrt', 'polynomial'].includes(output.op);
+  if (output.type === 'f64') return isLong ? 600 : 60;
+  return isLong && output.type === 'f32' ? 60 : 1;
 }

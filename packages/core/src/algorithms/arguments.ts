@@ -121,4 +121,4 @@ export const heads = (c: Call, keys: Source, options?: { readonly equal?: unknow
 
 /** Whether each element equals `value`, the argument called `name`. */
 export const matches = (c: Call, s: Source, name: string, value: unknown): Source =>
-  new Mapped([s, repeated(name, value, s)], functor(c, name, equalTo), 'test');
+  new Mapped([s, repeated(name, value)], functor(c, name, equalTo), 'test');

@@ -1,6 +1,7 @@
 /** Algorithms that separate the elements which pass a test from those which fail. All are stable. */
 
 import { SCALAR_LAYOUTS } from '../elements/layout.ts';
+import { readOnce } from '../primitives/for-each.ts';
 import { reduceToSequence } from '../primitives/reduce.ts';
 import { split, tooMany } from '../primitives/select.ts';
 import { type Eventual, whenReady } from '../runtime/backend.ts';
@@ -12,7 +13,7 @@ import { bounded, passes, STENCIL, type StencilOptions, type StencilPredicate, s
 
 function partitionInPlace(c: Call, s: Mutable, pred: unknown, options?: StencilOptions<unknown>): Eventual<number> {
   const from = bounded(c, 's', s);
-  const flags = passes(c, from, pred, options);
+  const flags = readOnce(c, passes(c, from, pred, options));
   const start = temporary(c, SCALAR_LAYOUTS.i32, 1);
   reduceToSequence(c, flags, { accumulator: SCALAR_LAYOUTS.i32 }, start);
   return split(c, flags, from, bounded(c, 's', s), { out: bounded(c, 's', s), start });

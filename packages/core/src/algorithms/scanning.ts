@@ -2,6 +2,7 @@
 
 import type { ElementType } from '../elements/types.ts';
 import type { Functor } from '../functor/capture.ts';
+import { readOnce } from '../primitives/for-each.ts';
 import { scan } from '../primitives/scan.ts';
 import { type Call, call } from '../runtime/call.ts';
 import type { Policy, Result } from '../runtime/policy.ts';
@@ -56,7 +57,7 @@ function scanTransformed(c: Call, mode: Mode, s: Input, out: Output, f: unknown,
   const from = bounded(c, 's', s);
   const to = sequenceArgument(c, 'out', out, from.length);
   const fold = foldOptions(c, options);
-  return scan(c, mode, transformed([from], functor(c, 'f', f), fold, to), to, fold);
+  return scan(c, mode, readOnce(c, transformed([from], functor(c, 'f', f), fold, to)), to, fold);
 }
 
 function scanRuns(c: Call, mode: Mode, keys: Input, values: Input, out: Output, options: object | undefined): number {

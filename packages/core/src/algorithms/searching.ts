@@ -13,7 +13,7 @@ import { bounded, COMPARE, type CompareOptions, type Comparing, ordering, sequen
 function searchOne(c: Call, goal: SearchGoal, s: Input, value: unknown, options: Comparing): Eventual<number> {
   const sorted = bounded(c, 's', s);
   const out = new Int32Array(1);
-  const needle = windowOf(repeated('value', value, sorted), 0, 1);
+  const needle = windowOf(repeated('value', value), 0, 1);
   return whenReady(
     searchSorted(c, goal, sorted, needle, sequenceArgument(c, 'out', out), ordering(c, options)),
     () => out[0],

@@ -252,7 +252,7 @@ export function adjacentDifference<P extends Policy, S extends Input>(
       return (b, i) => {
         const current = input.read(b, i);
         const difference = () =>
-          operator.value({ b, types: [input.layout(), output.layout()], element: i }, [
+          operator.value({ b, types: [input.layout(), output.layout()], element: i, exactDifferences: true }, [
             current,
             input.read(b, i.sub(1, true)),
           ]);

@@ -1,14 +1,12 @@
 /** Declarations, destructuring and assignment targets. */
 import type { AnyNode, Expression, MemberExpression, Pattern, PrivateIdentifier, Statement } from 'acorn';
 import { Unsupported } from '../errors.ts';
-import { Num } from '../values/num.ts';
-import { mixedKinds } from '../values/operators.ts';
 import { captureAdvice } from './diagnostics.ts';
-import { evaluate } from './expressions.ts';
+import { evaluate, orDefault } from './expressions.ts';
 import type { Junction } from './flow.ts';
 import { globalNamed } from './globals.ts';
 import type { Machine } from './machine.ts';
-import { fieldsOf, getMember, getOptional, itemsOf, type Key, setMember, toKey } from './members.ts';
+import { fieldsOf, getMember, getOptional, type Key, setMember, toKey, walk } from './members.ts';
 import { childNodes, type Source } from './source.ts';
 import { ArrayRef, Cell, Closure, Obj, Poison, Scope, type Value } from './values.ts';
 
@@ -76,10 +74,11 @@ const UNINITIALIZED = new Poison(
   new Unsupported('this variable is used before its declaration', 'Move the declaration up.'),
 );
 
-export function declare({ m, scope }: Env, name: string, value: Value | Poison, constant = false): void {
+export function declare({ m, scope }: Env, name: string, value: Value | Poison, constant = false): Cell {
   const cell = new Cell(constant);
   scope.cells.set(name, cell);
   m.write(cell, value);
+  return cell;
 }
 
 /** Opens a scope for the `let`, `const` and function declarations among the statements. */
@@ -143,7 +142,7 @@ export function reference(env: Env, node: Pattern | Expression): Reference {
       }
       if (cell.constant && !initializes)
         throw new Unsupported(`\`${node.name}\` is a constant`, 'Declare it with let.');
-      m.write(cell, value);
+      m.assign(cell, value);
     };
     return {
       get: () => located(() => readVariable(env, node.name)),
@@ -164,12 +163,16 @@ export function assign(env: Env, pattern: Pattern, value: Value, initializes: bo
   m.step({ source: env.source, node: pattern });
   switch (pattern.type) {
     case 'AssignmentPattern':
-      if (value instanceof Num && value.facts.mixed) throw mixedKinds();
-      assign(env, pattern.left, value === undefined ? evaluate(env, pattern.right) : value, initializes);
+      assign(
+        env,
+        pattern.left,
+        orDefault(m, value, () => evaluate(env, pattern.right)),
+        initializes,
+      );
       break;
     case 'ArrayPattern': {
       const isFixed = value instanceof ArrayRef && pattern.elements.at(-1)?.type !== 'RestElement';
-      const items = isFixed ? pattern.elements.map((_, i) => getMember(m, value, m.number(i))) : itemsOf(m, value);
+      const items = isFixed ? pattern.elements.map((_, i) => getMember(m, value, m.number(i))) : walk(m, value);
       assignItems(env, pattern.elements, items, initializes);
       break;
     }
@@ -197,11 +200,16 @@ export function assign(env: Env, pattern: Pattern, value: Value, initializes: bo
 export function assignItems(
   env: Env,
   patterns: readonly (Pattern | null)[],
-  items: readonly Value[],
+  items: Iterable<Value>,
   initializes: boolean,
 ): void {
-  patterns.forEach((pattern, i) => {
-    if (pattern?.type === 'RestElement') assign(env, pattern.argument, env.m.tuple(items.slice(i)), initializes);
-    else if (pattern) assign(env, pattern, items[i], initializes);
-  });
+  const unread = items[Symbol.iterator]();
+  for (const pattern of patterns) {
+    if (pattern?.type === 'RestElement') {
+      assign(env, pattern.argument, env.m.tuple([...{ [Symbol.iterator]: () => unread }]), initializes);
+      continue;
+    }
+    const item: Value = unread.next().value;
+    if (pattern) assign(env, pattern, item, initializes);
+  }
 }

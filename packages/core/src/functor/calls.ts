@@ -4,6 +4,7 @@ import { assignItems, declare, type Env, enterBlock, namesIn, varNames } from '.
 import { evaluate } from './expressions.ts';
 import { region } from './flow.ts';
 import type { Machine } from './machine.ts';
+import { missingParameters } from './parameters.ts';
 import { executeAll } from './statements.ts';
 import { Builtin, Closure, kindOf, Scope, type Value } from './values.ts';
 
@@ -39,8 +40,11 @@ export function callValue(m: Machine, callee: Value, args: Value[], self?: Value
     if (self) declare(env, 'this', self);
   }
   const { body } = node;
-  for (const name of [...node.params.flatMap(namesIn), ...varNames(body)]) declare(env, name, undefined);
+  for (const name of varNames(body)) declare(env, name, undefined);
+  for (const name of node.params.flatMap(namesIn)) declare(env, name, undefined).isParameter = true;
   assignItems(env, node.params, args, true);
+  if (m.running.length === 1)
+    for (const [name, error] of missingParameters(node, args.length)) declare(env, name, error);
   const result =
     body.type === 'BlockStatement'
       ? region(m, (returns) => executeAll(enterBlock({ ...env, returns }, body.body), body.body), needed)

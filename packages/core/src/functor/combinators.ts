@@ -1,5 +1,6 @@
 /** Functors that the library derives from a user's functor. They are IR, so no bundler can change them. */
 
+import type { Expr } from '../ir/expr.ts';
 import type { Leaf } from '../values/datum.ts';
 import { Bool, type Datum, Group } from '../values/datum.ts';
 import { relate } from '../values/operators.ts';
@@ -25,8 +26,10 @@ export const defaultOrder: object = compiledOnly(
   new Builtin('defaultOrder', (m, [a, b]) => new Bool(comesBefore(m.freeze(a), m.freeze(b), m.float))),
 );
 
-const precedes = (m: Machine, compare: Value, a: Datum, b: Datum) =>
-  meansBefore(m.leaf(callValue(m, compare, [m.thaw(a), m.thaw(b)])), m.float);
+function precedes(m: Machine, compare: Value, a: Datum, b: Datum): Expr {
+  m.exactDifferences = true;
+  return meansBefore(m.leaf(callValue(m, compare, [m.thaw(a), m.thaw(b)])), m.float);
+}
 
 /** Of two [element, position] pairs, the one that comes first, or last. On a tie the earlier position wins. */
 function better(m: Machine, compare: Value, wantsLast: boolean, a: Datum, b: Datum): Datum {

@@ -9,15 +9,15 @@ import type {
   UnaryExpression,
 } from 'acorn';
 import { Unsupported } from '../errors.ts';
-import { bool } from '../ir/expr.ts';
-import { Big, Bool, isLeaf, toNumber } from '../values/datum.ts';
+import { bool, type Expr } from '../ir/expr.ts';
+import { Big, Bool, isLeaf } from '../values/datum.ts';
 import { Num } from '../values/num.ts';
-import { bigLiteral, binary, mixedKinds, unary } from '../values/operators.ts';
+import { binary, hasType, mixedKinds, unary } from '../values/operators.ts';
 import { assign, closureError, type Env, fieldName, keyOf, readVariable, reference } from './bindings.ts';
 import { callValue } from './calls.ts';
 import { branch } from './flow.ts';
 import type { Machine } from './machine.ts';
-import { fieldsOf, getMember, getOptional, itemsOf } from './members.ts';
+import { fieldsOf, getMember, getOptional, hasMember, itemsOf } from './members.ts';
 import { joinText } from './methods.ts';
 import { isCoverageCounter, toolchainHelper } from './toolchains.ts';
 import { ArrayRef, Builtin, Closure, Obj, stringError, Text, type Value } from './values.ts';
@@ -65,7 +65,7 @@ export function evaluate(env: Env, node: Expression, needed = true): Value {
       const target = reference(env, node.argument);
       const current = m.leaf(target.get());
       const old = current instanceof Big ? current : unary(m, '+', current);
-      const next = binary(m, node.operator[0], old, old instanceof Big ? bigLiteral(1n) : m.number(1));
+      const next = binary(m, node.operator[0], old, old instanceof Big ? Big.literal(1n) : m.number(1));
       target.set(next);
       return node.prefix ? next : old;
     }
@@ -123,7 +123,7 @@ function literal(m: Machine, { value, regex }: Literal): Value {
   if (regex) throw stringError();
   if (typeof value === 'string') return new Text([value]);
   if (typeof value === 'number') return m.number(value);
-  return typeof value === 'bigint' ? bigLiteral(value) : typeof value === 'boolean' ? new Bool(bool(value)) : null;
+  return typeof value === 'bigint' ? Big.literal(value) : typeof value === 'boolean' ? new Bool(bool(value)) : null;
 }
 
 function evaluateList(env: Env, nodes: readonly (Expression | SpreadElement | null)[]): Value[] {
@@ -155,13 +155,14 @@ export function operate(m: Machine, operator: string, left: Value, right: Value)
   const isEquality = /^[=!]==?$/.test(operator);
   if (operator === '+' && (left instanceof Text || right instanceof Text)) return joinText(m, [left, right]);
   if (operator === 'in' && right instanceof Obj) {
-    return new Bool(bool(right.fields.has(left instanceof Text ? String(left.literal) : String(m.constant(left)))));
+    return new Bool(bool(hasMember(m, right, left instanceof Text ? String(left.literal) : String(m.constant(left)))));
   }
   if (operator === 'in' || operator === 'instanceof') {
     throw new Unsupported(`\`${operator}\` is not supported here`, 'Element types are fixed, so leave the test out.');
   }
   if (isEquality && !(isLeaf(left) && isLeaf(right))) {
-    return new Bool(bool(isIdentical(left, right, operator.length === 2) === (operator[0] === '=')));
+    const same = identical(left, right, operator.length === 2);
+    return new Bool(operator[0] === '=' ? same : same.not());
   }
   const [a, b] = [m.leaf(left), m.leaf(right)];
   const result = binary(m, operator, a, b);
@@ -173,13 +174,16 @@ export function operate(m: Machine, operator: string, left: Value, right: Value)
   return result;
 }
 
-/** Equality where at least one side is no scalar, which is known while compiling. */
+/** Equality where at least one side is no scalar. */
+function identical(left: Value, right: Value, loose: boolean): Expr {
+  const scalar = [left, right].find(isLeaf);
+  const mayMatch = [left, right].some((side) => side === undefined || (loose && side === null));
+  return scalar && mayMatch ? hasType(scalar, 'undefined') : bool(isIdentical(left, right, loose));
+}
+
 function isIdentical(left: Value, right: Value, loose: boolean): boolean {
   const sides = [left, right];
-  if (sides.some(isNullish)) {
-    if (sides.some((side) => isLeaf(side) && !(side instanceof Big) && toNumber(side).facts.mixed)) throw mixedKinds();
-    return loose ? sides.every(isNullish) : left === right;
-  }
+  if (sides.some(isNullish)) return loose ? sides.every(isNullish) : left === right;
   if (left instanceof Text && right instanceof Text && left.literal !== undefined && right.literal !== undefined) {
     return left.literal === right.literal;
   }
@@ -189,8 +193,13 @@ function isIdentical(left: Value, right: Value, loose: boolean): boolean {
   throw new Unsupported('this compares objects by identity, which elements do not have', fix);
 }
 
+/** `value`, or the fallback on the paths where it is undefined. */
+export function orDefault(m: Machine, value: Value, fallback: () => Value): Value {
+  return branch(m, identical(value, undefined, false), fallback, () => value);
+}
+
 function shortCircuit(m: Machine, operator: string, left: Value, right: () => Value, needed: boolean): Value {
-  if (operator === '??') return isNullish(left) || isIdentical(left, null, true) ? right() : left;
+  if (operator === '??') return left === null ? right() : orDefault(m, left, right);
   const keep = () => (!needed ? undefined : left instanceof Bool ? new Bool(bool(operator === '||')) : left);
   const other = () => {
     const value = right();
@@ -229,7 +238,7 @@ function evaluateChain(env: Env, node: Expression): Value {
 
 function evaluateCall(env: Env, node: CallExpression, needed: boolean): Value {
   const { m, source } = env;
-  let callee = toolchainHelper(env, node);
+  let callee = toolchainHelper(env, node, needed);
   let self: Value;
   if (!callee && node.callee.type === 'MemberExpression') {
     self = evaluate(env, node.callee.object as Expression);

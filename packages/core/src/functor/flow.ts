@@ -3,8 +3,8 @@ import { Label, terminates } from '../ir/builder.ts';
 import type { Expr } from '../ir/expr.ts';
 import { Num, type Range } from '../values/num.ts';
 import type { Machine } from './machine.ts';
-import { type Arrival, mergeStates, mergeValues } from './merge.ts';
-import { Poison, type State, type Value } from './values.ts';
+import { mergeStates, mergeValues } from './merge.ts';
+import { type Arrival, Poison, type State, type Value } from './values.ts';
 
 /** A place that `return`, `break` or `continue` goes to. */
 export class Junction {
@@ -103,6 +103,8 @@ function assuming(m: Machine, state: State, condition: Expr, holds: boolean): St
     const comparison = m.comparisons.get(fact);
     if (!comparison) return;
     const [relation, left, right] = comparison;
+    // NaN fails every comparison, so a failed one says nothing about an integer that may have overflowed.
+    if (!truth && (left.facts.overflows || right.facts.overflows)) return;
     const [a, b] = truth ? [left, right] : [right, left];
     const [rangeA, rangeB] = [rangeOf(a), rangeOf(b)];
     if (relation !== 'eq') {

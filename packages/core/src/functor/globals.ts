@@ -6,7 +6,7 @@ import type { AtomicOp, LogArgument } from '../ir/statement.ts';
 import { isFiniteFloat, isInteger, signBit } from '../math/floats.ts';
 import { Big, Bool, fromRegister, layoutOf, toNumber, toRegister, toRegisters } from '../values/datum.ts';
 import { Num } from '../values/num.ts';
-import { unary } from '../values/operators.ts';
+import { hasType, haveOneType, unary } from '../values/operators.ts';
 import { isNaNLeaf } from '../values/order.ts';
 import { operate } from './expressions.ts';
 import { ITERATOR } from './iteration.ts';
@@ -27,11 +27,11 @@ function namespace(name: string, functions: Record<string, Call>, call?: Call, c
 }
 
 const floatOf = (x: Num) => (x.fitsSingle ? x.f32() : x.f64());
-const isBounded = (x: Num) => x.integerType !== undefined;
+const isBounded = (x: Num) => x.isInteger && !x.facts.overflows;
 const numberTest =
   (test: (x: Num) => Expr): Call =>
   (_, [x]) =>
-    new Bool(x instanceof Num ? test(x) : bool(false));
+    new Bool(x instanceof Num ? hasType(x, 'number').and(test(x)) : bool(false));
 
 const NUMBER_TESTS = {
   isNaN: numberTest(isNaNLeaf),
@@ -57,8 +57,9 @@ const toBigInt: Call = (m, [value]) => {
   const leaf = m.leaf(value);
   if (leaf instanceof Big) return leaf;
   const number = toNumber(leaf);
+  if (Number.isInteger(number.value)) return Big.literal(BigInt(number.value as number));
   number.wantInteger();
-  if (!number.isInteger)
+  if (!isBounded(number))
     m.b.require(isInteger(floatOf(number)), `${m.what} passed BigInt() a number that is not an integer`);
   return new Big(toRegister('i64', number));
 };
@@ -78,9 +79,14 @@ const atomic =
   (op: AtomicOp | 'store'): Call =>
   (m, [array, index, ...operands]) => {
     const buffer = array instanceof ArrayRef ? array.access.buffers?.[0] : undefined;
-    if (!buffer || (array as ArrayRef).access.layout().fields || !SCALARS[buffer.type].range) {
+    if (
+      !buffer ||
+      (array as ArrayRef).access.layout().fields ||
+      (array as ArrayRef).access.clamps ||
+      !SCALARS[buffer.type].range
+    ) {
       throw new Unsupported(
-        'Atomics needs an array of 8-, 16- or 32-bit integers',
+        'Atomics needs an array of 8-, 16- or 32-bit integers that does not clamp',
         'Capture an Int32Array or a vector of i32.',
       );
     }
@@ -116,12 +122,8 @@ const log: Call = (m, args) => {
 const sameValue: Call = (m, [a, b]) => {
   if (!(a instanceof Num && b instanceof Num)) return operate(m, '===', a, b);
   const [x, y] = [a.f64(), b.f64()];
-  return new Bool(
-    x
-      .eq(y)
-      .and(signBit(x).xor(signBit(y)).not())
-      .or(x.isNaN().and(y.isNaN())),
-  );
+  const isSame = x.eq(y).and(signBit(x).xor(signBit(y)).not());
+  return new Bool(haveOneType(a, b).and(isSame.or(x.isNaN().and(y.isNaN()))));
 };
 
 const createGlobals = (): Record<string, Builtin> => ({

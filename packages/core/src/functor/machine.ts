@@ -6,7 +6,18 @@ import { type Datum, Group, isLeaf, type Leaf, toNumber, truthy } from '../value
 import { Num } from '../values/num.ts';
 import type { Relation, Site } from '../values/operators.ts';
 import type { Position } from './diagnostics.ts';
-import { Cell, type Closure, kindOf, Obj, Poison, type State, stringError, Text, type Value } from './values.ts';
+import {
+  Cell,
+  type Closure,
+  type Home,
+  kindOf,
+  Obj,
+  Poison,
+  type State,
+  stringError,
+  Text,
+  type Value,
+} from './values.ts';
 
 /** Bounds the work of inlining and of finding loop types. */
 const MAX_STEPS = 1_000_000;
@@ -22,6 +33,15 @@ export class Machine implements Site {
   readonly comparisons = new Map<Expr, readonly [Relation, Num, Num]>();
   /** How many random numbers this element has drawn. */
   readonly draws = new Cell();
+  /** Where the objects that were read from arrays lie, and which parts of those arrays have been assigned. */
+  readonly homes: Home[] = [];
+  readonly edited: Pick<Home, 'array' | 'path'>[] = [];
+  /** The negative number that stands for the object that was last displaced from an array. */
+  readonly lastDetached = new Cell();
+  objectCount = 0;
+  exactDifferences = false;
+  /** Whether this is the kernel of a launch, whose threads work together. */
+  isKernel = false;
   private steps = 0;
   private unsettled: Num[] = [];
 
@@ -33,7 +53,7 @@ export class Machine implements Site {
     /** Tells this element's random stream from all others. */
     readonly stream: { readonly element: Expr; readonly salt: number },
   ) {
-    this.state.set(this.draws, this.number(0));
+    this.state.set(this.draws, this.number(0)).set(this.lastDetached, this.number(-1));
   }
 
   step(position: Position): void {
@@ -53,7 +73,15 @@ export class Machine implements Site {
   read(cell: Cell): Value {
     const value = this.state.get(cell);
     if (value instanceof Poison) throw value.error;
+    if (cell.firstUse === 'none') cell.firstUse = 'read';
     return value;
+  }
+
+  /** A write that the functor's source asks for. */
+  assign(cell: Cell, value: Value | Poison): void {
+    if (cell.firstUse === 'read' && !(value instanceof Poison)) throw stateBetweenElements();
+    if (cell.firstUse === 'none') cell.firstUse = 'assigned';
+    this.write(cell, value);
   }
 
   write(cell: Cell, value: Value | Poison): void {
@@ -92,7 +120,7 @@ export class Machine implements Site {
   }
 
   object(isTuple: boolean, entries: Iterable<readonly [string, Value]>, methods?: Obj['methods']): Obj {
-    const object = new Obj(isTuple, methods);
+    const object = new Obj(this.objectCount++, isTuple, methods);
     for (const [name, value] of entries) this.define(object, name, value);
     return object;
   }
@@ -104,14 +132,32 @@ export class Machine implements Site {
     );
   }
 
-  define(object: Obj, name: string, value: Value): void {
+  /** Sets a field of an object that is being created. */
+  define(object: Obj, name: string, value: Value | Poison): Cell {
     const cell = object.fields.get(name) ?? new Cell();
     object.fields.set(name, cell);
     this.write(cell, value);
+    return cell;
   }
 
-  entries(object: Obj): [string, Value][] {
-    return [...object.fields].map(([name, cell]) => [name, this.read(cell)]);
+  /** Sets a field that may be new. If so, it only exists on the paths through here. */
+  extend(object: Obj, name: string, value: Value | Poison): void {
+    const cell = object.fields.get(name);
+    if (cell) this.assign(cell, value);
+    else this.define(object, name, value).addedTo = object;
+  }
+
+  /** The cell of a field, if the object has it on the paths that led here. It is an error if only some do. */
+  field(object: Obj, name: string, state: State = this.state): Cell | undefined {
+    const cell = object.fields.get(name);
+    if (!cell?.addedTo) return cell;
+    const value = state.get(cell);
+    if (value instanceof Poison) throw value.error;
+    return state.has(cell) ? cell : undefined;
+  }
+
+  fieldNames(object: Obj, state: State = this.state): string[] {
+    return [...object.fields.keys()].filter((name) => this.field(object, name, state));
   }
 
   /** A mutable copy. */
@@ -133,7 +179,14 @@ export class Machine implements Site {
         fix,
       );
     }
-    const items = [...value.fields.values()].map((cell) => this.freeze(state.get(cell), state, depth + 1));
-    return new Group(items, value.isTuple ? undefined : [...value.fields.keys()], value.methods);
+    const names = this.fieldNames(value, state);
+    const items = names.map((name) => this.freeze(state.get(value.fields.get(name) as Cell), state, depth + 1));
+    return new Group(items, value.isTuple ? undefined : names, value.methods);
   }
 }
+
+const stateBetweenElements = (): Unsupported =>
+  new Unsupported(
+    'this would carry a value from one element to the next, but each element starts afresh from the function given to capture',
+    'Declare it inside the functor. For a total, capture a typed array, as in counts[0]++, or use a reduction or a scan.',
+  );

@@ -5,11 +5,12 @@ import * as exponential from '../math/exponential.ts';
 import { scramble } from '../math/hash.ts';
 import * as trigonometric from '../math/trigonometric.ts';
 import { SEED_SLOTS } from '../runtime/binder.ts';
-import { absolute, compare, extremum, power, rounded } from '../values/arithmetic.ts';
+import { absolute, compare, computed, extremum, floatFor, power, rounded } from '../values/arithmetic.ts';
 import { Big } from '../values/datum.ts';
 import { INT32_MAX, INT32_MIN, Num } from '../values/num.ts';
 import type { Site } from '../values/operators.ts';
 import type { Machine } from './machine.ts';
+import { neverPassed } from './parameters.ts';
 import { Builtin, type Value } from './values.ts';
 
 type Rule = (site: Site, ...args: Num[]) => Num;
@@ -20,7 +21,8 @@ function elementary(name: keyof typeof ELEMENTARY): Rule {
   return ({ float }, ...all) => {
     const args = name === 'hypot' ? all : all.slice(0, Math[name].length);
     if (args.some((arg) => arg.value === undefined)) {
-      return Num.float((ELEMENTARY[name] as (...args: Expr[]) => Expr)(...args.map((arg) => arg[float]())));
+      const operands = args.map((arg) => arg[floatFor(float, ...args)]());
+      return computed((ELEMENTARY[name] as (...args: Expr[]) => Expr)(...operands), ...args);
     }
     return Num.literal((Math[name] as (...args: number[]) => number)(...args.map((arg) => arg.value as number)), float);
   };
@@ -37,11 +39,9 @@ function sign({ float }: Site, x: Num): Num {
   const zero = Num.literal(0, float);
   const pick = (otherwise: Expr) =>
     compare('lt', zero, x, float).select(1, compare('lt', x, zero, float).select(-1, otherwise));
-  if (!x.isInteger) return Num.float(pick(x.f32()), { kind: 'f64', single: true });
-  return new Num(
-    { ...x.facts, range: [-1, 1], mixed: false },
-    { int: () => pick(zero.int()), f64: () => pick(x.f64()) },
-  );
+  if (!x.isInteger || x.facts.overflows)
+    return Num.float(pick(x.fitsSingle ? x.f32() : x.f64().to('f32')), { kind: 'f64', single: true });
+  return new Num({ ...x.facts, range: [-1, 1] }, { int: () => pick(zero.int()), f64: () => pick(x.f64()) });
 }
 
 export const MATH_RULES = {
@@ -84,6 +84,8 @@ function mathFunction(name: string, rule: Rule): Builtin {
         'Convert it with Number(x), or compare with < instead.',
       );
     }
+    if (m.running.length === 0 && !isVariadic && args.length < Math[name as 'pow'].length)
+      throw neverPassed(`the last argument of Math.${name}`, args.length);
     return rule(m, ...(isVariadic ? args : [args[0], args[1]]).map((arg) => m.num(arg)));
   });
 }

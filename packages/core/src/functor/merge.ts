@@ -3,21 +3,18 @@ import { Unsupported } from '../errors.ts';
 import type { Phi } from '../ir/builder.ts';
 import { constant } from '../ir/expr.ts';
 import { hull } from '../values/arithmetic.ts';
-import type { Datum } from '../values/datum.ts';
-import { Num } from '../values/num.ts';
+import { type Datum, isLeaf } from '../values/datum.ts';
+import { Num, TAGS } from '../values/num.ts';
 import { commonShape, rebuild } from '../values/shape.ts';
+import { linkCopy } from './aliases.ts';
+import { atHomes, homesOf, withPositions } from './joined-homes.ts';
 import type { Machine } from './machine.ts';
-import { isSame, kindOf, Obj, Poison, type State, Text, type Value } from './values.ts';
-
-/** One path into a merge. */
-export interface Arrival {
-  readonly state: State;
-  readonly value: Value | Poison;
-}
+import { type Arrival, isSame, kindOf, Obj, Poison, type State, Text, type Value } from './values.ts';
 
 /** Values as data, with `undefined` as the NaN that it is in arithmetic. */
 export function asData(m: Machine, arrivals: readonly Arrival[]): Datum[] | Poison {
-  const missing = () => Num.float(constant('f64', NaN), { kind: 'f64', single: true, mixed: true });
+  const missing = () =>
+    Num.float(constant('f64', NaN)).with({ kind: 'f64', single: true, mixed: true }, TAGS.undefined);
   try {
     return arrivals.map(({ value, state }) => (value === undefined ? missing() : m.freeze(value, state)));
   } catch (error) {
@@ -26,9 +23,16 @@ export function asData(m: Machine, arrivals: readonly Arrival[]): Datum[] | Pois
   }
 }
 
+/** A value that cannot be read, or else such a field of it. */
+function poisonIn({ value, state }: Arrival, seen = new Set<Obj>()): Poison[] {
+  if (!(value instanceof Obj) || seen.has(value)) return value instanceof Poison ? [value] : [];
+  seen.add(value);
+  return [...value.fields.values()].flatMap((cell) => poisonIn({ value: state.get(cell), state }, seen));
+}
+
 export function conflict(arrivals: readonly Arrival[]): Poison {
-  const poison = arrivals.find(({ value }) => value instanceof Poison);
-  if (poison) return poison.value as Poison;
+  const [poison] = arrivals.flatMap((arrival) => poisonIn(arrival));
+  if (poison) return poison;
   const kinds = [...new Set(arrivals.map(({ value }) => kindOf(value as Value)))];
   if (kinds.length > 1) {
     const problem = `this value is ${kinds[0]} on one path and ${kinds[1]} on another`;
@@ -43,35 +47,26 @@ export function conflict(arrivals: readonly Arrival[]): Poison {
   return new Poison(new Unsupported(problem, 'Branch around the code that uses it instead.'));
 }
 
-/** Records that `copy` may be the same object as `source`. */
-export function linkCopy(m: Machine, copy: Value | Poison, { value: source, state }: Arrival): void {
-  if (!(copy instanceof Obj && source instanceof Obj)) return;
-  copy.sources.push(source);
-  source.copies.push(copy);
-  for (const [name, cell] of copy.fields) {
-    const field = source.fields.get(name);
-    if (field) linkCopy(m, m.state.get(cell), { value: state.get(field), state });
-  }
-}
-
 export function mergeValues(m: Machine, arrivals: readonly Arrival[], phi: Phi): Value | Poison {
   const [{ value: first }] = arrivals;
-  const isFixed = !(
-    first instanceof Object &&
-    ('expr' in first || (first instanceof Num && first.value === undefined))
-  );
-  if (isFixed && arrivals.every(({ value }) => value === first)) return first;
-  if (
-    first instanceof Text &&
-    arrivals.every(({ value }) => value instanceof Text && value.literal && value.literal === first.literal)
-  ) {
+  // A value that holds IR must pass through the join even if all paths agree, as that IR may lie inside the region.
+  const holdsIR = isLeaf(first) ? !(first instanceof Num && first.value !== undefined) : first instanceof Text;
+  if (!holdsIR && arrivals.every(({ value }) => value === first)) return first;
+  const literal = first instanceof Text ? first.literal : undefined;
+  if (literal !== undefined && arrivals.every(({ value }) => value instanceof Text && value.literal === literal))
     return first;
-  }
   const data = asData(m, arrivals);
   if (data instanceof Poison) return data;
-  const shape = commonShape(data, m.float);
+  const homes = homesOf(arrivals);
+  const rows = data.map((datum, k) => withPositions(m, datum, arrivals[k], homes));
+  const shape = commonShape(rows, m.float);
   if (!shape) return conflict(arrivals);
-  const merged = m.thaw(rebuild(shape, (_, take) => phi(data.map(take)), false));
+  const merged = atHomes(
+    m,
+    rebuild(shape, (_, take) => phi(rows.map(take)), false),
+    homes,
+    arrivals,
+  );
   for (const arrival of arrivals) linkCopy(m, merged, arrival);
   return merged;
 }
@@ -81,7 +76,7 @@ export function mergeStates(m: Machine, entry: State, arrivals: readonly Arrival
   m.state = new Map();
   for (const [cell, first] of arrivals[0].state) {
     const before = entry.get(cell);
-    if (first === before && arrivals.every(({ state }) => state.get(cell) === before)) {
+    if (first === before && entry.has(cell) && arrivals.every(({ state }) => state.get(cell) === before)) {
       m.state.set(cell, before);
       continue;
     }
@@ -99,27 +94,3 @@ export function mergeStates(m: Machine, entry: State, arrivals: readonly Arrival
 export const PARTIAL = new Poison(
   new Unsupported('this is only defined on some paths', 'Give it a value before the branch or loop.'),
 );
-
-const STALE = new Poison(
-  new Unsupported(
-    'this field may have changed through another name, and which object that was is only known while the functor runs',
-    'Copy the object with { ...value } or [...value] before you change it.',
-  ),
-);
-
-/** Before a field of `object` is written: any object that may be the same one can no longer be read there. */
-export function invalidateAliases(m: Machine, object: Obj, name: string): void {
-  const aliases = new Set([object]);
-  for (const each of aliases) for (const source of each.sources) aliases.add(source);
-  if ([...aliases].some((each) => each !== object && each.writeThrough)) {
-    throw new Unsupported(
-      'this may be one of several elements of an array',
-      'Choose the index instead, and write array[index].field.',
-    );
-  }
-  for (const each of aliases) for (const copy of each.copies) aliases.add(copy);
-  for (const alias of aliases) {
-    const cell = alias.fields.get(name);
-    if (alias !== object && cell && m.state.has(cell)) m.state.set(cell, STALE);
-  }
-}

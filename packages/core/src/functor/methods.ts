@@ -2,23 +2,29 @@
 import { callValue } from './calls.ts';
 import { ITERATOR, iterate } from './iteration.ts';
 import type { Machine } from './machine.ts';
-import { itemsOf } from './members.ts';
+import { getMember, itemsOf } from './members.ts';
 import { Builtin, Closure, Obj, Text, type Value } from './values.ts';
 
 type Table = Record<string, (m: Machine, args: Value[], self: Value) => Value>;
 
+/** The arguments of a callback. The item is read now, as an earlier callback may have changed it. */
+const argumentsAt = (m: Machine, self: Value, i: number) => [getMember(m, self, String(i)), m.number(i), self];
+const positionsOf = (m: Machine, self: Value) => [...itemsOf(m, self).keys()];
+
 const visit = (m: Machine, f: Value, self: Value) =>
-  itemsOf(m, self).map((item, i) => callValue(m, f, [item, m.number(i), self]));
+  positionsOf(m, self).map((i) => callValue(m, f, argumentsAt(m, self, i)));
 
 const TUPLE_METHODS: Table = {
   concat: (m, args, self) =>
     m.tuple([self, ...args].flatMap((arg) => (arg instanceof Obj && arg.isTuple ? itemsOf(m, arg) : [arg]))),
-  slice: (m, args, self) => m.tuple(itemsOf(m, self).slice(...args.map((arg) => m.constant(arg)))),
+  slice: (m, args, self) =>
+    m.tuple(itemsOf(m, self).slice(...args.map((arg) => (arg === undefined ? arg : m.constant(arg))))),
   map: (m, [f], self) => m.tuple(visit(m, f, self)),
   forEach: (m, [f], self) => void visit(m, f, self),
   reduce(m, [f, ...init], self) {
-    const steps = [...init, ...itemsOf(m, self)];
-    return steps.reduce((total, item, i) => callValue(m, f, [total, item, m.number(i - init.length), self]));
+    const positions = positionsOf(m, self);
+    const first = init.length > 0 ? init[0] : getMember(m, self, String(positions.shift() ?? 0));
+    return positions.reduce<Value>((total, i) => callValue(m, f, [total, ...argumentsAt(m, self, i)]), first);
   },
 };
 

@@ -1,9 +1,10 @@
 /** A functor that has been bound to a call, ready to be emitted wherever a primitive needs it. */
 import type { Layout } from '../elements/layout.ts';
 import { describe, Unsupported } from '../errors.ts';
-import { type Expr, type FloatType, int } from '../ir/expr.ts';
+import { type Expr, int } from '../ir/expr.ts';
 import type { Binder } from '../runtime/binder.ts';
 import type { Lowering } from '../runtime/lowering.ts';
+import { workingFloat } from '../runtime/working-float.ts';
 import type { Datum } from '../values/datum.ts';
 import { meansBefore } from '../values/order.ts';
 import { callValue } from './calls.ts';
@@ -23,12 +24,6 @@ export function nameFunctor(what: string, functor: unknown): NamedFunctor {
   throw new TypeError(`${what} must be a function, or its source as a string, got ${describe(functor)}`);
 }
 
-/** f32 if one of the types holds f32 and none holds f64. */
-export function workingFloat(layouts: readonly Layout[]): FloatType {
-  const holds = (type: FloatType) => layouts.some(({ leaves }) => leaves.includes(type));
-  return holds('f32') && !holds('f64') ? 'f32' : 'f64';
-}
-
 /** Where a functor is applied. */
 export interface Application {
   readonly b: Lowering;
@@ -36,6 +31,10 @@ export interface Application {
   readonly types: readonly Layout[];
   /** The position that seeds `Math.random()`. */
   readonly element?: Expr;
+  /** Whether differences of bigints keep their true value. They always do in a comparator. */
+  readonly exactDifferences?: boolean;
+  /** Whether it is the kernel of a launch. */
+  readonly isKernel?: boolean;
 }
 
 export class Operator {
@@ -48,7 +47,7 @@ export class Operator {
     this.what = what;
     this.salt = binder.functors++;
     this.captures = new CaptureBinder(binder, what);
-    this.callee = this.captures.function(functor);
+    this.callee = this.captures.bind(functor);
   }
 
   value(at: Application, args: readonly Datum[]): Datum {
@@ -68,7 +67,7 @@ export class Operator {
 
   /** As a comparator: whether the first argument goes before the second. */
   precedes(at: Application, args: readonly Datum[]): Expr {
-    return this.apply(at, (m, invoke) => {
+    return this.apply({ ...at, exactDifferences: true }, (m, invoke) => {
       const result = invoke(args.map((arg) => m.thaw(arg)));
       if (result === undefined)
         throw new Unsupported('the comparator returns nothing', 'Return a boolean or a number.');
@@ -86,11 +85,13 @@ export class Operator {
   }
 
   apply<T>(
-    { b, types, element = int(0) }: Application,
+    { b, types, element = int(0), exactDifferences = false, isKernel = false }: Application,
     use: (m: Machine, invoke: (args: Value[], needed?: boolean) => Value) => T,
   ): T {
     const float = workingFloat([...types, ...this.captures.layouts.map((layout) => layout())]);
     const m = new Machine(b, float, this.what, { element, salt: this.salt });
+    m.exactDifferences = exactDifferences;
+    m.isKernel = isKernel;
     try {
       return use(m, (args, needed) => {
         const callee = this.callee(m);

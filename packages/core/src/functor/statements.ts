@@ -16,7 +16,8 @@ import { assign, assignedNames, type Env, enterBlock, type Target } from './bind
 import { condition, evaluate, operate } from './expressions.ts';
 import { branch, type Junction, region } from './flow.ts';
 import { loop } from './loops.ts';
-import { itemsOf, readElement } from './members.ts';
+import { walk } from './members.ts';
+import { readElement } from './stored-elements.ts';
 import { onlyClosesIterator } from './toolchains.ts';
 import { ArrayRef, Cell, type Value } from './values.ts';
 
@@ -168,9 +169,10 @@ function executeForOf(outer: Env, node: ForOfStatement, labels: Labels): void {
         execute(inner, node.body);
       });
     if (!(subject instanceof ArrayRef)) {
-      itemsOf(m, subject).forEach((_, i) => {
-        if (m.b.reachable) visit(itemsOf(m, subject)[i]);
-      });
+      for (const item of walk(m, subject)) {
+        visit(item);
+        if (!m.b.reachable) break;
+      }
       return;
     }
     const counter = new Cell();

@@ -15,6 +15,13 @@ const isText = (node: AnyNode | null | undefined) =>
     ? node.expressions.length === 0
     : node?.type === 'Literal' && typeof node.value === 'string';
 
+const STRINGS = /"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|`(?:\\.|[^`\\])*`/g;
+
+/** Whether a minifier chose this name: it is short, and the source has none of the spaces that people write. */
+function isMinifiedName({ source }: Env, name: string): boolean {
+  return name.length <= 3 && !/[,;=(){}] | [=(){}]/.test(source.text.replace(STRINGS, '""'));
+}
+
 /** Istanbul's `cov_x().s[3]++` or `cov_x().b[0][1]++`, whatever a minifier renames `cov_x` to. */
 export function isCoverageCounter(env: Env, { argument }: UpdateExpression): boolean {
   let node: AnyNode = argument;
@@ -22,9 +29,11 @@ export function isCoverageCounter(env: Env, { argument }: UpdateExpression): boo
   if (node === argument || node.type !== 'MemberExpression' || node.property.type !== 'Identifier') return false;
   const { object } = node;
   const isAccessor = object.type === 'CallExpression' && object.arguments.length === 0 && isFree(env, object.callee);
+  const counter = isAccessor ? object.callee : object;
   return (
     /^[sfb]$/.test(node.property.name) &&
-    (isAccessor || (object.type === 'Identifier' && object.name.startsWith('cov_')))
+    counter.type === 'Identifier' &&
+    (counter.name.startsWith('cov_') || (isAccessor && isMinifiedName(env, counter.name)))
   );
 }
 
@@ -38,7 +47,7 @@ export function onlyClosesIterator({ source }: Env, { finalizer }: TryStatement)
 }
 
 export function assignFields(m: Machine, [target, ...sources]: Value[]): Value {
-  for (const [name, value] of sources.flatMap((source) => fieldsOf(m, source))) setMember(m, target, name, value);
+  for (const source of sources) for (const [name, value] of fieldsOf(m, source)) setMember(m, target, name, value);
   return target;
 }
 
@@ -46,6 +55,8 @@ const first: Helper = (_, [value]) => value;
 const concatenate: Helper = (m, [head, tail]) => m.tuple([...itemsOf(m, head), ...itemsOf(m, tail)]);
 const copyTuple: Helper = (m, [tuple]) => m.tuple(itemsOf(m, tuple));
 const iterator: Helper = (m, [iterable]) => iterate(m, iterable);
+
+const typeOf: Helper = (_, [value]) => new Text([typeName(value)]);
 
 function withoutFields(m: Machine, [source, names]: Value[]): Value {
   const dropped = itemsOf(m, names).map((name) => toKey(m, name));
@@ -60,42 +71,48 @@ function defineField(m: Machine, [target, key, value]: Value[]): Value {
   return target;
 }
 
-/** The helpers of TypeScript, esbuild, SWC and Babel, by their names in lower case without underscores. */
+/** The helpers of TypeScript and esbuild start with two underscores, and those of Babel and SWC with one. */
 const HELPERS: Record<string, Helper> = {
-  assign: assignFields,
-  extends: assignFields,
-  objectspread: assignFields,
-  objectspreadprops: assignFields,
-  spreadvalues: assignFields,
-  spreadprops: assignFields,
-  rest: withoutFields,
-  objrest: withoutFields,
-  objectwithoutproperties: withoutFields,
-  objectwithoutpropertiesloose: withoutFields,
-  defineproperty: defineField,
-  read: first,
-  slicedtoarray: first,
-  toarray: first,
-  toconsumablearray: copyTuple,
-  spreadarray: concatenate,
-  values: iterator,
-  pow: (m, [base, exponent]) => operate(m, '**', base, exponent),
-  typeof: (_, [value]) => new Text([typeName(value)]),
+  __name: first,
+  __assign: assignFields,
+  __spreadValues: assignFields,
+  __spreadProps: assignFields,
+  _extends: assignFields,
+  _objectSpread: assignFields,
+  _objectSpreadProps: assignFields,
+  __rest: withoutFields,
+  __objRest: withoutFields,
+  _objectWithoutProperties: withoutFields,
+  _objectWithoutPropertiesLoose: withoutFields,
+  _defineProperty: defineField,
+  __read: first,
+  _slicedToArray: first,
+  _toArray: first,
+  _toConsumableArray: copyTuple,
+  __spreadArray: concatenate,
+  __values: iterator,
+  __pow: (m, [base, exponent]) => operate(m, '**', base, exponent),
+  _typeof: typeOf,
+  _typeOf: typeOf,
 };
 
 /**
  * Once a minifier has renamed a helper, only the form of the call is left. These are forms that compilers write and
- * people do not. Any other call of an outer function stays an error.
+ * people do not, and they only count in minified source. Any other call of an outer function stays an error.
  */
-function helperByForm(env: Env, { callee, arguments: args, start, end }: CallExpression): Helper | undefined {
-  if (!isFree(env, callee)) return undefined;
-  const [a, b, c] = args;
-  const held = a?.type === 'Identifier' ? env.scope.find(a.name) : undefined;
-  const value = held && env.m.state.get(held);
-  // `keepNames` wraps each inner function in `__name(f, "f")`.
-  if (args.length === 2 && isText(b) && (isFunctionNode(a) || value instanceof Closure)) return first;
+function helperByForm(
+  env: Env,
+  { callee, arguments: args, start, end }: CallExpression,
+  needed = true,
+): Helper | undefined {
   const { name } = callee as { name: string };
-  if (name.length > 3 || !a) return undefined;
+  const [a, b, c] = args;
+  if (!isFree(env, callee) || !a || !isMinifiedName(env, name)) return undefined;
+  const held = a.type === 'Identifier' ? env.scope.find(a.name) : undefined;
+  const value = held && env.m.state.get(held);
+  // `keepNames` wraps each inner function in `__name(f, "f")`. After a declaration, the result goes unused.
+  const isDeclared = !needed && value instanceof Closure && value.node.type === 'FunctionDeclaration';
+  if (args.length === 2 && isText(b) && (isFunctionNode(a) || isDeclared)) return first;
 
   const inner = a.type === 'CallExpression' ? helperByForm(env, a) : undefined;
   if (
@@ -127,14 +144,13 @@ function helperByForm(env: Env, { callee, arguments: args, start, end }: CallExp
 }
 
 /** The stand-in for a call to a helper that lives outside the function. */
-export function toolchainHelper(env: Env, call: CallExpression): Value {
+export function toolchainHelper(env: Env, call: CallExpression, needed: boolean): Value {
   const bare = call.callee.type === 'SequenceExpression' ? (call.callee.expressions.at(-1) as AnyNode) : call.callee;
   const isImported = bare.type === 'MemberExpression' && !bare.computed && isFree(env, bare.object);
   if (!isImported && !isFree(env, bare)) return undefined;
   const { name } = (isImported ? bare.property : bare) as { name: string };
-  const key = name.replace(/_|\$?\d+$/g, '').toLowerCase();
-  const isHelperName =
-    name.startsWith('__') || (name.startsWith('_') && !['assign', 'rest', 'read', 'pow', 'values'].includes(key));
-  const helper = isHelperName && Object.hasOwn(HELPERS, key) ? HELPERS[key] : helperByForm(env, call);
+  // SWC writes Babel's names in snake case, and bundlers number the copies of a helper.
+  const key = name.replace(/\$?\d+$/, '').replace(/([a-z])_([a-z])/g, (_, last, next) => last + next.toUpperCase());
+  const helper = Object.hasOwn(HELPERS, key) ? HELPERS[key] : helperByForm(env, call, needed);
   return helper && new Builtin(name, helper);
 }

@@ -9,6 +9,17 @@ import type { Source } from './source.ts';
 
 /** A variable, or a field of an object. The machine's state holds its value. */
 export class Cell {
+  /** For a field that an assignment added, and which therefore only exists where the state has it. */
+  addedTo?: Obj;
+  /** For a field of an array's element, the value that was loaded. */
+  loaded?: Value;
+  /**
+   * Set if a capture's factory made the cell, and tells how the functor first used it. Each element starts from the
+   * factory's state, so a cell that is read first must not be assigned.
+   */
+  firstUse?: 'none' | 'read' | 'assigned' | undefined;
+  isParameter = false;
+
   constructor(readonly constant = false) {}
 }
 
@@ -24,16 +35,38 @@ export class Scope {
 /** The fixed members of a library object, such as a random engine. */
 export type Methods = Readonly<Record<string, Builtin | Num>>;
 
-/** A mutable array or object with fixed fields. */
+/** Field names, from the outside in. */
+export type Path = readonly string[];
+
+/** Where an object lies: at `path` in an element of an array. */
+export interface Home {
+  readonly object: Obj;
+  readonly array: ArrayRef;
+  readonly path: Path;
+  /** Holds the element's position, which is negative if the object is not in the array. */
+  readonly position: Cell;
+  /** Holds the position that it was last copied to. It moves there if its own is overwritten. */
+  readonly copy: Cell;
+}
+
+/** A mutable tuple or struct. */
 export class Obj {
   readonly fields = new Map<string, Cell>();
   /** Where control flow merges, different objects become one copy. These links find what a write makes stale. */
   readonly sources: Obj[] = [];
   readonly copies: Obj[] = [];
-  /** Runs a change and stores it in the array that this element came from. */
-  writeThrough?: (change: () => void) => void;
+  /** One for each array that it may have been read from. */
+  readonly homes: Home[] = [];
+  /** Whether it was read from an array on every path. */
+  isStored = false;
+  /** The name under which it was captured. It is then read-only. */
+  capturedAs: string | undefined;
+  /** The getters and methods of a captured instance. */
+  inherited?: ReadonlyMap<string, Cell>;
 
+  /** Objects are numbered in the order of their creation. */
   constructor(
+    readonly id: number,
     readonly isTuple: boolean,
     readonly methods?: Methods,
   ) {}
@@ -81,6 +114,12 @@ export class Poison {
 
 export type Value = Leaf | Obj | Closure | Builtin | ArrayRef | Text | undefined | null;
 export type State = Map<Cell, Value | Poison>;
+
+/** One path into a merge. */
+export interface Arrival {
+  readonly state: State;
+  readonly value: Value | Poison;
+}
 
 export const stringError = (): Unsupported =>
   new Unsupported(

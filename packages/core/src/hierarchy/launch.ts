@@ -58,7 +58,7 @@ function launchKernel(c: Call, hierarchy: Hierarchy, kernel: unknown): void {
       const lowered = lower(['i32', 'i32', 'i32', 'i32', 'i32'], (b, [blockRank, ...thread]) => {
         const position = new Position(block, gridExtents, clusterExtents, blockRank, thread);
         const element = position.of('thread', 'grid').rank.int();
-        operator.apply({ b, types: [], element }, (_, invoke) =>
+        operator.apply({ b, types: [], element, isKernel: true }, (_, invoke) =>
           invoke([threadObject(hierarchy, position, memory)], false),
         );
       });

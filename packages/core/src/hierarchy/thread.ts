@@ -4,6 +4,8 @@ import type { ArrayOf, ElementType, NumericType, ValueOf } from '../elements/typ
 import { Unsupported } from '../errors.ts';
 import type { CapturedArray } from '../functor/capture.ts';
 import type { Machine } from '../functor/machine.ts';
+import { fieldsOf } from '../functor/members.ts';
+import { refreshElements } from '../functor/stored-elements.ts';
 import { Builtin, Obj, Text, type Value } from '../functor/values.ts';
 import type { Expr } from '../ir/expr.ts';
 import type { Num } from '../values/num.ts';
@@ -52,7 +54,7 @@ const SHUFFLES: Record<string, LaneRule> = {
 /** Text and objects of text, as JavaScript values. */
 function literalOf(m: Machine, value: Value): unknown {
   if (value instanceof Obj) {
-    const entries = m.entries(value).map(([name, field]) => [name, literalOf(m, field)]);
+    const entries = fieldsOf(m, value).map(([name, field]) => [name, literalOf(m, field)]);
     return value.isTuple ? entries.map(([, field]) => field) : Object.fromEntries(entries);
   }
   if (value === undefined || (value instanceof Text && value.literal !== undefined)) return value?.literal;
@@ -115,7 +117,12 @@ export function threadObject(hierarchy: Hierarchy, position: Position, memory: B
         located(() => parseType('shared: type', literalOf(m, type))),
         m.num(length),
       ),
-    sync: (m) => void barrier(m.b, m.position),
+    sync(m) {
+      barrier(m.b, m.position);
+      // No thread may store again until all have read what the others wrote.
+      if (refreshElements(m)) barrier(m.b, m.position);
+      return undefined;
+    },
   };
   return new Builtin('the thread', undefined, (_, name) =>
     Object.hasOwn(methods, name) ? new Builtin(name, methods[name]) : undefined,

@@ -150,10 +150,72 @@ export class Builder {
   }
 
   /** Copies a fragment's body here, and gives its results. */
-  inline(fragment: Fragment, args: readonly Expr[]): Expr[] {
-    const known = new Map(fragment.params.map((param, i) => [param, args[i]]));
-    this.append(cloneBody(fragment.body, known, new Map()));
-    return fragment.results.map((result) => substitute(result, known));
+  inline(fragment: Fragment, args: readonly Expr[], rewrite?: Rewrite): Expr[] {
+    return new Copier(new Map(), rewrite).run(this, fragment, args);
+  }
+}
+
+/** Changes statements as they are copied. */
+export interface Rewrite {
+  /** Emits what stands for `original`. `copier.copy` emits it as it is. */
+  statement(b: Builder, original: Statement, copier: Copier): void;
+  /** Runs around the copying of each nested list. */
+  list?(copyList: () => void): void;
+}
+
+/** Copies statements, with fresh temps for their outputs. */
+export class Copier {
+  private readonly blocks = new Map<Block, Block>();
+  /** Memoises `value` until a temp is bound anew. */
+  private values: Map<Expr, Expr>;
+
+  constructor(
+    private readonly temps: Map<Expr, Expr>,
+    private readonly rewrite?: Rewrite,
+  ) {
+    this.values = new Map(temps);
+  }
+
+  /** An expression of the original, in terms of the copy. */
+  readonly value = (expr: Expr): Expr => substitute(expr, this.values);
+
+  /** From here on, a temp of the original stands for `value`. */
+  bind(original: Expr, value: Expr): void {
+    if (this.temps.has(original)) this.values = new Map(this.temps);
+    this.temps.set(original, value);
+    this.values.set(original, value);
+  }
+
+  run(b: Builder, { params, body, results }: Fragment, args: readonly Expr[]): Expr[] {
+    for (const [k, param] of params.entries()) this.bind(param, args[k]);
+    this.list(b, body);
+    return results.map(this.value);
+  }
+
+  /** Inlines a fragment that also uses temps of the original. */
+  inline(b: Builder, fragment: Fragment, args: readonly Expr[]): Expr[] {
+    return new Copier(new Map(this.temps)).run(b, fragment, args);
+  }
+
+  copy(b: Builder, statement: Statement): void {
+    const inputs = statement.inputs.map(this.value);
+    const outputs = statement.outputs.map(({ type }) => temp(type));
+    for (const [k, output] of outputs.entries()) this.bind(statement.outputs[k], output);
+    const copy = { ...statement, inputs, outputs };
+    const nested = (body: readonly Statement[]) =>
+      b.nested(() => (this.rewrite?.list ? this.rewrite.list(() => this.list(b, body)) : this.list(b, body)));
+    if (copy.kind === 'block') this.blocks.set(statement as Block, copy);
+    if (copy.kind === 'if') [copy.yes, copy.no] = [nested(copy.yes), nested(copy.no)];
+    if ('body' in copy) copy.body = nested(copy.body);
+    if (copy.kind === 'loop') copy.next = copy.next.map(this.value);
+    b.statements.push(copy.kind === 'jump' ? { ...copy, target: this.blocks.get(copy.target) as Block } : copy);
+  }
+
+  private list(b: Builder, body: readonly Statement[]): void {
+    for (const statement of body) {
+      if (this.rewrite) this.rewrite.statement(b, statement, this);
+      else this.copy(b, statement);
+    }
   }
 }
 
@@ -188,22 +250,4 @@ function foldToSelects(body: readonly Statement[], jumps: readonly Jump[], after
     } else return undefined;
   }
   return rest;
-}
-
-function cloneBody(body: readonly Statement[], known: Map<Expr, Expr>, blocks: Map<Block, Block>): Statement[] {
-  return body.map((statement) => {
-    const inputs = statement.inputs.map((input) => substitute(input, known));
-    const outputs = statement.outputs.map((output) => {
-      known.set(output, temp(output.type));
-      return known.get(output) as Expr;
-    });
-    const copy = { ...statement, inputs, outputs };
-    if (copy.kind === 'block') blocks.set(statement as Block, copy);
-    if (copy.kind === 'jump') return { ...copy, target: blocks.get(copy.target) as Block };
-    if (copy.kind === 'if')
-      return { ...copy, yes: cloneBody(copy.yes, known, blocks), no: cloneBody(copy.no, known, blocks) };
-    if ('body' in copy) copy.body = cloneBody(copy.body, known, blocks);
-    if (copy.kind === 'loop') copy.next = copy.next.map((next) => substitute(next, known));
-    return copy;
-  });
 }

@@ -37,8 +37,8 @@ export type Op =
 /** How a value passed at the call becomes a scalar. */
 export interface Argument {
   readonly slot: number;
-  /** `single` rounds a fraction to f32 and leaves an integer whole. The tests give booleans. */
-  readonly encoding: 'value' | 'single' | 'isInt32' | 'isPositiveInt32';
+  /** `nonZero` is a value that is known not to be zero. The tests give booleans. */
+  readonly encoding: 'value' | 'nonZero' | 'isInt32' | 'isPositiveInt32';
 }
 
 export type Operand = Expr | Scalar;

@@ -72,6 +72,14 @@ export function childrenOf(statement: Statement): Statement[][] {
   return statement.kind === 'if' ? [statement.yes, statement.no] : 'body' in statement ? [statement.body] : [];
 }
 
+/** The expressions that a statement itself reads. */
+export const operandsOf = (statement: Statement): Expr[] =>
+  statement.kind === 'loop' ? [...statement.inputs, ...statement.next] : statement.inputs;
+
+/** Whether a statement is an access of this kind to a column of the call. */
+export const touches = (statement: Statement, kind: 'load' | 'store' | 'atomic', slot: number): boolean =>
+  statement.kind === kind && statement.buffer.space === 'call' && statement.buffer.slot === slot;
+
 /** Every statement at any depth, parents first. */
 export function allStatements(body: readonly Statement[], into: Statement[] = []): Statement[] {
   for (const statement of body) {

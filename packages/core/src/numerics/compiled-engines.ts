@@ -1,7 +1,7 @@
 /** The random engines that run inside functors. Each is an object with a `state`, of which every element has its own copy. */
 import type { Machine } from '../functor/machine.ts';
 import { getMember, setMember } from '../functor/members.ts';
-import { Builtin, type Methods, type Value } from '../functor/values.ts';
+import { Builtin, type Methods, Obj, type Poison, type Value } from '../functor/values.ts';
 import { constant, type Expr } from '../ir/expr.ts';
 import { toRegister } from '../values/datum.ts';
 import { Num, UINT32_MAX } from '../values/num.ts';
@@ -19,6 +19,16 @@ interface Recipe {
   start(seed: Expr): Expr[];
   step(state: Expr[]): Expr[];
   skip?(m: Machine, state: Expr[], count: Expr): Expr[];
+}
+
+/** An engine that skips a different count in each element is meant to be that element's own copy. */
+function makePrivate(m: Machine, value: Value | Poison): void {
+  if (!(value instanceof Obj)) return;
+  value.capturedAs = undefined;
+  for (const cell of value.fields.values()) {
+    cell.firstUse = undefined;
+    makePrivate(m, m.state.get(cell));
+  }
 }
 
 function engineFrom({ range, fields, start, step, skip }: Recipe): CompiledEngine {
@@ -57,6 +67,7 @@ function engineFrom({ range, fields, start, step, skip }: Recipe): CompiledEngin
     discard: new Builtin('discard', (m, [n], self) => {
       m.num(n).wantInteger();
       const count = toRegister('i64', m.leaf(n));
+      if (count.newest > 0) makePrivate(m, self);
       m.b.require(count.ge(0), `${m.what} passed discard() a negative count`);
       setMember(m, self, 'state', wrap(m, (skip ?? stepByStep)(m, read(m, self), count.to('u64'))));
       return undefined;

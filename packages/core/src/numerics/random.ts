@@ -4,7 +4,7 @@ import { CAPTURE, type Capture } from '../functor/capture.ts';
 import { METHODS } from '../functor/captured.ts';
 import { namespaceOf, withBuiltin } from '../functor/intrinsics.ts';
 import type { Machine } from '../functor/machine.ts';
-import { getMember } from '../functor/members.ts';
+import { getMember, itemsOf } from '../functor/members.ts';
 import { Builtin, type Value } from '../functor/values.ts';
 import { Num } from '../values/num.ts';
 import { type Algebra, compiled, PLAIN } from './algebra.ts';
@@ -92,8 +92,10 @@ function distribution(
   formula: Formula,
 ) {
   const withParameters = (m: Machine, given: Value[]) => {
-    const parameters = defaults.map((value, k) => m.num(given[k] ?? m.number(value)));
-    return new Builtin(name, (_, [source]) => compiledDraw(m, formula, name === 'uniformInt', source, parameters));
+    // They are kept in the machine's state, so that they follow the distribution out of a loop or a branch.
+    const kept = m.tuple(defaults.map((value, k) => m.num(given[k] ?? m.number(value))));
+    const parameters = () => itemsOf(m, kept) as Num[];
+    return new Builtin(name, (_, [source]) => compiledDraw(m, formula, name === 'uniformInt', source, parameters()));
   };
   // A distribution that plain code made can be captured, and then takes its parameters along.
   const factory = withBuiltin(

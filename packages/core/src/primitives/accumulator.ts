@@ -1,16 +1,18 @@
 /** Chooses the scalars that a fold carries, so that nothing is lost and nothing unused is computed. */
 import { formatType, type Layout } from '../elements/layout.ts';
 import { SCALARS } from '../elements/scalars.ts';
-import { bindValue } from '../functor/captured.ts';
-import { type NamedFunctor, Operator, workingFloat } from '../functor/operator.ts';
+import { type BoundValue, bindValue } from '../functor/captured.ts';
+import { type NamedFunctor, Operator } from '../functor/operator.ts';
 import { plus } from '../functor/ready-made.ts';
-import { type Expr, type FloatType, type Type, temp, tempsOf } from '../ir/expr.ts';
+import { type Expr, type Type, temp, tempsOf } from '../ir/expr.ts';
 import { prune } from '../ir/prune.ts';
-import { allStatements, type Fragment } from '../ir/statement.ts';
+import { allStatements, type Fragment, operandsOf } from '../ir/statement.ts';
 import { isInteger } from '../math/floats.ts';
 import type { Binder } from '../runtime/binder.ts';
 import { Lowering, lower, MAX_LENGTH } from '../runtime/lowering.ts';
+import { workingFloat } from '../runtime/working-float.ts';
 import type { Access, Source } from '../sequences/source.ts';
+import { EXACT_BITS } from '../values/big.ts';
 import {
   alignItems,
   Big,
@@ -30,7 +32,9 @@ import {
   zipLeaves,
 } from '../values/datum.ts';
 import { Num, UINT32_MAX, within } from '../values/num.ts';
+import { wholeNumberAsBig } from '../values/operators.ts';
 import { commonShape, rebuild, type Shape, shapeKey, widen } from '../values/shape.ts';
+import { exactTotal, upperHalf } from './long-sums.ts';
 import type { Fold } from './primitive.ts';
 
 export interface FoldOptions {
@@ -64,9 +68,11 @@ export class Accumulator {
   private readonly input: Access;
   private readonly op: Operator;
   private readonly what: string;
-  private readonly init?: (b: Lowering, float: FloatType) => Datum;
+  private readonly init?: BoundValue;
   private readonly declared: Layout | undefined;
   private types: readonly Layout[] = [];
+  /** The leaves of a value that `op` adds. */
+  private added: readonly boolean[] = [];
 
   constructor(binder: Binder, values: Source, length: number, { op, init, accumulator }: FoldOptions) {
     this.what = binder.call?.name ?? '';
@@ -85,26 +91,54 @@ export class Accumulator {
     return this.settle(this.op.value({ b, types: this.types }, [earlier, later]));
   }
 
+  /** `init`, or zero, combined with a total. An integer sum stays exact, however large either is. */
+  afterStart(b: Lowering, total: Datum): Datum {
+    const start = this.start(b, total);
+    const promoted = zipLeaves(total, start, (leaf, first) =>
+      first instanceof Big && leaf instanceof Num ? new Big(toRegister('i64', leaf)) : leaf,
+    );
+    const exactDifferences = this.added.includes(true) && leavesOf(promoted).some((leaf) => leaf instanceof Big);
+    const widened = mapLeaves(start, (leaf) =>
+      exactDifferences && leaf instanceof Big && !leaf.facts.high ? new Big(leaf.expr, { high: leaf.high }) : leaf,
+    );
+    return this.settle(this.op.value({ b, types: this.types, exactDifferences }, [widened, promoted]));
+  }
+
   /** `init`, or zero, as a value of the same kinds as `like`. */
   start(b: Lowering, like: Datum): Datum {
     if (!this.init) return zeroLike(like);
-    const init = this.init(b, workingFloat(this.types));
+    const init = this.init(b);
     if (!sameFields(like, init)) {
       throw new TypeError(
         `${this.what}: init must have the fields of ${formatType(layoutOf(like))}, got ${formatType(layoutOf(init))}`,
       );
     }
-    return zipLeaves(like, init, (model, leaf) => {
-      if (!(model instanceof Big)) return leaf instanceof Big ? toNumber(leaf) : leaf;
-      if (leaf instanceof Num && !leaf.isInteger)
-        b.require(isInteger(leaf.f64()), `${this.what}: init must be an integer to add to bigints`);
-      return leaf instanceof Big ? leaf : new Big(toRegister(model.expr.type, leaf));
-    });
+    let k = 0;
+    return zipLeaves(like, init, (model, leaf) => this.startLeaf(b, model, leaf, this.added[k++]));
+  }
+
+  private startLeaf(b: Lowering, model: Leaf, init: Leaf, isSum: boolean): Leaf {
+    if (!(init instanceof Big)) {
+      if (!(model instanceof Big)) return init;
+      const number = toNumber(init);
+      if (!number.isInteger)
+        b.require(isInteger(number.f64()), `${this.what}: init must be an integer to add to bigints`);
+      return this.startLeaf(b, model, wholeNumberAsBig(number), isSum);
+    }
+    const { high, isSafe } = init.facts;
+    if (!(model instanceof Big)) {
+      if (isSafe) return Num.integer(init.expr, [-(2 ** 53), 2 ** 53]);
+      // A number cannot hold the total of integers and such a bigint, so that is a bigint too.
+      if (!isSum || !toNumber(model).isInteger) return toNumber(init);
+    }
+    if (high && isSum)
+      b.require(high.abs().lt(1n << (EXACT_BITS - 64n)), `${this.what}: init must be below 2^${EXACT_BITS}`);
+    return init;
   }
 
   /** The total with `init` in front, if there is one. */
   withInit(b: Lowering, total: Datum): Datum {
-    return this.init ? this.combine(b, this.start(b, total), total) : total;
+    return this.init ? this.afterStart(b, total) : total;
   }
 
   /** Lowers the fold. `use` emits what will become of a total, which tells how much of it is needed. */
@@ -168,8 +202,22 @@ export class Accumulator {
     const [earlier, later] = [leavesOf(model), leavesOf(twin)];
     const combining = new Lowering();
     const combined = inOrder(this.combine(combining, model, twin));
+    this.added = earlier.map((leaf, k) => {
+      const [result, a, b] = [combined[k], leaf, later[k]].map((each) =>
+        each instanceof Num ? each.f64() : each.expr,
+      );
+      return result.type === a.type && a.type !== 'bool' && isSum(result, a, b);
+    });
+    // A sum of bigints is tried with a high word, to see whether anything needs it.
+    const highs = earlier.map((leaf, k) => (leaf instanceof Big && this.added[k] ? temp('i64') : undefined));
+    const withLeaves = (f: (leaf: Leaf, k: number) => Leaf) => {
+      let k = 0;
+      return mapLeaves(model, (leaf) => f(leaf, k++));
+    };
     const using = new Lowering();
-    const used = use(using, model) ?? [];
+    const probe = withLeaves((leaf, k) => (leaf instanceof Big ? new Big(leaf.expr, { high: highs[k] }) : leaf));
+    const used = liveTemps(using, use(using, probe) ?? []);
+    const long = [...highs.keys()].filter((k) => used.includes(highs[k] as Expr));
 
     // An integer that can outgrow 32 bits is carried as its low word, unless something needs all of it.
     const isLong = (leaf: Leaf): leaf is Num => leaf instanceof Num && leaf.isInteger && !leaf.isSmall;
@@ -179,7 +227,7 @@ export class Accumulator {
     for (let size = -1; size < whole.size; ) {
       size = whole.size;
       const results = combined.map((leaf, k) => toRegister(typeOf(earlier[k], k), leaf));
-      const needed = new Set([liveTemps(using, used), liveTemps(combining, results)].flat());
+      const needed = new Set([used, liveTemps(combining, results)].flat());
       earlier.forEach((leaf, k) => {
         if (isLong(leaf) && [leaf, later[k] as Num].some((side) => needed.has(side.f64()))) whole.add(k);
       });
@@ -187,11 +235,12 @@ export class Accumulator {
 
     const terms = inOrder(element).map(toNumber);
     const isExactSum = (k: number) =>
-      terms[k].isInteger &&
-      within(terms[k].range, -UINT32_MAX, UINT32_MAX) &&
-      isSum(toNumber(combined[k]).f64(), (earlier[k] as Num).f64(), (later[k] as Num).f64());
-    const sums = new Set([...whole].filter(isExactSum));
-    const types = earlier.map((leaf, k) => (sums.has(k) ? 'i64' : typeOf(leaf, k)));
+      this.added[k] && terms[k].isInteger && within(terms[k].range, -UINT32_MAX, UINT32_MAX);
+    const sums = new Set([...[...whole].filter(isExactSum), ...long.map((_, n) => earlier.length + n)]);
+    const types = [
+      ...earlier.map((leaf, k) => (sums.has(k) ? 'i64' : typeOf(leaf, k))),
+      ...long.map(() => 'i64' as const),
+    ];
     const unpackLeaf = (leaf: Leaf, scalar: Expr, k: number): Leaf => {
       if (!(leaf instanceof Num)) return leaf instanceof Big ? new Big(scalar) : new Bool(scalar);
       if (sums.has(k))
@@ -207,21 +256,31 @@ export class Accumulator {
     return {
       types,
       sums,
-      pack: (value) => inOrder(value).map((leaf, k) => toRegister(types[k], leaf)),
-      unpack(scalars) {
-        let k = -1;
-        return mapLeaves(model, (leaf) => unpackLeaf(leaf, scalars[++k], k));
+      pack(value) {
+        const leaves = inOrder(value);
+        return [
+          ...leaves.map((leaf, k) => toRegister(types[k], leaf)),
+          ...long.map((k) => upperHalf(leaves[k] as Big)),
+        ];
       },
+      unpack: (scalars) =>
+        withLeaves((leaf, k) =>
+          long.includes(k)
+            ? exactTotal(scalars[k], scalars[earlier.length + long.indexOf(k)])
+            : unpackLeaf(leaf, scalars[k], k),
+        ),
     };
   }
 }
 
 const sample = (shape: Shape): Datum => rebuild(shape, temp, true);
 
-/** Booleans that are added count as 0 and 1 from the start. */
+/** Booleans that are added count as 0 and 1 from the start, and a bigint is carried in one word. */
 function unmixed(shape: Shape): Shape {
   if (shape.sort === 'group') return { ...shape, items: shape.items.map(unmixed) };
-  return shape.sort === 'number' ? { sort: 'number', facts: { ...shape.facts, mixed: false, guesses: [] } } : shape;
+  return shape.sort === 'number'
+    ? { sort: 'number', facts: { ...shape.facts, mixed: false, guesses: [] } }
+    : { sort: shape.sort };
 }
 
 function sameFields(a: Datum, b: Datum): boolean {
@@ -231,8 +290,5 @@ function sameFields(a: Datum, b: Datum): boolean {
 
 function liveTemps({ statements }: Lowering, results: Fragment['results']): Expr[] {
   const { body } = prune({ params: [], body: statements, results });
-  return tempsOf([
-    ...results,
-    ...allStatements(body).flatMap((each) => (each.kind === 'loop' ? [...each.inputs, ...each.next] : each.inputs)),
-  ]);
+  return tempsOf([...results, ...allStatements(body).flatMap(operandsOf)]);
 }

@@ -1,10 +1,12 @@
 /** Element-wise work. */
 
 import type { Layout } from '../elements/layout.ts';
-import type { Expr } from '../ir/expr.ts';
+import { compiling, type Expr } from '../ir/expr.ts';
+import { allStatements } from '../ir/statement.ts';
 import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
 import { type Lowering, lower } from '../runtime/lowering.ts';
+import { RecentCache } from '../runtime/recent-cache.ts';
 import { repeated } from '../sequences/iterators/constant.ts';
 import { temporary } from '../sequences/memory.ts';
 import { type Source, windowOf } from '../sequences/source.ts';
@@ -32,6 +34,20 @@ export function copyOf(c: Call, source: Source, layout = source.layout()): Retur
   const copy = temporary(c, layout, source.length);
   copyElements(c, source.length, source, copy);
   return copy;
+}
+
+const writers = new RecentCache<boolean>(512);
+
+/** For a primitive that reads each element more than once: a copy, if reading runs a functor that writes an array. */
+export function readOnce(c: Call, source: Source): Source {
+  const binder = c.binder();
+  const access = source.bind(binder, 0, source.length);
+  const writes = () =>
+    allStatements(lower(['own'], (b, [i]) => void access.read(b, i)).body).some(
+      ({ kind }) => kind === 'store' || kind === 'atomic',
+    );
+  const isWriter = binder.capturesArrays && (writers.get(binder.key) ?? writers.set(binder.key, compiling(writes)));
+  return isWriter ? copyOf(c, source) : source;
 }
 
 /** Scratch zeros. */

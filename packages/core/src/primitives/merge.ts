@@ -1,9 +1,10 @@
 import { formatType, type Layout } from '../elements/layout.ts';
-import { type NamedFunctor, Operator, workingFloat } from '../functor/operator.ts';
+import { type NamedFunctor, Operator } from '../functor/operator.ts';
 import { temp } from '../ir/expr.ts';
 import type { Eventual } from '../runtime/backend.ts';
 import type { Call } from '../runtime/call.ts';
 import { lower } from '../runtime/lowering.ts';
+import { workingFloat } from '../runtime/working-float.ts';
 import type { Access, Source } from '../sequences/source.ts';
 import { fromRegisters, layoutOf, toRegisters } from '../values/datum.ts';
 import { commonShape, rebuild } from '../values/shape.ts';

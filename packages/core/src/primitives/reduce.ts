@@ -6,7 +6,7 @@ import type { Call } from '../runtime/call.ts';
 import { type Lowering, lower } from '../runtime/lowering.ts';
 import { repeated } from '../sequences/iterators/constant.ts';
 import type { Source } from '../sequences/source.ts';
-import { type Datum, layoutOf, toRegisters } from '../values/datum.ts';
+import { Big, type Datum, layoutOf, leavesFor, toRegisters } from '../values/datum.ts';
 import { Accumulator, type FoldOptions } from './accumulator.ts';
 import { copyElements } from './for-each.ts';
 
@@ -22,7 +22,9 @@ function run(c: Call, values: Source, options: FoldOptions, out?: Source) {
         const value = accumulator.withInit(b, total);
         if (output) return output.write(b, int(0), value);
         result ??= layoutOf(value);
-        return toRegisters(c.name, result, value);
+        // The high words of the bigints follow, as a total may not fit its type.
+        const highs = leavesFor(c.name, result, value).flatMap((leaf) => (leaf instanceof Big ? leaf.high : []));
+        return [...toRegisters(c.name, result, value), ...highs];
       };
       const { types, unpack, ...fold } = accumulator.lower(output?.layout(), finish);
       result = undefined;
@@ -57,8 +59,13 @@ export function reduceToValue<T>(c: Call, values: Source, options: FoldOptions):
   const layout = c.result as Layout;
   if (values.length === 0) return totalOfNothing(c, layout, options) as T;
   return whenReady(scalars, (results) => {
-    let k = 0;
-    return buildValue(layout, () => results[k++]) as T;
+    let [k, high] = [0, layout.leaves.length];
+    return buildValue(layout, (type) => {
+      const low = results[k++];
+      return type === 'i64' || type === 'u64'
+        ? ((results[high++] as bigint) << 64n) + BigInt.asUintN(64, low as bigint)
+        : low;
+    }) as T;
   });
 }
 

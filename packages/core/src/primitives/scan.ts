@@ -26,9 +26,7 @@ export function scan(
     return () => {
       const isPlainSum = !accumulator.hasInit && (options.op?.functor ?? plus) === plus;
       const afterStart = (b: Lowering, prefix: Datum) =>
-        mode === 'inclusive' || isPlainSum
-          ? accumulator.withInit(b, prefix)
-          : accumulator.combine(b, accumulator.start(b, prefix), prefix);
+        mode === 'inclusive' || isPlainSum ? accumulator.withInit(b, prefix) : accumulator.afterStart(b, prefix);
       // The first result rounds like those after it.
       const start = (b: Lowering, prefix: Datum) => {
         const value = accumulator.start(b, prefix);

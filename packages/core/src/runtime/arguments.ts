@@ -29,8 +29,7 @@ export class ArgumentLayout {
     for (const { slot, encoding, type, word } of this.entries) {
       const at = byteOffset + 4 * word;
       const value = scalars[slot] as number;
-      if (type === 'f64')
-        view.setFloat64(at, encoding === 'single' && !Number.isInteger(value) ? Math.fround(value) : value, true);
+      if (type === 'f64') view.setFloat64(at, value, true);
       else if (type === 'f32') view.setFloat32(at, value, true);
       else if (isWide(type)) view.setBigInt64(at, forArray(type, value) as bigint, true);
       else if (type !== 'bool') view.setInt32(at, value, true);

@@ -32,6 +32,8 @@ export interface Usage {
   reach: 'own' | 'previous' | 'rank' | 'any';
   /** Every position within reach gets stored, and none is read, so the old contents do not matter. */
   replaced: boolean;
+  /** Several elements may accumulate into one place, and no update must be lost. */
+  contended: boolean;
 }
 
 /** One run of a program. Inputs that an output would overwrite have already been copied aside. */

@@ -10,6 +10,7 @@ import type { Address, Column } from './backend.ts';
 import type { Call } from './call.ts';
 import { emptyKey, type Token } from './key-tree.ts';
 import { MAX_LENGTH } from './lowering.ts';
+import { currentWorkingFloat } from './working-float.ts';
 
 /** The scalars that hold the call's random seed. */
 export const SEED_SLOTS = [0, 1] as const;
@@ -20,6 +21,8 @@ export class Binder {
   /** The argument being bound. */
   argument = '';
   functors = 0;
+  /** Whether a functor has captured a sequence, which it could write. */
+  capturesArrays = false;
   private node = emptyKey();
 
   /** Without a call, the walk only serves to infer a type. */
@@ -27,7 +30,7 @@ export class Binder {
     readonly call: Call | undefined,
     kind: string,
   ) {
-    this.mark(call?.name).mark(kind);
+    this.mark(currentWorkingFloat()).mark(call?.name).mark(kind);
     this.scalars = call ? [call.seed[0], call.seed[1]] : [0, 0];
   }
 

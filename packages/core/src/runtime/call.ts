@@ -11,6 +11,7 @@ import { MAX_LENGTH } from './lowering.ts';
 import type { Policy, Result } from './policy.ts';
 import { StandIn } from './stand-in.ts';
 import { analyzeUsage } from './usage.ts';
+import { setWorkingFloat } from './working-float.ts';
 
 export interface Sizes {
   readonly length: number;
@@ -134,6 +135,7 @@ export class Call {
   /** Runs the algorithm's body. A queued backend gets a promise, also for a bad call. */
   perform<T>(body: (c: Call) => Eventual<T>): Eventual<T> {
     let value: Eventual<T>;
+    const outerFloat = setWorkingFloat(this.settings.workingFloat ?? 'auto');
     try {
       this.backend.checkUsable();
       value = body(this);
@@ -144,6 +146,7 @@ export class Call {
       }
       value = Promise.reject(error);
     } finally {
+      setWorkingFloat(outerFloat);
       // Work already queued keeps its memory: whoever gets it next is queued behind.
       if (this.scratch) for (const region of this.scratch) this.backend.release(region);
     }

@@ -1,9 +1,10 @@
 /** What core keeps for each backend, and the part of a policy that only core sees. */
 import type { Layout } from '../elements/layout.ts';
-import { describe } from '../errors.ts';
+import { checkOptions, describe } from '../errors.ts';
 import type { Backend, Program, Usage } from './backend.ts';
 import { SELF } from './proxies.ts';
 import { RecentCache } from './recent-cache.ts';
+import { parseWorkingFloat, type WorkingFloat } from './working-float.ts';
 
 /** How many compiled programs each backend keeps. */
 const MAX_PROGRAMS = 512;
@@ -28,6 +29,29 @@ export interface Settings {
   readonly engine: Engine;
   readonly threads: number;
   readonly seed?: Seed | undefined;
+  readonly workingFloat?: WorkingFloat | undefined;
+}
+
+/** The options of `with` that every policy takes. */
+export interface PolicyOptions {
+  /** Makes `Math.random()` in functors, and shuffles, repeat. */
+  readonly seed?: number | bigint | undefined;
+  /** `'f64'` makes every functor and sum compute exactly as JavaScript does. `'auto'` uses f32 on f32 data. */
+  readonly workingFloat?: 'auto' | 'f64' | undefined;
+}
+
+/** `old`, changed by the options of `with`. `others` names the options that the backend reads itself. */
+export function withOptions(
+  old: Settings,
+  options: PolicyOptions | undefined,
+  others: readonly string[] = [],
+): Settings {
+  checkOptions('with', options, [...others, 'seed', 'workingFloat']);
+  return {
+    ...old,
+    seed: parseSeed('with: seed', options?.seed) ?? old.seed,
+    workingFloat: parseWorkingFloat('with: workingFloat', options?.workingFloat) ?? old.workingFloat,
+  };
 }
 
 export const SETTINGS: unique symbol = Symbol('settings');

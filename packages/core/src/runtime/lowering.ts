@@ -1,6 +1,6 @@
 /** Builds fragments from functors and iterators, with a second version for when captured numbers are integers. */
 import { Builder } from '../ir/builder.ts';
-import { argument, bool, type Expr, type FloatType, type Type, temp } from '../ir/expr.ts';
+import { argument, bool, type Expr, type Type, temp } from '../ir/expr.ts';
 import { prune } from '../ir/prune.ts';
 import type { Fragment } from '../ir/statement.ts';
 import { type Guess, INT32_MAX, INT32_MIN, Num } from '../values/num.ts';
@@ -18,7 +18,7 @@ export class Lowering extends Builder {
   }
 
   /** A number passed at the call. Any value must work without a new compilation. */
-  passedNumber(slot: number, working: FloatType): Num {
+  passedNumber(slot: number): Num {
     const assumed = this.assumed?.get(slot);
     if (assumed?.wanted) return Num.integer(argument('i32', slot), [assumed.divides ? 1 : INT32_MIN, INT32_MAX]);
     const guess = this.guesses.get(slot) ?? { wanted: false, divides: false };
@@ -26,7 +26,7 @@ export class Lowering extends Builder {
     return new Num(
       { kind: 'f64', guesses: [guess] },
       {
-        f64: () => argument('f64', slot, working === 'f32' ? 'single' : 'value'),
+        f64: () => argument('f64', slot),
         f32: () => argument('f32', slot),
         low: () => argument('i32', slot),
       },

@@ -10,7 +10,7 @@ import { Storage } from '../sequences/storage.ts';
 import { Vector } from '../sequences/vector.ts';
 import type { PolicyStats, Region } from './backend.ts';
 import { Call } from './call.ts';
-import { SETTINGS, type Settings } from './engine.ts';
+import { type PolicyOptions, SETTINGS, type Settings } from './engine.ts';
 import { SELF, seeThroughProxies } from './proxies.ts';
 
 /** What `policy.info` reports. */
@@ -40,8 +40,8 @@ export abstract class Policy {
     this[SETTINGS] = settings;
   }
 
-  /** A policy on the same memory whose `Math.random()` and shuffles repeat. */
-  abstract with(options: { seed?: number | bigint }): Policy;
+  /** A policy on the same memory, with other settings. */
+  abstract with(options: PolicyOptions): Policy;
 
   /** Waits for all work, and reports any error that it met. */
   abstract synchronize(): void | Promise<void>;

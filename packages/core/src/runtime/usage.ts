@@ -1,6 +1,7 @@
 /** Reads from a primitive's IR how it uses each column. Overlap handling, streaming and transfers follow from this. */
 import { Expr } from '../ir/expr.ts';
 import { allStatements, escapesOf, type Fragment, type Statement } from '../ir/statement.ts';
+import { contendedColumns } from '../ir/updates.ts';
 import type { Primitive } from '../primitives/primitive.ts';
 import type { Usage } from './backend.ts';
 import { ROLES } from './lowering.ts';
@@ -10,6 +11,17 @@ function fragmentsOf(part: object): Fragment[] {
   if (part instanceof Expr) return [];
   return Object.values(part).flatMap((value) => (typeof value === 'object' && value ? fragmentsOf(value) : []));
 }
+
+/** A primitive, or a part of one, with each of its fragments replaced. */
+export function mapFragments<T>(part: T, replace: (fragment: Fragment) => Fragment): T {
+  if (typeof part !== 'object' || part === null || part instanceof Expr) return part;
+  if ('params' in part) return replace(part as unknown as Fragment) as T;
+  if (Array.isArray(part)) return part.map((item) => mapFragments(item, replace)) as T;
+  return Object.fromEntries(Object.entries(part).map(([name, value]) => [name, mapFragments(value, replace)])) as T;
+}
+
+/** The parameter that differs between the elements for which a fragment runs. */
+export const positionOf = ({ params }: Fragment): Expr | undefined => params.find((param) => ROLES.has(param));
 
 function reachOf(index: Expr): Usage['reach'] {
   const isPrevious = index.op === 'sub' && ROLES.get(index.args[0]) === 'own' && index.args[1].value === 1;
@@ -29,7 +41,7 @@ function alwaysStores(body: readonly Statement[], slot: number): boolean {
 export function analyzeUsage(primitive: Primitive, columnCount: number): Usage[] {
   const usage = Array.from(
     { length: columnCount },
-    (): Usage => ({ read: false, written: false, reach: 'own', replaced: false }),
+    (): Usage => ({ read: false, written: false, reach: 'own', replaced: false, contended: false }),
   );
   const fragments = fragmentsOf(primitive);
   for (const statement of fragments.flatMap(({ body }) => allStatements(body))) {
@@ -44,11 +56,14 @@ export function analyzeUsage(primitive: Primitive, columnCount: number): Usage[]
   usage.forEach((use, slot) => {
     use.replaced = !use.read && use.reach !== 'any' && fragments.some(({ body }) => alwaysStores(body, slot));
   });
+  // A kernel keeps CUDA's rules, under which it must use `Atomics`.
+  for (const fragment of primitive.kind === 'launch' ? [] : fragments)
+    for (const slot of contendedColumns(fragment, positionOf(fragment))) usage[slot].contended = true;
   if ('bounds' in primitive && primitive.bounds)
-    usage[primitive.bounds.slot] = { read: true, written: false, reach: 'any', replaced: false };
+    usage[primitive.bounds.slot] = { read: true, written: false, reach: 'any', replaced: false, contended: false };
   if ('columns' in primitive) {
     for (const { slot } of primitive.columns)
-      usage[slot] = { read: true, written: true, reach: 'any', replaced: false };
+      usage[slot] = { read: true, written: true, reach: 'any', replaced: false, contended: false };
   }
   return usage;
 }

@@ -29,7 +29,12 @@ declare const ELEMENT: unique symbol;
 export abstract class LazySequence<V, Mode> {
   declare readonly [ELEMENT]: Mode & { readonly value: V };
   abstract readonly [INTERNALS]: Internals;
-  readonly [SELF] = (): unknown => this;
+  declare readonly [SELF]: () => unknown;
+
+  constructor() {
+    // As a field initialiser, this would go through a temporary that esbuild may reuse when it down-levels a bundle.
+    this[SELF] = () => this;
+  }
 }
 
 export type Readable = { readonly readable: true };

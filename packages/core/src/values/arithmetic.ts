@@ -8,17 +8,22 @@ import {
   INT32_MIN,
   type IntegerType,
   integerTypeOf,
+  isBounded,
   Num,
+  precisionOf,
   type Range,
   UINT32_MAX,
   within,
 } from './num.ts';
+import type { Relation } from './site.ts';
 
 type Rounding = 'floor' | 'ceil' | 'trunc' | 'round';
 export type BitOperator = '&' | '|' | '^' | '<<' | '>>' | '>>>';
 
 const SAFE = 2 ** 53;
+const ANY: Range = [-Infinity, Infinity];
 const hasZero = ({ range }: Num) => range[0] <= 0 && range[1] >= 0;
+const isFiniteInteger = (x: Num) => x.isInteger && !x.facts.overflows;
 const isNegative = (x: Num) => x.range[0] < 0 || x.facts.negativeZero === true;
 export const hull = (...ranges: Range[]): Range => [Math.min(...ranges.flat()), Math.max(...ranges.flat())];
 
@@ -27,9 +32,24 @@ function corners(a: Num, b: Num, f: (x: number, y: number) => number): Range {
   return [Math.min(...values), Math.max(...values)];
 }
 
-/** f32 arithmetic applies where a float meets anything. Integers and captured numbers stay exact among themselves. */
+/** f32 arithmetic applies where an f32 meets anything but a 64-bit integer's value. */
 const roundsToSingle = (working: FloatType, ...operands: Num[]) =>
-  working === 'f32' && operands.some((x) => x.facts.kind === 'f32');
+  floatFor(working, ...operands) === 'f32' && operands.some((x) => x.facts.kind === 'f32');
+
+/** The working float, as it applies to these operands. */
+export const floatFor = (working: FloatType, ...operands: Num[]): FloatType =>
+  precisionOf(operands) === 'full' ? 'f64' : working;
+
+/** The facts that an integer result takes over from its operands. */
+const integerFacts = (range: Range, ...operands: Num[]): Facts => ({
+  kind: 'int',
+  range,
+  precision: precisionOf(operands) === 'full' ? 'full' : undefined,
+});
+
+/** The result of a function that is computed in `floatFor` its operands. */
+export const computed = (value: Expr, ...operands: Num[]): Num =>
+  Num.float(value, { kind: value.type as FloatType, precision: precisionOf(operands) === 'full' ? 'full' : undefined });
 
 function meet(a: Num, b: Num): void {
   if (b.isInteger && b.value === undefined) a.wantInteger();
@@ -39,13 +59,13 @@ function meet(a: Num, b: Num): void {
 function doubleFacts(a: Num, b: Num): Facts {
   meet(a, b);
   const guesses = [...new Set([a, b].flatMap((x) => x.facts.guesses ?? []))];
-  return { kind: 'f64', rough: a.facts.rough || b.facts.rough, guesses };
+  return { kind: 'f64', precision: precisionOf([a, b]), guesses };
 }
 
-/** Folds an operation on constants, keeping an exact fraction in f64. */
+/** Folds an operation on constants. */
 function folded(working: FloatType, operands: Num[], f: (...values: number[]) => number): Num | undefined {
   if (operands.some((x) => x.value === undefined) || roundsToSingle(working, ...operands)) return undefined;
-  return Num.literal(f(...operands.map((x) => x.value as number)), 'f64');
+  return Num.literal(f(...operands.map((x) => x.value as number)), precisionOf(operands) === 'working' ? 'f32' : 'f64');
 }
 
 const RINGS = {
@@ -60,7 +80,8 @@ export function arithmetic(op: keyof typeof RINGS, a: Num, b: Num, working: Floa
   const f32 = () => a.f32().binary(op, b.f32());
   const f64 = () => a.f64().binary(op, b.f64());
   // One f64 operation on f32 values, rounded, equals the f32 operation. A device's may lose −0, so f64 code avoids it.
-  const singles = working === 'f32' && a.fitsSingle && b.fitsSingle;
+  const float = floatFor(working, a, b);
+  const singles = float === 'f32' && a.fitsSingle && b.fitsSingle;
   let result: Num;
   if (roundsToSingle(working, a, b)) return Num.float(f32());
   if (a.isInteger && b.isInteger) {
@@ -76,12 +97,22 @@ export function arithmetic(op: keyof typeof RINGS, a: Num, b: Num, working: Floa
     }[op];
     const int = fits ? () => a.as(type).binary(op, b.as(type), true) : undefined;
     const isSquare = op === 'mul' && a.origin === b.origin;
-    const facts: Facts = isSquare ? { kind: 'int', range } : { kind: 'int', range, negativeZero };
+    // Adding bounded steps never reaches 2^1024 in practice, but multiplying and doubling do.
+    const grows = op === 'mul' || !(isBounded(a.range) || isBounded(b.range));
+    const overflows = a.facts.overflows || b.facts.overflows || (grows && !isBounded(range));
+    const facts = {
+      ...integerFacts(overflows && isBounded(range) ? ANY : range, a, b),
+      overflows,
+      negativeZero: !isSquare && negativeZero,
+    };
     result = new Num(facts, { int, low, f64, f32: singles ? f32 : undefined });
   } else {
     const facts = doubleFacts(a, b);
     const scales = op === 'mul' && (facts.guesses?.length ?? 0) > 0;
-    result = new Num(facts, { f64, f32: singles || (working === 'f32' && (facts.rough || scales)) ? f32 : undefined });
+    result = new Num(facts, {
+      f64,
+      f32: singles || (float === 'f32' && (facts.precision || scales)) ? f32 : undefined,
+    });
   }
   if (op === 'sub') result.difference = [a, b];
   return result;
@@ -93,7 +124,7 @@ const holds = (type: IntegerType, range: Range) =>
 export function negate(x: Num, working: FloatType): Num {
   if (x.facts.kind === 'f32') return Num.float(x.f32().neg());
   if (x.isInteger || x.value !== undefined) return arithmetic('mul', x, Num.literal(-1, working), working);
-  return new Num({ ...x.facts, mixed: false }, { f32: () => x.f32().neg(), f64: () => x.f64().neg() });
+  return new Num(x.facts, { f32: () => x.f32().neg(), f64: () => x.f64().neg() });
 }
 
 const powerOfTwoIn = (x: Num) =>
@@ -116,16 +147,19 @@ function integerQuotient(a: Num, b: Num, mode: 'floor' | 'trunc'): Expr | undefi
 
 export function divide(a: Num, b: Num, working: FloatType): Num {
   const known = folded(working, [a, b], (x, y) => x / y);
-  if (known) return known.isInteger ? known : Num.float(known.f64(), { ...known.facts, rough: true });
+  if (known)
+    return known.isInteger
+      ? known
+      : Num.float(known.f64(), { ...known.facts, precision: known.facts.precision ?? 'rough' });
   const f32 = () => a.f32().div(b.f32());
   if (roundsToSingle(working, a, b)) return Num.float(f32());
-  const facts = { ...doubleFacts(a, b), rough: true };
+  const facts: Facts = { ...doubleFacts(a, b), precision: precisionOf([a, b]) ?? 'rough' };
   for (const guess of b.facts.guesses ?? []) guess.divides = true;
-  const integral = a.isInteger && b.isInteger;
+  const integral = isFiniteInteger(a) && isFiniteInteger(b);
   const truncated = integral ? integerQuotient(a, b, 'trunc') : undefined;
   const result = new Num(facts, {
     f64: () => a.f64().div(b.f64()),
-    f32: working === 'f32' ? f32 : undefined,
+    f32: floatFor(working, a, b) === 'f32' ? f32 : undefined,
     low: truncated && (() => truncated.to('i32')),
   });
   if (integral) result.quotient = [a, b];
@@ -139,18 +173,18 @@ export function modulo(a: Num, b: Num, working: FloatType): Num {
   a.wantInteger();
   b.wantInteger(true);
   const f64 = () => remainder(a.f64(), b.f64());
-  if (!a.isInteger || !b.isInteger) return new Num(doubleFacts(a, b), { f64 });
+  if (!isFiniteInteger(a) || !isFiniteInteger(b)) return new Num(doubleFacts(a, b), { f64 });
 
   const type = integerTypeOf(hull(a.range, b.range));
   const quotient = integerQuotient(a, b, 'trunc');
   const byShift = powerOfTwoIn(b) !== undefined;
   const rest = type && quotient && (byShift ? a.as(type).sub(quotient.mul(b.as(type))) : a.as(type).rem(b.as(type)));
   const low = rest && (() => rest.to('i32'));
-  if (hasZero(b)) return new Num({ kind: 'f64' }, { f64, low });
+  if (hasZero(b)) return new Num({ kind: 'f64', precision: precisionOf([a, b]) }, { f64, low });
   const bound = Math.max(-b.range[0], b.range[1]) - 1;
   const range: Range = [Math.min(0, Math.max(a.range[0], -bound)), Math.max(0, Math.min(a.range[1], bound))];
   const int = rest && (() => rest.to(integerTypeOf(range) as IntegerType));
-  return new Num({ kind: 'int', range, negativeZero: isNegative(a) }, { int, low, f64 });
+  return new Num({ ...integerFacts(range, a, b), negativeZero: isNegative(a) }, { int, low, f64 });
 }
 
 export function power(a: Num, b: Num, working: FloatType): Num {
@@ -158,45 +192,50 @@ export function power(a: Num, b: Num, working: FloatType): Num {
   if (known) return known;
   if (b.value === 1) return a;
   if (b.value === 2) return arithmetic('mul', a, a, working);
-  const type = roundsToSingle(working, a, b) ? 'f32' : 'f64';
+  const type = roundsToSingle(working, a, b) || precisionOf([a, b]) === 'working' ? working : 'f64';
   if (b.value === 3 || b.value === 4) {
     const product = arithmetic('mul', power(a, Num.literal(b.value - 1, working), working), a, working);
     if (type === 'f32' || within(product.range, -SAFE, SAFE)) return product;
   }
-  return Num.float(pow(a[type](), b[type]()));
+  return computed(pow(a[type](), b[type]()), a, b);
 }
 
 export function rounded(mode: Rounding, x: Num): Num {
   if (x.isInteger) return x;
   if (x.value !== undefined) return Num.literal(Math[mode](x.value), 'f64');
   const apply = (value: Expr) => (mode === 'round' ? round(value) : value.unary(mode));
-  if (x.fitsSingle) return Num.float(apply(x.f32()), { kind: 'f64', single: true });
+  const precision = x.facts.precision === 'rough' ? undefined : x.facts.precision;
+  if (x.fitsSingle) return Num.float(apply(x.f32()), { kind: 'f64', single: true, precision });
   x.wantInteger();
   const f64 = () => apply(x.f64());
-  if (!x.quotient) return new Num({ kind: 'f64', guesses: x.facts.guesses }, { f64 });
+  // In f32, `x - Math.floor(x)` must take both from the same rounded x.
+  const f32 = precision === 'working' ? () => apply(x.f32()) : undefined;
+  if (!x.quotient) return new Num({ kind: 'f64', guesses: x.facts.guesses, precision }, { f32, f64 });
 
   const [a, b] = x.quotient;
   const quotient = mode === 'floor' || mode === 'trunc' ? integerQuotient(a, b, mode) : undefined;
   const low = quotient && (() => quotient.to('i32'));
-  if (hasZero(b)) return new Num({ kind: 'f64' }, { f64, low });
+  if (hasZero(b)) return new Num({ kind: 'f64', precision }, { f64, low });
   const range = hull(
     corners(a, b, (p, q) => Math[mode](p / q)),
     [0, 0],
   );
   const negativeZero = a.facts.negativeZero || b.range[0] < 0 || (mode !== 'floor' && a.range[0] < 0);
   const int = quotient && integerTypeOf(range) === quotient.type ? () => quotient : undefined;
-  return new Num({ kind: 'int', range, negativeZero }, { int, low, f64 });
+  return new Num({ ...integerFacts(range, a, b), negativeZero }, { int, low, f64 });
 }
 
 export function absolute(x: Num): Num {
-  if (x.value !== undefined) return Num.literal(Math.abs(x.value), x.facts.kind === 'f32' ? 'f32' : 'f64');
+  if (x.facts.kind === 'f32') return Num.float(x.f32().abs());
+  if (x.value !== undefined) return folded('f64', [x], Math.abs) as Num;
   const f64 = () => x.f64().abs();
-  if (!x.isInteger) return new Num({ ...x.facts, mixed: false }, { f32: () => x.f32().abs(), f64 });
+  if (!x.isInteger) return new Num(x.facts, { f32: () => x.f32().abs(), f64 });
   if (!isNegative(x)) return x;
   const range: Range = [Math.max(0, x.range[0], -x.range[1]), Math.max(-x.range[0], x.range[1])];
   const type = integerTypeOf(range);
   const magnitude = () => (x.integerType === 'u32' ? x.int() : x.int().abs());
-  return new Num({ kind: 'int', range }, { int: type && (() => magnitude().to(type)), f64 });
+  const facts = { ...integerFacts(range, x), overflows: x.facts.overflows };
+  return new Num(facts, { int: type && (() => magnitude().to(type)), f64 });
 }
 
 export function extremum(op: 'min' | 'max', a: Num, b: Num, working: FloatType): Num {
@@ -205,7 +244,7 @@ export function extremum(op: 'min' | 'max', a: Num, b: Num, working: FloatType):
   const f32 = () => a.f32().binary(op, b.f32());
   const f64 = () => a.f64().binary(op, b.f64());
   if (roundsToSingle(working, a, b)) return Num.float(f32());
-  if (!a.isInteger || !b.isInteger) {
+  if (!isFiniteInteger(a) || !isFiniteInteger(b)) {
     return new Num({ ...doubleFacts(a, b), single: a.fitsSingle && b.fitsSingle }, { f32, f64 });
   }
   const range: Range = [Math[op](a.range[0], b.range[0]), Math[op](a.range[1], b.range[1])];
@@ -218,11 +257,29 @@ export function extremum(op: 'min' | 'max', a: Num, b: Num, working: FloatType):
         .as(common)
         .binary(op, b.as(common))
         .to(integerTypeOf(range) as IntegerType, true));
-  return new Num({ kind: 'int', range, negativeZero: a.facts.negativeZero || b.facts.negativeZero }, { int, f64 });
+  return new Num(
+    { ...integerFacts(range, a, b), negativeZero: a.facts.negativeZero || b.facts.negativeZero },
+    { int, f64 },
+  );
 }
 
-export function compare(op: 'eq' | 'lt' | 'le', a: Num, b: Num, working: FloatType): Expr {
-  if (a.isInteger && b.isInteger) {
+/** An integer against a constant fraction needs no float: `i < 2.5` is `i <= 2`. */
+function compareWithFraction(op: Relation, a: Num, b: Num, working: FloatType): Expr | undefined {
+  const [integer, { value, facts }] = a.integerType ? [a, b] : [b, a];
+  if (!integer.integerType || facts.kind === 'f32' || !Number.isFinite(value) || Number.isInteger(value))
+    return undefined;
+  const below = Num.literal(Math.floor(value as number), working);
+  return op === 'eq'
+    ? bool(false)
+    : integer === a
+      ? compare('le', a, below, working)
+      : compare('lt', below, b, working);
+}
+
+export function compare(op: Relation, a: Num, b: Num, working: FloatType): Expr {
+  const simple = compareWithFraction(op, a, b, working);
+  if (simple) return simple;
+  if (isFiniteInteger(a) && isFiniteInteger(b)) {
     const [[aLow, aHigh], [bLow, bHigh]] = [a.range, b.range];
     if (aLow > bHigh || (op === 'eq' && aHigh < bLow) || (op === 'lt' && aLow >= bHigh)) return bool(false);
     if (op !== 'eq' && (aHigh < bLow || (op === 'le' && aHigh <= bLow))) return bool(true);

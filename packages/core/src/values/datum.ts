@@ -5,19 +5,14 @@ import type { ScalarType } from '../elements/types.ts';
 import { Unsupported } from '../errors.ts';
 import type { Expr } from '../ir/expr.ts';
 import { wrapToInt64 } from '../math/floats.ts';
+import { Big } from './big.ts';
+import { isNonZero } from './big-arithmetic.ts';
 import { Num } from './num.ts';
+
+export { Big };
 
 export class Bool {
   constructor(readonly expr: Expr) {}
-}
-
-/** A bigint: an i64 or a u64. */
-export class Big {
-  constructor(
-    readonly expr: Expr,
-    /** The operands, if this is a difference. A comparator goes by them, as the difference may wrap. */
-    readonly difference?: readonly [Big, Big],
-  ) {}
 }
 
 /** A tuple, or a struct if it has names. */
@@ -76,22 +71,22 @@ export function zipLeaves(a: Datum, b: Datum, f: (a: Leaf, b: Leaf) => Datum): D
 
 /** `Number(x)`. */
 export function toNumber(leaf: Leaf): Num {
-  if (leaf instanceof Num) return leaf;
+  if (leaf instanceof Num) return leaf.numeric();
   if (leaf instanceof Bool) return Num.integer(leaf.expr.to('i32'), [0, 1]);
-  const { expr } = leaf;
-  if (expr.op === 'const') return Num.literal(Number(expr.value), 'f64');
-  const range = [expr.type === 'u64' ? 0 : -(2 ** 63), 2 ** 64] as const;
-  const number = new Num({ kind: 'int', range }, { f64: () => expr.to('f64') });
-  BIG_SOURCES.set(number, leaf);
+  if (leaf.value !== undefined) return Num.literal(Number(leaf.value), 'f64');
+  const { high, rounded } = leaf.facts;
+  const range = high
+    ? ([-Infinity, Infinity] as const)
+    : ([leaf.expr.type === 'u64' ? 0 : -(2 ** 63), 2 ** 64] as const);
+  const overflows = rounded !== undefined;
+  const number = new Num({ kind: 'int', range, overflows, precision: 'full' }, { f64: () => leaf.toDouble() });
+  number.big = leaf;
   return number;
 }
 
-/** The bigint that a number was converted from. */
-export const BIG_SOURCES = new WeakMap<Leaf, Big>();
-
 export function truthy(leaf: Leaf): Expr {
   if (leaf instanceof Bool) return leaf.expr;
-  if (leaf instanceof Big) return leaf.expr.ne(0);
+  if (leaf instanceof Big) return isNonZero(leaf);
   return leaf.integerType ? leaf.int().ne(0) : (leaf.fitsSingle ? leaf.f32() : leaf.f64()).abs().gt(0);
 }
 
@@ -163,17 +158,15 @@ export function layoutOf(datum: Datum): Layout {
   if (datum instanceof Group) return groupLayout(datum.items.map(layoutOf), datum.names);
   if (!(datum instanceof Num)) return SCALAR_LAYOUTS[datum.expr.type];
   const isSmall = datum.isSmall && !datum.facts.negativeZero;
+  if (isSmall) return SCALAR_LAYOUTS[datum.integerType as ScalarType];
+  const { kind, precision } = datum.facts;
   const isSingle = datum.fitsSingle && !datum.isInteger && datum.value === undefined;
-  return SCALAR_LAYOUTS[
-    isSmall ? (datum.integerType as ScalarType) : isSingle || datum.facts.kind === 'f32' ? 'f32' : 'f64'
-  ];
+  return SCALAR_LAYOUTS[isSingle || kind === 'f32' || precision === 'working' ? 'f32' : 'f64'];
 }
 
 /** Whether `value` is still `before`, apart from what comparisons have shown about its range. */
 export function isUnchanged(value: Datum, before: Datum | undefined): boolean {
   if (value instanceof Num && before instanceof Num) return value.origin === before.origin;
   if (!(value instanceof Group && before instanceof Group)) return value === before;
-  return (
-    value.items.length === before.items.length && value.items.every((item, i) => isUnchanged(item, before.items[i]))
-  );
+  return alignItems(value, before)?.every((old, i) => isUnchanged(value.items[i], old)) ?? false;
 }

@@ -4,6 +4,7 @@
  */
 import { constant, type Expr, type FloatType } from '../ir/expr.ts';
 import { wrapToInt32 } from '../math/floats.ts';
+import type { Big } from './big.ts';
 
 export const INT32_MIN = -(2 ** 31);
 export const INT32_MAX = 2 ** 31 - 1;
@@ -19,31 +20,51 @@ export interface Guess {
   divides: boolean;
 }
 
+/**
+ * How a number that is not an f32 behaves when the working float is f32. Comparisons and integer conversions always
+ * use its exact value. Each level overrides the ones before it.
+ * - `rough`: it stems from a quotient, so its f32 form may be computed in f32.
+ * - `working`: it stems from a fractional literal, so it also becomes an f32 in a loop, a fold or an inferred type.
+ * - `full`: it stems from a 64-bit integer, so arithmetic on it stays in f64, even with an f32.
+ */
+export type Precision = (typeof PRECISIONS)[number];
+const PRECISIONS = ['rough', 'working', 'full'] as const;
+
+/** What a `mixed` value really is on the path that was taken. */
+export const TAGS = { number: 0, boolean: 1, undefined: 2 } as const;
+
 export interface Facts {
-  /** An `int` is a finite integer, an `f32` takes part in f32 arithmetic, and an `f64` is any other number. */
+  /** An `int` is an integer, an `f32` takes part in f32 arithmetic, and an `f64` is any other number. */
   readonly kind: 'int' | 'f32' | 'f64';
   /** Of an `int`. Either end may be infinite. */
   readonly range?: Range;
   /** Whether an `int` may be −0. */
   readonly negativeZero?: boolean;
+  /** Whether an `int` may have overflowed to an infinity, and from there to NaN. */
+  readonly overflows?: boolean | undefined;
   /** An `f64` that f32 holds exactly. */
   readonly single?: boolean;
-  /** An `f64` that stems from a quotient, so its f32 form may be computed in f32. */
-  readonly rough?: boolean;
-  /** It may really be a boolean or `undefined`, which `===` could tell apart. */
+  readonly precision?: Precision | undefined;
+  /** It may really be a boolean or `undefined`. Its `tag` form tells. */
   readonly mixed?: boolean;
   readonly guesses?: readonly Guess[];
 }
 
-export type Form = 'int' | 'low' | 'f32' | 'f64';
+export type Form = 'int' | 'low' | 'f32' | 'f64' | 'tag';
 export type Forms = Partial<Record<Form, (() => Expr) | undefined>>;
 
+const VALUE_FORMS = ['int', 'low', 'f32', 'f64'] as const;
+
+export const isBounded = ([low, high]: Range): boolean => Number.isFinite(high - low);
 export const within = ([low, high]: Range, min: number, max: number): boolean => low >= min && high <= max;
 
 export function integerTypeOf(range: Range): IntegerType | undefined {
   if (within(range, INT32_MIN, INT32_MAX)) return 'i32';
   return within(range, 0, UINT32_MAX) ? 'u32' : within(range, -INT64_BOUND, INT64_BOUND) ? 'i64' : undefined;
 }
+
+export const precisionOf = (numbers: readonly Num[]): Precision | undefined =>
+  PRECISIONS.findLast((level) => numbers.some(({ facts }) => facts.precision === level));
 
 export class Num {
   readonly range: Range;
@@ -53,6 +74,8 @@ export class Num {
   /** The operands, if this is a difference or a quotient of integers. */
   difference?: readonly [Num, Num];
   quotient?: readonly [Num, Num];
+  /** The bigint that it was converted from. */
+  big?: Big;
   /** The same number before a comparison narrowed its range. */
   origin: Num = this;
   private readonly built: Partial<Record<Form, Expr>> = {};
@@ -79,8 +102,12 @@ export class Num {
   static literal(value: number, working: FloatType): Num {
     if (!Number.isSafeInteger(value)) {
       const isFraction = Number.isFinite(value) && !Number.isInteger(value);
-      const type = isFraction ? working : 'f64';
-      return Num.float(constant(type, value), { kind: type, single: Object.is(Math.fround(value), value) });
+      const precision = isFraction && working === 'f32' ? 'working' : undefined;
+      return Num.float(constant('f64', value), {
+        kind: 'f64',
+        single: Object.is(Math.fround(value), value),
+        precision,
+      });
     }
     const range: Range = [value + 0, value + 0];
     const number = new Num(
@@ -130,6 +157,23 @@ export class Num {
     return this.form('f64', () => (this.forms.f32 ? this.f32() : this.int()).to('f64'));
   }
 
+  /** One of `TAGS`. */
+  tag(): Expr {
+    return this.form('tag', () => constant('i32', TAGS.number));
+  }
+
+  /** `+x`: the same value, which is now a number on every path. */
+  numeric(): Num {
+    return this.facts.mixed ? this.with({ ...this.facts, mixed: false }) : this;
+  }
+
+  /** The same value with other facts. With a `tag`, it stands for a boolean or `undefined`. */
+  with(facts: Facts, tag?: number): Num {
+    const forms: Forms = { tag: tag === undefined ? undefined : () => constant('i32', tag) };
+    for (const form of VALUE_FORMS) if (this.forms[form]) forms[form] = () => this[form]();
+    return new Num(facts, forms);
+  }
+
   /** In an integer type that holds the whole range, or as a float. */
   as(type: IntegerType | FloatType): Expr {
     return type === 'f32' || type === 'f64' ? this[type]() : this.int().to(type, true);
@@ -148,9 +192,20 @@ export class Num {
     const range: Range = [Math.max(low, this.range[0]), Math.min(high, this.range[1])];
     if (range[0] > range[1] || within(this.range, ...range)) return this;
     const type = integerTypeOf(range);
+    const { negativeZero, overflows } = this.facts;
     const number = new Num(
-      { ...this.facts, range, negativeZero: this.facts.negativeZero && range[0] <= 0 && range[1] >= 0 },
-      { int: type && this.integerType && (() => this.as(type)), low: () => this.low(), f64: () => this.f64() },
+      {
+        ...this.facts,
+        range,
+        negativeZero: negativeZero && range[0] <= 0 && range[1] >= 0,
+        overflows: overflows && !isBounded(range),
+      },
+      {
+        int: type && this.integerType && (() => this.as(type)),
+        low: () => this.low(),
+        f64: () => this.f64(),
+        tag: () => this.tag(),
+      },
     );
     number.origin = this.origin;
     return number;
@@ -158,7 +213,7 @@ export class Num {
 
   /** Builds the forms now, so that a long chain of operations does not become a deep recursion later. */
   settle(): void {
-    for (const form of ['int', 'low', 'f32', 'f64'] as const) if (this.forms[form]) this[form]();
+    for (const form of VALUE_FORMS) if (this.forms[form]) this[form]();
   }
 
   private get convertsFromInt(): boolean {

@@ -1,12 +1,14 @@
 /** The default order and equality of elements, and the meaning of what a comparator returns. */
 import { bool, type Expr, type FloatType } from '../ir/expr.ts';
 import { compare } from './arithmetic.ts';
-import { BIG_SOURCES, Big, Bool, type Datum, type Leaf, leavesOf, zipLeaves } from './datum.ts';
+import { relateBigs } from './big-arithmetic.ts';
+import { Big, Bool, type Datum, type Leaf, leavesOf, zipLeaves } from './datum.ts';
 import { Num } from './num.ts';
 import { mixedKinds, relate } from './operators.ts';
 
 export function isNaNLeaf(leaf: Leaf): Expr {
-  return leaf instanceof Num && !leaf.isInteger ? (leaf.fitsSingle ? leaf.f32() : leaf.f64()).isNaN() : bool(false);
+  if (!(leaf instanceof Num) || (leaf.isInteger && !leaf.facts.overflows)) return bool(false);
+  return (leaf.fitsSingle ? leaf.f32() : leaf.f64()).isNaN();
 }
 
 /** Numeric, with NaN last. */
@@ -45,9 +47,9 @@ export const areEqual = (a: Datum, b: Datum, float: FloatType): Expr =>
 export function meansBefore(returned: Leaf, float: FloatType): Expr {
   // A boolean and a number on different paths, as in `a.x - b.x || a.y < b.y`, would be ambiguous.
   if (returned instanceof Num && returned.facts.mixed) throw mixedKinds();
-  const result = BIG_SOURCES.get(returned) ?? returned;
+  const result = (returned instanceof Num && returned.big) || returned;
   if (result instanceof Bool) return result.expr;
-  if (result instanceof Big) return result.difference ? relate('lt', ...result.difference, float) : result.expr.lt(0);
+  if (result instanceof Big) return relateBigs('lt', result, Big.literal(0n));
   return result.difference
     ? compare('lt', ...result.difference, float)
     : compare('lt', result, Num.literal(0, float), float);

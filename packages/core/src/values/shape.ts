@@ -4,10 +4,22 @@ import { Unsupported } from '../errors.ts';
 import type { Expr, FloatType, Type } from '../ir/expr.ts';
 import { hull } from './arithmetic.ts';
 import { alignItems, Big, Bool, type Datum, Group, type Leaf, layoutOf, toNumber } from './datum.ts';
-import { type Facts, type Form, INT32_MAX, INT32_MIN, integerTypeOf, Num, type Range, UINT32_MAX } from './num.ts';
+import {
+  type Facts,
+  type Form,
+  INT32_MAX,
+  INT32_MIN,
+  integerTypeOf,
+  Num,
+  precisionOf,
+  type Range,
+  TAGS,
+  UINT32_MAX,
+} from './num.ts';
 
 export type Shape =
-  | { readonly sort: 'bool' | 'i64' | 'u64' }
+  /** A `wide` bigint may not fit its type. */
+  | { readonly sort: 'bool' | 'i64' | 'u64'; readonly wide?: boolean }
   | { readonly sort: 'number'; readonly facts: Facts }
   | { readonly sort: 'group'; readonly model: Group; readonly items: readonly Shape[] };
 
@@ -28,24 +40,41 @@ export function commonShape(values: readonly Datum[], working: FloatType): Shape
   }
   if (values.every((value) => value instanceof Bool)) return { sort: 'bool' };
   if (values.every((value) => value instanceof Big)) {
-    return { sort: values.some((value) => value.expr.type === 'u64') ? 'u64' : 'i64' };
+    const sort = values.some(({ expr }) => expr.type === 'u64') ? 'u64' : 'i64';
+    const fits = (big: Big) => !big.facts.high && (big.expr.type === sort || big.isNegative.value === false);
+    return { sort, wide: !values.every(fits) };
   }
   if (values.some((value) => value instanceof Big || value instanceof Group)) return undefined;
-  const numbers = (values as Leaf[]).map(toNumber);
+  const numbers = (values as Leaf[]).map(tagged);
+  const precision = precisionOf(numbers);
   const any = (fact: keyof Facts) => numbers.some((number) => number.facts[fact]);
-  const mixed = any('mixed') || values.some((value) => value instanceof Bool);
+  const mixed = any('mixed');
   if (numbers.every((number) => number.isInteger)) {
     const range = hull(...numbers.map((number) => number.range));
-    return { sort: 'number', facts: { kind: 'int', range, negativeZero: any('negativeZero'), mixed } };
+    const [negativeZero, overflows] = [any('negativeZero'), any('overflows')];
+    return { sort: 'number', facts: { kind: 'int', range, negativeZero, overflows, precision, mixed } };
   }
   const single = numbers.every((number) => number.fitsSingle);
   // An integer that f32 cannot hold keeps the result in f64, unless it is a literal.
   const keepsInteger = numbers.some((number) => number.isInteger && !number.fitsSingle && number.value === undefined);
-  if (working === 'f32' && !keepsInteger && numbers.some((number) => number.facts.kind === 'f32')) {
+  if (
+    working === 'f32' &&
+    !keepsInteger &&
+    precision !== 'full' &&
+    numbers.some((number) => number.facts.kind === 'f32')
+  ) {
     return { sort: 'number', facts: { kind: 'f32', mixed } };
   }
   const guesses = [...new Set(numbers.flatMap((number) => number.facts.guesses ?? []))];
-  return { sort: 'number', facts: { kind: 'f64', single, rough: any('rough'), mixed, guesses } };
+  const level = keepsInteger && precision === 'working' ? 'rough' : precision;
+  return { sort: 'number', facts: { kind: 'f64', single, precision: level, mixed, guesses } };
+}
+
+/** A boolean as a number that remembers what it is. */
+function tagged(leaf: Leaf): Num {
+  if (leaf instanceof Num) return leaf;
+  const number = toNumber(leaf);
+  return number.with({ ...number.facts, mixed: true }, TAGS.boolean);
 }
 
 /** Supplies one scalar of a new value, given how to take that scalar from any value of the shape. */
@@ -67,25 +96,28 @@ export function rebuild(shape: Shape, pick: Picker, eager: boolean): Datum {
   }
   if (shape.sort !== 'number') {
     const expr = pick(shape.sort, (value) => (value as Bool | Big).expr.to(shape.sort));
-    return shape.sort === 'bool' ? new Bool(expr) : new Big(expr);
+    if (shape.sort === 'bool') return new Bool(expr);
+    return new Big(expr, { high: shape.wide ? pick('i64', (value) => (value as Big).high) : undefined });
   }
   const { facts } = shape;
   const integerType = facts.range && integerTypeOf(facts.range);
   const form = (name: Form, type: Type) => {
     const take = (value: Datum) => {
-      const number = toNumber(value as Leaf);
+      const number = tagged(value as Leaf);
       return name === 'int' ? number.as(type as 'i32') : number[name]();
     };
     const expr = eager ? pick(type, take, name) : undefined;
     return () => expr ?? pick(type, take, name);
   };
-  if (facts.kind === 'f32' || facts.single) return new Num(facts, { f32: form('f32', 'f32') });
+  const tag = facts.mixed ? form('tag', 'i32') : undefined;
+  if (facts.kind === 'f32' || facts.single) return new Num(facts, { f32: form('f32', 'f32'), tag });
   const isSmall = integerType === 'i32' || integerType === 'u32';
   return new Num(facts, {
     int: integerType && form('int', integerType),
     low: isSmall || (eager && facts.kind !== 'int') ? undefined : form('low', 'i32'),
     f32: eager ? undefined : form('f32', 'f32'),
     f64: isSmall && !facts.negativeZero ? undefined : form('f64', 'f64'),
+    tag,
   });
 }
 
@@ -100,10 +132,15 @@ export function choose(condition: Expr, yes: Datum, no: Datum, working: FloatTyp
 const LOWER_STEPS = [0, INT32_MIN, -Infinity];
 const UPPER_STEPS = [INT32_MAX, UINT32_MAX, Infinity];
 
-/** Rounds integer ranges outward to a few fixed bounds, so that a search for a fixed point ends soon. */
+/**
+ * The shape of a value that a loop or a fold carries. Integer ranges are rounded outward to a few fixed bounds, so that
+ * a search for a fixed point ends soon.
+ */
 export function widen(shape: Shape): Shape {
   if (shape.sort === 'group') return { ...shape, items: shape.items.map(widen) };
-  if (shape.sort !== 'number' || !shape.facts.range) return shape;
+  if (shape.sort !== 'number') return shape;
+  if (shape.facts.precision === 'working') return { sort: 'number', facts: { kind: 'f32', mixed: shape.facts.mixed } };
+  if (!shape.facts.range) return shape;
   const [low, high] = shape.facts.range;
   const range = [LOWER_STEPS.find((step) => step <= low), UPPER_STEPS.find((step) => step >= high)] as unknown as Range;
   return { sort: 'number', facts: { ...shape.facts, range } };
@@ -111,7 +148,7 @@ export function widen(shape: Shape): Shape {
 
 export function shapeKey(shape: Shape | undefined): string {
   if (shape?.sort === 'group') return `(${shape.items.map(shapeKey)})`;
-  if (shape?.sort !== 'number') return String(shape?.sort);
-  const { kind, range, negativeZero, single, mixed, guesses } = shape.facts;
-  return [kind, range, !negativeZero, !single, !mixed, guesses?.length ?? 0].join();
+  if (shape?.sort !== 'number') return `${shape?.sort}${!shape?.wide}`;
+  const { kind, range, negativeZero, overflows, single, precision, mixed, guesses } = shape.facts;
+  return [kind, range, !negativeZero, !overflows, !single, precision === 'full', !mixed, guesses?.length ?? 0].join();
 }

@@ -2,7 +2,7 @@ import { buildValue, flattenValue, inferLayout, type Layout, parseType } from '.
 import type { ElementType, Storable, ValueOf } from '../../elements/types.ts';
 import { checkOptions } from '../../errors.ts';
 import { bindValue } from '../../functor/captured.ts';
-import { workingFloat } from '../../functor/operator.ts';
+import { fitsWord } from '../../values/big.ts';
 import { convertTo } from '../../values/datum.ts';
 import { SequenceIterator } from '../iterator.ts';
 import { placeIn } from '../place.ts';
@@ -17,15 +17,15 @@ export type Widened<V> = V extends number
       ? boolean
       : { -readonly [K in keyof V]: Widened<V[K]> };
 
-/** An algorithm's `value` argument at every position. As a captured number does, it takes the working float of `peer`. */
-export function repeated(name: string, value: unknown, peer?: Source): Source {
+/** An algorithm's `value` argument at every position. As a captured number does, it rounds to f32 where it meets one. */
+export function repeated(name: string, value: unknown): Source {
   const layout = () => NO_LAYOUT;
   return {
     length: Infinity,
     layout,
     bind(binder) {
       const bound = bindValue(binder, name, value);
-      return readOnly(binder, layout, (b) => bound(b, workingFloat(peer ? [peer.layout()] : [])));
+      return readOnly(binder, layout, bound);
     },
   };
 }
@@ -40,7 +40,7 @@ function constant(layout: Layout, value: unknown): Source {
       return readOnly(
         binder,
         () => layout,
-        (b) => convertTo('constantIterator: type', layout, bound(b, 'f64')),
+        (b) => convertTo('constantIterator: type', layout, bound(b)),
       );
     },
   };
@@ -63,6 +63,9 @@ export function constantIterator(value: unknown, options?: { type?: ElementType 
   const layout =
     options?.type === undefined ? inferLayout(what, value) : parseType('constantIterator: type', options.type);
   const scalars = flattenValue(what, layout, value);
+  const tooLarge = options?.type === undefined && scalars.find((each) => typeof each === 'bigint' && !fitsWord(each));
+  if (tooLarge)
+    throw new RangeError(`${what} is ${tooLarge}n, which takes more than 64 bits. Give a type to let it wrap`);
   const unread = [...scalars];
   const copy = buildValue(layout, () => unread.shift() as number);
   return new SequenceIterator({

@@ -85,11 +85,18 @@ function countingNumbers(start: number, step: number, named?: Layout): Source {
       // An inferred type must not depend on the values, so only a real call may rely on them for more than that.
       if ((binder.call && fitsInt32(from, count)) || (type === 'i32' && areWhole && isInt32(start + 0))) {
         const isIndex = binder.call && step === 1 && at(from) >= 0 && at(from + count - 1) <= MAX_LENGTH;
-        const first = binder.mark(isIndex ? 'index' : 'int').scalar(at(from));
+        const isDistinct = step !== 0 && binder.call !== undefined && fitsInt32(from, count);
+        const first = binder
+          .mark(isIndex ? 'index' : 'int')
+          .mark(isDistinct)
+          .scalar(at(from));
         return reading((i) => {
           const offset = argument('i32', first);
           if (isIndex) return indexNumber(i.add(offset, true));
-          return Num.integer(i.mul(argument('i32', stride)).add(offset), [INT32_MIN, INT32_MAX]);
+          return Num.integer(i.mul(argument('i32', stride, isDistinct ? 'nonZero' : 'value')).add(offset), [
+            INT32_MIN,
+            INT32_MAX,
+          ]);
         });
       }
       const [origin, skipped] = [binder.scalar(start), binder.scalar(from)];

@@ -17,7 +17,7 @@ function strided(source: Source, stride: number): Source {
       if (binder.call) binder.checkReach(span);
       binder.mark('stride');
       const step = binder.scalar(stride);
-      return reindexed(source.bind(binder, first, span), (_, i) => i.mul(argument('i32', step)));
+      return reindexed(source.bind(binder, first, span), (_, i) => i.mul(argument('i32', step, 'nonZero')));
     },
   };
 }

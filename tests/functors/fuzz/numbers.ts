@@ -1,6 +1,6 @@
-// A seeded generator of functor source. Each comes in two spellings: `source`, and `watched`, in which JavaScript
-// notes when integer arithmetic passes 2^53, where only the backends have to agree.
-import { generator, stored, times } from '../support/values.ts';
+// Functors of arithmetic, tests and control flow on numbers.
+import { mapFields, stored, times } from '../../support/values.ts';
+import { choices, spellings } from './choices.ts';
 
 const LITERALS = [
   '0',
@@ -92,29 +92,44 @@ const EDGES = [
 const INPUT_TYPES = ['i32', 'i32', 'u32', 'u32', 'u8', 'i16', 'f64', 'bool'];
 
 /** Each result is stored in all these ways, as each takes its own path through the compiler. */
-export const OUTPUT_TYPE = times(2, () => ['f64', 'i32', 'u8', 'f32', 'bool']);
+const STORES = ['f64', 'i32', 'u8', 'f32', 'bool'];
+const SMALL = ['0', '1', '2', '3', '7', '32', '255', '(-1)', '(-2)', '0.5', '(-2.25)'];
+/** These never meet an f32, so comparing them is exact whatever the working float. */
+const NEVER_SINGLE = ['big', 'limit', '1727970002.5', '(big * 0.1)', '172797000.25', '(big / 3)', '(limit - 0.75)'];
 
-export function randomFunctor(seed) {
-  const random = generator(seed);
-  const pick = (list) => list[Math.floor(random() * list.length)];
-  const oneOf = (...choices) => pick(choices)();
-  const hasExtremes = random() < 0.4;
+const staysSafe = (value) => !(Number.isFinite(value) && Math.abs(value) > Number.MAX_SAFE_INTEGER);
+/** Then f32 and f64 arithmetic agree. A device may lose subnormals, and leaves overflow open. */
+const fitsSingle = (value) =>
+  Math.fround(value) === +value && (+value === 0 || Math.abs(Math.log2(Math.abs(value))) < 24);
+/** A device's f32 arithmetic may lose the sign of zero. */
+const unsigned = (value) => (typeof value === 'object' ? mapFields(value, unsigned) : value === 0 ? 0 : value);
+
+/** `singles` is 'none' for no f32 data, or else the `workingFloat` to run it under. */
+export function numberFunctor(seed, singles) {
+  const { random, pick, oneOf } = choices(seed);
+  const rounds = singles === 'auto';
+  const literals = rounds ? SMALL : LITERALS;
+  const hasExtremes = !rounds && random() < 0.4;
   let names = 0;
 
   function test(scope, depth) {
     const relation = () => `(+${number(scope, depth - 1)} ${pick(RELATIONS)} +${number(scope, depth - 1)})`;
-    if (depth <= 0) return `(${pick(scope)} ${pick(RELATIONS.slice(0, 4))} ${pick([...scope, ...LITERALS])})`;
+    if (depth <= 0) return `(${pick(scope)} ${pick(RELATIONS.slice(0, 4))} ${pick([...scope, ...literals])})`;
     return oneOf(
       relation,
       relation,
       () => test(scope, 0),
+      () => `(${pick(NEVER_SINGLE)} ${pick(RELATIONS)} ${pick(NEVER_SINGLE)})`,
+      () => `(${pick(['Number.isNaN', 'Number.isInteger'])}(${number(scope, depth - 1)}))`,
       () => `(${test(scope, depth - 1)} ${pick(['&&', '||'])} ${test(scope, depth - 1)})`,
       () => `(${pick(['!', '!!', 'Number.isNaN', 'Number.isInteger', 'isFinite'])}(+${number(scope, depth - 1)}))`,
     );
   }
 
-  function number(scope, depth) {
-    if (depth <= 0) return random() < 0.65 ? pick(scope) : pick(hasExtremes && random() < 0.4 ? EXTREMES : LITERALS);
+  const number = (scope, depth) => (rounds ? `@(${anyNumber(scope, depth)})` : anyNumber(scope, depth));
+
+  function anyNumber(scope, depth) {
+    if (depth <= 0) return random() < 0.65 ? pick(scope) : pick(hasExtremes && random() < 0.4 ? EXTREMES : literals);
     const next = () => number(scope, depth - 1 - Math.floor(random() * 2));
     const binary = () => {
       const operator = pick(OPERATORS);
@@ -126,7 +141,7 @@ export function randomFunctor(seed) {
       binary,
       binary,
       () => `(${pick(FUNCTIONS.slice(0, scope.includes('a') ? undefined : -1))}(${next()}))`,
-      () => `${pick(FUNCTIONS.slice(0, 5))}(${next()} / ${next()})`,
+      () => `${pick(FUNCTIONS.slice(0, 5))}(${rounds ? '@' : ''}(${next()} / ${next()}))`,
       () => `Math.${pick(['min', 'max', 'imul'])}(${next()}, ${next()})`,
       () => `(${test(scope, depth - 1)} ? ${next()} : ${next()})`,
       () =>
@@ -151,7 +166,7 @@ export function randomFunctor(seed) {
     const simple = [
       () => `${variable()} = ${number(scope, 3)};`,
       () => `[x, y] = [y, ${number(scope, 1)}];`,
-      () => `${variable()} ${pick(['^=', '|=', '%=', '>>=', '/='])} ${number(scope, 1)};`,
+      () => `@(${variable()} ${pick(['^=', '|=', '%=', '>>=', '/='])} ${number(scope, 1)});`,
       () => `p = { ...p, u: ${number(scope, 1)} };`,
       () => `if ${test(scope, 1)} ${pick([...jumps, result(scope)])}`,
       () => {
@@ -181,32 +196,39 @@ export function randomFunctor(seed) {
   }
 
   const scope = ['a', 'b', 'c', 'a', 'b', 'x', 'y', 'p.u', 'p.v', 'k', 'm'];
-  const text = `({ k, m, table }) => ([a, b, c]) => {
+  const text = `({ k, m, limit, table }) => ([a, b, c, big]) => {
   const helper = (v) => { if ${test(['v', 'k'], 1)} return ${number(['v'], 1)}; return ${number(['v', 'm'], 2)}; };
   const spread = (v) => [v, v, v, v, v];
-  let x = +a, y = ${pick(LITERALS)}, p = { u: +b, v: 1 };
+  let x = +a, y = ${pick(literals)}, p = { u: +b, v: 1 };
   ${block(scope, 2, [])}
   ${result(scope)}
 }`;
   const value = (type) =>
     stored(
       type,
-      oneOf(
-        () => pick(EDGES),
-        () => Math.floor(random() * 40) - 10,
-        () => (random() - 0.5) * 2 ** (random() * 36),
-      ),
+      rounds
+        ? Math.floor(random() * 80) / 4 - (type[0] === 'u' ? 0 : 5)
+        : oneOf(
+            () => pick(EDGES),
+            () => Math.floor(random() * 40) - 10,
+            () => (random() - 0.5) * 2 ** (random() * 36),
+          ),
     );
-  const type = times(3, () => pick(INPUT_TYPES));
+  const choice = singles === 'none' ? INPUT_TYPES : ['f32', ...INPUT_TYPES.filter((each) => each !== 'f64')];
+  const type = times(3, (k) => (k === 0 && singles !== 'none' ? 'f32' : pick(choice)));
   return {
-    source: text.replaceAll('@', ''),
-    watched: text.replaceAll('@', 'watch'),
-    type,
-    elements: times(67, () => type.map(value)),
+    ...spellings(text),
+    type: [...type, 'u32'],
+    elements: times(67, (i) => [...type.map(value), 1727970000 + (i % 6)]),
+    outputType: times(2, () => STORES.map((each) => (each === 'f64' && singles !== 'none' ? 'f32' : each))),
     captures: ['i16', 'u8', 'f64'].map((kind) => ({
       k: value(kind),
       m: value(kind),
+      limit: 1727970003 + value('u8') / 256,
       table: Int16Array.from(times(8, () => value('i16'))),
     })),
+    workingFloat: singles === 'f64' ? 'f64' : 'auto',
+    isComparable: rounds ? fitsSingle : staysSafe,
+    normalize: rounds ? unsigned : undefined,
   };
 }
