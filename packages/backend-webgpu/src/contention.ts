@@ -4,7 +4,6 @@ import {
   makeUpdatesAtomic,
   mapFragments,
   type Primitive,
-  positionOf,
   SCALARS,
   type Usage,
 } from '@impeljs/core/backend';
@@ -29,8 +28,6 @@ export function resolveContention(
     if (!claimed.includes(slot)) claimed.push(slot);
     return { space: 'call', type: 'i32', slot: usage.length + claimed.indexOf(slot) };
   };
-  const atomic = mapFragments(primitive, (fragment) =>
-    makeUpdatesAtomic(fragment, { slots, position: positionOf(fragment), claimsFor, describe }),
-  );
+  const atomic = mapFragments(primitive, (fragment) => makeUpdatesAtomic(fragment, { slots, claimsFor, describe }));
   return { atomic, claimed };
 }

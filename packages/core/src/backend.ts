@@ -1,10 +1,14 @@
 /** What a backend plugs into. Applications do not need it. */
-export type { Layout, Scalar } from './elements/layout.ts';
-export { bytesOf, SCALARS } from './elements/scalars.ts';
-export { checkInteger, checkOptions, describe } from './errors.ts';
-export { makeUpdatesAtomic } from './ir/atomic-updates.ts';
-export { Builder, buildFragment, terminates } from './ir/builder.ts';
-export { analyzeDivergence, type Divergence } from './ir/divergence.ts';
+
+export { analyzeDivergence, type Divergence } from './compiler/analyses/divergence.ts';
+export {
+  Builder,
+  buildFragment,
+  type Copier,
+  type Rewrite,
+  rewriteFragment,
+  terminates,
+} from './compiler/ir/builder.ts';
 export {
   argument,
   bool,
@@ -12,27 +16,37 @@ export {
   constant,
   Expr,
   int,
+  intrinsic,
   isFloat,
   isWide,
+  make,
   type Op,
+  postOrder,
   substitute,
   type Type,
   temp,
   tempsOf,
-} from './ir/expr.ts';
-export { rewrite } from './ir/rewrite.ts';
-export { type Routine, schedule } from './ir/schedule.ts';
-export * from './ir/statement.ts';
-export { toWords } from './ir/words.ts';
-export type * from './primitives/primitive.ts';
-export { segmentAt } from './primitives/segments.ts';
-export { ArgumentLayout } from './runtime/arguments.ts';
-export type * from './runtime/backend.ts';
-export { aliasBuffer, isSameMemory } from './runtime/backend.ts';
-export { call } from './runtime/call.ts';
+} from './compiler/ir/expr.ts';
+export { rewrite } from './compiler/ir/rewrite.ts';
+export * from './compiler/ir/statement.ts';
+export { toWords } from './compiler/ir/words.ts';
+export { makeUpdatesAtomic } from './compiler/passes/atomic-updates.ts';
+export { deadCodeElimination } from './compiler/passes/dead-code.ts';
+export { observePasses, type Pass, runPasses } from './compiler/passes/pass.ts';
+export { type Routine, schedule } from './compiler/passes/schedule.ts';
+export { ArgumentLayout } from './contract/arguments.ts';
+export type * from './contract/backend.ts';
+export { aliasBuffer, isSameMemory } from './contract/backend.ts';
+export { printLog, wordReader } from './contract/log.ts';
+export type * from './contract/primitive.ts';
+export { segmentAt } from './contract/segments.ts';
+export { sharedBytes } from './contract/shared-memory.ts';
+export { planTransfers, type Transfer } from './contract/transfers.ts';
+export { fragmentsOf, mapFragments } from './contract/usage.ts';
+export type { Layout, Scalar } from './elements/layout.ts';
+export { bytesOf, type RegisterType, SCALARS } from './elements/scalars.ts';
+export { call } from './policies/frame.ts';
+export { Policy } from './policies/policy.ts';
 export { Engine, type PolicyOptions, SETTINGS, type Settings, withOptions } from './runtime/engine.ts';
-export { printLog, wordReader } from './runtime/log.ts';
-export { Policy } from './runtime/policy.ts';
-export { seeThroughProxies } from './runtime/proxies.ts';
-export { planTransfers, type Transfer } from './runtime/transfers.ts';
-export { mapFragments, positionOf } from './runtime/usage.ts';
+export { checkInteger, checkOptions, describe } from './support/errors.ts';
+export { seeThroughProxies } from './support/proxies.ts';

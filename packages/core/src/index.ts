@@ -1,5 +1,6 @@
 export * from './algorithms/accessing.ts';
 export type { CompareOptions, EqualOptions, StencilOptions } from './algorithms/arguments.ts';
+export { type Captured, type CapturedArray, capture } from './algorithms/capture.ts';
 export * from './algorithms/compacting.ts';
 export * from './algorithms/copying.ts';
 export * from './algorithms/extrema.ts';
@@ -18,6 +19,7 @@ export * from './algorithms/searching.ts';
 export * from './algorithms/segmented.ts';
 export * from './algorithms/sorting.ts';
 export * from './algorithms/transforming.ts';
+export type { PolicyStats } from './contract/backend.ts';
 export type {
   ArrayOf,
   ElementType,
@@ -28,15 +30,6 @@ export type {
   TypedArray,
   ValueOf,
 } from './elements/types.ts';
-export { FunctorError, OutOfMemoryError } from './errors.ts';
-export {
-  type Captured,
-  type CapturedArray,
-  type Comparator,
-  capture,
-  type Functor,
-  type Predicate,
-} from './functor/capture.ts';
 export {
   bitAnd,
   bitNot,
@@ -64,7 +57,8 @@ export {
   project1st,
   project2nd,
   square,
-} from './functor/ready-made.ts';
+} from './functors/ready-made.ts';
+export type { Comparator, Functor, Predicate } from './functors/types.ts';
 export { distribute, dynamicExtent, type Hierarchy, hierarchyAddLevel, makeHierarchy } from './hierarchy/hierarchy.ts';
 export { launch } from './hierarchy/launch.ts';
 export {
@@ -77,23 +71,23 @@ export {
   type LevelDims,
 } from './hierarchy/levels.ts';
 export type { Thread } from './hierarchy/thread.ts';
+export { constantIterator } from './iterators/constant.ts';
+export { countingIterator } from './iterators/counting.ts';
+export { discardIterator } from './iterators/discard.ts';
+export { offsetIterator } from './iterators/offset.ts';
+export { permutationIterator } from './iterators/permutation.ts';
+export { reverseIterator } from './iterators/reverse.ts';
+export { shuffleIterator } from './iterators/shuffle.ts';
+export { stridedIterator } from './iterators/strided.ts';
+export { tabulateOutputIterator } from './iterators/tabulate-output.ts';
+export { transformIterator } from './iterators/transform.ts';
+export { transformInputOutputIterator, transformOutputIterator } from './iterators/transform-output.ts';
+export { zipIterator } from './iterators/zip.ts';
 export { type Complex, type ComplexFunctions, complex } from './numerics/complex.ts';
 export type { RandomEngine } from './numerics/engines.ts';
 export { type Distribution, type RandomFunctions, random } from './numerics/random.ts';
-export type { PolicyStats } from './runtime/backend.ts';
-export type { Policy, PolicyInfo, Result } from './runtime/policy.ts';
+export type { Policy, PolicyInfo, Result } from './policies/policy.ts';
+export type { Vector } from './policies/vector.ts';
 export { distance, range, type SequenceIterator } from './sequences/iterator.ts';
-export { constantIterator } from './sequences/iterators/constant.ts';
-export { countingIterator } from './sequences/iterators/counting.ts';
-export { discardIterator } from './sequences/iterators/discard.ts';
-export { offsetIterator } from './sequences/iterators/offset.ts';
-export { permutationIterator } from './sequences/iterators/permutation.ts';
-export { reverseIterator } from './sequences/iterators/reverse.ts';
-export { shuffleIterator } from './sequences/iterators/shuffle.ts';
-export { stridedIterator } from './sequences/iterators/strided.ts';
-export { tabulateOutputIterator } from './sequences/iterators/tabulate-output.ts';
-export { transformIterator } from './sequences/iterators/transform.ts';
-export { transformInputOutputIterator, transformOutputIterator } from './sequences/iterators/transform-output.ts';
-export { zipIterator } from './sequences/iterators/zip.ts';
 export type { ElementOf, Input, Mutable, Output, Readable, Sequence, Writable } from './sequences/sequence.ts';
-export type { Vector } from './sequences/vector.ts';
+export { FunctorError, OutOfMemoryError } from './support/errors.ts';

@@ -86,7 +86,7 @@ export function scalarConvert(from: Type, to: Type, x: Code): Code {
   return wideIn === wideOut ? x : [x, wideIn ? 0xa7 : 0xac + Number(isUnsigned(from))];
 }
 
-export function scalarOperation({ op, type, args, payload }: Expr, [x, y, z]: readonly Code[]): Code {
+export function scalarOperation({ op, type, args, coefficients }: Expr, [x, y, z]: readonly Code[]): Code {
   const operand = args[0].type;
   const apply = (name: Op, ...operands: Code[]): Code => [operands, opcodeOf(name, operand)];
   const number = (value: number) => scalarConstant(operand, value);
@@ -99,7 +99,9 @@ export function scalarOperation({ op, type, args, payload }: Expr, [x, y, z]: re
     case 'bits':
       return [x, REINTERPRET[type] as number];
     case 'polynomial':
-      return (payload as number[]).map(number).reduceRight((sum, term) => apply('add', apply('mul', sum, x), term));
+      return (coefficients as number[])
+        .map(number)
+        .reduceRight((sum, term) => apply('add', apply('mul', sum, x), term));
   }
   if (isFloat(operand)) return op === 'rem' ? [x, y, CALL, REMAINDER] : apply(op, x, y ?? []);
   switch (op) {

@@ -3,13 +3,13 @@
  * No code ever runs with an empty mask, so uniform work needs no guard.
  */
 import {
-  type Block,
   type Divergence,
   type Expr,
   escapesOf,
   type If,
   isWide,
   type Jump,
+  type LabeledBlock,
   type Statement,
 } from '@impeljs/core/backend';
 import { FAILURE, OUTBOX } from '../../assembly/layout.ts';
@@ -50,7 +50,7 @@ export interface Known {
 export class StatementEmitter {
   private readonly mask: number;
   /** For each block that lanes leave at different moments, those that have left. */
-  private readonly arrived = new Map<Block, number>();
+  private readonly arrived = new Map<LabeledBlock, number>();
 
   /** Without `divergence` the code is scalar. `own` is the index of the elements that the lanes stand for. */
   constructor(
@@ -111,7 +111,7 @@ export class StatementEmitter {
         const stores = inputs.map((input) => {
           const address = i32(at);
           at += isWide(input.type) ? 8 : 4;
-          return scalarStore(input.type === 'bool' ? 'i32' : input.type, address, values.scalar(input));
+          return scalarStore(input.type === 'bool' ? 'i32' : (input.type as 'i32'), address, values.scalar(input));
         });
         return [stores, i32(this.linkage.formats.push(statement.format) - 1), CALL, LOG];
       }
@@ -127,10 +127,18 @@ export class StatementEmitter {
         const body = block(statement, this.list(statement.body, statement));
         return [set(arrived, NO_LANES), body, set(this.mask, get(arrived)), this.skipIfAllLeft(statement, skip)];
       }
+      case 'for': {
+        const count = inputs[1].value as number;
+        return emitLanes(this, {
+          body: statement.body,
+          index: outputs[0],
+          from: i32(0),
+          to: i32(count),
+          count,
+          owns: false,
+        });
+      }
       case 'loop': {
-        const { body, passes: count } = statement;
-        if (count)
-          return emitLanes(this, { body, index: outputs[0], from: i32(0), to: i32(count), count, owns: false });
         const pass = (sources: readonly Expr[]) =>
           values.assign(
             outputs,
@@ -143,7 +151,7 @@ export class StatementEmitter {
       }
       case 'jump':
         return this.jump(statement, skip);
-      case 'barrier':
+      default:
         throw new Error('Impel bug: a barrier reached the emitter');
     }
   }
@@ -154,7 +162,7 @@ export class StatementEmitter {
     if (expr.op === 'argument') {
       return values.assign(
         [expr],
-        [[scalarLoad(expr.type === 'bool' ? 'i32' : expr.type, i32(this.linkage.addressOf(expr)))]],
+        [[scalarLoad(expr.type === 'bool' ? 'i32' : (expr.type as 'i32'), i32(this.linkage.addressOf(expr)))]],
       );
     }
     if (!values.varies(expr))

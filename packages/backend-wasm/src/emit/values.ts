@@ -47,8 +47,8 @@ export class Values implements Operands {
 
   /** Records that an expression is linear, if it is. It then needs no code until it is used. */
   tryLinear(expr: Expr): boolean {
-    const { op, args, payload } = expr;
-    if (payload !== true) return false;
+    const { op, args, noWrap } = expr;
+    if (!noWrap) return false;
     const [x, y] = args.map((arg) => this.step(arg) ?? NaN);
     const product = x * Number(args[1]?.value ?? NaN) || y * Number(args[0].value ?? NaN);
     const step = op === 'add' ? x + y : op === 'sub' ? x - y : op === 'mul' ? product : x;

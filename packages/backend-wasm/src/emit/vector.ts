@@ -31,6 +31,7 @@ const INT64: Opcodes = {
 };
 const OPCODES: Record<Type, Opcodes> = {
   bool: INT32,
+  v128: {},
   i32: { ...INT32, lt: 0x39, le: 0x3d, shr: 0xac, min: 0xb6, max: 0xb8 },
   u32: { ...INT32, lt: 0x3a, le: 0x3e, shr: 0xad, min: 0xb7, max: 0xb9 },
   i64: { ...INT64, shr: 0xcc },
@@ -97,7 +98,7 @@ const lowWords = ([low, high]: Lanes): Code => shuffleWords(low, high, 0, 2, 4, 
 const upperHalf = (x: Code) => shuffleWords(x, x, 2, 3, 2, 3);
 
 export function vectorConstant(type: Type, ...values: Scalar[]): Code {
-  const lanes = new SCALARS[type === 'bool' ? 'i32' : type].array(isWide(type) ? 2 : 4);
+  const lanes = new SCALARS[type === 'bool' ? 'i32' : (type as 'i32')].array(isWide(type) ? 2 : 4);
   for (let k = 0; k < lanes.length; k++) {
     const value = values[k % values.length];
     lanes[k] = type === 'bool' ? -value : type === 'i64' || type === 'u64' ? BigInt(value) : Number(value);
@@ -192,7 +193,7 @@ function compare(op: Op, type: Type, x: Lanes, y: Lanes): Code {
 }
 
 export function vectorOperation(expr: Expr, operands: Operands): Lanes {
-  const { op, type, args, payload } = expr;
+  const { op, type, args, coefficients } = expr;
   const all = args.map((arg) => operands.lanes(arg));
   const [x, y, z] = all;
   const operand = args[0].type;
@@ -216,7 +217,7 @@ export function vectorOperation(expr: Expr, operands: Operands): Lanes {
     case 'le':
       return [compare(op, operand, x, y)];
     case 'polynomial': {
-      const terms = (payload as number[]).map((term) => vectorConstant(type, term));
+      const terms = (coefficients as number[]).map((term) => vectorConstant(type, term));
       return x.map((part) =>
         terms.reduceRight((sum, term) => lanewise('add', type, lanewise('mul', type, sum, part), term)),
       );

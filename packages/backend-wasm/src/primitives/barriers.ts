@@ -6,7 +6,6 @@
 import {
   allStatements,
   analyzeDivergence,
-  type Block,
   Builder,
   childrenOf,
   type Divergence,
@@ -16,6 +15,9 @@ import {
   hasBarrier,
   int,
   type Jump,
+  type LabeledBlock,
+  operandsOf,
+  type RegisterType,
   rewrite,
   type Statement,
   substitute,
@@ -23,9 +25,6 @@ import {
   tempsOf,
 } from '@impeljs/core/backend';
 import { HeapArray } from './tiles.ts';
-
-const operandsOf = (statement: Statement) =>
-  statement.kind === 'loop' ? [...statement.inputs, ...statement.next] : statement.inputs;
 
 const definedIn = (body: readonly Statement[]) => new Set(allStatements(body).flatMap(({ outputs }) => outputs));
 
@@ -42,7 +41,7 @@ export class BlockRunner {
   private readonly homes = new Map<Expr, HeapArray>();
   /** The statements that stay outside the loops over threads, and the open blocks among them. */
   private readonly outside = new Set<Statement>();
-  private readonly open = new Map<Block, Block>();
+  private readonly open = new Map<LabeledBlock, LabeledBlock>();
   /** For each thread that has left an open block early, which one, counted from 1. */
   private readonly left = temp('i32');
   private readonly rank: Expr;
@@ -66,7 +65,7 @@ export class BlockRunner {
   }
 
   run(): void {
-    if ([...this.outside].some((statement) => this.divergence.split.has(statement as Block))) {
+    if ([...this.outside].some((statement) => this.divergence.split.has(statement as LabeledBlock))) {
       this.keep(this.left);
       this.add((b) => this.save(b, this.left, int(0)));
     }
@@ -96,7 +95,7 @@ export class BlockRunner {
   }
 
   private keep(value: Expr): void {
-    this.homes.set(value, new HeapArray(value.type, this.memory.add(this.bytes)));
+    this.homes.set(value, new HeapArray(value.type as RegisterType, this.memory.add(this.bytes)));
     this.bytes += 16 * Math.ceil((this.divergence.varies(value) ? this.threads : 1) / 2);
   }
 
@@ -132,7 +131,7 @@ export class BlockRunner {
     const nested = (body: Statement[], end?: () => void) => b.nested(() => this.list(body, end));
     if (statement.kind === 'jump') {
       this.move(statement.target.outputs, statement.inputs);
-      b.append([{ ...statement, inputs: [], target: this.open.get(statement.target) as Block }]);
+      b.append([{ ...statement, inputs: [], target: this.open.get(statement.target) as LabeledBlock }]);
       return;
     }
     if (statement.kind === 'loop') this.move(statement.outputs, statement.inputs);
@@ -150,7 +149,7 @@ export class BlockRunner {
         },
       ]);
     } else if (statement.kind === 'block') {
-      const block: Block = { kind: 'block', inputs: [], outputs: [], body: [] };
+      const block: LabeledBlock = { kind: 'block', inputs: [], outputs: [], body: [] };
       const depth = this.open.set(statement, block).size;
       block.body = nested(statement.body);
       b.append([block]);
@@ -183,7 +182,7 @@ export class BlockRunner {
   /** Emits the statements collected so far as a loop over the threads. Those that have left sit it out. */
   private flush(skipsLeft = true): void {
     const { b, left, divergence } = this;
-    const end: Block = { kind: 'block', inputs: [], outputs: [], body: this.part };
+    const end: LabeledBlock = { kind: 'block', inputs: [], outputs: [], body: this.part };
     const leave: Jump = { kind: 'jump', inputs: [], outputs: [], target: end };
     if (this.part.length === 0) return;
     this.part = [];
@@ -205,7 +204,7 @@ export class BlockRunner {
     const fragment = { params: [...this.kernel.params, ...shared, ...own], body: [end], results: [] };
     const [width, height] = this.extents;
     const row = (number: Expr) =>
-      b.independently(width, (x) => {
+      b.parallel(int(0), int(width), false, (x) => {
         const rank = x.add(number.mul(width), true);
         b.inline(fragment, [
           rank,

@@ -1,4 +1,4 @@
-import { Builder, int, type Job, type Launch, rewrite, SCALARS, temp } from '@impeljs/core/backend';
+import { Builder, int, type Job, type Launch, rewrite, sharedBytes, temp } from '@impeljs/core/backend';
 import * as at from '../../assembly/layout.ts';
 import { costOf, once } from '../emit/routine.ts';
 import { BlockRunner } from './barriers.ts';
@@ -6,7 +6,9 @@ import type { Plan } from './plan.ts';
 import { HeapArray } from './tiles.ts';
 
 // The routine runs block `from`. Its block memory is at p, with the offset of each array in COLUMNS, and q is its own.
-export function planLaunch({ body, block, sharedTypes, sharedLengths }: Launch): Plan {
+export function planLaunch(primitive: Launch): Plan {
+  const { body, block } = primitive;
+  const sharedTypes = primitive.shared.map(({ type }) => type);
   const threads = block.reduce((a, b) => a * b);
   let keptBytes = 0;
   const routine = once((b, { from, p, q }) => {
@@ -29,8 +31,8 @@ export function planLaunch({ body, block, sharedTypes, sharedLengths }: Launch):
   /** The last is the size of them all. */
   function offsetsFor(job: Job): number[] {
     const offsets = [0];
-    for (const [slot, length] of sharedLengths(job).entries())
-      offsets.push(offsets[slot] + 16 * Math.ceil((length * SCALARS[sharedTypes[slot]].bytes) / 16));
+    for (const [slot, bytes] of sharedBytes(primitive, job.scalars).entries())
+      offsets.push(offsets[slot] + 16 * Math.ceil(bytes / 16));
     return offsets;
   }
   return {

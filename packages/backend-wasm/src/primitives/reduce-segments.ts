@@ -8,8 +8,8 @@ import {
   int,
   isFloat,
   type ReduceSegments,
+  type RegisterType,
   segmentAt,
-  type Type,
 } from '@impeljs/core/backend';
 import * as at from '../../assembly/layout.ts';
 import { costOf, once } from '../emit/routine.ts';
@@ -21,7 +21,7 @@ const BLOCK = 1 << BLOCK_BITS;
 const STEP = 4;
 
 /** A block keeps two pieces: the one that continues a segment, and the one that the next block continues. */
-function keptPiece(types: readonly Type[], shared: Expr, block: Expr, isLast: boolean): HeapArray[] {
+function keptPiece(types: readonly RegisterType[], shared: Expr, block: Expr, isLast: boolean): HeapArray[] {
   const address = shared.add(
     block
       .mul(2)

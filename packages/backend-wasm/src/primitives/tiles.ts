@@ -1,6 +1,14 @@
 /** IR for the memory that kernels and generated routines share. */
 import type { ScalarType } from '@impeljs/core';
-import { type Buffer, type Builder, type Expr, type Fragment, int, SCALARS, type Type } from '@impeljs/core/backend';
+import {
+  type Buffer,
+  type Builder,
+  type Expr,
+  type Fragment,
+  int,
+  type RegisterType,
+  SCALARS,
+} from '@impeljs/core/backend';
 import { TILE_MARGIN, TILE_STRIDE } from '../../assembly/layout.ts';
 import { each, type RoutineSpec } from '../emit/routine.ts';
 
@@ -32,7 +40,7 @@ export class HeapArray {
 export class Tile {
   private readonly columns: HeapArray[];
 
-  constructor(types: readonly Type[], address: Expr) {
+  constructor(types: readonly RegisterType[], address: Expr) {
     this.columns = types.map((type, k) => new HeapArray(type, address.add(TILE_MARGIN + k * TILE_STRIDE)));
   }
 
@@ -48,7 +56,7 @@ export class Tile {
 }
 
 export const tileBytes = (columns: number): number => TILE_MARGIN + columns * TILE_STRIDE;
-export const typesOf = ({ results }: Fragment): Type[] => results.map(({ type }) => type);
+export const typesOf = ({ results }: Fragment): RegisterType[] => results.map(({ type }) => type as RegisterType);
 
 export const asMask = (flag: Expr): Expr => flag.select(int(-1), 0);
 

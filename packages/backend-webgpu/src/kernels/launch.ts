@@ -1,12 +1,13 @@
 /** A user's kernel. A block is one workgroup, laid out in a line so that only its size is limited, not its shape. */
-import { type Launch, SCALARS } from '@impeljs/core/backend';
+import { type Launch, sharedBytes } from '@impeljs/core/backend';
 import { Shader } from '../wgsl/shader.ts';
 import type { Kernel } from './kernel.ts';
 
-export function launchKernel(
-  { body, block: [x, y, z], sharedTypes, sharedLengths }: Launch,
-  columnCount: number,
-): Kernel {
+export function launchKernel(primitive: Launch, columnCount: number): Kernel {
+  const {
+    body,
+    block: [x, y, z],
+  } = primitive;
   const shader = new Shader(columnCount);
   const threads = x * y * z;
   shader.define('kernel', body, ['i32', 'i32', 'i32', 'i32', 'i32']);
@@ -16,8 +17,7 @@ export function launchKernel(
   );
   return {
     shader,
-    sharedWords: (job) =>
-      sharedLengths(job).map((length, slot) => Math.max(1, Math.ceil((length * SCALARS[sharedTypes[slot]].bytes) / 4))),
+    sharedWords: ({ scalars }) => sharedBytes(primitive, scalars).map((bytes) => Math.max(1, Math.ceil(bytes / 4))),
     launch: (launcher, { length }) => launcher.dispatch(length, threads),
   };
 }

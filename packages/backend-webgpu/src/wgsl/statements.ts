@@ -1,9 +1,9 @@
 /** Scheduled IR statements as WGSL, which has no labelled `break`: a jump across a loop sets a flag on its way. */
 import {
   allStatements,
-  type Block,
   type Effect,
   type Expr,
+  type LabeledBlock,
   type Loop,
   type Statement,
   terminates,
@@ -23,9 +23,9 @@ export interface Surroundings {
 /** A WGSL `loop` or `switch`. */
 interface Breakable {
   /** The blocks that end where it ends. */
-  readonly ends: readonly Block[];
+  readonly ends: readonly LabeledBlock[];
   /** The blocks beyond those that jumps inside it are headed for, each with the name of its flag. */
-  readonly passing: Map<Block, string>;
+  readonly passing: Map<LabeledBlock, string>;
 }
 
 const indent = (lines: readonly string[]) => lines.map((line) => `  ${line}`);
@@ -48,18 +48,18 @@ export class StatementPrinter {
   };
 
   /** `ends` are the blocks that end where the list ends. */
-  list(statements: readonly Statement[], ends: readonly Block[] = []): string[] {
+  list(statements: readonly Statement[], ends: readonly LabeledBlock[] = []): string[] {
     return statements.flatMap((statement, k) => this.statement(statement, k === statements.length - 1 ? ends : []));
   }
 
-  private statement(statement: Statement, ends: readonly Block[]): string[] {
+  private statement(statement: Statement, ends: readonly LabeledBlock[]): string[] {
     const inputs = statement.inputs.map(this.name);
     const [output] = statement.outputs;
     switch (statement.kind) {
       case 'let':
         if (output.op === 'const') return [];
         if (output.op === 'polynomial')
-          return polynomial(this.name(output), output.type, inputs[0], output.payload as number[]);
+          return polynomial(this.name(output), output.type, inputs[0], output.coefficients as number[]);
         return [
           `let ${this.name(output)} = ${output.op === 'argument' ? this.surroundings.argument(output) : operation(output, inputs)};`,
         ];
@@ -80,6 +80,8 @@ export class StatementPrinter {
           ...statement.target.outputs.map((target, k) => `${this.name(target)} = ${inputs[k]};`),
           ...this.leave(statement.target, ends),
         ];
+      case 'for':
+        throw new Error('Impel bug: a parallel loop reached the WGSL printer');
       default: {
         const code = this.surroundings.effect(statement, inputs);
         return [output ? `let ${this.name(output)} = ${code};` : code];
@@ -87,7 +89,7 @@ export class StatementPrinter {
     }
   }
 
-  private leave(target: Block, ends: readonly Block[]): string[] {
+  private leave(target: LabeledBlock, ends: readonly LabeledBlock[]): string[] {
     if (ends.includes(target)) return [];
     const innermost = this.open[this.open.length - 1];
     if (innermost.ends.includes(target)) return ['break;'];
@@ -97,8 +99,8 @@ export class StatementPrinter {
   }
 
   /** Prints a construct that `break` leaves, then sends on the jumps that were only passing through. */
-  private breakable(statement: Statement, ends: readonly Block[], print: () => string[]): string[] {
-    const passing = new Map<Block, string>();
+  private breakable(statement: Statement, ends: readonly LabeledBlock[], print: () => string[]): string[] {
+    const passing = new Map<LabeledBlock, string>();
     this.open.push({ ends, passing });
     const lines = print();
     this.open.pop();
@@ -115,7 +117,7 @@ export class StatementPrinter {
     ];
   }
 
-  private block(block: Block, outer: readonly Block[]): string[] {
+  private block(block: LabeledBlock, outer: readonly LabeledBlock[]): string[] {
     const ends = [...outer, block];
     const body = () => this.list(block.body, ends);
     const lines =
@@ -125,7 +127,7 @@ export class StatementPrinter {
     return [...block.outputs.map((output) => `var ${this.name(output)}: ${wgslType(output.type)};`), ...lines];
   }
 
-  private loop(loop: Loop, ends: readonly Block[]): string[] {
+  private loop(loop: Loop, ends: readonly LabeledBlock[]): string[] {
     const { inputs, outputs, next, body } = loop;
     const state = outputs.map(this.name);
     // Garbage could make the loop endless. With a barrier inside, though, all threads must stay together.
@@ -147,7 +149,7 @@ export class StatementPrinter {
 }
 
 /** Whether some jump to `target` cannot get there just by running off the end, or by leaving a final loop. */
-function needsBreak(target: Block, statements: readonly Statement[], atEnd: boolean): boolean {
+function needsBreak(target: LabeledBlock, statements: readonly Statement[], atEnd: boolean): boolean {
   return statements.some((statement, k) => {
     const isLast = atEnd && k === statements.length - 1;
     if (statement.kind === 'jump') return statement.target === target && !isLast;

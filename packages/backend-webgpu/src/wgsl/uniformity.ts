@@ -5,11 +5,11 @@
 import {
   allStatements,
   analyzeDivergence,
-  type Block,
   childrenOf,
   type Expr,
   escapesOf,
   hasBarrier,
+  type LabeledBlock,
   type Statement,
 } from '@impeljs/core/backend';
 
@@ -38,7 +38,7 @@ export interface Votes {
   /** The `if`s that hold a barrier. */
   readonly conditions: Set<Statement>;
   /** For a statement that holds no barrier, the blocks to which all threads jump from it together. */
-  readonly exits: Map<Statement, Set<Block>>;
+  readonly exits: Map<Statement, Set<LabeledBlock>>;
 }
 
 const hasLoop = (statement: Statement) => allStatements([statement]).some(({ kind }) => kind === 'loop');

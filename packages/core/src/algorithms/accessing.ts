@@ -1,16 +1,16 @@
 /** Reading and writing single elements of any sequence, and finding its policy. */
 
+import { type Eventual, whenReady } from '../contract/backend.ts';
 import type { Storable, TypedArray } from '../elements/types.ts';
-import { checkInteger } from '../errors.ts';
+import { repeated } from '../iterators/constant.ts';
+import { call, NO_OPTIONS } from '../policies/frame.ts';
+import type { Policy, Result } from '../policies/policy.ts';
 import { copyElements, copyOf } from '../primitives/for-each.ts';
-import { type Eventual, whenReady } from '../runtime/backend.ts';
-import { type Call, call, NO_OPTIONS } from '../runtime/call.ts';
+import type { Call } from '../runtime/call.ts';
 import { SETTINGS } from '../runtime/engine.ts';
-import type { Policy, Result } from '../runtime/policy.ts';
-import { repeated } from '../sequences/iterators/constant.ts';
-
 import { type ElementOf, type Input, internalsOf, type Output, type Sequence } from '../sequences/sequence.ts';
 import { type Source, windowOf } from '../sequences/source.ts';
+import { checkInteger } from '../support/errors.ts';
 import { bounded, sequenceArgument } from './arguments.ts';
 
 /** What `toArray` gives for values of type `V`. */
@@ -99,7 +99,9 @@ export function toArray<P extends Policy, S extends Input>(
 export function policyOf<P extends Policy>(...sequences: (Sequence & { readonly policy: P })[]): P;
 export function policyOf(...sequences: Sequence[]): Policy;
 export function policyOf(...sequences: Sequence[]): Policy {
-  const owners = sequences.flatMap((sequence, k) => internalsOf(`policyOf: argument ${k + 1}`, sequence).owners());
+  const owners = sequences.flatMap(
+    (sequence, k) => internalsOf(`policyOf: argument ${k + 1}`, sequence).owners() as Policy[],
+  );
   const devices = owners.filter((policy) => policy[SETTINGS].engine.backend.isQueued);
   if (owners.length === 0)
     throw new TypeError('policyOf: there is no vector among the sequences, so name a policy such as host');

@@ -1,16 +1,18 @@
 /** Turns an algorithm's arguments into sources and functors, or into errors that name them. */
-import { checkInteger } from '../errors.ts';
-import type { Comparator, Predicate } from '../functor/capture.ts';
-import { defaultOrder } from '../functor/combinators.ts';
-import { type NamedFunctor, nameFunctor } from '../functor/operator.ts';
-import { equalTo } from '../functor/ready-made.ts';
+
+import type { Access } from '../compiler/frontend/access.ts';
+import { defaultOrder } from '../functors/combinators.ts';
+import { type NamedFunctor, nameFunctor } from '../functors/operator.ts';
+import { equalTo } from '../functors/ready-made.ts';
+import type { Comparator, Predicate } from '../functors/types.ts';
+import { repeated } from '../iterators/constant.ts';
+import { Mapped } from '../iterators/transform.ts';
+import { runStarts } from '../iterators/views.ts';
 import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
-import { repeated } from '../sequences/iterators/constant.ts';
-import { Mapped } from '../sequences/iterators/transform.ts';
 import { type ElementOf, type Input, notASequence, sourceOf } from '../sequences/sequence.ts';
-import { type Access, type Source, windowOf } from '../sequences/source.ts';
-import { runStarts } from '../sequences/views.ts';
+import { type Source, windowOf } from '../sequences/source.ts';
+import { checkInteger } from '../support/errors.ts';
 
 /** How elements are ordered. By default numerically, with NaN last, and field by field. */
 export interface CompareOptions<V> {

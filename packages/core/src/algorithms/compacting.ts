@@ -1,15 +1,16 @@
 /** Algorithms that keep some elements, in order. */
 
+import type { Eventual } from '../contract/backend.ts';
 import type { Storable } from '../elements/types.ts';
+import { negated } from '../iterators/views.ts';
+import { zipped } from '../iterators/zip.ts';
+import { call, NO_OPTIONS } from '../policies/frame.ts';
+import type { Policy, Result } from '../policies/policy.ts';
 import { countFlags } from '../primitives/reduce.ts';
 import { compact } from '../primitives/select.ts';
-import type { Eventual } from '../runtime/backend.ts';
-import { type Call, call, NO_OPTIONS } from '../runtime/call.ts';
-import type { Policy, Result } from '../runtime/policy.ts';
-import { zipped } from '../sequences/iterators/zip.ts';
+import type { Call } from '../runtime/call.ts';
 import type { ElementOf, Input, Mutable, Output } from '../sequences/sequence.ts';
 import type { Source } from '../sequences/source.ts';
-import { negated } from '../sequences/views.ts';
 import {
   bounded,
   EQUAL,

@@ -1,9 +1,10 @@
 /** Algorithms that move elements unchanged. */
 
+import { zipped } from '../iterators/zip.ts';
+import { call, NO_OPTIONS } from '../policies/frame.ts';
+import type { Policy, Result } from '../policies/policy.ts';
 import { copyElements } from '../primitives/for-each.ts';
-import { type Call, call, NO_OPTIONS } from '../runtime/call.ts';
-import type { Policy, Result } from '../runtime/policy.ts';
-import { zipped } from '../sequences/iterators/zip.ts';
+import type { Call } from '../runtime/call.ts';
 import type { Input, Mutable, Output } from '../sequences/sequence.ts';
 import type { Source } from '../sequences/source.ts';
 import { bounded, counted, sequenceArgument } from './arguments.ts';

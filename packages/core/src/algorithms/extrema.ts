@@ -1,9 +1,9 @@
 /** The positions of the smallest and largest elements. A tie goes to the first. */
 
+import { whenReady } from '../contract/backend.ts';
+import { call } from '../policies/frame.ts';
+import type { Policy, Result } from '../policies/policy.ts';
 import { findExtremes } from '../primitives/extremes.ts';
-import { whenReady } from '../runtime/backend.ts';
-import { call } from '../runtime/call.ts';
-import type { Policy, Result } from '../runtime/policy.ts';
 import type { ElementOf, Input } from '../sequences/sequence.ts';
 import { bounded, COMPARE, type CompareOptions, ordering } from './arguments.ts';
 

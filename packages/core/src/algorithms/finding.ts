@@ -1,16 +1,17 @@
 /** Algorithms that look for the first element of some kind, and stop there. */
 
+import { type Eventual, whenReady } from '../contract/backend.ts';
 import type { Storable } from '../elements/types.ts';
-import type { Predicate } from '../functor/capture.ts';
-import { greater } from '../functor/ready-made.ts';
+import { greater } from '../functors/ready-made.ts';
+import type { Predicate } from '../functors/types.ts';
+import { Mapped } from '../iterators/transform.ts';
+import { negated, neighbours } from '../iterators/views.ts';
+import { call, NO_OPTIONS } from '../policies/frame.ts';
+import type { Policy, Result } from '../policies/policy.ts';
 import { findFirst } from '../primitives/find.ts';
-import { type Eventual, whenReady } from '../runtime/backend.ts';
-import { type Call, call, NO_OPTIONS } from '../runtime/call.ts';
-import type { Policy, Result } from '../runtime/policy.ts';
-import { Mapped } from '../sequences/iterators/transform.ts';
+import type { Call } from '../runtime/call.ts';
 import type { ElementOf, Input } from '../sequences/sequence.ts';
 import { type Source, windowOf } from '../sequences/source.ts';
-import { negated, neighbours } from '../sequences/views.ts';
 import {
   bounded,
   EQUAL,

@@ -1,11 +1,11 @@
 /** The options that reductions and scans share. */
 import { parseType } from '../elements/layout.ts';
 import type { ElementType, Storable, ValueOf } from '../elements/types.ts';
-import type { Functor } from '../functor/capture.ts';
-import type { NamedFunctor } from '../functor/operator.ts';
+import type { NamedFunctor } from '../functors/operator.ts';
+import type { Functor } from '../functors/types.ts';
+import { Mapped } from '../iterators/transform.ts';
 import type { FoldOptions as Settings } from '../primitives/accumulator.ts';
 import type { Call } from '../runtime/call.ts';
-import { Mapped } from '../sequences/iterators/transform.ts';
 import type { Source } from '../sequences/source.ts';
 import { optionalFunctor } from './arguments.ts';
 

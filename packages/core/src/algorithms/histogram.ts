@@ -1,10 +1,11 @@
 /** Counting elements by value. */
 
+import { checkNumeric } from '../iterators/counting.ts';
+import { call, NO_OPTIONS } from '../policies/frame.ts';
+import type { Policy, Result } from '../policies/policy.ts';
 import { copyElements } from '../primitives/for-each.ts';
 import { countBins } from '../primitives/histogram.ts';
-import { type Call, call, NO_OPTIONS } from '../runtime/call.ts';
-import type { Policy, Result } from '../runtime/policy.ts';
-import { checkNumeric } from '../sequences/iterators/counting.ts';
+import type { Call } from '../runtime/call.ts';
 import type { Input, Output } from '../sequences/sequence.ts';
 import { bounded } from './arguments.ts';
 

@@ -1,11 +1,12 @@
 /** Merges and set operations on sorted sequences. */
 
+import type { Eventual } from '../contract/backend.ts';
+import type { SetRule } from '../contract/primitive.ts';
+import { zipped } from '../iterators/zip.ts';
+import { call } from '../policies/frame.ts';
+import type { Policy, Result } from '../policies/policy.ts';
 import { mergeSorted } from '../primitives/merge.ts';
-import type { SetRule } from '../primitives/primitive.ts';
-import type { Eventual } from '../runtime/backend.ts';
-import { type Call, call } from '../runtime/call.ts';
-import type { Policy, Result } from '../runtime/policy.ts';
-import { zipped } from '../sequences/iterators/zip.ts';
+import type { Call } from '../runtime/call.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
 import { bounded, COMPARE, type CompareOptions, type Comparing, ordering, sequenceArgument } from './arguments.ts';
 

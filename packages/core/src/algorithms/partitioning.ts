@@ -1,12 +1,13 @@
 /** Algorithms that separate the elements which pass a test from those which fail. All are stable. */
 
+import { type Eventual, whenReady } from '../contract/backend.ts';
 import { SCALAR_LAYOUTS } from '../elements/layout.ts';
+import { call } from '../policies/frame.ts';
+import type { Policy, Result } from '../policies/policy.ts';
 import { readOnce } from '../primitives/for-each.ts';
 import { reduceToSequence } from '../primitives/reduce.ts';
 import { split, tooMany } from '../primitives/select.ts';
-import { type Eventual, whenReady } from '../runtime/backend.ts';
-import { type Call, call } from '../runtime/call.ts';
-import type { Policy, Result } from '../runtime/policy.ts';
+import type { Call } from '../runtime/call.ts';
 import { temporary } from '../sequences/memory.ts';
 import type { Input, Mutable, Output } from '../sequences/sequence.ts';
 import { bounded, passes, STENCIL, type StencilOptions, type StencilPredicate, sequenceArgument } from './arguments.ts';

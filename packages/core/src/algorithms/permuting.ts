@@ -1,14 +1,15 @@
 /** Algorithms that move elements to other positions. */
 
-import type { Predicate } from '../functor/capture.ts';
-import { identity } from '../functor/ready-made.ts';
+import { identity } from '../functors/ready-made.ts';
+import type { Predicate } from '../functors/types.ts';
+import { permuted } from '../iterators/permutation.ts';
+import { reversed } from '../iterators/reverse.ts';
+import { shuffled } from '../iterators/shuffle.ts';
+import { call, NO_OPTIONS } from '../policies/frame.ts';
+import type { Policy, Result } from '../policies/policy.ts';
 import { copyElements, copyWhere } from '../primitives/for-each.ts';
-import { type Call, call, NO_OPTIONS } from '../runtime/call.ts';
+import type { Call } from '../runtime/call.ts';
 import { parseSeed } from '../runtime/engine.ts';
-import type { Policy, Result } from '../runtime/policy.ts';
-import { permuted } from '../sequences/iterators/permutation.ts';
-import { reversed } from '../sequences/iterators/reverse.ts';
-import { shuffled } from '../sequences/iterators/shuffle.ts';
 import type { ElementOf, Input, Mutable, Output } from '../sequences/sequence.ts';
 import type { Source } from '../sequences/source.ts';
 import { bounded, passes, sequenceArgument } from './arguments.ts';

@@ -1,15 +1,16 @@
 /** Ranking elements without moving them. */
 
-import { checkInteger } from '../errors.ts';
+import { findLargest, sortRanked } from '../composites/largest.ts';
+import { positions } from '../iterators/counting.ts';
+import { permuted } from '../iterators/permutation.ts';
+import { zipped } from '../iterators/zip.ts';
+import { call } from '../policies/frame.ts';
+import type { Policy, Result } from '../policies/policy.ts';
 import { copyElements } from '../primitives/for-each.ts';
-import { findLargest, sortRanked } from '../primitives/largest.ts';
-import { type Call, call } from '../runtime/call.ts';
-import type { Policy, Result } from '../runtime/policy.ts';
-import { positions } from '../sequences/iterators/counting.ts';
-import { permuted } from '../sequences/iterators/permutation.ts';
-import { zipped } from '../sequences/iterators/zip.ts';
+import type { Call } from '../runtime/call.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
 import { type Source, windowOf } from '../sequences/source.ts';
+import { checkInteger } from '../support/errors.ts';
 import { bounded, COMPARE, type CompareOptions, comparator, sequenceArgument } from './arguments.ts';
 
 const countOf = (c: Call, k: unknown, { length }: Source) => Math.min(checkInteger(`${c.name}: k`, k), length);

@@ -1,13 +1,13 @@
 /** Algorithms that fold a sequence into one value. */
 
 import type { ElementType, Storable } from '../elements/types.ts';
-import type { Functor, Predicate } from '../functor/capture.ts';
-import { multiplies } from '../functor/ready-made.ts';
+import { multiplies } from '../functors/ready-made.ts';
+import type { Functor, Predicate } from '../functors/types.ts';
+import type { Returnable, Returned } from '../iterators/transform.ts';
+import { call, NO_OPTIONS } from '../policies/frame.ts';
+import type { Policy, Result } from '../policies/policy.ts';
 import { countFlags, reduceToSequence, reduceToValue } from '../primitives/reduce.ts';
 import { reduceRuns } from '../primitives/scan.ts';
-import { call, NO_OPTIONS } from '../runtime/call.ts';
-import type { Policy, Result } from '../runtime/policy.ts';
-import type { Returnable, Returned } from '../sequences/iterators/transform.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
 import { bounded, type EqualOptions, functor, heads, matches, passes, sequenceArgument } from './arguments.ts';
 import {

@@ -1,10 +1,11 @@
 /** Algorithms that put one value in place of some elements. */
 
 import type { Storable } from '../elements/types.ts';
+import { repeated } from '../iterators/constant.ts';
+import { call, NO_OPTIONS } from '../policies/frame.ts';
+import type { Policy, Result } from '../policies/policy.ts';
 import { copyWhere } from '../primitives/for-each.ts';
-import { type Call, call, NO_OPTIONS } from '../runtime/call.ts';
-import type { Policy, Result } from '../runtime/policy.ts';
-import { repeated } from '../sequences/iterators/constant.ts';
+import type { Call } from '../runtime/call.ts';
 import type { ElementOf, Input, Mutable, Output } from '../sequences/sequence.ts';
 import type { Source } from '../sequences/source.ts';
 import {

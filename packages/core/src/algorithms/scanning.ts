@@ -1,12 +1,13 @@
 /** Prefix sums, and prefix folds with any associative operator. */
 
 import type { ElementType } from '../elements/types.ts';
-import type { Functor } from '../functor/capture.ts';
+import type { Functor } from '../functors/types.ts';
+import type { Returnable, Returned } from '../iterators/transform.ts';
+import { call } from '../policies/frame.ts';
+import type { Policy, Result } from '../policies/policy.ts';
 import { readOnce } from '../primitives/for-each.ts';
 import { scan } from '../primitives/scan.ts';
-import { type Call, call } from '../runtime/call.ts';
-import type { Policy, Result } from '../runtime/policy.ts';
-import type { Returnable, Returned } from '../sequences/iterators/transform.ts';
+import type { Call } from '../runtime/call.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
 import { bounded, type EqualOptions, functor, heads, sequenceArgument } from './arguments.ts';
 import { FOLD, type FoldOptions, foldOptions, transformed } from './folding.ts';

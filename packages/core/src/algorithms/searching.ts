@@ -1,11 +1,12 @@
 /** Binary searches in sorted sequences. */
 
+import { type Eventual, whenReady } from '../contract/backend.ts';
 import type { Storable } from '../elements/types.ts';
+import { repeated } from '../iterators/constant.ts';
+import { call } from '../policies/frame.ts';
+import type { Policy, Result } from '../policies/policy.ts';
 import { type SearchGoal, searchSorted } from '../primitives/search.ts';
-import { type Eventual, whenReady } from '../runtime/backend.ts';
-import { type Call, call } from '../runtime/call.ts';
-import type { Policy, Result } from '../runtime/policy.ts';
-import { repeated } from '../sequences/iterators/constant.ts';
+import type { Call } from '../runtime/call.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
 import { windowOf } from '../sequences/source.ts';
 import { bounded, COMPARE, type CompareOptions, type Comparing, ordering, sequenceArgument } from './arguments.ts';

@@ -1,12 +1,12 @@
 /** Algorithms on many segments of one sequence. Segment j runs from `offsets[j]` up to `offsets[j + 1]`. */
 
+import { reduceSegments } from '../composites/reduce-segments.ts';
+import { checkSegments } from '../composites/segments.ts';
+import { sortSegments } from '../composites/sort-segments.ts';
 import type { ElementType } from '../elements/types.ts';
+import { call } from '../policies/frame.ts';
+import type { Policy, Result } from '../policies/policy.ts';
 import { needsElements } from '../primitives/reduce.ts';
-import { reduceSegments } from '../primitives/reduce-segments.ts';
-import { checkSegments } from '../primitives/segments.ts';
-import { sortSegments } from '../primitives/sort-segments.ts';
-import { call } from '../runtime/call.ts';
-import type { Policy, Result } from '../runtime/policy.ts';
 import type { ElementOf, Input, Mutable, Output } from '../sequences/sequence.ts';
 import { bounded, COMPARE, type CompareOptions, comparator, sequenceArgument } from './arguments.ts';
 import { FOLD, type FoldOptions, foldOptions } from './folding.ts';

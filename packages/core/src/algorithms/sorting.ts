@@ -1,14 +1,15 @@
 /** Sorting. Every sort is stable. */
 
+import { type Eventual, whenReady } from '../contract/backend.ts';
+import { Mapped } from '../iterators/transform.ts';
+import { neighbours } from '../iterators/views.ts';
+import { call } from '../policies/frame.ts';
+import type { Policy, Result } from '../policies/policy.ts';
 import { findFirst } from '../primitives/find.ts';
 import { sortSequences } from '../primitives/sort.ts';
-import { type Eventual, whenReady } from '../runtime/backend.ts';
-import { type Call, call } from '../runtime/call.ts';
-import type { Policy, Result } from '../runtime/policy.ts';
-import { Mapped } from '../sequences/iterators/transform.ts';
+import type { Call } from '../runtime/call.ts';
 import type { ElementOf, Input, Mutable } from '../sequences/sequence.ts';
 import type { Source } from '../sequences/source.ts';
-import { neighbours } from '../sequences/views.ts';
 import {
   bounded,
   COMPARE,

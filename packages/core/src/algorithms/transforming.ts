@@ -1,17 +1,18 @@
 /** Algorithms that apply a functor to each element. */
 
+import { isUnchanged } from '../compiler/numbers/datum.ts';
 import type { Storable } from '../elements/types.ts';
-import { checkOptions } from '../errors.ts';
-import type { Functor } from '../functor/capture.ts';
-import { Operator } from '../functor/operator.ts';
-import { minus } from '../functor/ready-made.ts';
+import { Operator } from '../functors/operator.ts';
+import { minus } from '../functors/ready-made.ts';
+import type { Functor } from '../functors/types.ts';
+import { Mapped } from '../iterators/transform.ts';
+import { call, NO_OPTIONS } from '../policies/frame.ts';
+import type { Policy, Result } from '../policies/policy.ts';
 import { copyElements, copyWhere, visit } from '../primitives/for-each.ts';
-import { type Call, call, NO_OPTIONS } from '../runtime/call.ts';
-import type { Policy, Result } from '../runtime/policy.ts';
-import { Mapped } from '../sequences/iterators/transform.ts';
+import type { Call } from '../runtime/call.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
 import type { Source } from '../sequences/source.ts';
-import { isUnchanged } from '../values/datum.ts';
+import { checkOptions } from '../support/errors.ts';
 import {
   bounded,
   counted,

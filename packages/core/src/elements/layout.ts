@@ -1,5 +1,5 @@
 /** Element types as trees of scalar columns, and JavaScript values to and from those columns. */
-import { describe } from '../errors.ts';
+import { describe } from '../support/errors.ts';
 import { SCALARS } from './scalars.ts';
 import type { ElementType, ScalarType, TypedArray } from './types.ts';
 

@@ -1,5 +1,7 @@
-import type { Type } from '../ir/expr.ts';
 import type { NumericType, ScalarType, TypedArray } from './types.ts';
+
+/** The types that scalars have outside memory. Narrow integers are widened to i32. */
+export type RegisterType = 'bool' | 'i32' | 'u32' | 'i64' | 'u64' | 'f32' | 'f64';
 
 interface ScalarInfo {
   readonly bytes: number;
@@ -8,7 +10,7 @@ interface ScalarInfo {
     new (buffer: ArrayBufferLike, at: number, n: number): TypedArray;
   };
   /** The IR type that a load gives and a store takes. */
-  readonly register: Type;
+  readonly register: RegisterType;
   /** The bounds of an integer type whose values are numbers. */
   readonly range?: readonly [number, number];
 }

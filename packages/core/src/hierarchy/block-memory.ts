@@ -1,22 +1,23 @@
 /** The memory that the threads of a block share, and the shuffles that go through it. */
+
+import { analyzeDivergence } from '../compiler/analyses/divergence.ts';
+import { quote, type SourcePosition } from '../compiler/frontend/diagnostics.ts';
+import { indexNumber } from '../compiler/frontend/lowering.ts';
+import type { Machine } from '../compiler/frontend/machine.ts';
+import { ArrayRef } from '../compiler/frontend/values.ts';
+import { Builder } from '../compiler/ir/builder.ts';
+import { constant, type Expr, int, temp } from '../compiler/ir/expr.ts';
+import { rewrite } from '../compiler/ir/rewrite.ts';
+import { allStatements, type Buffer, type Fragment, type Statement } from '../compiler/ir/statement.ts';
+import { fromWords, toWords } from '../compiler/ir/words.ts';
+import { type Datum, fromRegisters, layoutOf, toRegisters } from '../compiler/numbers/datum.ts';
+import type { Num } from '../compiler/numbers/num.ts';
+import { eliminateDeadCode } from '../compiler/passes/dead-code.ts';
+import { inLockstep } from '../compiler/passes/lockstep.ts';
 import type { Layout } from '../elements/layout.ts';
 import { SCALARS } from '../elements/scalars.ts';
-import { Unsupported } from '../errors.ts';
-import type { Position } from '../functor/diagnostics.ts';
-import type { Machine } from '../functor/machine.ts';
-import { ArrayRef } from '../functor/values.ts';
-import { Builder } from '../ir/builder.ts';
-import { analyzeDivergence } from '../ir/divergence.ts';
-import { constant, type Expr, int, temp } from '../ir/expr.ts';
-import { prune } from '../ir/prune.ts';
-import { rewrite } from '../ir/rewrite.ts';
-import { allStatements, type Buffer, type Fragment, type Statement } from '../ir/statement.ts';
-import { fromWords, toWords } from '../ir/words.ts';
-import { indexNumber } from '../runtime/lowering.ts';
 import { ColumnAccess } from '../sequences/memory.ts';
-import { type Datum, fromRegisters, layoutOf, toRegisters } from '../values/datum.ts';
-import type { Num } from '../values/num.ts';
-import { inLockstep } from './lockstep.ts';
+import { Unsupported } from '../support/errors.ts';
 
 /** A shuffle moves this many words at a time, which bounds the block memory that it takes. */
 const EXCHANGE_WORDS = 2;
@@ -112,7 +113,7 @@ export class BlockMemory {
     this.takeMarkers(body);
     // Clearing takes barriers, so threads that leave such a loop early must stay with the others.
     const together = diverges ? inLockstep(body, clearing, (b, condition) => this.any(b, condition)) : body;
-    return prune({ params, body: together, results: [] });
+    return eliminateDeadCode({ params, body: together, results: [] });
   }
 
   private takeMarkers(body: Statement[]): Statement[] {
@@ -149,6 +150,6 @@ export class BlockMemory {
 }
 
 /** `at` is its place in the source, for the error if only some threads reach it. */
-export function barrier(b: Builder, at?: Position): void {
-  b.effect({ kind: 'barrier', at }, []);
+export function barrier(b: Builder, at?: SourcePosition): void {
+  b.effect({ kind: 'barrier', at: at && quote(at) }, []);
 }

@@ -1,5 +1,5 @@
 /** Thread hierarchies as values. */
-import { checkInteger, describe } from '../errors.ts';
+import { checkInteger, describe } from '../support/errors.ts';
 import {
   blockDims,
   checkLevel,

@@ -1,17 +1,15 @@
 import { functor } from '../algorithms/arguments.ts';
-import { SCALARS } from '../elements/scalars.ts';
-import { checkInteger, Unsupported } from '../errors.ts';
-import type { Functor } from '../functor/capture.ts';
-import { explain, type Position as SourcePosition } from '../functor/diagnostics.ts';
-import { Operator } from '../functor/operator.ts';
-import { analyzeDivergence } from '../ir/divergence.ts';
-import { argument, int } from '../ir/expr.ts';
-import { allStatements, type Fragment } from '../ir/statement.ts';
-import { evaluateAtCall } from '../runtime/arguments.ts';
-import type { Job } from '../runtime/backend.ts';
-import { type Call, call, NO_OPTIONS } from '../runtime/call.ts';
-import { lower, MAX_LENGTH } from '../runtime/lowering.ts';
-import type { Policy, Result } from '../runtime/policy.ts';
+import { analyzeDivergence } from '../compiler/analyses/divergence.ts';
+import { explain } from '../compiler/frontend/diagnostics.ts';
+import { lower, MAX_LENGTH } from '../compiler/frontend/lowering.ts';
+import { argument, int } from '../compiler/ir/expr.ts';
+import { allStatements, type Fragment } from '../compiler/ir/statement.ts';
+import { Operator } from '../functors/operator.ts';
+import type { Functor } from '../functors/types.ts';
+import { call, NO_OPTIONS } from '../policies/frame.ts';
+import type { Policy, Result } from '../policies/policy.ts';
+import type { Call } from '../runtime/call.ts';
+import { Unsupported } from '../support/errors.ts';
 import { BlockMemory } from './block-memory.ts';
 import { checkHierarchy, type Hierarchy } from './hierarchy.ts';
 import { volumeOf } from './levels.ts';
@@ -27,7 +25,7 @@ function checkBarriers(what: string, { params, body }: Fragment): void {
       'all threads of a block must reach a barrier or shuffle together, but this one depends on a condition that can differ between them',
       'Move it out of the condition, and guard the work around it instead of returning early.',
     );
-    throw explain(what, problem, statement.at as SourcePosition, []);
+    throw explain(what, problem, statement.at, []);
   }
 }
 
@@ -64,28 +62,7 @@ function launchKernel(c: Call, hierarchy: Hierarchy, kernel: unknown): void {
       });
       checkBarriers(named.what, lowered);
       const body = memory.clearInLoops(lowered);
-      const { columns } = memory;
-      const sharedLengths = ({ scalars }: Pick<Job, 'scalars'>) => {
-        const lengths = columns.map(({ length }) =>
-          checkInteger('launch: the length of block memory', evaluateAtCall(length, scalars)),
-        );
-        const bytes = lengths.reduce(
-          (sum, length, k) => sum + Math.ceil((length * SCALARS[columns[k].type].bytes) / 16) * 16,
-          0,
-        );
-        if (bytes > limits.sharedBytes)
-          throw new RangeError(
-            `launch: a block needs ${bytes} bytes of shared memory, and this policy allows ${limits.sharedBytes}`,
-          );
-        return lengths;
-      };
-      return {
-        kind: 'launch',
-        body,
-        block: axesOf(block),
-        sharedTypes: columns.map(({ type }) => type),
-        sharedLengths,
-      };
+      return { kind: 'launch', body, block: axesOf(block), shared: memory.columns, sharedLimit: limits.sharedBytes };
     };
   });
 }

@@ -1,5 +1,5 @@
 /** The levels of a thread hierarchy, and descriptions of one level each. */
-import { checkInteger, describe } from '../errors.ts';
+import { checkInteger, describe } from '../support/errors.ts';
 
 /** From the smallest unit to the largest. */
 export type Level = 'thread' | 'warp' | 'block' | 'cluster' | 'grid';

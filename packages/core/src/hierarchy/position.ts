@@ -1,7 +1,8 @@
 /** Where a thread is, as IR: its index and rank in every level. */
-import type { Expr } from '../ir/expr.ts';
-import { indexNumber, MAX_LENGTH } from '../runtime/lowering.ts';
-import { Num } from '../values/num.ts';
+
+import { indexNumber, MAX_LENGTH } from '../compiler/frontend/lowering.ts';
+import type { Expr } from '../compiler/ir/expr.ts';
+import { Num } from '../compiler/numbers/num.ts';
 import { type Dims, type Level, volumeOf, WARP_SIZE } from './levels.ts';
 
 /** A unit's place in a level. */

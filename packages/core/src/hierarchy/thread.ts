@@ -1,14 +1,15 @@
 /** The object that a kernel gets: its type, and what its methods compile to. */
+
+import type { CapturedArray } from '../algorithms/capture.ts';
+import type { Machine } from '../compiler/frontend/machine.ts';
+import { fieldsOf } from '../compiler/frontend/members.ts';
+import { refreshElements } from '../compiler/frontend/stored-elements.ts';
+import { Builtin, Obj, Text, type Value } from '../compiler/frontend/values.ts';
+import type { Expr } from '../compiler/ir/expr.ts';
+import type { Num } from '../compiler/numbers/num.ts';
 import { parseType } from '../elements/layout.ts';
 import type { ArrayOf, ElementType, NumericType, ValueOf } from '../elements/types.ts';
-import { Unsupported } from '../errors.ts';
-import type { CapturedArray } from '../functor/capture.ts';
-import type { Machine } from '../functor/machine.ts';
-import { fieldsOf } from '../functor/members.ts';
-import { refreshElements } from '../functor/stored-elements.ts';
-import { Builtin, Obj, Text, type Value } from '../functor/values.ts';
-import type { Expr } from '../ir/expr.ts';
-import type { Num } from '../values/num.ts';
+import { Unsupported } from '../support/errors.ts';
 import { type BlockMemory, barrier } from './block-memory.ts';
 import type { Hierarchy } from './hierarchy.ts';
 import { type Dims, type Level, WARP_SIZE } from './levels.ts';

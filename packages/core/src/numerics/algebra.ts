@@ -1,10 +1,10 @@
 /** Real arithmetic with two meanings, so that a formula is written once for plain code and for functors. */
-import { MATH_RULES } from '../functor/math.ts';
-import type { Expr } from '../ir/expr.ts';
-import { arithmetic, compare, divide, negate } from '../values/arithmetic.ts';
-import { Num } from '../values/num.ts';
-import type { Site } from '../values/operators.ts';
-import { choose } from '../values/shape.ts';
+import { MATH_RULES } from '../compiler/frontend/math.ts';
+import type { Expr } from '../compiler/ir/expr.ts';
+import { arithmetic, compare, divide, negate } from '../compiler/numbers/arithmetic.ts';
+import { Num } from '../compiler/numbers/num.ts';
+import type { Site } from '../compiler/numbers/operators.ts';
+import { choose } from '../compiler/numbers/shape.ts';
 
 type FunctionName = keyof typeof MATH_RULES;
 

@@ -1,10 +1,10 @@
 /** The random engines that run inside functors. Each is an object with a `state`, of which every element has its own copy. */
-import type { Machine } from '../functor/machine.ts';
-import { getMember, setMember } from '../functor/members.ts';
-import { Builtin, type Methods, Obj, type Poison, type Value } from '../functor/values.ts';
-import { constant, type Expr } from '../ir/expr.ts';
-import { toRegister } from '../values/datum.ts';
-import { Num, UINT32_MAX } from '../values/num.ts';
+import type { Machine } from '../compiler/frontend/machine.ts';
+import { getMember, setMember } from '../compiler/frontend/members.ts';
+import { Builtin, type Methods, Obj, type Poison, type Value } from '../compiler/frontend/values.ts';
+import { constant, type Expr } from '../compiler/ir/expr.ts';
+import { toRegister } from '../compiler/numbers/datum.ts';
+import { Num, UINT32_MAX } from '../compiler/numbers/num.ts';
 import { MINSTD_MODULUS, TAUS88_REGISTERS } from './engines.ts';
 
 export interface CompiledEngine {

@@ -1,9 +1,9 @@
-import { describe, Unsupported } from '../errors.ts';
-import { intrinsic, namespaceOf } from '../functor/intrinsics.ts';
-import { Expr } from '../ir/expr.ts';
-import { type Datum, Group, isLeaf, toNumber } from '../values/datum.ts';
-import { Num } from '../values/num.ts';
-import type { Site } from '../values/operators.ts';
+import { intrinsic, namespaceOf } from '../compiler/frontend/intrinsics.ts';
+import { Expr } from '../compiler/ir/expr.ts';
+import { type Datum, Group, isLeaf, toNumber } from '../compiler/numbers/datum.ts';
+import { Num } from '../compiler/numbers/num.ts';
+import type { Site } from '../compiler/numbers/operators.ts';
+import { describe, Unsupported } from '../support/errors.ts';
 import { compiled } from './algebra.ts';
 import { ringFormulas } from './complex-arithmetic.ts';
 import { complexFormulas } from './complex-formulas.ts';

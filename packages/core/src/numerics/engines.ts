@@ -1,5 +1,5 @@
 /** Thrust's random engines in plain JavaScript. With the same seed they give the same numbers. */
-import { checkInteger, describe } from '../errors.ts';
+import { checkInteger, describe } from '../support/errors.ts';
 
 /** A source of uniform random integers from `min` to `max`. */
 export interface RandomEngine {

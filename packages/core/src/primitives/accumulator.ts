@@ -1,18 +1,11 @@
 /** Chooses the scalars that a fold carries, so that nothing is lost and nothing unused is computed. */
-import { formatType, type Layout } from '../elements/layout.ts';
-import { SCALARS } from '../elements/scalars.ts';
-import { type BoundValue, bindValue } from '../functor/captured.ts';
-import { type NamedFunctor, Operator } from '../functor/operator.ts';
-import { plus } from '../functor/ready-made.ts';
-import { type Expr, type Type, temp, tempsOf } from '../ir/expr.ts';
-import { prune } from '../ir/prune.ts';
-import { allStatements, type Fragment, operandsOf } from '../ir/statement.ts';
-import { isInteger } from '../math/floats.ts';
-import type { Binder } from '../runtime/binder.ts';
-import { Lowering, lower, MAX_LENGTH } from '../runtime/lowering.ts';
-import { workingFloat } from '../runtime/working-float.ts';
-import type { Access, Source } from '../sequences/source.ts';
-import { EXACT_BITS } from '../values/big.ts';
+
+import type { Access } from '../compiler/frontend/access.ts';
+import { Lowering, lower, MAX_LENGTH } from '../compiler/frontend/lowering.ts';
+import { type Expr, temp, tempsOf } from '../compiler/ir/expr.ts';
+import { allStatements, type Fragment, operandsOf } from '../compiler/ir/statement.ts';
+import { isInteger } from '../compiler/math/floats.ts';
+import { EXACT_BITS } from '../compiler/numbers/big.ts';
 import {
   alignItems,
   Big,
@@ -30,12 +23,21 @@ import {
   toRegister,
   toRegisters,
   zipLeaves,
-} from '../values/datum.ts';
-import { Num, UINT32_MAX, within } from '../values/num.ts';
-import { wholeNumberAsBig } from '../values/operators.ts';
-import { commonShape, rebuild, type Shape, shapeKey, widen } from '../values/shape.ts';
+} from '../compiler/numbers/datum.ts';
+import { Num, UINT32_MAX, within } from '../compiler/numbers/num.ts';
+import { wholeNumberAsBig } from '../compiler/numbers/operators.ts';
+import { commonShape, rebuild, type Shape, shapeKey, widen } from '../compiler/numbers/shape.ts';
+import { eliminateDeadCode } from '../compiler/passes/dead-code.ts';
+import type { Fold } from '../contract/primitive.ts';
+import { formatType, type Layout } from '../elements/layout.ts';
+import { type RegisterType, SCALARS } from '../elements/scalars.ts';
+import { type BoundValue, bindValue } from '../functors/captured.ts';
+import { type NamedFunctor, Operator } from '../functors/operator.ts';
+import { plus } from '../functors/ready-made.ts';
+import type { Binder } from '../runtime/binder.ts';
+import { workingFloat } from '../runtime/working-float.ts';
+import type { Source } from '../sequences/source.ts';
 import { exactTotal, upperHalf } from './long-sums.ts';
-import type { Fold } from './primitive.ts';
 
 export interface FoldOptions {
   /** By default a sum. */
@@ -46,7 +48,7 @@ export interface FoldOptions {
 
 /** How a value passes between fragments. */
 interface Carrier {
-  readonly types: readonly Type[];
+  readonly types: readonly RegisterType[];
   pack(value: Datum): Expr[];
   unpack(scalars: readonly Expr[]): Datum;
   /** Columns that hold an exact sum, which is added directly. */
@@ -222,8 +224,12 @@ export class Accumulator {
     // An integer that can outgrow 32 bits is carried as its low word, unless something needs all of it.
     const isLong = (leaf: Leaf): leaf is Num => leaf instanceof Num && leaf.isInteger && !leaf.isSmall;
     const whole = new Set<number>();
-    const typeOf = (leaf: Leaf, k: number): Type =>
-      !(leaf instanceof Num) ? leaf.expr.type : isLong(leaf) && !whole.has(k) ? 'i32' : (layoutOf(leaf).type as Type);
+    const typeOf = (leaf: Leaf, k: number) =>
+      (!(leaf instanceof Num)
+        ? leaf.expr.type
+        : isLong(leaf) && !whole.has(k)
+          ? 'i32'
+          : layoutOf(leaf).type) as RegisterType;
     for (let size = -1; size < whole.size; ) {
       size = whole.size;
       const results = combined.map((leaf, k) => toRegister(typeOf(earlier[k], k), leaf));
@@ -289,6 +295,6 @@ function sameFields(a: Datum, b: Datum): boolean {
 }
 
 function liveTemps({ statements }: Lowering, results: Fragment['results']): Expr[] {
-  const { body } = prune({ params: [], body: statements, results });
+  const { body } = eliminateDeadCode({ params: [], body: statements, results });
   return tempsOf([...results, ...allStatements(body).flatMap(operandsOf)]);
 }

@@ -1,15 +1,15 @@
+import { type Lowering, lower } from '../compiler/frontend/lowering.ts';
+import { type Datum, type Group, type Leaf, toRegister, toRegisters } from '../compiler/numbers/datum.ts';
+import { type Eventual, whenReady } from '../contract/backend.ts';
+import type { Extremes } from '../contract/primitive.ts';
 import { SCALARS } from '../elements/scalars.ts';
-import { defaultOrder, extremesBy } from '../functor/combinators.ts';
-import { type NamedFunctor, Operator } from '../functor/operator.ts';
-import { type Eventual, whenReady } from '../runtime/backend.ts';
+import { defaultOrder, extremesBy } from '../functors/combinators.ts';
+import { type NamedFunctor, Operator } from '../functors/operator.ts';
+import { positions } from '../iterators/counting.ts';
+import { zipped } from '../iterators/zip.ts';
 import type { Call } from '../runtime/call.ts';
-import { type Lowering, lower } from '../runtime/lowering.ts';
-import { positions } from '../sequences/iterators/counting.ts';
-import { zipped } from '../sequences/iterators/zip.ts';
 import type { Source } from '../sequences/source.ts';
-import { type Datum, type Group, type Leaf, toRegister, toRegisters } from '../values/datum.ts';
 import { Accumulator } from './accumulator.ts';
-import type { Extremes } from './primitive.ts';
 import { radixWords } from './sort.ts';
 
 const FOLDS = { min: extremesBy(false), max: extremesBy(true), both: extremesBy(false, true) };

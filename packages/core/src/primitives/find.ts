@@ -1,8 +1,8 @@
-import { type Eventual, whenReady } from '../runtime/backend.ts';
+import { lower } from '../compiler/frontend/lowering.ts';
+import { type Eventual, whenReady } from '../contract/backend.ts';
+import { flagAt } from '../iterators/views.ts';
 import type { Call } from '../runtime/call.ts';
-import { lower } from '../runtime/lowering.ts';
 import type { Source } from '../sequences/source.ts';
-import { flagAt } from '../sequences/views.ts';
 
 /** The position of the first flag that is set, or the length. */
 export function findFirst(c: Call, flags: Source): Eventual<number> {

@@ -1,16 +1,16 @@
 /** Element-wise work. */
 
+import { type Lowering, lower } from '../compiler/frontend/lowering.ts';
+import { compiling, type Expr } from '../compiler/ir/expr.ts';
+import { allStatements } from '../compiler/ir/statement.ts';
 import type { Layout } from '../elements/layout.ts';
-import { compiling, type Expr } from '../ir/expr.ts';
-import { allStatements } from '../ir/statement.ts';
+import { repeated } from '../iterators/constant.ts';
+import { flagAt } from '../iterators/views.ts';
 import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
-import { type Lowering, lower } from '../runtime/lowering.ts';
-import { RecentCache } from '../runtime/recent-cache.ts';
-import { repeated } from '../sequences/iterators/constant.ts';
 import { temporary } from '../sequences/memory.ts';
 import { type Source, windowOf } from '../sequences/source.ts';
-import { flagAt } from '../sequences/views.ts';
+import { RecentCache } from '../support/recent-cache.ts';
 
 /** Runs a body at each position, and gives the number of positions. */
 export function visit(c: Call, length: number, bind: (binder: Binder) => (b: Lowering, i: Expr) => void): number {

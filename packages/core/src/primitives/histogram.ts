@@ -1,11 +1,11 @@
+import { lower } from '../compiler/frontend/lowering.ts';
+import { argument, type Expr } from '../compiler/ir/expr.ts';
+import { type Big, isLeaf, type Leaf, toNumber } from '../compiler/numbers/datum.ts';
 import { formatType, SCALAR_LAYOUTS } from '../elements/layout.ts';
-import { argument, type Expr } from '../ir/expr.ts';
 import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
-import { lower } from '../runtime/lowering.ts';
 import { bindColumn } from '../sequences/memory.ts';
 import type { Source } from '../sequences/source.ts';
-import { type Big, isLeaf, type Leaf, toNumber } from '../values/datum.ts';
 import { zeros } from './for-each.ts';
 
 type Bound = number | bigint;

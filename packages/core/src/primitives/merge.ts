@@ -1,14 +1,15 @@
+import type { Access } from '../compiler/frontend/access.ts';
+import { lower } from '../compiler/frontend/lowering.ts';
+import { temp } from '../compiler/ir/expr.ts';
+import { fromRegisters, layoutOf, toRegisters } from '../compiler/numbers/datum.ts';
+import { commonShape, rebuild } from '../compiler/numbers/shape.ts';
+import type { Eventual } from '../contract/backend.ts';
+import type { SetRule } from '../contract/primitive.ts';
 import { formatType, type Layout } from '../elements/layout.ts';
-import { type NamedFunctor, Operator } from '../functor/operator.ts';
-import { temp } from '../ir/expr.ts';
-import type { Eventual } from '../runtime/backend.ts';
+import { type NamedFunctor, Operator } from '../functors/operator.ts';
 import type { Call } from '../runtime/call.ts';
-import { lower } from '../runtime/lowering.ts';
 import { workingFloat } from '../runtime/working-float.ts';
-import type { Access, Source } from '../sequences/source.ts';
-import { fromRegisters, layoutOf, toRegisters } from '../values/datum.ts';
-import { commonShape, rebuild } from '../values/shape.ts';
-import type { SetRule } from './primitive.ts';
+import type { Source } from '../sequences/source.ts';
 import { checkFit } from './select.ts';
 import { lowerLess, registersOf } from './sort.ts';
 

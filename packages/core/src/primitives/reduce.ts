@@ -1,12 +1,12 @@
+import { type Lowering, lower } from '../compiler/frontend/lowering.ts';
+import { int } from '../compiler/ir/expr.ts';
+import { Big, type Datum, layoutOf, leavesFor, toRegisters } from '../compiler/numbers/datum.ts';
+import { type Eventual, whenReady } from '../contract/backend.ts';
 import { buildValue, type Layout, SCALAR_LAYOUTS } from '../elements/layout.ts';
-import { plus } from '../functor/ready-made.ts';
-import { int } from '../ir/expr.ts';
-import { type Eventual, whenReady } from '../runtime/backend.ts';
+import { plus } from '../functors/ready-made.ts';
+import { repeated } from '../iterators/constant.ts';
 import type { Call } from '../runtime/call.ts';
-import { type Lowering, lower } from '../runtime/lowering.ts';
-import { repeated } from '../sequences/iterators/constant.ts';
 import type { Source } from '../sequences/source.ts';
-import { Big, type Datum, layoutOf, leavesFor, toRegisters } from '../values/datum.ts';
 import { Accumulator, type FoldOptions } from './accumulator.ts';
 import { copyElements } from './for-each.ts';
 

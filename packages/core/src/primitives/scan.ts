@@ -1,11 +1,11 @@
-import { plus } from '../functor/ready-made.ts';
-import { type Expr, temp } from '../ir/expr.ts';
-import type { Eventual } from '../runtime/backend.ts';
+import { type Lowering, lower } from '../compiler/frontend/lowering.ts';
+import { type Expr, temp } from '../compiler/ir/expr.ts';
+import { convertTo, type Datum } from '../compiler/numbers/datum.ts';
+import type { Eventual } from '../contract/backend.ts';
+import { plus } from '../functors/ready-made.ts';
+import { flagAt } from '../iterators/views.ts';
 import type { Call } from '../runtime/call.ts';
-import { type Lowering, lower } from '../runtime/lowering.ts';
 import type { Source } from '../sequences/source.ts';
-import { flagAt } from '../sequences/views.ts';
-import { convertTo, type Datum } from '../values/datum.ts';
 import { Accumulator, type FoldOptions } from './accumulator.ts';
 import { bindMove, checkFit } from './select.ts';
 

@@ -1,10 +1,10 @@
-import { type NamedFunctor, Operator } from '../functor/operator.ts';
-import { argument, bool, type Expr } from '../ir/expr.ts';
-import type { Eventual } from '../runtime/backend.ts';
+import { indexNumber, type Lowering, lower } from '../compiler/frontend/lowering.ts';
+import { argument, bool, type Expr } from '../compiler/ir/expr.ts';
+import { Bool } from '../compiler/numbers/datum.ts';
+import type { Eventual } from '../contract/backend.ts';
+import { type NamedFunctor, Operator } from '../functors/operator.ts';
 import type { Call } from '../runtime/call.ts';
-import { indexNumber, type Lowering, lower } from '../runtime/lowering.ts';
 import type { Source } from '../sequences/source.ts';
-import { Bool } from '../values/datum.ts';
 
 /** The first place where a needle could go, the last, or whether it is there. */
 export type SearchGoal = 'lower' | 'upper' | 'found';

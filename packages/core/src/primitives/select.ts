@@ -1,13 +1,13 @@
+import { lower } from '../compiler/frontend/lowering.ts';
+import { argument, int } from '../compiler/ir/expr.ts';
+import type { Fragment } from '../compiler/ir/statement.ts';
+import type { Num } from '../compiler/numbers/num.ts';
+import { type Eventual, whenReady } from '../contract/backend.ts';
 import type { Scalar } from '../elements/layout.ts';
-import { argument, int } from '../ir/expr.ts';
-import type { Fragment } from '../ir/statement.ts';
-import { type Eventual, whenReady } from '../runtime/backend.ts';
+import { flagAt } from '../iterators/views.ts';
 import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
-import { lower } from '../runtime/lowering.ts';
 import type { Source } from '../sequences/source.ts';
-import { flagAt } from '../sequences/views.ts';
-import type { Num } from '../values/num.ts';
 
 /** Binds the fragment that copies element i of `from` to a rank of `to`. */
 export function bindMove(binder: Binder, from: Source, length: number, to: Source, capacity: number): () => Fragment {

@@ -1,19 +1,19 @@
+import { defaultKeys, extractKeys, type SortKey, wordsOf } from '../compiler/analyses/sort-keys.ts';
+import { Lowering, lower } from '../compiler/frontend/lowering.ts';
+import { temp } from '../compiler/ir/expr.ts';
+import type { Buffer, Fragment } from '../compiler/ir/statement.ts';
+import { fromRegisters } from '../compiler/numbers/datum.ts';
+import { eliminateDeadCode } from '../compiler/passes/dead-code.ts';
+import { overlaps } from '../contract/backend.ts';
+import type { RadixSort } from '../contract/primitive.ts';
 import type { Layout } from '../elements/layout.ts';
 import { SCALARS } from '../elements/scalars.ts';
-import { type NamedFunctor, Operator } from '../functor/operator.ts';
-import { temp } from '../ir/expr.ts';
-import { prune } from '../ir/prune.ts';
-import type { Buffer, Fragment } from '../ir/statement.ts';
-import { overlaps } from '../runtime/backend.ts';
+import { type NamedFunctor, Operator } from '../functors/operator.ts';
+import { zipped } from '../iterators/zip.ts';
 import type { Call } from '../runtime/call.ts';
-import { Lowering, lower } from '../runtime/lowering.ts';
-import { zipped } from '../sequences/iterators/zip.ts';
 import { bindColumn } from '../sequences/memory.ts';
 import type { Source } from '../sequences/source.ts';
-import { fromRegisters } from '../values/datum.ts';
 import { copyElements, copyOf } from './for-each.ts';
-import type { RadixSort } from './primitive.ts';
-import { defaultKeys, extractKeys, type SortKey, wordsOf } from './sort-keys.ts';
 
 export const registersOf = ({ leaves }: Layout) => leaves.map((type) => SCALARS[type].register);
 
@@ -41,7 +41,7 @@ export function radixWords(
       fromRegisters(layout, a),
       fromRegisters(layout, b),
     ]);
-    const isPure = prune({ params: [], body: lowering.statements, results: [less] }).body.length === 0;
+    const isPure = eliminateDeadCode({ params: [], body: lowering.statements, results: [less] }).body.length === 0;
     const columns = keys;
     keys = (isPure ? extractKeys(less, a, b) : undefined)?.map((key) => ({
       ...key,

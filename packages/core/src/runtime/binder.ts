@@ -2,18 +2,16 @@
  * Walks the iterators and functors of one primitive. It splits them into what shapes the code, which becomes the
  * cache key, and what is only data: columns and scalars.
  */
+
+import { MAX_LENGTH } from '../compiler/frontend/lowering.ts';
+import type { Buffer } from '../compiler/ir/statement.ts';
+import type { Address, Column } from '../contract/backend.ts';
 import type { Scalar } from '../elements/layout.ts';
 import { SCALARS, typeOfArray } from '../elements/scalars.ts';
 import type { ScalarType, TypedArray } from '../elements/types.ts';
-import type { Buffer } from '../ir/statement.ts';
-import type { Address, Column } from './backend.ts';
 import type { Call } from './call.ts';
 import { emptyKey, type Token } from './key-tree.ts';
-import { MAX_LENGTH } from './lowering.ts';
 import { currentWorkingFloat } from './working-float.ts';
-
-/** The scalars that hold the call's random seed. */
-export const SEED_SLOTS = [0, 1] as const;
 
 export class Binder {
   readonly columns: Column[] = [];

@@ -1,16 +1,15 @@
 /** One call of an algorithm: checks its arguments, runs its primitives, and cleans up after them. */
+
+import { MAX_LENGTH } from '../compiler/frontend/lowering.ts';
+import { compiling } from '../compiler/ir/expr.ts';
+import { type Backend, type Column, type Eventual, overlaps, type Region, type Usage } from '../contract/backend.ts';
+import type { Primitive } from '../contract/primitive.ts';
+import { analyzeUsage } from '../contract/usage.ts';
 import type { Layout, Scalar } from '../elements/layout.ts';
 import { bytesOf, SCALARS } from '../elements/scalars.ts';
-import { checkOptions } from '../errors.ts';
-import { compiling } from '../ir/expr.ts';
-import type { Primitive } from '../primitives/primitive.ts';
-import { type Backend, type Column, type Eventual, overlaps, type Region, type Usage } from './backend.ts';
 import { Binder } from './binder.ts';
-import { type Compiled, freshSeed, type Seed, type Settings, settingsOf } from './engine.ts';
-import { MAX_LENGTH } from './lowering.ts';
-import type { Policy, Result } from './policy.ts';
+import { type Compiled, freshSeed, type Seed, type Settings } from './engine.ts';
 import { StandIn } from './stand-in.ts';
-import { analyzeUsage } from './usage.ts';
 import { setWorkingFloat } from './working-float.ts';
 
 export interface Sizes {
@@ -22,9 +21,8 @@ export interface Sizes {
 }
 
 /** Binds a primitive's arguments, and gives a function that lowers it if it has not been compiled before. */
-export type Plan = (binder: Binder) => () => Primitive & { readonly result?: Layout };
+export type Binding = (binder: Binder) => () => Primitive & { readonly result?: Layout };
 
-export const NO_OPTIONS: readonly string[] = [];
 const NO_RESULTS: readonly Scalar[] = [];
 
 export class Call {
@@ -78,13 +76,13 @@ export class Call {
   run(
     kind: string,
     { length, secondLength = 0, searches, capacity = MAX_LENGTH }: Sizes,
-    plan: Plan,
+    bind: Binding,
   ): Eventual<readonly Scalar[]> {
     const visited = searches ? Math.max(length, secondLength) : length + secondLength;
     if (visited > MAX_LENGTH)
       throw new RangeError(`${this.name}: ${visited} elements are more than the ${MAX_LENGTH} that one call can visit`);
     const binder = this.binder(kind);
-    const lowerPrimitive = plan(binder);
+    const lowerPrimitive = bind(binder);
     const { program, usage, result } =
       this.settings.engine.programs.get(binder.key) ?? this.compile(binder, lowerPrimitive);
     this.result = result;
@@ -100,7 +98,7 @@ export class Call {
     return results;
   }
 
-  private compile(binder: Binder, lowerPrimitive: ReturnType<Plan>): Compiled {
+  private compile(binder: Binder, lowerPrimitive: ReturnType<Binding>): Compiled {
     const { engine } = this.settings;
     return compiling(() => {
       const { result, ...primitive } = lowerPrimitive();
@@ -175,18 +173,4 @@ export class Call {
   private finish(succeeded: boolean): void {
     if (this.finishers) for (const finish of this.finishers) finish(succeeded);
   }
-}
-
-/** The frame of every algorithm. `known` are the names of its options. */
-export function call<P extends Policy, T>(
-  policy: P,
-  name: string,
-  options: unknown,
-  known: readonly string[],
-  body: (c: Call) => Eventual<T>,
-): Result<P, T> {
-  return new Call(name, settingsOf(name, policy)).perform((c) => {
-    checkOptions(name, options, known);
-    return body(c);
-  }) as Result<P, T>;
 }

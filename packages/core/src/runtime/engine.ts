@@ -1,9 +1,10 @@
 /** What core keeps for each backend, and the part of a policy that only core sees. */
+
+import type { Backend, Program, Usage } from '../contract/backend.ts';
 import type { Layout } from '../elements/layout.ts';
-import { checkOptions, describe } from '../errors.ts';
-import type { Backend, Program, Usage } from './backend.ts';
-import { SELF } from './proxies.ts';
-import { RecentCache } from './recent-cache.ts';
+import { checkOptions, describe } from '../support/errors.ts';
+import { SELF } from '../support/proxies.ts';
+import { RecentCache } from '../support/recent-cache.ts';
 import { parseWorkingFloat, type WorkingFloat } from './working-float.ts';
 
 /** How many compiled programs each backend keeps. */

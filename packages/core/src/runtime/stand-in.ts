@@ -1,6 +1,7 @@
 /** The typed array that stands in for a plain array during one call. */
-import { describe } from '../errors.ts';
-import type { Column, Usage } from './backend.ts';
+
+import type { Column, Usage } from '../contract/backend.ts';
+import { describe } from '../support/errors.ts';
 
 /** A NaN that no arithmetic gives. It marks the holes, so that those which nothing writes stay holes. */
 const HOLE = 0x7ff8_401e_401e_401en;

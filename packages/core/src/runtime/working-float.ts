@@ -1,7 +1,8 @@
 /** Which float type functors and sums compute in. */
+
+import type { FloatType } from '../compiler/ir/expr.ts';
 import type { Layout } from '../elements/layout.ts';
-import { describe } from '../errors.ts';
-import type { FloatType } from '../ir/expr.ts';
+import { describe } from '../support/errors.ts';
 
 /** `'auto'` is f32 where the data holds f32 and no f64. `'f64'` computes exactly as JavaScript does. */
 export type WorkingFloat = 'auto' | 'f64';

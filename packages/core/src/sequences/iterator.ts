@@ -1,7 +1,7 @@
 /** The iterator class, and distances between iterators. */
 import type { ElementType } from '../elements/types.ts';
-import { checkInteger } from '../errors.ts';
-import { seeThroughProxies } from '../runtime/proxies.ts';
+import { checkInteger } from '../support/errors.ts';
+import { seeThroughProxies } from '../support/proxies.ts';
 import { coordinates, gap, isReversedPair, moved } from './place.ts';
 import {
   INTERNALS,

@@ -1,17 +1,26 @@
 /** Sources whose elements lie in memory. */
 
+import type { Access } from '../compiler/frontend/access.ts';
+import type { Lowering } from '../compiler/frontend/lowering.ts';
+import type { Expr } from '../compiler/ir/expr.ts';
+import type { Buffer } from '../compiler/ir/statement.ts';
+import {
+  buildDatum,
+  type Datum,
+  fromRegister,
+  isUnchanged,
+  leavesFor,
+  toNumber,
+  toRegister,
+} from '../compiler/numbers/datum.ts';
+import { Num } from '../compiler/numbers/num.ts';
+import { type Backend, type Eventual, type Region, whenReady } from '../contract/backend.ts';
 import { fromColumns, type Layout, SCALAR_LAYOUTS } from '../elements/layout.ts';
 import { isClamped, isDetached, SCALARS } from '../elements/scalars.ts';
 import type { NumericType, TypedArray } from '../elements/types.ts';
-import type { Expr } from '../ir/expr.ts';
-import type { Buffer } from '../ir/statement.ts';
-import { type Backend, type Eventual, type Region, whenReady } from '../runtime/backend.ts';
 import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
-import type { Lowering } from '../runtime/lowering.ts';
-import { buildDatum, type Datum, fromRegister, isUnchanged, leavesFor, toNumber, toRegister } from '../values/datum.ts';
-import { Num } from '../values/num.ts';
-import type { Access, Source } from './source.ts';
+import type { Source } from './source.ts';
 
 export class ColumnAccess implements Access {
   constructor(

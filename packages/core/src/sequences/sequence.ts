@@ -1,9 +1,8 @@
 /** What users pass as sequences, and how it becomes a source. */
 import { typeOfArray } from '../elements/scalars.ts';
 import type { TypedArray } from '../elements/types.ts';
-import { describe } from '../errors.ts';
-import type { Policy } from '../runtime/policy.ts';
-import { SELF, unproxied } from '../runtime/proxies.ts';
+import { describe } from '../support/errors.ts';
+import { SELF, unproxied } from '../support/proxies.ts';
 import { ArraySource } from './memory.ts';
 import { type Place, placeIn } from './place.ts';
 import type { Source } from './source.ts';
@@ -19,7 +18,7 @@ export interface Internals {
    */
   asPosition?(): Internals | undefined;
   /** The policies that own the vectors in it. */
-  owners(): Policy[];
+  owners(): object[];
 }
 
 export const INTERNALS: unique symbol = Symbol('internals');

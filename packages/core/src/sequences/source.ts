@@ -1,22 +1,10 @@
 /** The protocol behind every sequence: vectors, arrays, iterators, and the views that algorithms build from them. */
-import { groupLayout, type Layout } from '../elements/layout.ts';
-import type { Expr } from '../ir/expr.ts';
-import type { Buffer } from '../ir/statement.ts';
-import type { Binder } from '../runtime/binder.ts';
-import type { Lowering } from '../runtime/lowering.ts';
-import type { Datum } from '../values/datum.ts';
 
-/** Emits the code that reads or writes an element. */
-export interface Access {
-  layout(): Layout;
-  read(b: Lowering, index: Expr): Datum;
-  /** With `before`, only the parts that differ from it are written. */
-  write(b: Lowering, index: Expr, value: Datum, before?: Datum): void;
-  /** Set if the elements are plain columns in memory. */
-  readonly buffers?: readonly Buffer[] | undefined;
-  /** Set if `write` clamps to a byte, so that a value must not be stored straight into `buffers`. */
-  readonly clamps?: boolean | undefined;
-}
+import type { Access } from '../compiler/frontend/access.ts';
+import type { Lowering } from '../compiler/frontend/lowering.ts';
+import type { Expr } from '../compiler/ir/expr.ts';
+import { groupLayout, type Layout } from '../elements/layout.ts';
+import type { Binder } from '../runtime/binder.ts';
 
 export interface Source {
   readonly length: number;

@@ -1,0 +1,215 @@
+/** Declarations, destructuring and assignment targets. */
+import type { AnyNode, Expression, MemberExpression, Pattern, PrivateIdentifier, Statement } from 'acorn';
+import { Unsupported } from '../../support/errors.ts';
+import { captureAdvice } from './diagnostics.ts';
+import { evaluate, orDefault } from './expressions.ts';
+import type { Junction } from './flow.ts';
+import { globalNamed } from './globals.ts';
+import type { Machine } from './machine.ts';
+import { fieldsOf, getMember, getOptional, type Key, setMember, toKey, walk } from './members.ts';
+import { childNodes, type ParsedFunction } from './parse.ts';
+import { ArrayRef, Cell, Closure, Obj, Poison, Scope, type Value } from './values.ts';
+
+/** Where `break` or `continue` can go. */
+export interface Target {
+  readonly kind: 'break' | 'continue';
+  readonly labels: readonly (string | undefined)[];
+  readonly junction: Junction;
+}
+
+/** The lexical surroundings of a node. */
+export interface Env {
+  readonly m: Machine;
+  readonly source: ParsedFunction;
+  readonly scope: Scope;
+  readonly returns?: Junction;
+  readonly targets: readonly Target[];
+}
+
+export const isFunctionNode = (node: AnyNode): boolean => node.type.includes('Function');
+
+export function namesIn(pattern: AnyNode | null): string[] {
+  switch (pattern?.type) {
+    case 'Identifier':
+      return [pattern.name];
+    case 'ArrayPattern':
+      return pattern.elements.flatMap(namesIn);
+    case 'ObjectPattern':
+      return pattern.properties.flatMap((property) =>
+        namesIn(property.type === 'Property' ? property.value : property),
+      );
+    case 'RestElement':
+      return namesIn(pattern.argument);
+    case 'AssignmentPattern':
+      return namesIn(pattern.left);
+    default:
+      return [];
+  }
+}
+
+/** Collects names from a node and all below it in the same function, once for each node. */
+function collector(namesOf: (node: AnyNode) => string[]): (node: AnyNode) => string[] {
+  const known = new WeakMap<AnyNode, string[]>();
+  const collect = (node: AnyNode): string[] =>
+    isFunctionNode(node) ? [] : [...namesOf(node), ...childNodes(node).flatMap(collect)];
+  return (node) => {
+    if (!known.has(node)) known.set(node, collect(node));
+    return known.get(node) as string[];
+  };
+}
+
+export const varNames = collector((node) =>
+  node.type === 'VariableDeclaration' && node.kind === 'var' ? node.declarations.flatMap(({ id }) => namesIn(id)) : [],
+);
+
+export const assignedNames = collector((node) =>
+  node.type === 'AssignmentExpression'
+    ? namesIn(node.left)
+    : node.type === 'UpdateExpression'
+      ? namesIn(node.argument)
+      : [],
+);
+
+const UNINITIALIZED = new Poison(
+  new Unsupported('this variable is used before its declaration', 'Move the declaration up.'),
+);
+
+export function declare({ m, scope }: Env, name: string, value: Value | Poison, constant = false): Cell {
+  const cell = new Cell(constant);
+  scope.cells.set(name, cell);
+  m.write(cell, value);
+  return cell;
+}
+
+/** Opens a scope for the `let`, `const` and function declarations among the statements. */
+export function enterBlock(outer: Env, statements: readonly (Statement | AnyNode)[]): Env {
+  const env = { ...outer, scope: new Scope(outer.scope) };
+  for (const statement of statements) {
+    if (statement.type === 'FunctionDeclaration' && statement.id) {
+      declare(env, statement.id.name, new Closure(statement, env.source, env.scope));
+    } else if (statement.type === 'VariableDeclaration' && statement.kind !== 'var') {
+      const names = statement.declarations.flatMap(({ id }) => namesIn(id));
+      for (const name of names) declare(env, name, UNINITIALIZED, statement.kind === 'const');
+    }
+  }
+  return env;
+}
+
+export function closureError(name: string, source: ParsedFunction, shown = name): Unsupported {
+  return new Unsupported(
+    `\`${shown}\` is outside the functor, which cannot see its closure`,
+    captureAdvice(name, source),
+  );
+}
+
+export function readVariable({ m, scope, source }: Env, name: string): Value {
+  const cell = scope.find(name);
+  if (cell) return m.read(cell);
+  if (name === 'undefined') return undefined;
+  const global = globalNamed(m, name);
+  if (!global) throw closureError(name, source);
+  return global;
+}
+
+export function keyOf(env: Env, node: Expression | PrivateIdentifier, computed: boolean): Key {
+  if (node.type === 'PrivateIdentifier') throw closureError('value', env.source, `#${node.name}`);
+  return !computed && node.type === 'Identifier' ? node.name : toKey(env.m, evaluate(env, node));
+}
+
+export function fieldName(env: Env, node: Expression, computed: boolean): string {
+  const key = keyOf(env, node, computed);
+  return typeof key === 'string' ? key : String(env.m.constant(key));
+}
+
+export interface Reference {
+  get(): Value;
+  set(value: Value, initializes?: boolean): void;
+}
+
+/** Evaluates the parts of an assignment target, once. */
+export function reference(env: Env, node: Pattern | Expression): Reference {
+  const { m, source } = env;
+  const located = <T>(work: () => T) => {
+    m.step({ source, node });
+    return work();
+  };
+  if (node.type === 'Identifier') {
+    const cell = env.scope.find(node.name);
+    const set = (value: Value, initializes = false) => {
+      if (!cell) {
+        const fix = `Capture a typed array and write into that: ${captureAdvice(node.name, source)}`;
+        throw new Unsupported(`\`${node.name}\` is outside the functor, which cannot assign to its closure`, fix);
+      }
+      if (cell.constant && !initializes)
+        throw new Unsupported(`\`${node.name}\` is a constant`, 'Declare it with let.');
+      m.assign(cell, value);
+    };
+    return {
+      get: () => located(() => readVariable(env, node.name)),
+      set: (value, first) => located(() => set(value, first)),
+    };
+  }
+  const { object, property, computed } = node as MemberExpression;
+  const target = evaluate(env, object as Expression);
+  const key = keyOf(env, property, computed);
+  return {
+    get: () => located(() => getMember(m, target, key)),
+    set: (value) => located(() => setMember(m, target, key, value)),
+  };
+}
+
+export function assign(env: Env, pattern: Pattern, value: Value, initializes: boolean): void {
+  const { m } = env;
+  m.step({ source: env.source, node: pattern });
+  switch (pattern.type) {
+    case 'AssignmentPattern':
+      assign(
+        env,
+        pattern.left,
+        orDefault(m, value, () => evaluate(env, pattern.right)),
+        initializes,
+      );
+      break;
+    case 'ArrayPattern': {
+      const isFixed = value instanceof ArrayRef && pattern.elements.at(-1)?.type !== 'RestElement';
+      const items = isFixed ? pattern.elements.map((_, i) => getMember(m, value, m.number(i))) : walk(m, value);
+      assignItems(env, pattern.elements, items, initializes);
+      break;
+    }
+    case 'ObjectPattern': {
+      const taken: string[] = [];
+      for (const property of pattern.properties) {
+        if (property.type === 'RestElement') {
+          const rest = fieldsOf(m, value).filter(([name]) => !taken.includes(name));
+          assign(env, property.argument, m.object(false, rest), initializes);
+          continue;
+        }
+        const name = fieldName(env, property.key, property.computed);
+        taken.push(name);
+        m.step({ source: env.source, node: property });
+        const read = value instanceof Obj && property.value.type === 'AssignmentPattern' ? getOptional : getMember;
+        assign(env, property.value, read(m, value, name), initializes);
+      }
+      break;
+    }
+    default:
+      reference(env, pattern).set(value, initializes);
+  }
+}
+
+export function assignItems(
+  env: Env,
+  patterns: readonly (Pattern | null)[],
+  items: Iterable<Value>,
+  initializes: boolean,
+): void {
+  const unread = items[Symbol.iterator]();
+  for (const pattern of patterns) {
+    if (pattern?.type === 'RestElement') {
+      assign(env, pattern.argument, env.m.tuple([...{ [Symbol.iterator]: () => unread }]), initializes);
+      continue;
+    }
+    const item: Value = unread.next().value;
+    if (pattern) assign(env, pattern, item, initializes);
+  }
+}

@@ -1,0 +1,121 @@
+/** Branches and jumps: emits the control flow, and keeps the machine's state in step with it. */
+import { Label, terminates } from '../ir/builder.ts';
+import type { Expr } from '../ir/expr.ts';
+import { Num, type Range } from '../numbers/num.ts';
+import type { Machine } from './machine.ts';
+import { mergeStates, mergeValues } from './merge.ts';
+import { type Arrival, Poison, type State, type Value } from './values.ts';
+
+/** A place that `return`, `break` or `continue` goes to. */
+export class Junction {
+  private readonly label = new Label();
+  private readonly arrivals: Arrival[] = [];
+  private readonly entry: State;
+
+  constructor(private readonly m: Machine) {
+    this.entry = new Map(m.state);
+  }
+
+  arrive(value?: Value): void {
+    this.arrivals.push({ state: this.m.state, value });
+    this.m.b.jump(this.label);
+    this.m.journal.push(this);
+  }
+
+  undo(): void {
+    this.arrivals.pop();
+    this.label.jumps.pop();
+  }
+
+  /** Emits the body and continues after it, with the value that arrived. */
+  around(build: () => void): Value {
+    const { m, arrivals, label } = this;
+    m.b.nested(build, label.block.body);
+    const phi = m.b.close(label);
+    if (arrivals.length === 0) return undefined;
+    if (label.isStraight) {
+      m.state = arrivals[0].state;
+      return arrivals[0].value as Value;
+    }
+    mergeStates(m, this.entry, arrivals, phi);
+    const value = mergeValues(m, arrivals, phi);
+    if (value instanceof Poison && this.needsValue) throw value.error;
+    return value instanceof Poison ? undefined : value;
+  }
+
+  needsValue = true;
+}
+
+/** Runs `build`, whose end also leads to the junction. */
+export function region(m: Machine, build: (exit: Junction) => Value | void, needsValue = true): Value {
+  const exit = new Junction(m);
+  exit.needsValue = needsValue;
+  return exit.around(() => {
+    const value = build(exit);
+    if (m.b.reachable) exit.arrive(value as Value);
+  });
+}
+
+export function branch(m: Machine, condition: Expr, yes: () => Value | void, no: () => Value | void = () => {}): Value {
+  if (condition.op === 'const') return (condition.value ? yes() : no()) as Value;
+  const junction = new Junction(m);
+  const entry = m.state;
+  const sides = [yes, no].map((build, i) => {
+    m.state = assuming(m, entry, condition, i === 0);
+    let value: Value;
+    const statements = m.b.nested(() => {
+      value = build() as Value;
+    });
+    return { statements, value, state: m.state, continues: !terminates(statements) };
+  });
+  if (sides.every(({ continues }) => continues)) {
+    return junction.around(() => {
+      for (const { statements, value, state } of sides) {
+        m.state = state;
+        m.b.nested(() => junction.arrive(value), statements);
+      }
+      m.b.appendIf(condition, sides[0].statements, sides[1].statements);
+    });
+  }
+  // The side that goes on simply follows the `if`, and keeps what the condition showed.
+  const [first, second] = sides.map(({ statements, continues }) => (continues ? [] : statements));
+  m.b.appendIf(condition, first, second);
+  const survivor = sides.find(({ continues }) => continues);
+  m.b.append(survivor?.statements ?? []);
+  m.state = survivor?.state ?? new Map(entry);
+  return survivor?.value;
+}
+
+/** A copy of `state` with the ranges that follow from the condition being true, or false. */
+function assuming(m: Machine, state: State, condition: Expr, holds: boolean): State {
+  const next = new Map(state);
+  const cellsOf = (number: Num) => [...next].filter(([, value]) => value instanceof Num && value.origin === number);
+  const rangeOf = (number: Num) => ((cellsOf(number)[0]?.[1] as Num | undefined) ?? number).range;
+  const narrow = (number: Num, range: Range) => {
+    if (number.value === undefined)
+      for (const [cell, value] of cellsOf(number)) next.set(cell, (value as Num).narrowed(range));
+  };
+  let budget = 32;
+  const learn = (fact: Expr, truth: boolean): void => {
+    if (budget-- < 0) return;
+    if (fact.op === 'not') learn(fact.args[0], !truth);
+    if (fact.op === (truth ? 'and' : 'or')) for (const part of fact.args) learn(part, truth);
+    const comparison = m.comparisons.get(fact);
+    if (!comparison) return;
+    const [relation, left, right] = comparison;
+    // NaN fails every comparison, so a failed one says nothing about an integer that may have overflowed.
+    if (!truth && (left.facts.overflows || right.facts.overflows)) return;
+    const [a, b] = truth ? [left, right] : [right, left];
+    const [rangeA, rangeB] = [rangeOf(a), rangeOf(b)];
+    if (relation !== 'eq') {
+      const gap = (relation === 'lt') === truth ? 1 : 0;
+      narrow(a, [-Infinity, rangeB[1] - gap]);
+      narrow(b, [rangeA[0] + gap, Infinity]);
+    } else if (truth) {
+      narrow(a, rangeB);
+      narrow(b, rangeA);
+    } else if (a.value === rangeB[0]) narrow(b, [rangeB[0] + 1, Infinity]);
+  };
+  learn(condition, holds);
+  return next;
+}

@@ -1,0 +1,35 @@
+/** The getters and methods of captured objects, which `Object.keys` does not list. */
+import type { AnyNode } from 'acorn';
+import { childNodes, type ParsedFunction } from './parse.ts';
+
+/** The names of an object's members that are inherited or not enumerable, apart from those that every object has. */
+export function hiddenNames(object: object, keys: readonly string[]): string[] {
+  const names: string[] = [];
+  for (let owner = object; owner; owner = Object.getPrototypeOf(owner)) {
+    if (owner === Object.prototype || Object.hasOwn(owner, '__defineGetter__')) break;
+    const own = Object.getOwnPropertyNames(owner);
+    if (owner === object && own.length === keys.length) continue;
+    names.push(...own.filter((name) => name !== 'constructor' && !keys.includes(name) && !names.includes(name)));
+  }
+  return names;
+}
+
+const mentioned = new WeakMap<ParsedFunction, Set<string>>();
+
+/** The property names and strings in a function. Only those members are looked at, as a getter can do anything. */
+export function namesMentionedIn(source: ParsedFunction): ReadonlySet<string> {
+  let names = mentioned.get(source);
+  if (!names) {
+    names = new Set();
+    for (const pending: AnyNode[] = [source.node as AnyNode]; pending.length > 0; ) {
+      const node = pending.pop() as AnyNode;
+      const key = node.type === 'MemberExpression' ? node.property : node.type === 'Property' ? node.key : undefined;
+      if (key?.type === 'Identifier') names.add(key.name);
+      if (node.type === 'Literal') names.add(String(node.value));
+      if (node.type === 'TemplateElement') names.add(node.value.raw);
+      pending.push(...childNodes(node));
+    }
+    mentioned.set(source, names);
+  }
+  return names;
+}

@@ -1,0 +1,58 @@
+/** Where control flow merges, the positions of array elements are joined along with their fields. */
+import { type Datum, Group } from '../numbers/datum.ts';
+import type { Num } from '../numbers/num.ts';
+import type { Machine } from './machine.ts';
+import { addHome, isSamePart, NOWHERE } from './stored-elements.ts';
+import { type Arrival, type Home, Obj, type Path, type Value } from './values.ts';
+
+/** A home that the object at `within` a joined value has on some path. */
+export interface JoinedHome extends Pick<Home, 'array' | 'path'> {
+  readonly within: Path;
+}
+
+function objectAt({ value, state }: Arrival, within: Path): Obj | undefined {
+  let part = value;
+  for (const name of within) {
+    const cell = part instanceof Obj ? part.fields.get(name) : undefined;
+    part = cell && state.get(cell);
+  }
+  return part instanceof Obj ? part : undefined;
+}
+
+/** The arrivals must hold data. */
+export function homesOf(arrivals: readonly Arrival[]): JoinedHome[] {
+  const homes: JoinedHome[] = [];
+  const collect = ({ value, state }: Arrival, within: Path) => {
+    if (!(value instanceof Obj)) return;
+    for (const { array, path } of value.homes) {
+      const isKnown = homes.some((home) => isSamePart(home, { array, path }) && `${home.within}` === `${within}`);
+      if (!isKnown) homes.push({ array, path, within });
+    }
+    for (const [name, cell] of value.fields) collect({ value: state.get(cell), state }, [...within, name]);
+  };
+  for (const arrival of arrivals) collect(arrival, []);
+  return homes;
+}
+
+/** An arrival's data, followed by two positions for each of `homes`. */
+export function withPositions(m: Machine, datum: Datum, arrival: Arrival, homes: readonly JoinedHome[]): Datum {
+  if (homes.length === 0) return datum;
+  const positions = homes.flatMap((joined) => {
+    const home = objectAt(arrival, joined.within)?.homes.find((each) => isSamePart(each, joined));
+    return [home?.position, home?.copy].map((cell) => (cell ? (arrival.state.get(cell) as Num) : m.number(NOWHERE)));
+  });
+  return new Group([datum, ...positions]);
+}
+
+/** The value that a join of `withPositions` stands for. */
+export function atHomes(m: Machine, joined: Datum, homes: readonly JoinedHome[], arrivals: readonly Arrival[]): Value {
+  if (homes.length === 0) return m.thaw(joined);
+  const [datum, ...positions] = (joined as Group).items;
+  const value = m.thaw(datum);
+  homes.forEach(({ array, path, within }, k) => {
+    const object = objectAt({ value, state: m.state }, within) as Obj;
+    addHome(m, object, array, path, positions[2 * k] as Num, positions[2 * k + 1] as Num);
+    object.isStored = arrivals.every((arrival) => objectAt(arrival, within)?.isStored);
+  });
+  return value;
+}

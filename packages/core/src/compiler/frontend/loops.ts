@@ -1,0 +1,113 @@
+/** Loops. The body is compiled again until the types assumed at its top cover those that reach its bottom. */
+import { type Expr, temp } from '../ir/expr.ts';
+import type { Loop } from '../ir/statement.ts';
+import type { Datum } from '../numbers/datum.ts';
+import { Num } from '../numbers/num.ts';
+import { commonShape, rebuild, type Shape, shapeKey, widen } from '../numbers/shape.ts';
+import { allOrigins, linkCopy } from './aliases.ts';
+import { atHomes, homesOf, type JoinedHome, withPositions } from './joined-homes.ts';
+import type { Machine } from './machine.ts';
+import { asData, conflict, PARTIAL } from './merge.ts';
+import { type Arrival, type Cell, isSame, Poison, type State } from './values.ts';
+
+/** A variable or field that the loop changes. */
+interface Carried {
+  shape: Shape | Poison;
+  /** What it held at the bottom in earlier passes. */
+  readonly seen: Arrival[];
+  readonly homes: readonly JoinedHome[];
+}
+
+/** `pass` emits one iteration. `likely` are the variables that it probably assigns, which saves a pass. */
+export function loop(m: Machine, likely: readonly Cell[], pass: () => void): void {
+  const entry = m.state;
+  const carried = new Map<Cell, Carried>();
+  for (const cell of likely) {
+    const value = entry.get(cell);
+    if (value instanceof Num)
+      carried.set(cell, { shape: widen(commonShape([value], m.float) as Shape), seen: [], homes: [] });
+  }
+  const mark = m.journal.length;
+  const firstInner = m.objectCount;
+  for (;;) {
+    const edits = m.edited.length;
+    const statement: Loop = { kind: 'loop', inputs: [], outputs: [], next: [], body: [] };
+    const takers = enter(m, entry, carried, statement);
+    const top = new Map(m.state);
+    let repeats = true;
+    m.b.nested(() => {
+      pass();
+      repeats = m.b.reachable;
+    }, statement.body);
+    // A barrier near the top must know which fields are assigned further down.
+    const isSettled =
+      !repeats || !(grow(m, entry, top, carried, firstInner) || (m.isKernel && m.edited.length > edits));
+    if (isSettled) {
+      statement.next = takers.map((take, k) => (repeats ? take(m.state) : statement.outputs[k]));
+      m.b.append([statement]);
+      return;
+    }
+    for (const entry of m.journal.splice(mark).reverse()) entry.undo();
+  }
+}
+
+const at = (state: State, cell: Cell): Arrival => ({ state, value: state.get(cell) });
+
+function dataOf(m: Machine, arrival: Arrival, homes: readonly JoinedHome[]): Datum {
+  return withPositions(m, (asData(m, [arrival]) as Datum[])[0], arrival, homes);
+}
+
+/** Gives every carried cell a loop parameter. Returns how to fill each parameter from a state. */
+function enter(m: Machine, entry: State, carried: Map<Cell, Carried>, statement: Loop) {
+  const takers: ((state: State) => Expr)[] = [];
+  m.state = new Map(entry);
+  for (const [cell, { shape, seen, homes }] of carried) {
+    if (shape instanceof Poison) {
+      m.state.set(cell, shape);
+      continue;
+    }
+    const arrivals = [at(entry, cell), ...seen];
+    const initial = dataOf(m, arrivals[0], homes);
+    const pick = (type: Expr['type'], take: (value: Datum) => Expr) => {
+      takers.push((state) => take(dataOf(m, at(state, cell), homes)));
+      statement.inputs.push(take(initial));
+      statement.outputs.push(temp(type));
+      return statement.outputs[statement.outputs.length - 1];
+    };
+    const value = atHomes(m, rebuild(shape, pick, true), homes, arrivals);
+    m.state.set(cell, value);
+    for (const arrival of arrivals) linkCopy(m, value, arrival);
+  }
+  return takers;
+}
+
+/**
+ * Widens the assumptions to cover the state at the bottom. False if they already did. The objects numbered below
+ * `firstInner` existed before the loop.
+ */
+function grow(m: Machine, entry: State, top: State, carried: Map<Cell, Carried>, firstInner: number): boolean {
+  let grew = false;
+  for (const cell of m.state.keys()) {
+    if (!cell.addedTo || cell.addedTo.id >= firstInner || top.has(cell)) continue;
+    carried.set(cell, { shape: PARTIAL, seen: [], homes: [] });
+    grew = true;
+  }
+  for (const cell of entry.keys()) {
+    const known = carried.get(cell);
+    if (known?.shape instanceof Poison || (!known && isSame(top.get(cell), m.state.get(cell)))) continue;
+    const arrivals = [at(top, cell), m.state.has(cell) ? at(m.state, cell) : { state: m.state, value: PARTIAL }];
+    const data = asData(m, arrivals);
+    const homes = data instanceof Poison ? [] : homesOf(arrivals);
+    const rows =
+      data instanceof Poison ? undefined : data.map((datum, k) => withPositions(m, datum, arrivals[k], homes));
+    const common = rows && commonShape(rows, m.float);
+    const shape = common ? widen(common) : conflict(arrivals);
+    if (known && !(shape instanceof Poison) && shapeKey(shape) === shapeKey(known.shape)) {
+      const [assumed, found] = arrivals.map(allOrigins);
+      if (found.every((object) => object.id >= firstInner || assumed.includes(object))) continue;
+    }
+    carried.set(cell, { shape, seen: [...(known?.seen ?? []), arrivals[1]], homes });
+    grew = true;
+  }
+  return grew;
+}

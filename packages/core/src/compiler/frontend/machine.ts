@@ -1,0 +1,192 @@
+/** The state of one functor application: what every variable and field holds at the point being compiled. */
+import { Unsupported } from '../../support/errors.ts';
+import { bool, type Expr, type FloatType } from '../ir/expr.ts';
+import { type Datum, Group, isLeaf, type Leaf, toNumber, truthy } from '../numbers/datum.ts';
+import { Num } from '../numbers/num.ts';
+import type { Relation, Site } from '../numbers/operators.ts';
+import type { SourcePosition } from './diagnostics.ts';
+import type { Lowering } from './lowering.ts';
+import {
+  Cell,
+  type Closure,
+  type Home,
+  kindOf,
+  Obj,
+  Poison,
+  type State,
+  stringError,
+  Text,
+  type Value,
+} from './values.ts';
+
+/** Bounds the work of inlining and of finding loop types. */
+const MAX_STEPS = 1_000_000;
+
+export class Machine implements Site {
+  state: State = new Map();
+  /** The node being compiled, and the calls that led to it. */
+  position?: SourcePosition;
+  readonly callers: SourcePosition[] = [];
+  readonly running: Closure[] = [];
+  /** What a loop must take back after a pass that assumed too little. */
+  readonly journal: { undo(): void }[] = [];
+  readonly comparisons = new Map<Expr, readonly [Relation, Num, Num]>();
+  /** How many random numbers this element has drawn. */
+  readonly draws = new Cell();
+  /** Where the objects that were read from arrays lie, and which parts of those arrays have been assigned. */
+  readonly homes: Home[] = [];
+  readonly edited: Pick<Home, 'array' | 'path'>[] = [];
+  /** The negative number that stands for the object that was last displaced from an array. */
+  readonly lastDetached = new Cell();
+  objectCount = 0;
+  exactDifferences = false;
+  /** Whether this is the kernel of a launch, whose threads work together. */
+  isKernel = false;
+  private steps = 0;
+  private unsettled: Num[] = [];
+
+  constructor(
+    readonly b: Lowering,
+    readonly float: FloatType,
+    /** Names the call in messages, such as "transform: f". */
+    readonly what: string,
+    /** Tells this element's random stream from all others. */
+    readonly stream: { readonly element: Expr; readonly salt: number },
+  ) {
+    this.state.set(this.draws, this.number(0)).set(this.lastDetached, this.number(-1));
+  }
+
+  step(position: SourcePosition): void {
+    this.position = position;
+    if (++this.steps > MAX_STEPS) {
+      throw new Unsupported(
+        'the functor is too large once its calls are inlined',
+        'Replace repeated calls with a loop.',
+      );
+    }
+  }
+
+  number(value: number): Num {
+    return Num.literal(value, this.float);
+  }
+
+  read(cell: Cell): Value {
+    const value = this.state.get(cell);
+    if (value instanceof Poison) throw value.error;
+    if (cell.firstUse === 'none') cell.firstUse = 'read';
+    return value;
+  }
+
+  /** A write that the functor's source asks for. */
+  assign(cell: Cell, value: Value | Poison): void {
+    if (cell.firstUse === 'read' && !(value instanceof Poison)) throw stateBetweenElements();
+    if (cell.firstUse === 'none') cell.firstUse = 'assigned';
+    this.write(cell, value);
+  }
+
+  write(cell: Cell, value: Value | Poison): void {
+    this.state.set(cell, value);
+    if (value instanceof Num && this.unsettled.push(value) > 50) {
+      for (const number of this.unsettled) number.settle();
+      this.unsettled = [];
+    }
+  }
+
+  /** A value as an operand of arithmetic. */
+  leaf(value: Value): Leaf {
+    if (isLeaf(value)) return value;
+    if (value === undefined || value === null) return this.number(Number(value));
+    if (value instanceof Text) throw stringError();
+    throw new Unsupported(
+      `${kindOf(value)} is used as a number`,
+      value instanceof Obj ? 'Work on its fields one by one.' : '',
+    );
+  }
+
+  num(value: Value): Num {
+    return toNumber(this.leaf(value));
+  }
+
+  /** A number that must be known while compiling. */
+  constant(value: Value): number {
+    const known = this.num(value).value;
+    if (known === undefined)
+      throw new Unsupported('this needs a number that is fixed in the source', 'Write a literal.');
+    return known;
+  }
+
+  truthy(value: Value): Expr {
+    return isLeaf(value) ? truthy(value) : bool(value instanceof Text ? value.literal !== '' : Boolean(value));
+  }
+
+  object(isTuple: boolean, entries: Iterable<readonly [string, Value]>, methods?: Obj['methods']): Obj {
+    const object = new Obj(this.objectCount++, isTuple, methods);
+    for (const [name, value] of entries) this.define(object, name, value);
+    return object;
+  }
+
+  tuple(items: readonly Value[]): Obj {
+    return this.object(
+      true,
+      items.map((item, i) => [String(i), item]),
+    );
+  }
+
+  /** Sets a field of an object that is being created. */
+  define(object: Obj, name: string, value: Value | Poison): Cell {
+    const cell = object.fields.get(name) ?? new Cell();
+    object.fields.set(name, cell);
+    this.write(cell, value);
+    return cell;
+  }
+
+  /** Sets a field that may be new. If so, it only exists on the paths through here. */
+  extend(object: Obj, name: string, value: Value | Poison): void {
+    const cell = object.fields.get(name);
+    if (cell) this.assign(cell, value);
+    else this.define(object, name, value).addedTo = object;
+  }
+
+  /** The cell of a field, if the object has it on the paths that led here. It is an error if only some do. */
+  field(object: Obj, name: string, state: State = this.state): Cell | undefined {
+    const cell = object.fields.get(name);
+    if (!cell?.addedTo) return cell;
+    const value = state.get(cell);
+    if (value instanceof Poison) throw value.error;
+    return state.has(cell) ? cell : undefined;
+  }
+
+  fieldNames(object: Obj, state: State = this.state): string[] {
+    return [...object.fields.keys()].filter((name) => this.field(object, name, state));
+  }
+
+  /** A mutable copy. */
+  thaw(datum: Datum): Value {
+    if (!(datum instanceof Group)) return datum;
+    const entries = datum.items.map((item, i) => [datum.names?.[i] ?? String(i), this.thaw(item)] as const);
+    return this.object(!datum.names, entries, datum.methods as Obj['methods']);
+  }
+
+  /** What a value holds now, as element data. */
+  freeze(value: Value | Poison, state: State = this.state, depth = 0): Datum {
+    if (value instanceof Poison) throw value.error;
+    if (isLeaf(value)) return value;
+    if (value instanceof Text) throw stringError();
+    if (!(value instanceof Obj) || depth > 64) {
+      const fix = 'Use a number, boolean, bigint, tuple or struct.';
+      throw new Unsupported(
+        `${depth > 64 ? 'an object that contains itself' : kindOf(value)} cannot be an element's value`,
+        fix,
+      );
+    }
+    const names = this.fieldNames(value, state);
+    const items = names.map((name) => this.freeze(state.get(value.fields.get(name) as Cell), state, depth + 1));
+    return new Group(items, value.isTuple ? undefined : names, value.methods);
+  }
+}
+
+const stateBetweenElements = (): Unsupported =>
+  new Unsupported(
+    'this would carry a value from one element to the next, but each element starts afresh from the function given to capture',
+    'Declare it inside the functor. For a total, capture a typed array, as in counts[0]++, or use a reduction or a scan.',
+  );

@@ -1,0 +1,169 @@
+/** Reading and writing `a.b` and `a[i]`. */
+import { Unsupported } from '../../support/errors.ts';
+import type { Expr } from '../ir/expr.ts';
+import { INT32_MAX, Num } from '../numbers/num.ts';
+import { invalidateAliases, originsOf } from './aliases.ts';
+import { branch } from './flow.ts';
+import type { Machine } from './machine.ts';
+import { methodOf } from './methods.ts';
+import { readElement, readField, writeElement, writeField } from './stored-elements.ts';
+import { ArrayRef, Builtin, type Cell, Closure, kindOf, Obj, stringError, Text, type Value } from './values.ts';
+
+export type Key = string | Num;
+
+export function toKey(m: Machine, value: Value): Key {
+  if (!(value instanceof Text)) return m.num(value);
+  if (value.literal === undefined) throw stringError();
+  return value.literal;
+}
+
+/** `index` as an i32, after a check that it is a whole number below `length`. */
+export function checkedIndex(m: Pick<Machine, 'b'>, index: Num, length: Num, message: string): Expr {
+  index.wantInteger();
+  const type = index.integerType;
+  if (type) {
+    const unsigned = type === 'i64' ? 'u64' : 'u32';
+    const isSafe = index.range[0] >= 0 && index.range[1] < length.range[0];
+    if (!isSafe) m.b.require(index.int().to(unsigned).lt(length.int().to(unsigned)), message);
+    return index.int().to('i32', true);
+  }
+  const value = index.fitsSingle ? index.f32() : index.f64();
+  const position = value.to('i32');
+  const isWhole = value
+    .ge(0)
+    .and(value.lt(INT32_MAX + 1))
+    .and(value.unary('trunc').eq(value));
+  m.b.require(isWhole.and(position.lt(length.int())), message);
+  return position;
+}
+
+export const positionIn = (m: Machine, array: ArrayRef, index: Num): Expr =>
+  checkedIndex(m, index, array.length, `${m.what} used an index outside \`${array.name}\``);
+
+const fixedName = (key: Key) =>
+  typeof key === 'string' ? key : key.value === undefined ? undefined : String(key.value);
+
+function ownField(m: Machine, object: Obj, name: string, cell: Cell): Value {
+  return object.homes.length > 0 ? readField(m, object, name, cell) : m.read(cell);
+}
+
+/** The getter or method of a captured instance. A value that may be one of several only has the methods that they share. */
+function inheritedMember(m: Machine, object: Obj, name: string): Cell | undefined {
+  const cells = [...originsOf(object)]
+    .filter(({ sources }) => sources.length === 0)
+    .map((each) => each.inherited?.get(name));
+  const sourceOf = (cell: Cell | undefined) => {
+    const member = cell && m.read(cell);
+    return member instanceof Closure ? member.node : cell;
+  };
+  if (cells.every((cell) => sourceOf(cell) === sourceOf(cells[0]))) return cells[0];
+  throw new Unsupported(
+    `\`${name}\` belongs to a class, and which instance this is only shows while the functor runs`,
+    `Choose between the values of \`${name}\` instead.`,
+  );
+}
+
+export const lengthOf = (m: Machine, tuple: Obj): number => m.fieldNames(tuple).length;
+
+/** `name in object`. */
+export function hasMember(m: Machine, object: Obj, name: string): boolean {
+  if (m.field(object, name) || (object.isTuple && name === 'length')) return true;
+  return inheritedMember(m, object, name) !== undefined || methodOf(object, name) !== undefined;
+}
+
+export function getMember(m: Machine, target: Value, key: Key): Value {
+  if (target instanceof ArrayRef && key instanceof Num) return readElement(m, target, positionIn(m, target, key));
+  if (target instanceof ArrayRef && key === 'length') return target.length;
+  const name = fixedName(key);
+  if (target instanceof Obj) {
+    if (name === undefined) return forPosition(m, target, key as Num, (each) => getMember(m, target, each));
+    const cell = m.field(target, name);
+    if (cell) return ownField(m, target, name, cell);
+    if (target.isTuple && name === 'length') return m.number(lengthOf(m, target));
+    const inherited = inheritedMember(m, target, name);
+    if (inherited) return m.read(inherited);
+  }
+  const found =
+    name === undefined
+      ? undefined
+      : (methodOf(target, name) ?? (target instanceof Builtin ? target.member?.(m, name) : undefined));
+  if (found !== undefined) return found;
+  if (target instanceof Text) throw stringError();
+  const fields = target instanceof Obj ? `Its fields are: ${m.fieldNames(target).join(', ')}.` : '';
+  throw new Unsupported(
+    `${kindOf(target)} has no ${name === undefined ? 'elements' : `\`${name}\``} that a functor can use`,
+    fields,
+  );
+}
+
+/** As `getMember`, for destructuring and `?.`, where an absent field is simply undefined. */
+export function getOptional(m: Machine, target: Value, key: Key): Value {
+  const name = fixedName(key);
+  const isAbsent = target instanceof Obj && name !== undefined && !hasMember(m, target, name);
+  return isAbsent ? undefined : getMember(m, target, key);
+}
+
+export function setMember(m: Machine, target: Value, key: Key, value: Value): void {
+  const name = fixedName(key);
+  if (target instanceof ArrayRef && key instanceof Num) writeElement(m, target, positionIn(m, target, key), value);
+  else if (!(target instanceof Obj)) throw new Unsupported(`${kindOf(target)} has no field to assign`);
+  else if (name === undefined) forPosition(m, target, key as Num, (each) => void setMember(m, target, each, value));
+  else if (target.isStored) writeField(m, target, name, value);
+  else {
+    const cell = target.fields.get(name);
+    if (target.isTuple && !(cell && m.state.has(cell)) && name !== String(lengthOf(m, target))) {
+      throw new Unsupported(
+        `a tuple of ${lengthOf(m, target)} has no \`${name}\` to assign`,
+        'Create it at its full length.',
+      );
+    }
+    invalidateAliases(m, target, name);
+    m.extend(target, name, value);
+  }
+}
+
+/** A tuple has no memory to index, so an index that is not constant becomes a tree of branches. */
+function forPosition(m: Machine, tuple: Obj, index: Num, use: (name: string) => Value): Value {
+  const length = lengthOf(m, tuple);
+  if (!tuple.isTuple || length === 0) {
+    throw new Unsupported('the name of a field must be a constant', 'Use a tuple of the full length, and index that.');
+  }
+  const position = checkedIndex(m, index, m.number(length), `${m.what} used an index outside a tuple`);
+  const search = (from: number, to: number): Value => {
+    const middle = (from + to) >> 1;
+    if (middle === from) return use(String(from));
+    return branch(
+      m,
+      position.lt(middle),
+      () => search(from, middle),
+      () => search(middle, to),
+    );
+  };
+  return search(0, length);
+}
+
+/** The items of a tuple, each read when its turn comes, as the code in between may change them. */
+export function* walk(m: Machine, value: Value): Generator<Value, undefined> {
+  if (!(value instanceof Obj && value.isTuple)) throw notIterable(value);
+  for (let i = 0; i < lengthOf(m, value); i++) yield getMember(m, value, String(i));
+}
+
+/** The items of a value that is spread. */
+export function itemsOf(m: Machine, value: Value): Value[] {
+  if (value instanceof Obj && value.isTuple) return fieldsOf(m, value).map(([, item]) => item);
+  throw notIterable(value);
+}
+
+function notIterable(value: Value): Unsupported {
+  if (value instanceof Text) return stringError();
+  return new Unsupported(
+    `${kindOf(value)} cannot be spread like a tuple`,
+    value instanceof ArrayRef ? 'Loop over it instead.' : '',
+  );
+}
+
+export function fieldsOf(m: Machine, value: Value): [string, Value][] {
+  if (value instanceof Obj) return m.fieldNames(value).map((name) => [name, getMember(m, value, name)]);
+  if (value === undefined || value === null) return [];
+  throw new Unsupported(`${kindOf(value)} cannot be spread like a struct`);
+}

@@ -1,0 +1,193 @@
+/** Compiles statements. */
+import type {
+  AnyNode,
+  DoWhileStatement,
+  ForOfStatement,
+  ForStatement,
+  Pattern,
+  Statement,
+  SwitchStatement,
+  WhileStatement,
+} from 'acorn';
+import { Unsupported } from '../../support/errors.ts';
+import { arithmetic } from '../numbers/arithmetic.ts';
+import type { Num } from '../numbers/num.ts';
+import { assign, assignedNames, type Env, enterBlock, type Target } from './bindings.ts';
+import { condition, evaluate, operate } from './expressions.ts';
+import { branch, type Junction, region } from './flow.ts';
+import { loop } from './loops.ts';
+import { walk } from './members.ts';
+import { readElement } from './stored-elements.ts';
+import { onlyClosesIterator } from './toolchains.ts';
+import { ArrayRef, Cell, type Value } from './values.ts';
+
+type Labels = readonly (string | undefined)[];
+
+export function executeAll(env: Env, statements: readonly Statement[]): void {
+  for (const statement of statements) if (env.m.b.reachable) execute(env, statement);
+}
+
+/** `labels` are the names by which `break` and `continue` can mean this statement; `undefined` is no name. */
+function execute(env: Env, node: Statement, labels: Labels = [undefined]): void {
+  const { m } = env;
+  m.step({ source: env.source, node });
+  switch (node.type) {
+    case 'EmptyStatement':
+    case 'DebuggerStatement':
+    case 'FunctionDeclaration':
+      break;
+    case 'ExpressionStatement':
+      evaluate(env, node.expression, false);
+      break;
+    case 'BlockStatement':
+      executeAll(enterBlock(env, node.body), node.body);
+      break;
+    case 'VariableDeclaration':
+      for (const { id, init } of node.declarations) {
+        if (init || node.kind !== 'var') assign(env, id, init ? evaluate(env, init) : undefined, true);
+      }
+      break;
+    case 'ReturnStatement': {
+      const returns = env.returns as Junction;
+      const value = node.argument ? evaluate(env, node.argument, returns.needsValue) : undefined;
+      returns.arrive(returns.needsValue ? value : undefined);
+      break;
+    }
+    case 'IfStatement': {
+      const { consequent, alternate } = node;
+      branch(
+        m,
+        condition(env, node.test),
+        () => execute(env, consequent),
+        () => (alternate ? execute(env, alternate) : undefined),
+      );
+      break;
+    }
+    case 'BreakStatement':
+    case 'ContinueStatement': {
+      const kind = node.type === 'BreakStatement' ? 'break' : 'continue';
+      env.targets
+        .findLast((target) => target.kind === kind && target.labels.includes(node.label?.name))
+        ?.junction.arrive();
+      break;
+    }
+    case 'LabeledStatement':
+      within(env, 'break', [node.label.name], (inner) => execute(inner, node.body, [...labels, node.label.name]));
+      break;
+    case 'SwitchStatement':
+      executeSwitch(env, node);
+      break;
+    case 'ForStatement':
+    case 'WhileStatement':
+    case 'DoWhileStatement':
+      executeLoop(env, node, labels);
+      break;
+    case 'ForOfStatement':
+      executeForOf(env, node, labels);
+      break;
+    case 'ForInStatement':
+      throw new Unsupported('`for…in` is not supported', 'Use for…of or a counting loop.');
+    case 'ThrowStatement':
+    case 'TryStatement':
+      if (node.type === 'TryStatement' && onlyClosesIterator(env, node)) {
+        execute(env, node.block);
+        break;
+      }
+      throw new Unsupported('a functor cannot throw or catch', 'Return a flag, and test it with anyOf or findIf.');
+    default:
+      throw new Unsupported('this kind of statement is not supported', 'Move it out of the functor.');
+  }
+}
+
+function within(env: Env, kind: Target['kind'], labels: Labels, build: (inner: Env, junction: Junction) => void): void {
+  region(env.m, (junction) => build({ ...env, targets: [...env.targets, { kind, labels, junction }] }, junction));
+}
+
+/** A flat chain of tests. A case that falls through gets its own copy of what follows. */
+function executeSwitch(outer: Env, { discriminant, cases }: SwitchStatement): void {
+  const { m } = outer;
+  const subject = evaluate(outer, discriminant);
+  within(
+    enterBlock(
+      outer,
+      cases.flatMap(({ consequent }) => consequent),
+    ),
+    'break',
+    [undefined],
+    (env, end) => {
+      const runFrom = (first: number) => {
+        for (let k = first; k < cases.length && m.b.reachable; k++) executeAll(env, cases[k].consequent);
+        if (m.b.reachable) end.arrive();
+      };
+      cases.forEach(({ test }, k) => {
+        if (test && m.b.reachable)
+          branch(m, m.truthy(operate(m, '===', subject, evaluate(env, test))), () => runFrom(k));
+      });
+      const fallback = cases.findIndex(({ test }) => !test);
+      if (fallback >= 0) runFrom(fallback);
+    },
+  );
+}
+
+const likelyAssigned = ({ scope }: Env, node: AnyNode) => assignedNames(node).flatMap((name) => scope.find(name) ?? []);
+
+function executeLoop(outer: Env, node: ForStatement | WhileStatement | DoWhileStatement, labels: Labels): void {
+  const { m } = outer;
+  const { init, update } = node as ForStatement;
+  const scoped = enterBlock(outer, init ? [init] : []);
+  if (init?.type === 'VariableDeclaration') execute(scoped, init);
+  else if (init) evaluate(scoped, init, false);
+  within(scoped, 'break', [undefined], (env, end) => {
+    const test = () =>
+      node.test &&
+      m.b.reachable &&
+      branch(
+        m,
+        condition(env, node.test),
+        () => {},
+        () => end.arrive(),
+      );
+    loop(m, likelyAssigned(env, node), () => {
+      if (node.type !== 'DoWhileStatement') test();
+      if (m.b.reachable) within(env, 'continue', labels, (inner) => execute(inner, node.body));
+      if (node.type === 'DoWhileStatement') test();
+      if (update && m.b.reachable) evaluate(env, update, false);
+    });
+  });
+}
+
+/** Unrolled over a tuple, and a real loop over a sequence. */
+function executeForOf(outer: Env, node: ForOfStatement, labels: Labels): void {
+  const { m } = outer;
+  const { left } = node;
+  const subject = evaluate(outer, node.right);
+  within(outer, 'break', [undefined], (env, end) => {
+    const visit = (item: Value) =>
+      within(enterBlock(env, [left]), 'continue', labels, (inner) => {
+        const isDeclaration = left.type === 'VariableDeclaration';
+        assign(inner, isDeclaration ? left.declarations[0].id : (left as Pattern), item, isDeclaration);
+        execute(inner, node.body);
+      });
+    if (!(subject instanceof ArrayRef)) {
+      for (const item of walk(m, subject)) {
+        visit(item);
+        if (!m.b.reachable) break;
+      }
+      return;
+    }
+    const counter = new Cell();
+    m.write(counter, m.number(0));
+    loop(m, [counter, ...likelyAssigned(env, node)], () => {
+      branch(
+        m,
+        m.truthy(operate(m, '<', m.read(counter), subject.length)),
+        () => {},
+        () => end.arrive(),
+      );
+      if (!m.b.reachable) return;
+      const position = m.read(counter) as Num;
+      m.write(counter, arithmetic('add', position, m.number(1), m.float));
+      visit(readElement(m, subject, position.low()));
+    });
+  });
+}

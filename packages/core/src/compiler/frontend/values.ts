@@ -1,0 +1,143 @@
+/** Everything that a JavaScript expression can stand for while a functor is compiled. */
+import type { Function as FunctionNode } from 'acorn';
+import { Unsupported } from '../../support/errors.ts';
+import { Big, Bool, type Datum, type Leaf } from '../numbers/datum.ts';
+import { Num } from '../numbers/num.ts';
+import type { Access } from './access.ts';
+import type { Machine } from './machine.ts';
+import type { ParsedFunction } from './parse.ts';
+
+/** A variable, or a field of an object. The machine's state holds its value. */
+export class Cell {
+  /** For a field that an assignment added, and which therefore only exists where the state has it. */
+  addedTo?: Obj;
+  /** For a field of an array's element, the value that was loaded. */
+  loaded?: Value;
+  /**
+   * Set if a capture's factory made the cell, and tells how the functor first used it. Each element starts from the
+   * factory's state, so a cell that is read first must not be assigned.
+   */
+  firstUse?: 'none' | 'read' | 'assigned' | undefined;
+  isParameter = false;
+
+  constructor(readonly constant = false) {}
+}
+
+export class Scope {
+  readonly cells = new Map<string, Cell>();
+  constructor(readonly parent?: Scope) {}
+
+  find(name: string): Cell | undefined {
+    return this.cells.get(name) ?? this.parent?.find(name);
+  }
+}
+
+/** The fixed members of a library object, such as a random engine. */
+export type Methods = Readonly<Record<string, Builtin | Num>>;
+
+/** Field names, from the outside in. */
+export type Path = readonly string[];
+
+/** Where an object lies: at `path` in an element of an array. */
+export interface Home {
+  readonly object: Obj;
+  readonly array: ArrayRef;
+  readonly path: Path;
+  /** Holds the element's position, which is negative if the object is not in the array. */
+  readonly position: Cell;
+  /** Holds the position that it was last copied to. It moves there if its own is overwritten. */
+  readonly copy: Cell;
+}
+
+/** A mutable tuple or struct. */
+export class Obj {
+  readonly fields = new Map<string, Cell>();
+  /** Where control flow merges, different objects become one copy. These links find what a write makes stale. */
+  readonly sources: Obj[] = [];
+  readonly copies: Obj[] = [];
+  /** One for each array that it may have been read from. */
+  readonly homes: Home[] = [];
+  /** Whether it was read from an array on every path. */
+  isStored = false;
+  /** The name under which it was captured. It is then read-only. */
+  capturedAs: string | undefined;
+  /** The getters and methods of a captured instance. */
+  inherited?: ReadonlyMap<string, Cell>;
+
+  /** Objects are numbered in the order of their creation. */
+  constructor(
+    readonly id: number,
+    readonly isTuple: boolean,
+    readonly methods?: Methods,
+  ) {}
+}
+
+export class Closure {
+  constructor(
+    readonly node: FunctionNode,
+    readonly source: ParsedFunction,
+    readonly scope?: Scope,
+  ) {}
+}
+
+/** A function or namespace that the compiler provides. */
+export class Builtin {
+  constructor(
+    readonly name: string,
+    readonly call?: (m: Machine, args: Value[], self: Value) => Value,
+    readonly member?: (m: Machine, name: string) => Value,
+  ) {}
+}
+
+/** A captured sequence, or block memory. */
+export class ArrayRef {
+  constructor(
+    readonly name: string,
+    readonly access: Access,
+    readonly length: Num,
+  ) {}
+}
+
+/** Literal text, with values between its pieces. It serves as a field name, a level name or log output. */
+export class Text {
+  constructor(readonly parts: readonly (string | Datum)[]) {}
+
+  get literal(): string | undefined {
+    return this.parts.every((part) => typeof part === 'string') ? this.parts.join('') : undefined;
+  }
+}
+
+/** A value that could not be represented. Only reading it is an error. */
+export class Poison {
+  constructor(readonly error: Unsupported) {}
+}
+
+export type Value = Leaf | Obj | Closure | Builtin | ArrayRef | Text | undefined | null;
+export type State = Map<Cell, Value | Poison>;
+
+/** One path into a merge. */
+export interface Arrival {
+  readonly state: State;
+  readonly value: Value | Poison;
+}
+
+export const stringError = (): Unsupported =>
+  new Unsupported(
+    'strings are not supported, except as literal text for console.log',
+    'Work with numbers, such as character codes in a Uint8Array.',
+  );
+
+export function kindOf(value: Value): string {
+  if (value instanceof Num) return 'a number';
+  if (value instanceof Bool) return 'a boolean';
+  if (value instanceof Big) return 'a bigint';
+  if (value instanceof Obj) return value.isTuple ? 'a tuple' : 'a struct';
+  if (value instanceof ArrayRef) return 'a sequence';
+  if (value instanceof Text) return 'a string';
+  if (value instanceof Builtin && !value.call) return `\`${value.name}\``;
+  return value ? 'a function' : String(value);
+}
+
+/** Whether two values are one, apart from what comparisons have shown about a range. */
+export const isSame = (a: unknown, b: unknown): boolean =>
+  a === b || (a instanceof Num && b instanceof Num && a.origin === b.origin);

@@ -1,0 +1,324 @@
+/**
+ * Pure, total, typed scalar expressions. Equal expressions are one object, so matching a pattern is `===`.
+ * They float free of the statements until the scheduler places them, so an unused one costs nothing.
+ */
+import type { Scalar } from '../../elements/layout.ts';
+import type { RegisterType } from '../../elements/scalars.ts';
+import { evaluate, normalize } from './evaluate.ts';
+
+/** `v128` is a SIMD register, which only a backend's own passes make. */
+export type Type = RegisterType | 'v128';
+export type FloatType = 'f32' | 'f64';
+
+export type Op =
+  | 'const'
+  /** A value passed at the call. */
+  | 'argument'
+  /** A parameter, or the output of a statement. */
+  | 'temp'
+  /** Integers wrap. Integer `div` truncates, and integer `div` and `rem` by zero give zero. */
+  | ('add' | 'sub' | 'mul' | 'div' | 'rem' | 'neg' | 'abs')
+  /** As `Math.min` and `Math.max`. */
+  | ('min' | 'max')
+  | ('sqrt' | 'floor' | 'ceil' | 'trunc' | 'nearest')
+  /** On integers and booleans. */
+  | ('and' | 'or' | 'xor' | 'not')
+  /** The count is an i32, taken modulo the width. `shr` follows the type's sign. `clz` takes 32 bits. */
+  | ('shl' | 'shr' | 'clz')
+  | ('eq' | 'lt' | 'le')
+  /** `branch` is a `select` that only computes the side it needs. */
+  | ('select' | 'branch')
+  /** Between integers it wraps, and to a float it rounds. From a float it truncates, and the value must fit. */
+  | 'convert'
+  /** Reinterprets f32 and u32, or f64 and u64. */
+  | 'bits'
+  | 'polynomial'
+  /** An instruction of the target, which only a backend's own passes make. */
+  | 'intrinsic';
+
+/** How a value passed at the call becomes a scalar. */
+export interface Argument {
+  readonly slot: number;
+  /**
+   * `nonZero` is a value that is known not to be zero, and the two tests give booleans. For `address`, the slot is that
+   * of a column.
+   */
+  readonly encoding: 'value' | 'nonZero' | 'address' | 'isInt32' | 'isPositiveInt32';
+}
+
+/** What an expression has besides its operands. Each field belongs to certain operations. */
+export interface Attributes {
+  /** Of a `const`. */
+  readonly value?: Scalar | undefined;
+  readonly argument?: Argument | undefined;
+  /** Of integer arithmetic or a conversion: the result never wraps. */
+  readonly noWrap?: boolean | undefined;
+  /** Of a `polynomial`, the constant term first. */
+  readonly coefficients?: readonly number[] | undefined;
+  /** Of an `intrinsic`: its name, then its immediates, as in `i32x4.extract_lane 2`. */
+  readonly instruction?: string | undefined;
+}
+
+const NONE: Attributes = {};
+const NO_WRAP: Attributes = { noWrap: true };
+
+export type Operand = Expr | Scalar;
+
+export const isFloat = (type: Type): type is FloatType => type === 'f32' || type === 'f64';
+export const isWide = (type: Type): boolean => type === 'i64' || type === 'u64' || type === 'f64';
+
+let nextId = 1;
+let sharingDepth = 0;
+const shared = new Map<string, Expr>();
+
+/** Runs one compilation. Expressions are shared until the outermost one ends. */
+export function compiling<T>(work: () => T): T {
+  sharingDepth++;
+  try {
+    return work();
+  } finally {
+    if (--sharingDepth === 0) shared.clear();
+  }
+}
+
+export class Expr implements Attributes {
+  readonly id = nextId++;
+  /** The id of the newest temp that this depends on, or 0. */
+  readonly newest: number;
+  readonly value: Attributes['value'];
+  readonly argument: Attributes['argument'];
+  readonly noWrap: Attributes['noWrap'];
+  readonly coefficients: Attributes['coefficients'];
+  readonly instruction: Attributes['instruction'];
+
+  constructor(
+    readonly op: Op,
+    readonly type: Type,
+    readonly args: readonly Expr[],
+    attributes: Attributes = NONE,
+  ) {
+    let newest = op === 'temp' ? this.id : 0;
+    for (let k = 0; k < args.length; k++) newest = Math.max(newest, args[k].newest);
+    this.newest = newest;
+    this.value = attributes.value;
+    this.argument = attributes.argument;
+    this.noWrap = attributes.noWrap;
+    this.coefficients = attributes.coefficients;
+    this.instruction = attributes.instruction;
+  }
+
+  add(y: Operand, noWrap?: boolean): Expr {
+    return this.binary('add', y, noWrap);
+  }
+  sub(y: Operand, noWrap?: boolean): Expr {
+    return this.binary('sub', y, noWrap);
+  }
+  mul(y: Operand, noWrap?: boolean): Expr {
+    return this.binary('mul', y, noWrap);
+  }
+
+  binary(op: Op, y: Operand, noWrap?: boolean): Expr {
+    return make(op, this.type, [this, this.like(y)], noWrap && !isFloat(this.type) ? NO_WRAP : NONE);
+  }
+  unary(op: Op): Expr {
+    return make(op, this.type, [this]);
+  }
+  div(y: Operand): Expr {
+    return this.binary('div', y);
+  }
+  rem(y: Operand): Expr {
+    return this.binary('rem', y);
+  }
+  min(y: Operand): Expr {
+    return this.binary('min', y);
+  }
+  max(y: Operand): Expr {
+    return this.binary('max', y);
+  }
+  and(y: Operand): Expr {
+    return this.binary('and', y);
+  }
+  or(y: Operand): Expr {
+    return this.binary('or', y);
+  }
+  xor(y: Operand): Expr {
+    return this.binary('xor', y);
+  }
+  not(): Expr {
+    return this.unary('not');
+  }
+  neg(): Expr {
+    return this.unary('neg');
+  }
+  abs(): Expr {
+    return this.unary('abs');
+  }
+  shl(count: Expr | number): Expr {
+    return make('shl', this.type, [this, typeof count === 'number' ? int(count) : count.to('i32')]);
+  }
+  shr(count: Expr | number): Expr {
+    return make('shr', this.type, [this, typeof count === 'number' ? int(count) : count.to('i32')]);
+  }
+  eq(y: Operand): Expr {
+    return make('eq', 'bool', [this, this.like(y)]);
+  }
+  ne(y: Operand): Expr {
+    return this.eq(y).not();
+  }
+  lt(y: Operand): Expr {
+    return make('lt', 'bool', [this, this.like(y)]);
+  }
+  le(y: Operand): Expr {
+    return make('le', 'bool', [this, this.like(y)]);
+  }
+  gt(y: Operand): Expr {
+    return this.like(y).lt(this);
+  }
+  ge(y: Operand): Expr {
+    return this.like(y).le(this);
+  }
+  isNaN(): Expr {
+    return this.ne(this);
+  }
+  to(type: Type, noWrap?: boolean): Expr {
+    return make('convert', type, [this], noWrap ? NO_WRAP : NONE);
+  }
+  bits(): Expr {
+    return make('bits', BIT_TWINS[this.type] as Type, [this]);
+  }
+  polynomial(coefficients: readonly number[]): Expr {
+    return make('polynomial', this.type, [this], { coefficients });
+  }
+  /** With this as the condition. At least one side must be an expression. */
+  select(yes: Operand, no: Operand, op: 'select' | 'branch' = 'select'): Expr {
+    const model = (yes instanceof Expr ? yes : no) as Expr;
+    return make(op, model.type, [this, model.like(yes), model.like(no)]);
+  }
+  branch(yes: Operand, no: Operand): Expr {
+    return this.select(yes, no, 'branch');
+  }
+  like(value: Operand): Expr {
+    if (!(value instanceof Expr)) return constant(this.type, value);
+    if (value.type !== this.type) throw new Error(`Impel bug: ${value.type} used with ${this.type}`);
+    return value;
+  }
+}
+
+const BIT_TWINS: Partial<Record<Type, Type>> = { f32: 'u32', u32: 'f32', f64: 'u64', u64: 'f64' };
+
+function share(key: string, op: Op, type: Type, args: readonly Expr[], attributes: Attributes): Expr {
+  let expr = shared.get(key);
+  if (!expr) {
+    expr = new Expr(op, type, args, attributes);
+    shared.set(key, expr);
+  }
+  return expr;
+}
+
+export function constant(type: Type, raw: Scalar): Expr {
+  const value = normalize(type, raw);
+  return share(`${type}=${Object.is(value, -0) ? '-0' : value}`, 'const', type, [], { value });
+}
+
+export const int = (value: number): Expr => constant('i32', value);
+export const bool = (value: boolean): Expr => constant('bool', value);
+export const temp = (type: Type): Expr => new Expr('temp', type, []);
+
+export function argument(type: Type, slot: number, encoding: Argument['encoding'] = 'value'): Expr {
+  return share(`${type}@${slot}${encoding}`, 'argument', type, [], { argument: { slot, encoding } });
+}
+
+/** Temps made from now on have an id of at least this. */
+export const nextTempId = (): number => nextId;
+
+/** An instruction of the target, with no effects. */
+export const intrinsic = (type: Type, instruction: string, ...args: Expr[]): Expr =>
+  make('intrinsic', type, args, { instruction });
+
+/** Folds constants, applies identities, and gives the one object for the result: hash-consing. */
+export function make(op: Op, type: Type, args: readonly Expr[], attributes: Attributes = NONE): Expr {
+  let key = attributes.instruction ?? `${op}${type}${attributes.noWrap ? '!' : (attributes.coefficients ?? '')}`;
+  let isConstant = op !== 'intrinsic';
+  for (let k = 0; k < args.length; k++) {
+    key += `,${args[k].id}`;
+    isConstant &&= args[k].op === 'const';
+  }
+  if (op === 'intrinsic') return share(key + type, op, type, args, attributes);
+  const values = isConstant && args.map((arg) => arg.value as Scalar);
+  const folded = values ? evaluate(op, type, args[0].type, values) : undefined;
+  if (folded !== undefined) return constant(type, folded);
+  return simplify(op, type, args) ?? share(key, op, type, args, attributes);
+}
+
+function simplify(op: Op, type: Type, [x, y, z]: readonly Expr[]): Expr | undefined {
+  const is = (operand: Expr, value: number) => operand.op === 'const' && Number(operand.value) === value;
+  const integral = !isFloat(x.type);
+  switch (op) {
+    case 'add':
+    case 'xor':
+      return !integral ? undefined : is(y, 0) ? x : is(x, 0) ? y : undefined;
+    case 'sub':
+    case 'shl':
+    case 'shr':
+      return integral && is(y, 0) ? x : undefined;
+    case 'mul':
+      return is(y, 1) ? x : is(x, 1) ? y : undefined;
+    case 'div':
+      return is(y, 1) ? x : undefined;
+    case 'and':
+      return x === y || is(x, 0) || y.value === true ? x : is(y, 0) || x.value === true ? y : undefined;
+    case 'or':
+      return x === y || is(y, 0) || x.value === true ? x : is(x, 0) || y.value === true ? y : undefined;
+    case 'not':
+    case 'neg':
+    case 'bits':
+      return x.op === op ? x.args[0] : undefined;
+    case 'eq':
+      return integral && x === y ? bool(true) : undefined;
+    case 'select':
+    case 'branch':
+      if (x.op === 'const' || y === z) return x.value === false ? z : y;
+      return z.value === false ? x.and(y) : y.value === true ? x.or(z) : undefined;
+    case 'convert': {
+      if (x.type === type) return x;
+      const source = x.op === 'convert' ? x.args[0] : undefined;
+      // Out to a type at least as wide, of the same family, and back again.
+      const lossless = source?.type === type && isFloat(x.type) === isFloat(type) && !isWide(type);
+      return lossless ? source : undefined;
+    }
+    default:
+      return undefined;
+  }
+}
+
+/** Rebuilds `expr` with the replacements in `known`, which also serves as the memo. */
+export function substitute(expr: Expr, known: Map<Expr, Expr>): Expr {
+  for (const node of postOrder([expr], (each) => known.has(each) || each.newest === 0)) {
+    const args = node.args.map((arg) => known.get(arg) ?? arg);
+    known.set(node, args.every((arg, i) => arg === node.args[i]) ? node : make(node.op, node.type, args, node));
+  }
+  return known.get(expr) ?? expr;
+}
+
+/** Every node under `roots`, operands first. It does not recurse, as a long functor is a deep graph. */
+export function postOrder(roots: readonly Expr[], skip: (expr: Expr) => boolean = () => false): Expr[] {
+  const order: Expr[] = [];
+  const finished = new Map<Expr, boolean>();
+  const stack = roots.toReversed();
+  while (stack.length > 0) {
+    const node = stack[stack.length - 1];
+    const state = finished.get(node);
+    if (state === undefined && !skip(node)) {
+      finished.set(node, false);
+      stack.push(...node.args.toReversed());
+    } else {
+      stack.pop();
+      if (state === false) order.push(node);
+      finished.set(node, true);
+    }
+  }
+  return order;
+}
+
+export const tempsOf = (roots: readonly Expr[]): Expr[] =>
+  postOrder(roots, (expr) => expr.newest === 0).filter((expr) => expr.op === 'temp');

@@ -1,0 +1,154 @@
+/** What is known of a value where control flow merges, or as it passes round a loop or through an accumulator. */
+import { formatType } from '../../elements/layout.ts';
+import { Unsupported } from '../../support/errors.ts';
+import type { Expr, FloatType, Type } from '../ir/expr.ts';
+import { hull } from './arithmetic.ts';
+import { alignItems, Big, Bool, type Datum, Group, type Leaf, layoutOf, toNumber } from './datum.ts';
+import {
+  type Facts,
+  type Form,
+  INT32_MAX,
+  INT32_MIN,
+  integerTypeOf,
+  Num,
+  precisionOf,
+  type Range,
+  TAGS,
+  UINT32_MAX,
+} from './num.ts';
+
+export type Shape =
+  /** A `wide` bigint may not fit its type. */
+  | { readonly sort: 'bool' | 'i64' | 'u64'; readonly wide?: boolean }
+  | { readonly sort: 'number'; readonly facts: Facts }
+  | { readonly sort: 'group'; readonly model: Group; readonly items: readonly Shape[] };
+
+/** The shape that covers all the values, or undefined if they have none in common. */
+export function commonShape(values: readonly Datum[], working: FloatType): Shape | undefined {
+  const [model] = values;
+  if (model instanceof Group) {
+    const rows = values.map((value) => alignItems(model, value));
+    if (rows.includes(undefined) || values.some((value) => (value as Group).methods !== model.methods))
+      return undefined;
+    const items = model.items.map((_, i) =>
+      commonShape(
+        rows.map((row) => row?.[i] as Datum),
+        working,
+      ),
+    );
+    return items.includes(undefined) ? undefined : { sort: 'group', model, items: items as Shape[] };
+  }
+  if (values.every((value) => value instanceof Bool)) return { sort: 'bool' };
+  if (values.every((value) => value instanceof Big)) {
+    const sort = values.some(({ expr }) => expr.type === 'u64') ? 'u64' : 'i64';
+    const fits = (big: Big) => !big.facts.high && (big.expr.type === sort || big.isNegative.value === false);
+    return { sort, wide: !values.every(fits) };
+  }
+  if (values.some((value) => value instanceof Big || value instanceof Group)) return undefined;
+  const numbers = (values as Leaf[]).map(tagged);
+  const precision = precisionOf(numbers);
+  const any = (fact: keyof Facts) => numbers.some((number) => number.facts[fact]);
+  const mixed = any('mixed');
+  if (numbers.every((number) => number.isInteger)) {
+    const range = hull(...numbers.map((number) => number.range));
+    const [negativeZero, overflows] = [any('negativeZero'), any('overflows')];
+    return { sort: 'number', facts: { kind: 'int', range, negativeZero, overflows, precision, mixed } };
+  }
+  const single = numbers.every((number) => number.fitsSingle);
+  // An integer that f32 cannot hold keeps the result in f64, unless it is a literal.
+  const keepsInteger = numbers.some((number) => number.isInteger && !number.fitsSingle && number.value === undefined);
+  if (
+    working === 'f32' &&
+    !keepsInteger &&
+    precision !== 'full' &&
+    numbers.some((number) => number.facts.kind === 'f32')
+  ) {
+    return { sort: 'number', facts: { kind: 'f32', mixed } };
+  }
+  const guesses = [...new Set(numbers.flatMap((number) => number.facts.guesses ?? []))];
+  const level = keepsInteger && precision === 'working' ? 'rough' : precision;
+  return { sort: 'number', facts: { kind: 'f64', single, precision: level, mixed, guesses } };
+}
+
+/** A boolean as a number that remembers what it is. */
+function tagged(leaf: Leaf): Num {
+  if (leaf instanceof Num) return leaf;
+  const number = toNumber(leaf);
+  return number.with({ ...number.facts, mixed: true }, TAGS.boolean);
+}
+
+/** Supplies one scalar of a new value, given how to take that scalar from any value of the shape. */
+export type Picker = (type: Type, take: (value: Datum) => Expr, form?: Form) => Expr;
+
+/** Builds a value of a shape. Unless `eager`, a number only asks `pick` for the forms that get used. */
+export function rebuild(shape: Shape, pick: Picker, eager: boolean): Datum {
+  if (shape.sort === 'group') {
+    const { model } = shape;
+    const inner =
+      (i: number): Picker =>
+      (type, take, form) =>
+        pick(type, (value) => take(alignItems(model, value)?.[i] as Datum), form);
+    return new Group(
+      shape.items.map((item, i) => rebuild(item, inner(i), eager)),
+      model.names,
+      model.methods,
+    );
+  }
+  if (shape.sort !== 'number') {
+    const expr = pick(shape.sort, (value) => (value as Bool | Big).expr.to(shape.sort));
+    if (shape.sort === 'bool') return new Bool(expr);
+    return new Big(expr, { high: shape.wide ? pick('i64', (value) => (value as Big).high) : undefined });
+  }
+  const { facts } = shape;
+  const integerType = facts.range && integerTypeOf(facts.range);
+  const form = (name: Form, type: Type) => {
+    const take = (value: Datum) => {
+      const number = tagged(value as Leaf);
+      return name === 'int' ? number.as(type as 'i32') : number[name]();
+    };
+    const expr = eager ? pick(type, take, name) : undefined;
+    return () => expr ?? pick(type, take, name);
+  };
+  const tag = facts.mixed ? form('tag', 'i32') : undefined;
+  if (facts.kind === 'f32' || facts.single) return new Num(facts, { f32: form('f32', 'f32'), tag });
+  const isSmall = integerType === 'i32' || integerType === 'u32';
+  return new Num(facts, {
+    int: integerType && form('int', integerType),
+    low: isSmall || (eager && facts.kind !== 'int') ? undefined : form('low', 'i32'),
+    f32: eager ? undefined : form('f32', 'f32'),
+    f64: isSmall && !facts.negativeZero ? undefined : form('f64', 'f64'),
+    tag,
+  });
+}
+
+/** `condition ? yes : no`. */
+export function choose(condition: Expr, yes: Datum, no: Datum, working: FloatType): Datum {
+  const shape = commonShape([yes, no], working);
+  if (!shape)
+    throw new Unsupported(`${formatType(layoutOf(yes))} and ${formatType(layoutOf(no))} have no type in common`);
+  return rebuild(shape, (_, take) => condition.select(take(yes), take(no)), false);
+}
+
+const LOWER_STEPS = [0, INT32_MIN, -Infinity];
+const UPPER_STEPS = [INT32_MAX, UINT32_MAX, Infinity];
+
+/**
+ * The shape of a value that a loop or a fold carries. Integer ranges are rounded outward to a few fixed bounds, so that
+ * a search for a fixed point ends soon.
+ */
+export function widen(shape: Shape): Shape {
+  if (shape.sort === 'group') return { ...shape, items: shape.items.map(widen) };
+  if (shape.sort !== 'number') return shape;
+  if (shape.facts.precision === 'working') return { sort: 'number', facts: { kind: 'f32', mixed: shape.facts.mixed } };
+  if (!shape.facts.range) return shape;
+  const [low, high] = shape.facts.range;
+  const range = [LOWER_STEPS.find((step) => step <= low), UPPER_STEPS.find((step) => step >= high)] as unknown as Range;
+  return { sort: 'number', facts: { ...shape.facts, range } };
+}
+
+export function shapeKey(shape: Shape | undefined): string {
+  if (shape?.sort === 'group') return `(${shape.items.map(shapeKey)})`;
+  if (shape?.sort !== 'number') return `${shape?.sort}${!shape?.wide}`;
+  const { kind, range, negativeZero, overflows, single, precision, mixed, guesses } = shape.facts;
+  return [kind, range, !negativeZero, !overflows, !single, precision === 'full', !mixed, guesses?.length ?? 0].join();
+}

@@ -1,0 +1,75 @@
+/** Segments that offsets describe, and checking them. */
+
+import { argument, bool, type Expr, int } from '../compiler/ir/expr.ts';
+import { type Datum, isLeaf, toNumber } from '../compiler/numbers/datum.ts';
+import { type Eventual, whenReady } from '../contract/backend.ts';
+import { formatType, SCALAR_LAYOUTS } from '../elements/layout.ts';
+import { visit, zeros } from '../primitives/for-each.ts';
+import type { Call } from '../runtime/call.ts';
+import { bindColumn, temporary } from '../sequences/memory.ts';
+import { type Source, windowOf } from '../sequences/source.ts';
+
+export interface Segments {
+  readonly count: number;
+  /** The offsets as i32. If they are bad, a device goes on with zeros, so that every segment is empty. */
+  readonly bounds: Source;
+  /** Its first element is not zero if the call fails. */
+  readonly fault: Source;
+  /** Fails if the offsets are bad. On the host, that has already been thrown. */
+  readonly checked: Eventual<void>;
+}
+
+/** The offset as an i32, or −1 if it is not an integer from 0 to `length`. */
+function boundOf(c: Call, offsets: Source, offset: Datum, length: Expr): Expr {
+  if (!isLeaf(offset)) throw new TypeError(`${c.name}: offsets must be numbers, not ${formatType(offsets.layout())}`);
+  const number = toNumber(offset);
+  if (number.isSmall) return number.low().to('u32').le(length.to('u32')).select(number.low(), -1);
+  const value = number.f64();
+  const isValid = value
+    .ge(0)
+    .and(value.le(length.to('f64')))
+    .and(value.unary('floor').eq(value));
+  return isValid.select(value, -1).to('i32');
+}
+
+/** Checks offsets into `length` elements, without waiting for the verdict. */
+export function checkSegments(c: Call, offsets: Source, length: number, allowsEmpty = true): Segments {
+  if (offsets.length === 0) throw new RangeError(`${c.name}: offsets is empty, but n segments need n + 1 offsets`);
+  const count = offsets.length - 1;
+  const bounds = temporary(c, SCALAR_LAYOUTS.i32, count + 1);
+  const faults = zeros(c, SCALAR_LAYOUTS.i32, 2);
+  visit(c, count + 1, (binder) => {
+    const input = offsets.bind(binder, 0, count + 1);
+    const [output, flags] = [bindColumn(binder, bounds), bindColumn(binder, faults)];
+    const limit = binder.mark(allowsEmpty ? 'any' : 'filled').scalar(length);
+    return (b, j) => {
+      const read = (at: Expr) => boundOf(c, offsets, input.read(b, at), argument('i32', limit));
+      const bound = read(j);
+      const [previous] = b.choose(
+        j.eq(0),
+        () => [int(-1)],
+        () => [read(j.sub(1, true))],
+      );
+      const isBad = bound.lt(previous.max(0));
+      b.store(output, j, bound);
+      b.if(isBad, () => b.store(flags, int(1), int(1)));
+      b.if(isBad.or(allowsEmpty ? bool(false) : bound.eq(previous)), () => b.store(flags, int(0), int(1)));
+    };
+  });
+  const checked = whenReady(faults.fetch(), ([fails, isBad]) => {
+    if (isBad)
+      throw new RangeError(`${c.name}: offsets must be integers from 0 to ${length}, the length of s, that never fall`);
+    if (fails)
+      throw new RangeError(`${c.name}: offsets has an empty segment, so op has nothing to start from. Pass init`);
+  });
+  const fault = windowOf(faults, 0, 1);
+  if (checked instanceof Promise) {
+    // A later step may throw first, and then nobody awaits this.
+    checked.catch(() => {});
+    visit(c, count + 1, (binder) => {
+      const [output, flag] = [bindColumn(binder.mark('void'), bounds), bindColumn(binder, fault)];
+      return (b, j) => b.if(b.load(flag, int(0)).ne(0), () => b.store(output, j, int(0)));
+    });
+  }
+  return { count, bounds, fault, checked };
+}

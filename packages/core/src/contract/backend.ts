@@ -1,0 +1,116 @@
+/** What a backend provides: untyped memory, and a way to run the primitives. */
+import type { Scalar } from '../elements/layout.ts';
+import type { ScalarType, TypedArray } from '../elements/types.ts';
+import type { Primitive } from './primitive.ts';
+
+/** A value on the host, and a promise of it on a device. */
+export type Eventual<T> = T | Promise<T>;
+
+/** A place in the backend's memory. Places overlap only if `isSameMemory` holds for their `memory`. */
+export interface Address {
+  readonly memory: object;
+  readonly byteOffset: number;
+}
+
+export interface Region extends Address {
+  readonly byteLength: number;
+}
+
+/** The part of a column that one call may touch. */
+export interface Column extends Region {
+  readonly type: ScalarType;
+  readonly length: number;
+  /** Set if the data is outside the backend's memory. `memory` is then the array's buffer. */
+  readonly array: TypedArray | undefined;
+}
+
+/** What a primitive does with a column. */
+export interface Usage {
+  read: boolean;
+  written: boolean;
+  /** Where: only at the element being visited, there and just before, only at a result's rank, or anywhere. */
+  reach: 'own' | 'previous' | 'rank' | 'any';
+  /** Every position within reach gets stored, and none is read, so the old contents do not matter. */
+  replaced: boolean;
+  /** Several elements may accumulate into one place, and no update must be lost. */
+  contended: boolean;
+}
+
+/** One run of a program. Inputs that an output would overwrite have already been copied aside. */
+export interface Job {
+  readonly columns: readonly Column[];
+  readonly scalars: readonly Scalar[];
+  /** How many elements to visit, at least one unless `secondLength` is. */
+  readonly length: number;
+  /** The length of a second sequence, for the primitives that have one. */
+  readonly secondLength: number;
+  /** Results from this rank on are counted, but not stored. */
+  readonly capacity: number;
+  /** The most threads to use. */
+  readonly threads: number;
+}
+
+export interface Program {
+  /** Gives the primitive's results. */
+  run(job: Job): Eventual<readonly Scalar[]>;
+  dispose(): void;
+}
+
+/** What `policy.stats()` reports. */
+export interface PolicyStats {
+  /** Bytes that vectors and running calls hold. */
+  readonly liveBytes: number;
+  /** Bytes kept for reuse. */
+  readonly pooledBytes: number;
+  /** How many programs have been compiled. */
+  readonly compilations: number;
+}
+
+export interface Backend {
+  /** Whether calls are queued and give promises. */
+  readonly isQueued: boolean;
+  /** Whether its radix sort takes bounds. Otherwise the number of the segment becomes the leading key. */
+  readonly sortsSegments?: boolean;
+  /** The most that one block of a launch can have. */
+  readonly blockLimits: { readonly threads: number; readonly sharedBytes: number };
+  /** Throws if the backend can no longer be used. */
+  checkUsable(): void;
+  allocate(byteLength: number): Region;
+  release(allocation: Region): void;
+  clear(region: Region): void;
+  write(to: Address, bytes: Uint8Array): void;
+  /** The two sides must not overlap. */
+  copy(from: Region, to: Address): void;
+  /** Gives each region in a buffer of its own. */
+  read(regions: readonly Region[]): Eventual<ArrayBuffer[]>;
+  compile(primitive: Primitive, usage: readonly Usage[]): Program;
+  /** Resolves once the work so far has been submitted. */
+  submitted(): Eventual<void>;
+  stats(): Omit<PolicyStats, 'compilations'>;
+  /** For memory that JavaScript can see: a typed array on it, and the way back. */
+  view?(type: ScalarType, at: Address, length: number): TypedArray;
+  locate?(array: TypedArray): Address | undefined;
+  /** For a queued backend: whether results are still on their way to some part of the array. */
+  isWriting?(array: TypedArray): boolean;
+  /** For memory that belongs to another API: hands its object to the application. */
+  expose?(allocation: Region): unknown;
+}
+
+export const whenReady = <T, U>(value: Eventual<T>, next: (value: T) => U): Eventual<U> =>
+  value instanceof Promise ? value.then(next) : next(value);
+
+const originals = new WeakMap<object, object>();
+
+/** Declares that two buffers show the same bytes, as those of a shared wasm memory do before and after it grows. */
+export function aliasBuffer(buffer: ArrayBufferLike, earlier: ArrayBufferLike): void {
+  originals.set(buffer, originalOf(earlier));
+}
+
+const originalOf = (memory: object) => originals.get(memory) ?? memory;
+
+export const isSameMemory = (a: object, b: object): boolean => a === b || originalOf(a) === originalOf(b);
+
+export const overlaps = (a: Region, b: Region): boolean =>
+  a.byteOffset < b.byteOffset + b.byteLength &&
+  b.byteOffset < a.byteOffset + a.byteLength &&
+  isSameMemory(a.memory, b.memory);

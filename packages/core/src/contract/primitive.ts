@@ -1,0 +1,173 @@
+/**
+ * The primitives, as core hands them to a backend. Iterators and functors have become fragments of IR.
+ * A backend calls a fragment only with positions that exist, and with values that other fragments gave.
+ */
+
+import type { Expr } from '../compiler/ir/expr.ts';
+import type { Buffer, Fragment } from '../compiler/ir/statement.ts';
+
+export interface ForEach {
+  readonly kind: 'forEach';
+  /** (i) */
+  readonly body: Fragment;
+}
+
+/** An associative fold. */
+export interface Fold {
+  /** (i) → value */
+  readonly load: Fragment;
+  /** (earlier value, later value) → value */
+  readonly combine: Fragment;
+  /** `combine` adds each scalar to its twin. */
+  readonly adds: boolean;
+}
+
+/** `combine` also commutes. Gives the results of `finish`. */
+export interface Reduce extends Fold {
+  readonly kind: 'reduce';
+  /** (total) → results; runs once. */
+  readonly finish: Fragment;
+}
+
+/** Segment j runs from element j of this column of i32 to element j + 1. They never fall, and stay within the length. */
+export type Bounds = Buffer;
+
+/** Folds each segment that is not empty. */
+export interface ReduceSegments extends Fold {
+  readonly kind: 'reduceSegments';
+  readonly bounds: Bounds;
+  /** The number of segments, an i32. */
+  readonly count: Expr;
+  /** (segment, total) */
+  readonly store: Fragment;
+}
+
+/** Adds the elements to `capacity` bins. */
+export interface Histogram {
+  readonly kind: 'histogram';
+  /** (i) → an i32 bin, or `capacity` for none */
+  readonly bin: Fragment;
+  /** The counts, as u32. */
+  readonly columns: readonly [Buffer];
+}
+
+/** Gives the first position of the smallest word, and of the largest. */
+export interface Extremes {
+  readonly kind: 'extremes';
+  /** (i) → u32 */
+  readonly word: Fragment;
+}
+
+/** Gives the first position that passes, or the length. */
+export interface Find {
+  readonly kind: 'find';
+  /** (i) → bool */
+  readonly test: Fragment;
+}
+
+export interface Scan extends Fold {
+  readonly kind: 'scan';
+  /** `runs` stores one total for each segment, and gives the number of segments. */
+  readonly mode: 'inclusive' | 'exclusive' | 'runs';
+  /** (i) → whether a segment starts here, which is true at 0. Without it there is one segment. */
+  readonly head?: Fragment;
+  /**
+   * (i or rank, isFirst, value). `isFirst` is only set by an exclusive scan, at the start of a segment.
+   * The value is then zero if the fold `adds`, and otherwise meaningless.
+   */
+  readonly store: Fragment;
+  /** (i, rank), for the start of each of the `runs`. */
+  readonly keep?: Fragment;
+}
+
+/** Stable compaction. Gives the number that pass. */
+export interface Select {
+  readonly kind: 'select';
+  /** (i) → bool */
+  readonly test: Fragment;
+  /** (i, rank among those that pass) */
+  readonly keep: Fragment;
+  /** (i, rank among those that fail). It checks its own bounds. */
+  readonly reject?: Fragment;
+}
+
+/** Stable sorts of plain columns, in place. Only the first `keyColumns` reach the fragments. */
+export interface SortedColumns {
+  readonly columns: readonly Buffer[];
+  readonly keyColumns: number;
+}
+
+export interface RadixSort extends SortedColumns {
+  readonly kind: 'radixSort';
+  /** (key columns) → a u32 below 2^bits. The first word is the most significant. */
+  readonly words: readonly { readonly word: Fragment; readonly bits: number }[];
+  /** Set if the one word is the one 32-bit key column, exclusive-or this. */
+  readonly flip?: number;
+  /** Each segment is sorted by itself. Only a backend that `sortsSegments` gets this. */
+  readonly bounds?: Bounds | undefined;
+}
+
+/** Whatever `less` says, the result is a permutation of the input. */
+export interface MergeSort extends SortedColumns {
+  readonly kind: 'mergeSort';
+  /** (key columns, key columns) → bool */
+  readonly less: Fragment;
+}
+
+/** Equal keys of a and b pair off in order. This tells which elements are kept: a pair counts as its element of a. */
+export interface SetRule {
+  readonly unpairedA: boolean;
+  readonly unpairedB: boolean;
+  readonly pairs: boolean;
+}
+
+/** Merges a (`length`) and b (`secondLength`), taking from a on ties. With a rule it gives the number of results. */
+export interface Merge {
+  readonly kind: 'merge';
+  readonly rule: SetRule | undefined;
+  /** (i) → key */
+  readonly keyA: Fragment;
+  readonly keyB: Fragment;
+  /** (key, key) → bool */
+  readonly less: Fragment;
+  /** (i, rank) */
+  readonly keepA: Fragment;
+  readonly keepB: Fragment;
+}
+
+/** For each of `length` needles, a binary search over `secondLength` positions. */
+export interface Search {
+  readonly kind: 'search';
+  /** (needle, position) → whether the needle belongs after that position */
+  readonly isPast: Fragment;
+  /** (needle, the first position that it is not past) */
+  readonly store: Fragment;
+}
+
+/** Runs `length` blocks of threads. All threads of a block reach each barrier together. */
+export interface Launch {
+  readonly kind: 'launch';
+  /** The extents of a block. */
+  readonly block: readonly number[];
+  /** (the block's rank, the thread's rank in it, and its x, y and z) */
+  readonly body: Fragment;
+  /** The columns of block memory, by slot. They start as zeros. Each length is an expression of the call's arguments. */
+  readonly shared: readonly { readonly type: Buffer['type']; readonly length: Expr }[];
+  /** The most bytes that those may take. */
+  readonly sharedLimit: number;
+}
+
+export type Primitive =
+  | Launch
+  | ForEach
+  | Reduce
+  | ReduceSegments
+  | Histogram
+  | Extremes
+  | Find
+  | Scan
+  | Select
+  | RadixSort
+  | MergeSort
+  | Merge
+  | Search;

@@ -1,0 +1,53 @@
+/** Read-only sources that algorithms are composed from. */
+
+import type { Access } from '../compiler/frontend/access.ts';
+import type { Lowering } from '../compiler/frontend/lowering.ts';
+import { bool, type Expr } from '../compiler/ir/expr.ts';
+import { Bool } from '../compiler/numbers/datum.ts';
+import { SCALAR_LAYOUTS } from '../elements/layout.ts';
+import { type NamedFunctor, Operator } from '../functors/operator.ts';
+import { readOnly, type Source, windowOf } from '../sequences/source.ts';
+
+const flagLayout = () => SCALAR_LAYOUTS.bool;
+
+/** Reads a source of booleans. */
+export const flagAt = (b: Lowering, flags: Access, i: Expr): Expr => (flags.read(b, i) as Bool).expr;
+
+export function negated(flags: Source): Source {
+  return {
+    length: flags.length,
+    layout: flagLayout,
+    bind(binder, from, count) {
+      binder.mark('not');
+      const inner = flags.bind(binder, from, count);
+      return readOnly(binder, flagLayout, (b, i) => new Bool(flagAt(b, inner, i).not()));
+    },
+  };
+}
+
+/** True at the first position that is bound, and wherever `equal(previous, current)` fails. */
+export function runStarts(keys: Source, equal: NamedFunctor): Source {
+  return {
+    length: keys.length,
+    layout: flagLayout,
+    bind(binder, from, count) {
+      binder.mark('starts');
+      const inner = keys.bind(binder, from, count);
+      const same = new Operator(binder, equal);
+      return readOnly(binder, flagLayout, (b, i) => {
+        const differs = () => [
+          same
+            .test({ b, types: [inner.layout()], element: i }, [inner.read(b, i.sub(1, true)), inner.read(b, i)])
+            .not(),
+        ];
+        return new Bool(b.choose(i.eq(0), () => [bool(true)], differs)[0]);
+      });
+    },
+  };
+}
+
+/** Each element but the first, and the element before it. */
+export function neighbours(source: Source): [current: Source, previous: Source] {
+  const pairs = Math.max(0, source.length - 1);
+  return [windowOf(source, source.length - pairs, pairs), windowOf(source, 0, pairs)];
+}

@@ -1,0 +1,129 @@
+/** The part of a policy that is the same on every backend. */
+
+import type { PolicyStats, Region } from '../contract/backend.ts';
+import { flattenValue, type Layout, parseType, SCALAR_LAYOUTS, toColumns } from '../elements/layout.ts';
+import { bytesOf, isClamped, isDetached, typeOfArray } from '../elements/scalars.ts';
+import type { ElementType, Storable, TypedArray, TypeOfArray, ValueOf } from '../elements/types.ts';
+import { copyElements } from '../primitives/for-each.ts';
+import { Call } from '../runtime/call.ts';
+import { type PolicyOptions, SETTINGS, type Settings } from '../runtime/engine.ts';
+import { ArraySource } from '../sequences/memory.ts';
+import { INTERNALS } from '../sequences/sequence.ts';
+import { checkInteger, describe } from '../support/errors.ts';
+import { SELF, seeThroughProxies } from '../support/proxies.ts';
+import { Storage } from './storage.ts';
+import { Vector } from './vector.ts';
+
+/** What `policy.info` reports. */
+export interface PolicyInfo {
+  readonly backend: 'wasm' | 'webgpu';
+  /** The name of the processor or adapter. */
+  readonly adapter: string;
+  /** Whether a CPU is standing in for a GPU. */
+  readonly software: boolean;
+  /** The most CPU threads that a call uses. */
+  readonly threads: number;
+  /** The most threads, and bytes of shared memory, in one block of a launch. */
+  readonly blockLimits: { readonly threads: number; readonly sharedBytes: number };
+}
+
+/** What a call on policy `P` returns: the value on the host, and a promise of it on a device. */
+export type Result<P extends Policy, T> = { wasm: T; webgpu: Promise<T> }[P['info']['backend']];
+
+/** Where and how algorithms run: `host`, or a device from `createDevice()`. */
+export abstract class Policy {
+  readonly [SETTINGS]: Settings;
+  readonly [SELF] = (): unknown => this;
+  /** Describes the backend. */
+  abstract readonly info: PolicyInfo;
+
+  protected constructor(settings: Settings) {
+    this[SETTINGS] = settings;
+  }
+
+  /** A policy on the same memory, with other settings. */
+  abstract with(options: PolicyOptions): Policy;
+
+  /** Waits for all work, and reports any error that it met. */
+  abstract synchronize(): void | Promise<void>;
+
+  /** Memory in use and compilations so far. */
+  stats(): PolicyStats {
+    const { backend, compilations } = this[SETTINGS].engine;
+    return { ...backend.stats(), compilations };
+  }
+
+  /** A copy of a typed array. */
+  vector<A extends TypedArray>(values: A): Vector<TypeOfArray<A>, this>;
+  /** `length` copies of `value`, or zeros. */
+  vector<const T extends ElementType>(type: T, length: number, value?: Storable<ValueOf<T>>): Vector<T, this>;
+  /** The given values, converted as a typed array would. */
+  vector<const T extends ElementType>(
+    type: T,
+    values: ArrayLike<Storable<ValueOf<T>>> | Iterable<Storable<ValueOf<T>>>,
+  ): Vector<T, this>;
+  vector(type: unknown, contents?: unknown, value?: unknown): unknown {
+    const arrayType = typeOfArray(type);
+    if (arrayType && contents === undefined) return this.fromValues(SCALAR_LAYOUTS[arrayType], type);
+    const layout = parseType('vector: type', type);
+    if (typeof contents !== 'number') return this.fromValues(layout, contents);
+    if (value !== undefined) flattenValue('vector: value', layout, value);
+    const storage = new Storage(this, layout, checkInteger('vector: length', contents));
+    storage.fill(0, contents, value);
+    return new Vector(storage);
+  }
+
+  /** A vector whose contents are whatever the memory held. */
+  malloc<const T extends ElementType>(type: T, length: number): Vector<T, this> {
+    return new Vector(new Storage(this, parseType('malloc: type', type), checkInteger('malloc: length', length)));
+  }
+
+  /** A vector on memory that the application owns. `place` gets the number of bytes needed. */
+  protected borrow<T extends ElementType>(
+    type: T,
+    length: number,
+    place: (byteLength: number) => Region,
+  ): Vector<T, this> {
+    return new Vector(new Storage(this, parseType('wrap: type', type), checkInteger('wrap: length', length), place));
+  }
+
+  private fromValues(layout: Layout, values: unknown): Vector {
+    if (
+      typeof values !== 'object' ||
+      values === null ||
+      !(Symbol.iterator in values || Array.isArray(values) || isArrayLike(values))
+    ) {
+      throw new TypeError(
+        `vector: the type must be followed by a length or an array of values, got ${describe(values)}`,
+      );
+    }
+    const arrayType = typeOfArray(values);
+    if (arrayType && isDetached(values as TypedArray))
+      throw new TypeError('vector: values is a typed array whose buffer is detached');
+    const list =
+      arrayType || Array.isArray(values) ? (values as ArrayLike<unknown>) : Array.from(values as Iterable<unknown>);
+    const columns =
+      arrayType === layout.type ? [values as TypedArray] : toColumns('vector: each of values', layout, list);
+    const storage = new Storage(this, layout, list.length);
+    const vector = new Vector(storage);
+    storage.clamps = arrayType === layout.type && isClamped(values);
+    try {
+      if (arrayType && storage.backend.isWriting?.(values as TypedArray)) {
+        // The array does not hold the results of an earlier call yet. A primitive gets them on the device.
+        const from = new ArraySource(values as TypedArray, arrayType);
+        new Call('vector', this[SETTINGS]).enqueue((c) => copyElements(c, from.length, from, vector[INTERNALS].source));
+      } else {
+        for (const [k, column] of columns.entries())
+          storage.backend.write(storage.region(k, 0, list.length), bytesOf(column));
+      }
+    } catch (error) {
+      storage.dispose();
+      throw error;
+    }
+    return vector;
+  }
+}
+
+seeThroughProxies(Policy);
+
+const isArrayLike = (value: object) => Object.hasOwn(value, 'length');

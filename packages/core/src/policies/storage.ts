@@ -1,0 +1,159 @@
+/** The memory of a vector, shared by its views and iterators. */
+
+import type { Access } from '../compiler/frontend/access.ts';
+import type { Backend, Region } from '../contract/backend.ts';
+import { type Layout, toColumns } from '../elements/layout.ts';
+import { bytesOf, SCALARS } from '../elements/scalars.ts';
+import type { TypedArray } from '../elements/types.ts';
+import type { Binder } from '../runtime/binder.ts';
+import { SETTINGS } from '../runtime/engine.ts';
+import { bindLayout, clamping, columnOffsets } from '../sequences/memory.ts';
+import type { Policy } from './policy.ts';
+
+/** An allocation, which goes back to the backend when its last holder lets go. */
+class Lease {
+  holders = 1;
+
+  constructor(
+    readonly backend: Backend,
+    readonly region: Region,
+    readonly isBorrowed: boolean,
+  ) {}
+
+  drop(): void {
+    if (--this.holders === 0 && !this.isBorrowed) this.backend.release(this.region);
+  }
+}
+
+const forgotten = new FinalizationRegistry<Lease>((lease) => lease.drop());
+
+/** How many elements `fill` writes at a time. */
+const PATTERN_LENGTH = 1 << 16;
+
+export class Storage {
+  readonly backend: Backend;
+  capacity: number;
+  disposed = false;
+  /** Whether it was made from a Uint8ClampedArray, and so stores as one does. */
+  clamps = false;
+  private lease: Lease;
+  private offsets: number[];
+
+  /** With `place`, the memory belongs to the application. */
+  constructor(
+    readonly policy: Policy,
+    readonly layout: Layout,
+    public length: number,
+    place?: (byteLength: number) => Region,
+  ) {
+    this.backend = policy[SETTINGS].engine.backend;
+    this.backend.checkUsable();
+    this.capacity = length;
+    this.offsets = columnOffsets(layout, length);
+    this.lease = this.acquire(this.offsets, place);
+  }
+
+  region(column: number, from: number, count: number): Region {
+    const { bytes } = SCALARS[this.layout.leaves[column]];
+    const { memory, byteOffset } = this.lease.region;
+    return { memory, byteOffset: byteOffset + this.offsets[column] + from * bytes, byteLength: count * bytes };
+  }
+
+  check(what: string, end = 0): void {
+    if (this.disposed) throw new TypeError(`${what} is a vector that has been disposed`);
+    if (end > this.length)
+      throw new RangeError(`${what} reaches element ${end - 1} of a vector that has been resized to ${this.length}`);
+  }
+
+  /** `layout` is the whole element or one field, whose columns start at `first`. */
+  bind(binder: Binder, layout: Layout, first: number, from: number, count: number): Access {
+    const { call } = binder;
+    const { backend, lease } = this;
+    if (call && (this.disposed || from + count > this.length)) this.check(binder.what, from + count);
+    const isForeign = call !== undefined && call.backend !== backend;
+    if (isForeign) {
+      if (!backend.view) {
+        const owner = call.backend.isQueued ? 'another device' : 'a device, which the host cannot reach';
+        throw new TypeError(
+          `${binder.what} is a vector on ${owner}. Bring it over first, with copy(device, vector, typedArray)`,
+        );
+      }
+      // The device fills this memory later, so it must not be reused before then.
+      lease.holders++;
+      call.afterwards(() => lease.drop());
+    }
+    const access = bindLayout(binder, layout, (k) => {
+      const at = this.region(first + k, from, count);
+      const type = layout.leaves[k];
+      const view = isForeign ? backend.view?.(type, at, count) : undefined;
+      return view ? binder.array(view, 0, count, type) : binder.column(type, at.memory, at.byteOffset, count);
+    });
+    return this.clamps ? clamping(binder, access) : access;
+  }
+
+  /** One value as a column for each scalar of `layout`, which is the whole element or one field. */
+  encode(what: string, layout: Layout, value: unknown): TypedArray[] {
+    const columns = toColumns(what, layout, [value]);
+    return this.clamps ? [Uint8ClampedArray.of(Number(value))] : columns;
+  }
+
+  /** Sets a range to `value`, or to zeros. */
+  fill(from: number, to: number, value: unknown): void {
+    if (value === undefined) {
+      for (const k of this.layout.leaves.keys()) this.backend.clear(this.region(k, from, to - from));
+      return;
+    }
+    const columns = this.encode('value', this.layout, value);
+    this.layout.leaves.forEach((type, k) => {
+      const pattern = new SCALARS[type].array(Math.min(to - from, PATTERN_LENGTH)).fill(columns[k][0] as never);
+      for (let at = from; at < to; at += PATTERN_LENGTH) {
+        this.backend.write(this.region(k, at, 0), bytesOf(pattern.subarray(0, to - at)));
+      }
+    });
+  }
+
+  /** Moves to a larger allocation. If that fails, nothing has changed. */
+  reserve(what: string, capacity: number): void {
+    if (capacity <= this.capacity) return;
+    if (this.lease.isBorrowed) throw new TypeError(`${what}: a wrapped buffer cannot grow`);
+    const old = this.lease;
+    const regions = this.layout.leaves.map((_, k) => this.region(k, 0, this.length));
+    const offsets = columnOffsets(this.layout, capacity);
+    this.lease = this.acquire(offsets);
+    this.offsets = offsets;
+    this.capacity = capacity;
+    regions.forEach((region, k) => {
+      this.backend.copy(region, this.region(k, 0, 0));
+    });
+    forgotten.unregister(old);
+    old.drop();
+  }
+
+  /** A typed array or GPUBuffer on this memory may outlive every trace of it, so from now on only `dispose` frees it. */
+  keepUntilDisposed(): void {
+    forgotten.unregister(this.lease);
+  }
+
+  expose(): unknown {
+    if (this.backend.expose) this.keepUntilDisposed();
+    return this.backend.expose?.(this.lease.region);
+  }
+
+  dispose(): void {
+    if (this.disposed) return;
+    this.disposed = true;
+    forgotten.unregister(this.lease);
+    this.lease.drop();
+  }
+
+  private acquire(offsets: readonly number[], place?: (byteLength: number) => Region): Lease {
+    const byteLength = offsets[offsets.length - 1];
+    const lease = new Lease(
+      this.backend,
+      place ? place(byteLength) : this.backend.allocate(byteLength),
+      place !== undefined,
+    );
+    forgotten.register(this, lease, lease);
+    return lease;
+  }
+}
