@@ -48,11 +48,26 @@ export function emitRoutine(linkage: Linkage, { style, build }: RoutineSpec): Fu
   });
   const invariants = fragment.params.slice(0, 4);
   const index = fragment.params[4];
-  const {
-    prologue,
-    body,
-    results: [flag],
-  } = schedule(fragment, invariants);
+  const scheduled = schedule({
+    ...fragment,
+    body: [
+      {
+        kind: 'for',
+        exclusive: true,
+        inputs: invariants.slice(0, 2),
+        outputs: [index],
+        body: [
+          ...fragment.body,
+          ...fragment.results.map((result) => ({ kind: 'set' as const, variable: 0, inputs: [result], outputs: [] })),
+        ],
+      },
+    ],
+    results: [],
+  });
+  const last = scheduled.body.at(-1);
+  const prologue = scheduled.body.slice(0, -1);
+  const body = last?.kind === 'for' ? last.body.filter(({ kind }) => kind !== 'set') : [];
+  const [flag] = fragment.results;
   if (style !== 'once') {
     linkage.cost = Math.max(linkage.cost, costOf(body));
   }

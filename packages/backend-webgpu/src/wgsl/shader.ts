@@ -95,7 +95,7 @@ export class Shader implements Surroundings {
 
   /** Prints a fragment as a function. Its parameters are grouped as given: a record takes several, and a type one. */
   define(name: string, fragment: Fragment, groups: readonly (Struct | Type)[], result?: Struct): void {
-    const { params, prologue, body, results } = schedule(fragment);
+    const { params, body, results } = schedule(fragment);
     const statements = allStatements(body);
     this.canFail ||= statements.some(({ kind }) => kind === 'require');
     this.cost +=
@@ -119,7 +119,7 @@ export class Shader implements Surroundings {
         (type) => `let ${printer.name(unread.shift() as Expr)} = ${fromWords(type, () => `p${g}.w${word++}`)};`,
       );
     });
-    const code = [...lines, ...printer.list(prologue), ...printer.list(body)];
+    const code = [...lines, ...printer.list(body)];
     const values = results.map(printer.name);
     const returned = result
       ? `${result.name}(${results.flatMap(({ type }, k) => toWords(type, values[k])).join(', ')})`

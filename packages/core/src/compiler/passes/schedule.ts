@@ -1,13 +1,11 @@
-/** Places every expression as a `let` before its first use, outside any loop that does not change it. */
+/**
+ * Scheduling and loop-invariant code motion: places every expression as a `let` before its first use, outside any loop
+ * that does not change it. A `branch` becomes an `if`.
+ */
 import { type Expr, postOrder } from '../ir/expr.ts';
 import type { Fragment, LabeledBlock, Statement } from '../ir/statement.ts';
 import { eliminateDeadCode } from './dead-code.ts';
-
-/** A fragment that a backend can print line by line. */
-export interface Routine extends Fragment {
-  /** What depends on no parameter, for a caller that runs the body in a loop of its own. */
-  readonly prologue: readonly Statement[];
-}
+import type { Pass } from './pass.ts';
 
 interface Scope {
   readonly statements: Statement[];
@@ -21,23 +19,17 @@ const scope = (isLoop: boolean, ready: readonly Expr[] = []): Scope => ({
   isLoop,
 });
 
-/** `invariants` are parameters that keep their value while the caller loops. */
-export function schedule(source: Fragment, invariants: readonly Expr[] = []): Routine {
+export const scheduling: Pass = { name: 'scheduling', run: schedule };
+
+export function schedule(source: Fragment): Fragment {
   const fragment = eliminateDeadCode(source);
-  const scheduler = new Scheduler(invariants);
-  const varying = fragment.params.filter((param) => !invariants.includes(param));
-  const body = scheduler.nested(scope(true, varying), fragment.body, fragment.results);
-  return { ...fragment, prologue: scheduler.scopes[0].statements, body };
+  return { ...fragment, body: new Scheduler().nested(scope(false, fragment.params), fragment.body, fragment.results) };
 }
 
 class Scheduler {
-  scopes: Scope[];
+  private scopes: Scope[] = [];
   /** The depth of the innermost scope that defines a temp under each expression. */
   private readonly depths = new Map<Expr, number>();
-
-  constructor(invariants: readonly Expr[]) {
-    this.scopes = [scope(false, invariants)];
-  }
 
   nested(inner: Scope, body: readonly Statement[], needs: readonly Expr[] = [], last?: Statement): Statement[] {
     this.scopes.push(inner);
@@ -51,7 +43,7 @@ class Scheduler {
 
   private place(statement: Statement): void {
     for (const input of statement.inputs) this.demand(input);
-    // Pruning made these statements afresh, so they are ours to fill in.
+    // Dead-code elimination made these statements afresh, so they are ours to fill in.
     if (statement.kind === 'if') {
       statement.yes = this.nested(scope(false), statement.yes);
       statement.no = this.nested(scope(false), statement.no);
