@@ -27,6 +27,7 @@ export {
   temp,
   tempsOf,
 } from './compiler/ir/expr.ts';
+export { printFragment } from './compiler/ir/print.ts';
 export { rewrite } from './compiler/ir/rewrite.ts';
 export * from './compiler/ir/statement.ts';
 export { toWords } from './compiler/ir/words.ts';
