@@ -1,7 +1,9 @@
 /** A primitive that has been compiled for the host. */
 import type { ScalarType } from '@impeljs/core';
 import {
+  type Explanation,
   type Job,
+  METHODS,
   type Primitive,
   type Program,
   printLog,
@@ -112,6 +114,10 @@ export class HostProgram implements Program {
       runtime.isRunning = false;
       runtime.scratch.releaseAll();
     }
+  }
+
+  explain(_job: Job, { kind }: Primitive): Explanation {
+    return { method: METHODS[kind], notes: [], code: this.module.slice() };
   }
 
   private threadsFor({ length, secondLength, threads, columns }: Job): number {

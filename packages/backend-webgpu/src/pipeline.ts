@@ -21,6 +21,8 @@ const MIN_GROUPS = 256;
 const MAX_VARIANTS = 32;
 
 interface Variant extends Resource {
+  readonly bindingOf: readonly number[];
+  readonly sharedWords: readonly number[];
   readonly entries: GPUBindGroupLayoutEntry[];
   built?: { layout: GPUBindGroupLayout; pipeline: GPUComputePipeline };
 }
@@ -28,6 +30,7 @@ interface Variant extends Resource {
 export class Pipelines {
   private readonly variants = new Map<string, Variant>();
   private readonly access: ('none' | 'read' | 'write')[];
+  private latest?: Variant;
 
   constructor(
     private readonly backend: DeviceBackend,
@@ -66,6 +69,7 @@ export class Pipelines {
       columns.map((column) => data.indexOf(column?.memory as Memory)),
       sharedWords,
     );
+    this.latest = variant;
     const status = shader.usesStatus ? backend.readback.status : undefined;
     const memories = [scratch, status, ...data].filter((memory) => memory !== undefined);
     const involved = [...memories, ...owned];
@@ -130,6 +134,16 @@ export class Pipelines {
     return scratch;
   }
 
+  /** The WGSL of the latest job, printed again because the text is not kept. Empty if no job has been recorded. */
+  latestCode(): string {
+    return this.latest ? this.code(this.latest) : '';
+  }
+
+  private code({ bindingOf, sharedWords }: Variant): string {
+    const { shader, scratchWords, hasAtomicScratch } = this.kernel;
+    return shader.assemble(bindingOf, sharedWords, scratchWords && (hasAtomicScratch ? 'atomic<u32>' : 'u32'));
+  }
+
   private writeUniforms(
     job: Job,
     columns: readonly ((Region & Pick<Column, 'type'>) | undefined)[],
@@ -151,7 +165,7 @@ export class Pipelines {
     const key = `${bindingOf};${sharedWords}`;
     let variant = this.variants.get(key);
     if (!variant || variant.failure) {
-      const { shader, scratchWords, hasAtomicScratch } = this.kernel;
+      const { shader, scratchWords } = this.kernel;
       const entry = (binding: number, type: GPUBufferBindingType) => ({
         binding,
         visibility: COMPUTE_STAGE,
@@ -165,18 +179,19 @@ export class Pipelines {
           .bufferModes(bindingOf)
           .map((mode, k) => entry(FIRST_DATA_BINDING + k, mode === 'read' ? 'read-only-storage' : 'storage')),
       ];
-      const scratch = scratchWords && (hasAtomicScratch ? 'atomic<u32>' : 'u32');
-      variant = this.build(entries, shader.assemble(bindingOf, sharedWords, scratch));
+      variant = { bindingOf, sharedWords, entries, isConfirmed: false };
+      this.build(variant);
       if (this.variants.size >= MAX_VARIANTS) this.variants.clear();
       this.variants.set(key, variant);
     }
     return variant;
   }
 
-  private build(entries: GPUBindGroupLayoutEntry[], code: string): Variant {
+  private build(variant: Variant): void {
     const { queue } = this.backend;
     const { device } = queue;
-    const variant: Variant = { entries, isConfirmed: false };
+    const { entries } = variant;
+    const code = this.code(variant);
     const outcome = queue.prepare(variant, () => {
       const layout = device.createBindGroupLayout({ entries });
       const compute = { module: device.createShaderModule({ code }), entryPoint: 'main' };
@@ -191,6 +206,5 @@ export class Pipelines {
     void outcome.then(() => {
       variant.isConfirmed = !variant.failure;
     });
-    return variant;
   }
 }

@@ -1,7 +1,10 @@
 /** A primitive that has been compiled for a device. */
 import {
   type Column,
+  type Explanation,
   type Job,
+  METHODS,
+  type Primitive,
   type Program,
   planTransfers,
   type Scalar,
@@ -80,6 +83,10 @@ export class DeviceProgram implements Program {
     } finally {
       this.release(owned.filter((memory) => !held.includes(memory)));
     }
+  }
+
+  explain(_job: Job, primitive: Primitive): Explanation {
+    return { method: METHODS[primitive.kind], notes: [], code: this.pipelines.latestCode() };
   }
 
   /** WebGPU frees pipelines by itself. */

@@ -39,6 +39,7 @@ export { ArgumentLayout } from './contract/arguments.ts';
 export type * from './contract/backend.ts';
 export { aliasBuffer, isSameMemory } from './contract/backend.ts';
 export { printLog, wordReader } from './contract/log.ts';
+export { METHODS } from './contract/methods.ts';
 export type * from './contract/primitive.ts';
 export { segmentAt } from './contract/segments.ts';
 export { sharedBytes } from './contract/shared-memory.ts';

@@ -104,7 +104,12 @@ export function findLargest(c: Call, input: Source, k: number, compare: NamedFun
   const probe = c.binder();
   input.bind(probe, 0, input.length);
   // Each step would bring a typed array in again, and run an iterator's functors again.
-  const keys = probe.functors > 0 || probe.columns.some(({ array }) => array) ? copyOf(c, input) : input;
+  const needsCopy = probe.functors > 0 || probe.columns.some(({ array }) => array);
+  if (needsCopy)
+    c.tracer?.note(
+      'The input is read several times, and it is an array or runs a functor, so a whole copy of it is made first. Pass a vector.',
+    );
+  const keys = needsCopy ? copyOf(c, input) : input;
   const order = compare ?? { what: `${c.name}: compare`, functor: defaultOrder };
   const all = { keys, places: windowOf(positions, 0, keys.length) };
 

@@ -50,9 +50,24 @@ export interface Job {
   readonly threads: number;
 }
 
+/** A backend's part of a step of `policy.with({ trace })`. */
+export interface Explanation {
+  /** What was chosen, such as 'radix sort'. */
+  readonly method: string;
+  /** One for each slow path, with its cause and what to write instead. */
+  readonly notes: readonly string[];
+  /** WGSL text, or a copy of the wasm bytes. */
+  readonly code: string | Uint8Array<ArrayBuffer>;
+}
+
 export interface Program {
   /** Gives the primitive's results. */
   run(job: Job): Eventual<readonly Scalar[]>;
+  /**
+   * Describes the job that has just run, or failed. Only a traced call asks, inside `compiling`. `primitive` has been
+   * lowered again, so a program need keep no IR for this.
+   */
+  explain(job: Job, primitive: Primitive): Explanation;
   dispose(): void;
 }
 

@@ -47,7 +47,11 @@ export function readOnce(c: Call, source: Source): Source {
       ({ kind }) => kind === 'store' || kind === 'atomic',
     );
   const isWriter = binder.capturesArrays && (writers.get(binder.key) ?? writers.set(binder.key, compiling(writes)));
-  return isWriter ? copyOf(c, source) : source;
+  if (!isWriter) return source;
+  c.tracer?.note(
+    'A functor writes to a captured array and must run only once for each element, so a whole copy of its results is made. Do the writes in a separate forEach.',
+  );
+  return copyOf(c, source);
 }
 
 /** Scratch zeros. */

@@ -99,6 +99,9 @@ export function asColumns(c: Call, records: Source, sort: (columns: Source) => v
     sort(records);
     return;
   }
+  c.tracer?.note(
+    'A sequence to sort is an iterator or overlaps another, so a whole copy is sorted and then copied back. Sort vectors, or slices of them, that do not overlap.',
+  );
   const copy = copyOf(c, records);
   sort(copy);
   copyElements(c, copy.length, copy, records);

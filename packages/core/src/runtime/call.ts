@@ -10,6 +10,7 @@ import { bytesOf, SCALARS } from '../elements/scalars.ts';
 import { Binder } from './binder.ts';
 import { type Compiled, freshSeed, type Seed, type Settings } from './engine.ts';
 import { StandIn } from './stand-in.ts';
+import { Tracer } from './trace.ts';
 import { setWorkingFloat } from './working-float.ts';
 
 export interface Sizes {
@@ -28,6 +29,7 @@ const NO_RESULTS: readonly Scalar[] = [];
 export class Call {
   readonly backend: Backend;
   readonly seed: Seed;
+  readonly tracer: Tracer | undefined;
   /** The type of the latest primitive's results. */
   result: Layout | undefined;
   private scratch?: Region[];
@@ -41,6 +43,7 @@ export class Call {
   ) {
     this.backend = settings.engine.backend;
     this.seed = settings.seed ?? freshSeed();
+    this.tracer = settings.trace && new Tracer(name, settings.trace);
   }
 
   /** Memory that lasts for this call. */
@@ -68,6 +71,9 @@ export class Call {
     if (known) return known.copy;
     const standIn = new StandIn(what, array);
     this.standIns.set(array, standIn);
+    this.tracer?.note(
+      `${what} is a plain array, so each call makes a whole copy of it as f64. Use a typed array or a vector.`,
+    );
     this.afterwards((succeeded) => succeeded && standIn.writeBack());
     return standIn.copy;
   }
@@ -90,7 +96,8 @@ export class Call {
     const { columns, scalars } = binder;
     if (this.standIns) for (const standIn of this.standIns.values()) standIn.admit(columns, usage);
     this.protectInputs(columns, usage);
-    const results = program.run({ columns, scalars, length, secondLength, capacity, threads: this.settings.threads });
+    const job = { columns, scalars, length, secondLength, capacity, threads: this.settings.threads };
+    const results = this.tracer ? this.tracer.run(program, job, lowerPrimitive) : program.run(job);
     if (results instanceof Promise) {
       this.pending ??= [];
       this.pending.push(results);
@@ -122,6 +129,9 @@ export class Call {
         if (inStep && usage[slot].reach === 'own' && usage[out].reach === 'own') continue;
         // A queued backend takes its own copy of every typed array anyway.
         if (input.array && this.backend.isQueued) continue;
+        this.tracer?.note(
+          `An output overlaps an input of ${input.length} ${input.type} elements, so a whole copy of the input is made first. Write to a separate sequence.`,
+        );
         const copy = this.allocate(input.byteLength);
         if (input.array) this.backend.write(copy, bytesOf(input.array));
         else this.backend.copy(input, copy);
@@ -140,6 +150,7 @@ export class Call {
     } catch (error) {
       if (!this.backend.isQueued) {
         this.finish(false);
+        this.tracer?.report();
         throw error;
       }
       value = Promise.reject(error);
@@ -150,9 +161,18 @@ export class Call {
     }
     if (!this.backend.isQueued) {
       this.finish(true);
+      this.tracer?.report();
       return value;
     }
-    const promise = Promise.allSettled([value, ...(this.pending ?? []), this.backend.submitted()]).then((outcomes) => {
+    const work = [value, ...(this.pending ?? []), this.backend.submitted()];
+    try {
+      this.tracer?.report();
+    } catch (error) {
+      // The call still completes, as it does on the host.
+      value = Promise.reject(error);
+      value.catch(() => {});
+    }
+    const promise = Promise.allSettled(work).then((outcomes) => {
       const failure = outcomes.find((outcome) => outcome.status === 'rejected');
       this.finish(!failure);
       if (!failure) return value;
@@ -168,6 +188,7 @@ export class Call {
     body(this);
     // A failure shows when the results are read.
     for (const work of this.pending ?? []) work.catch(() => {});
+    this.tracer?.report();
   }
 
   private finish(succeeded: boolean): void {

@@ -5,6 +5,7 @@ import type { Layout } from '../elements/layout.ts';
 import { checkOptions, describe } from '../support/errors.ts';
 import { SELF } from '../support/proxies.ts';
 import { RecentCache } from '../support/recent-cache.ts';
+import { parseTrace, type Trace, type TraceStep } from './trace.ts';
 import { parseWorkingFloat, type WorkingFloat } from './working-float.ts';
 
 /** How many compiled programs each backend keeps. */
@@ -31,6 +32,7 @@ export interface Settings {
   readonly threads: number;
   readonly seed?: Seed | undefined;
   readonly workingFloat?: WorkingFloat | undefined;
+  readonly trace?: Trace | undefined;
 }
 
 /** The options of `with` that every policy takes. */
@@ -39,6 +41,8 @@ export interface PolicyOptions {
   readonly seed?: number | bigint | undefined;
   /** `'f64'` makes every functor and sum compute exactly as JavaScript does. `'auto'` uses f32 on f32 data. */
   readonly workingFloat?: 'auto' | 'f64' | undefined;
+  /** Gets a step for each primitive that a call runs: the method chosen, notes on slow paths, the IR and the code. */
+  readonly trace?: ((step: TraceStep) => void) | undefined;
 }
 
 /** `old`, changed by the options of `with`. `others` names the options that the backend reads itself. */
@@ -47,11 +51,12 @@ export function withOptions(
   options: PolicyOptions | undefined,
   others: readonly string[] = [],
 ): Settings {
-  checkOptions('with', options, [...others, 'seed', 'workingFloat']);
+  checkOptions('with', options, [...others, 'seed', 'workingFloat', 'trace']);
   return {
     ...old,
     seed: parseSeed('with: seed', options?.seed) ?? old.seed,
     workingFloat: parseWorkingFloat('with: workingFloat', options?.workingFloat) ?? old.workingFloat,
+    trace: parseTrace('with: trace', options?.trace) ?? old.trace,
   };
 }
 

@@ -1,0 +1,18 @@
+import type { Primitive } from './primitive.ts';
+
+/** What a trace calls each primitive, unless the backend has chosen something more particular. */
+export const METHODS: Readonly<Record<Primitive['kind'], string>> = {
+  forEach: 'elementwise',
+  reduce: 'reduction',
+  reduceSegments: 'segmented reduction',
+  histogram: 'histogram',
+  extremes: 'extrema search',
+  find: 'linear search',
+  scan: 'scan',
+  select: 'compaction',
+  radixSort: 'radix sort',
+  mergeSort: 'merge sort',
+  merge: 'merge',
+  search: 'binary search',
+  launch: 'kernel launch',
+};
