@@ -1,5 +1,5 @@
 import { buildFragment } from '../compiler/ir/builder.ts';
-import { argument, compiling, int } from '../compiler/ir/expr.ts';
+import { argument, int } from '../compiler/ir/expr.ts';
 import type { Buffer } from '../compiler/ir/statement.ts';
 import { type Layout, SCALAR_LAYOUTS } from '../elements/layout.ts';
 import { type NamedFunctor, Operator } from '../functors/operator.ts';
@@ -8,18 +8,17 @@ import { visit, zeros } from '../primitives/for-each.ts';
 import { scan } from '../primitives/scan.ts';
 import { asColumns, lowerLess, radixWords, registersOf, sortColumns } from '../primitives/sort.ts';
 import type { Call } from '../runtime/call.ts';
+import { KeyCache } from '../runtime/key-cache.ts';
 import { bindColumn } from '../sequences/memory.ts';
 import type { Source } from '../sequences/source.ts';
-import { RecentCache } from '../support/recent-cache.ts';
 import type { Segments } from './segments.ts';
 
-const radixOrders = new RecentCache<{ isRadix: boolean }>(512);
+const radixOrders = new KeyCache<boolean>();
 
 function isRadixOrder(c: Call, layout: Layout, compare: NamedFunctor): boolean {
   const binder = c.binder().mark(layout.key);
   const operator = new Operator(binder, compare);
-  const probe = () => ({ isRadix: radixWords(layout, operator) !== undefined });
-  return (radixOrders.get(binder.key) ?? radixOrders.set(binder.key, compiling(probe))).isRadix;
+  return radixOrders.get(binder.key, () => radixWords(layout, operator) !== undefined);
 }
 
 /** A number that rises from each segment to the next. An element outside all segments has one to itself. */

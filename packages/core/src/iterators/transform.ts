@@ -1,17 +1,17 @@
 import type { Access } from '../compiler/frontend/access.ts';
 import { Lowering } from '../compiler/frontend/lowering.ts';
-import { argument, compiling, temp } from '../compiler/ir/expr.ts';
+import { argument, temp } from '../compiler/ir/expr.ts';
 import { Bool, convertTo, layoutOf } from '../compiler/numbers/datum.ts';
 import { type Layout, parseType } from '../elements/layout.ts';
 import type { ElementType, Storable, ValueOf } from '../elements/types.ts';
 import { type NamedFunctor, nameFunctor, Operator } from '../functors/operator.ts';
 import type { Functor } from '../functors/types.ts';
 import { Binder } from '../runtime/binder.ts';
+import { KeyCache } from '../runtime/key-cache.ts';
 import type { SequenceIterator } from '../sequences/iterator.ts';
 import { type ElementOf, type Input, internalsOf } from '../sequences/sequence.ts';
 import { readOnly, type Source, typedLength } from '../sequences/source.ts';
 import { checkOptions } from '../support/errors.ts';
-import { RecentCache } from '../support/recent-cache.ts';
 import { adapt } from './adaptor.ts';
 
 /** What a functor can return. The empty tuple makes TypeScript infer array literals as tuples. */
@@ -21,20 +21,14 @@ type Part = number | bigint | boolean | [] | object;
 /** A generic functor such as `square` tells TypeScript nothing, so it is taken to keep the element's type. */
 export type Returned<R, V> = Returnable extends R ? V : R;
 
-const inferred = new RecentCache<Layout>(512);
+const inferred = new KeyCache<Layout>();
 
 /** Compiles a read of the source, to see what type its elements need. */
 export function inferElements(source: Source, from = 0, count = typedLength(source.length)): Layout {
   const binder = new Binder(undefined, '');
   binder.argument = 'the sequence under an iterator';
   const access = source.bind(binder, from, count);
-  return (
-    inferred.get(binder.key) ??
-    inferred.set(
-      binder.key,
-      compiling(() => layoutOf(access.read(new Lowering(), temp('i32')))),
-    )
-  );
+  return inferred.get(binder.key, () => layoutOf(access.read(new Lowering(), temp('i32'))));
 }
 
 /** `f(a[i], b[i], …)`, or what it says as a predicate or comparator. A destination counts towards the working float. */

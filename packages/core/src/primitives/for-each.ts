@@ -1,16 +1,16 @@
 /** Element-wise work. */
 
 import { type Lowering, lower } from '../compiler/frontend/lowering.ts';
-import { compiling, type Expr } from '../compiler/ir/expr.ts';
+import type { Expr } from '../compiler/ir/expr.ts';
 import { allStatements } from '../compiler/ir/statement.ts';
 import type { Layout } from '../elements/layout.ts';
 import { repeated } from '../iterators/constant.ts';
 import { flagAt } from '../iterators/views.ts';
 import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
+import { KeyCache } from '../runtime/key-cache.ts';
 import { temporary } from '../sequences/memory.ts';
 import { type Source, windowOf } from '../sequences/source.ts';
-import { RecentCache } from '../support/recent-cache.ts';
 
 /** Runs a body at each position, and gives the number of positions. */
 export function visit(c: Call, length: number, bind: (binder: Binder) => (b: Lowering, i: Expr) => void): number {
@@ -36,7 +36,7 @@ export function copyOf(c: Call, source: Source, layout = source.layout()): Retur
   return copy;
 }
 
-const writers = new RecentCache<boolean>(512);
+const writers = new KeyCache<boolean>();
 
 /** For a primitive that reads each element more than once: a copy, if reading runs a functor that writes an array. */
 export function readOnce(c: Call, source: Source): Source {
@@ -46,7 +46,7 @@ export function readOnce(c: Call, source: Source): Source {
     allStatements(lower(['own'], (b, [i]) => void access.read(b, i)).body).some(
       ({ kind }) => kind === 'store' || kind === 'atomic',
     );
-  const isWriter = binder.capturesArrays && (writers.get(binder.key) ?? writers.set(binder.key, compiling(writes)));
+  const isWriter = binder.capturesArrays && writers.get(binder.key, writes);
   if (!isWriter) return source;
   c.tracer?.note(
     'A functor writes to a captured array and must run only once for each element, so a whole copy of its results is made. Do the writes in a separate forEach.',

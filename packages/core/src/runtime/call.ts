@@ -9,6 +9,7 @@ import type { Layout, Scalar } from '../elements/layout.ts';
 import { bytesOf, SCALARS } from '../elements/scalars.ts';
 import { Binder } from './binder.ts';
 import { type Compiled, freshSeed, type Seed, type Settings } from './engine.ts';
+import { keyObserver } from './key-cache.ts';
 import { StandIn } from './stand-in.ts';
 import { Tracer } from './trace.ts';
 import { setWorkingFloat } from './working-float.ts';
@@ -89,6 +90,7 @@ export class Call {
       throw new RangeError(`${this.name}: ${visited} elements are more than the ${MAX_LENGTH} that one call can visit`);
     const binder = this.binder(kind);
     const lowerPrimitive = bind(binder);
+    keyObserver?.(this.settings.engine, binder.key, lowerPrimitive);
     const { program, usage, result } =
       this.settings.engine.programs.get(binder.key) ?? this.compile(binder, lowerPrimitive);
     this.result = result;
