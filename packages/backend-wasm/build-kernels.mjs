@@ -1,8 +1,10 @@
 // Compiles the AssemblyScript kernels and embeds them in a module, so that there is no .wasm URL for a bundler to resolve.
+// The module also has the type of their exports, so that TypeScript checks each call against the AssemblyScript.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import asc from 'assemblyscript/asc';
 
 const flags = [
+  ...['--bindings', 'raw'],
   ...['-O3', '--runtime', 'stub', '--noAssert', '--use', 'abort=', '--enable', 'simd,threads'],
   ...[
     '--importMemory',
@@ -15,16 +17,18 @@ const flags = [
     '--importTable',
   ],
 ];
-let binary;
+const files = {};
 const { error } = await asc.main(['assembly/index.ts', '--outFile', 'kernels.wasm', ...flags], {
   stderr: process.stderr,
-  writeFile(_, contents) {
-    binary = contents;
+  writeFile(name, contents) {
+    files[name] = contents;
   },
 });
 if (error) throw error;
+const signatures = [...files['kernels.d.ts'].matchAll(/export function (.*;)/g)].map(([, text]) => `  ${text}\n`);
 mkdirSync('src/generated', { recursive: true });
 writeFileSync(
   'src/generated/kernels.ts',
-  `export const KERNELS: string = '${Buffer.from(binary).toString('base64')}';\n`,
+  `export interface Kernels {\n${signatures.join('')}}\n\n` +
+    `export const KERNELS: string = '${Buffer.from(files['kernels.wasm']).toString('base64')}';\n`,
 );

@@ -1,6 +1,6 @@
 // The steps of a counting pass over u32 keys. A key's order is that of `key ^ flip`.
 
-/** Set by `measure`. */
+/** The results of `measure`. */
 export let lowest: u32 = 0;
 export let highest: u32 = 0;
 
@@ -36,7 +36,7 @@ function eightDigits(keys: usize, flip: v128, base: v128, shift: i32): v128 {
   return i16x8.narrow_i32x4_u(a, b);
 }
 
-/** Lists each key's digit, `(key - base) >> shift`, as a u16. It works sixteen at a time, and always once. */
+/** Lists each key's digit, `(key - base) >> shift`, as a u16. It writes whole groups of sixteen, and at least one. */
 export function listDigits(keys: usize, count: i32, flip: u32, base: u32, shift: i32, digits: usize): void {
   const end = digits + count * 2;
   const flips = i32x4.splat(flip);

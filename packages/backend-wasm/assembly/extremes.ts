@@ -1,11 +1,10 @@
 // The first smallest and largest key word. A step only looks for a position if it beats the best so far.
+
 import { highest, lowest, measure } from './counting';
 import { routine, workspace } from './job';
-import { LOAD, WINNERS } from './layout';
+import { EXTREMES_STEP, ExtremesRoutine, LARGEST, SMALLEST } from './layouts/extremes';
 
-const STEP = 2048;
-
-// WINNERS holds the two winners, each as its word above its position. The largest word is inverted, so less is better.
+/** Lowers the u64 at `winner` to `rank` above the first position of `word`, if that is less. */
 function offer(winner: usize, rank: u32, words: usize, word: u32, from: i32): void {
   let best = atomic.load<u64>(winner);
   if (((<u64>rank) << 32) + <u64>from >= best) return;
@@ -16,13 +15,13 @@ function offer(winner: usize, rank: u32, words: usize, word: u32, from: i32): vo
   for (; entry < best; best = atomic.load<u64>(winner)) atomic.cmpxchg<u64>(winner, best, entry);
 }
 
-export function extremesBlock(from: i32, to: i32): void {
+export function extremesTask(from: i32, to: i32): void {
   const words = workspace();
-  for (; from < to; from += STEP) {
-    const count = min(STEP, to - from);
-    routine(LOAD, from, from + count, words, 0);
+  for (; from < to; from += EXTREMES_STEP) {
+    const count = min(EXTREMES_STEP, to - from);
+    routine(ExtremesRoutine.Words, from, from + count, words, 0);
     measure(words, count, 0);
-    offer(WINNERS, lowest, words, lowest, from);
-    offer(WINNERS + 8, ~highest, words, highest, from);
+    offer(SMALLEST, lowest, words, lowest, from);
+    offer(LARGEST, ~highest, words, highest, from);
   }
 }

@@ -1,6 +1,7 @@
 // Flags as bits, and packing the elements whose bit is set.
+
 import { clearBytes, routine } from './job';
-import { FLAGS, PACKING } from './layout';
+import { PACKING } from './layout';
 
 // Each table has 16 bytes for every byte of flags: the shuffles that pack its lower and its upper four 32-bit lanes, and
 // how many bytes those two keep. The last table is for the two 64-bit lanes of a vector.
@@ -39,10 +40,10 @@ export function masksToBits(masks: usize, count: i32, bits: usize): i32 {
   return total;
 }
 
-/** Tests the elements from `from` to `to`. Gives how many pass. */
-export function testElements(from: i32, to: i32, bits: usize): i32 {
+/** Runs the routine `test` on the elements from `from` to `to`. Gives how many pass. */
+export function testElements(test: i32, from: i32, to: i32, bits: usize): i32 {
   clearBytes(bits, (to - from + 7) >> 3);
-  routine(FLAGS, from, to, bits, 0);
+  routine(test, from, to, bits, 0);
   return countBits(bits, to - from);
 }
 
@@ -110,7 +111,7 @@ export function listPositions(bits: usize, count: i32, wanted: bool, first: i32,
   }
 }
 
-/** Packs a list in place. `count` is a multiple of eight. Gives how many are left. */
+/** Removes the negative words of a list, in place. `count` is a multiple of eight. Gives how many are left. */
 export function dropNegatives(list: usize, count: i32): i32 {
   let to = list;
   for (let from = list; from < list + count * 4; from += 32) {

@@ -1,9 +1,11 @@
-// Each thread counts by itself, and the counts are added at the end. A workspace holds a tile of bins, then the counters.
-import { clearBytes, columnAt, field, routine, workspace } from './job';
-import { CAPACITY, LOAD, THREADS, TILE, WORKSPACE, WORKSPACE_BYTES } from './layout';
+// A privatised histogram: each thread has its own counters, and they are added up at the end.
+
+import { clearBytes, columnAt, field, routine, workspace, workspaceOf } from './job';
+import { CAPACITY, SOURCE, THREADS } from './layout';
+import { COUNTERS, HistogramRoutine } from './layouts/histogram';
 
 function countersOf(thread: i32): usize {
-  return load<usize>(WORKSPACE) + thread * load<usize>(WORKSPACE_BYTES) + TILE * 4;
+  return workspaceOf(thread) + COUNTERS;
 }
 
 function add(counters: usize, bin: usize, count: u32): void {
@@ -14,11 +16,11 @@ export function startHistogram(): void {
   for (let thread = 0; thread < field(THREADS); thread++) clearBytes(countersOf(thread), field(CAPACITY) * 4);
 }
 
-export function histogramBlock(from: i32, to: i32): void {
+export function histogramTask(from: i32, to: i32): void {
   let at = workspace();
-  const counters = at + TILE * 4;
+  const counters = at + COUNTERS;
   const end = at + (to - from) * 4;
-  routine(LOAD, from, to, at, 0);
+  routine(HistogramRoutine.Bins, from, to, at, 0);
   for (; at + 16 <= end; at += 16) {
     add(counters, load<u32>(at), 1);
     add(counters, load<u32>(at, 4), 1);
@@ -29,7 +31,7 @@ export function histogramBlock(from: i32, to: i32): void {
 }
 
 export function finishHistogram(): void {
-  const counts = columnAt(0, 0, 0);
+  const counts = columnAt(0, SOURCE, 0);
   for (let thread = 0; thread < field(THREADS); thread++) {
     const counters = countersOf(thread);
     for (let bin = 0, bins = field(CAPACITY); bin < bins; bin++) add(counts, bin, load<u32>(counters + bin * 4));

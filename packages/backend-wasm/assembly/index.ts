@@ -8,7 +8,7 @@ export { radixSort } from './radix';
 export { sortSegments } from './radix-segments';
 export { finishReduce } from './reduce';
 export { finishRuns } from './scan';
-export { finishBlocks, runRange } from './tasks';
+export { joinSegments, runRange } from './tasks';
 export { abortJob, allowSleeping, closeGate, enterGate, leaveGate, takeTasks } from './threads';
 
 /** Wasm has no remainder of floats, so generated routines call this. */

@@ -2,11 +2,15 @@
 import {
   COLUMN_BYTES,
   COLUMN_COUNT,
+  COLUMN_KIND,
+  COLUMN_SIZE,
   COLUMNS,
-  MODE,
+  columnSide,
+  PARAMETERS,
   ROUTINES,
-  TILE_MARGIN,
-  TILE_STRIDE,
+  recordBytes,
+  SHARED_SCRATCH,
+  tileOffset,
   WORKSPACE,
   WORKSPACE_BYTES,
 } from './layout';
@@ -26,44 +30,64 @@ export function field(at: usize): i32 {
   return load<i32>(at);
 }
 
-export function hasMode(bits: i32): bool {
-  return (field(MODE) & bits) !== 0;
+/** Takes a member of the running primitive's parameter enum. */
+export function parameter(index: i32): i32 {
+  return load<i32>(PARAMETERS + index * 4);
+}
+
+export function isSet(index: i32): bool {
+  return parameter(index) !== 0;
+}
+
+export function sharedScratch(): usize {
+  return load<usize>(SHARED_SCRATCH);
+}
+
+export function workspaceOf(index: i32): usize {
+  return load<usize>(WORKSPACE) + <usize>index * load<usize>(WORKSPACE_BYTES);
 }
 
 export function workspace(): usize {
-  return load<usize>(WORKSPACE) + <usize>thread * load<usize>(WORKSPACE_BYTES);
+  return workspaceOf(thread);
 }
 
-/** Calls the code that was generated for the job's functors and iterators. */
+/** Calls code that was generated for the job's functors. The primitive's routine enum says what p and q mean. */
 export function routine(index: i32, from: i32, to: i32, p: usize, q: usize): void {
   call_indirect<void>(field(ROUTINES) + index, from, to, p, q);
 }
 
 /** Column k of the tile that starts at `base`. */
 export function tileColumn(base: usize, k: i32): usize {
-  return base + <usize>(TILE_MARGIN + k * TILE_STRIDE);
+  return base + <usize>tileOffset(k);
 }
 
 export function columnSize(k: i32): i32 {
-  return load<i32>(COLUMNS + k * COLUMN_BYTES);
+  return load<i32>(COLUMNS + k * COLUMN_BYTES, COLUMN_SIZE);
 }
 
 export function columnKind(k: i32): i32 {
-  return load<i32>(COLUMNS + k * COLUMN_BYTES, 4);
+  return load<i32>(COLUMNS + k * COLUMN_BYTES, COLUMN_KIND);
 }
 
-/** The address of element `index` of a column's source (side 0) or destination (side 1). */
+/** The address of element `index` on one side of column k. */
 export function columnAt(k: i32, side: i32, index: i32): usize {
-  return load<usize>(COLUMNS + k * COLUMN_BYTES + side * 4, 8) + <usize>(index * columnSize(k));
+  return load<usize>(columnSide(k, side)) + <usize>(index * columnSize(k));
 }
 
-/** Copies one element of a tile to or from a record, which has eight bytes for each column. */
-export function exchange(tile: usize, index: i32, record: usize, saves: bool): void {
+function copyRecord(tile: usize, index: i32, record: usize, toRecord: bool): void {
   for (let k = 0; k < field(COLUMN_COUNT); k++) {
     const element = tileColumn(tile, k) + <usize>(index * columnSize(k));
-    const slot = record + <usize>(k * 8);
-    copyBytes(saves ? slot : element, saves ? element : slot, columnSize(k));
+    const slot = record + <usize>recordBytes(k);
+    copyBytes(toRecord ? slot : element, toRecord ? element : slot, columnSize(k));
   }
+}
+
+export function tileToRecord(tile: usize, index: i32, record: usize): void {
+  copyRecord(tile, index, record, true);
+}
+
+export function recordToTile(tile: usize, index: i32, record: usize): void {
+  copyRecord(tile, index, record, false);
 }
 
 /** On shared memory `memory.copy` goes a word at a time, so this is faster. The ranges must not overlap. */

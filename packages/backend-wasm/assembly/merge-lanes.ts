@@ -1,28 +1,27 @@
 // Merges many short pieces side by side, one in each lane. Every step compares a pair for all lanes in one call,
 // and then advances them without a branch.
-import { dropNegatives } from './flags';
-import { field, routine, workspace } from './job';
-import {
-  COMPARE,
-  LANES,
-  LENGTH,
-  MERGE_STEPS,
-  OPTION,
-  RULE_PAIRS,
-  RULE_UNPAIRED_A,
-  RULE_UNPAIRED_B,
-  SECOND_LENGTH,
-} from './layout';
-import { A_FIRST, advance, B_FIRST, cutA, cutB, PROBE_A, PROBE_B, side } from './merge-path';
 
-const ROW = LANES * 4;
-const NEXT_A = 4 * ROW;
-const NEXT_B = 5 * ROW;
-const END_A = 6 * ROW;
-const END_B = 7 * ROW;
-/** What each lane took at each step. A set operation's pieces can be a little longer than the rest. */
-const TAKEN = 8 * ROW;
-const ORDER = TAKEN + (MERGE_STEPS + 4) * ROW;
+import { dropNegatives } from './flags';
+import { field, isSet, routine, workspace } from './job';
+import { LENGTH, SECOND_LENGTH } from './layout';
+import {
+  A_FIRST,
+  B_FIRST,
+  END_A,
+  END_B,
+  LANES,
+  MERGE_STEPS,
+  MergeParameter,
+  MergeRoutine,
+  NEXT_A,
+  NEXT_B,
+  ORDER,
+  PROBE_A,
+  PROBE_B,
+  ROW,
+  TAKEN,
+} from './layouts/merge';
+import { advance, cutA, cutB, side } from './merge-path';
 
 /** Where the functions here list the positions of the merged elements. */
 export function order(): usize {
@@ -38,10 +37,10 @@ export function setLane(lane: i32, a: i32, aEnd: i32, b: i32, bEnd: i32): void {
 }
 
 /** Cuts a merge into pieces of MERGE_STEPS, for the lanes from `lane` on. Gives the next free lane. */
-export function fillLanes(lane: i32, a: i32, aEnd: i32, b: i32, bEnd: i32, keepsPairs: bool): i32 {
+export function fillLanes(lane: i32, a: i32, aEnd: i32, b: i32, bEnd: i32, alignsPairs: bool): i32 {
   // A cut that keeps pairs together may fall one short, which the next piece makes up.
   for (let goal = a + b + MERGE_STEPS; lane < LANES - 1 && goal - aEnd - bEnd < 0; goal += MERGE_STEPS) {
-    advance(a, aEnd, b, bEnd, goal - a - b, keepsPairs);
+    advance(a, aEnd, b, bEnd, goal - a - b, alignsPairs);
     setLane(lane++, a, cutA, b, cutB);
     a = cutA;
     b = cutB;
@@ -50,7 +49,7 @@ export function fillLanes(lane: i32, a: i32, aEnd: i32, b: i32, bEnd: i32, keeps
   return lane + 1;
 }
 
-/** A lane that has run out still compares real elements. */
+/** Moves four lanes on to a and b. The probes are clamped, so a finished lane reads no element that does not exist. */
 function prepare(at: usize, a: v128, b: v128, lastA: v128, lastB: v128): void {
   v128.store(at, a, NEXT_A);
   v128.store(at, b, NEXT_B);
@@ -58,7 +57,7 @@ function prepare(at: usize, a: v128, b: v128, lastA: v128, lastB: v128): void {
   v128.store(at, i32x4.min_s(b, lastB), PROBE_B);
 }
 
-/** Gives the number of lanes in whole vectors. */
+/** Pads the lanes to a multiple of four with empty ones, and sets their first probes. Gives their number. */
 function start(lanes: i32, lastA: v128, lastB: v128): i32 {
   const a = load<i32>(workspace(), NEXT_A);
   const b = load<i32>(workspace(), NEXT_B);
@@ -76,7 +75,7 @@ export function mergeLanes(used: i32, steps: i32, lengthA: i32, lengthB: i32, sh
   const shifts = i32x4.splat(shift);
   const lanes = start(used, lastA, lastB);
   for (let row: usize = 0; row < <usize>(steps * ROW); row += ROW) {
-    if (lengthA > 0 && lengthB > 0) routine(COMPARE, 0, lanes, first, side);
+    if (lengthA > 0 && lengthB > 0) routine(MergeRoutine.Compare, 0, lanes, first, side);
     for (let at = first; at < first + lanes * 4; at += 16) {
       const a = v128.load(at, NEXT_A);
       const b = v128.load(at, NEXT_B);
@@ -110,8 +109,8 @@ function transpose(from: usize, to: usize, bytes: usize): void {
   }
 }
 
-function ruleMask(bit: i32): v128 {
-  return i32x4.splat(field(OPTION) & bit ? -1 : 0);
+function ruleMask(rule: MergeParameter): v128 {
+  return i32x4.splat(isSet(rule) ? -1 : 0);
 }
 
 /** As `mergeLanes`, but equal keys pair off, and only what the rule keeps is listed. Gives the count. */
@@ -120,13 +119,13 @@ export function pairLanes(used: i32): i32 {
   const lengthA = field(LENGTH);
   const lastA = i32x4.splat(lengthA - 1);
   const lastB = i32x4.splat(field(SECOND_LENGTH) - 1);
-  const keepsA = ruleMask(RULE_UNPAIRED_A);
-  const keepsB = ruleMask(RULE_UNPAIRED_B);
-  const keepsPairs = ruleMask(RULE_PAIRS);
+  const keepsA = ruleMask(MergeParameter.KeepsUnpairedA);
+  const keepsB = ruleMask(MergeParameter.KeepsUnpairedB);
+  const keepsPairs = ruleMask(MergeParameter.KeepsPairs);
   const lanes = start(used, lastA, lastB);
   let row: usize = 0;
   for (let isBusy = true; isBusy || row % (4 * ROW) !== 0; row += ROW) {
-    if (lengthA > 0 && field(SECOND_LENGTH) > 0) routine(COMPARE, 0, lanes, first, 0);
+    if (lengthA > 0 && field(SECOND_LENGTH) > 0) routine(MergeRoutine.Compare, 0, lanes, first, 0);
     let busy = i32x4.splat(0);
     for (let at = first; at < first + lanes * 4; at += 16) {
       const a = v128.load(at, NEXT_A);

@@ -1,14 +1,9 @@
-// Finds where to cut a merge of two sorted ranges, a and b, so that the pieces can be merged apart.
+// Merge path: finds where to cut a merge of two sorted ranges, a and b, so that the pieces can be merged apart.
+
 import { routine, workspace } from './job';
-import { COMPARE, LANES } from './layout';
+import { A_FIRST, B_FIRST, MergeRoutine, PROBE_A, PROBE_B } from './layouts/merge';
 
-// The comparison routine takes positions in a and in b, and gives for each pair two masks: b before a, and a before b.
-export const PROBE_A = 0;
-export const PROBE_B = LANES * 4;
-export const B_FIRST = LANES * 8;
-export const A_FIRST = LANES * 12;
-
-/** Which of the two spare copies a sort is reading. */
+/** Which of its ping-pong buffers a sort is reading. */
 export let side: i32 = 0;
 
 export function readSide(index: i32): void {
@@ -23,15 +18,15 @@ function compare(a: i32, b: i32, answer: usize): bool {
   const lanes = workspace();
   store<i32>(lanes, a, PROBE_A);
   store<i32>(lanes, b, PROBE_B);
-  routine(COMPARE, 0, 1, lanes, side);
+  routine(MergeRoutine.Compare, 0, 1, lanes, side);
   return load<i32>(lanes + answer) !== 0;
 }
 
 /**
- * Cuts `count` elements on from (a, b). Searching onwards from the last cut keeps the cuts in order, so every element
+ * Finds the cut `count` elements past (a, b). Searching onwards from the last cut keeps the cuts in order, so every element
  * lands in just one piece even if the comparator contradicts itself.
  */
-export function advance(a: i32, aEnd: i32, b: i32, bEnd: i32, count: i32, keepsPairs: bool): void {
+export function advance(a: i32, aEnd: i32, b: i32, bEnd: i32, count: i32, alignsPairs: bool): void {
   let low = max(0, count - (bEnd - b));
   for (let high = min(count, aEnd - a); low < high; ) {
     const middle = (low + high) >> 1;
@@ -40,7 +35,7 @@ export function advance(a: i32, aEnd: i32, b: i32, bEnd: i32, count: i32, keepsP
   }
   cutA = a + low;
   cutB = b + count - low;
-  if (keepsPairs && cutA > a && cutB < bEnd && !compare(cutA - 1, cutB, A_FIRST)) balance(a, b, bEnd);
+  if (alignsPairs && cutA > a && cutB < bEnd && !compare(cutA - 1, cutB, A_FIRST)) balance(a, b, bEnd);
 }
 
 /** The first position from `low` to `high` at which the comparison with `fixed` gives `wanted`. */

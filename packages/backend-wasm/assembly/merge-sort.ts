@@ -1,15 +1,16 @@
-// Stable merge sort between the columns (side 0) and a spare copy. Each tile is sorted in cache, and then runs of tiles
-// merge pass by pass. During those passes EXTRA is the side being read.
+// Stable merge sort between ping-pong buffers: the columns themselves (HOME) and one copy (SPARE). Each tile is sorted
+// in cache, and then runs of tiles merge pass by pass.
 
 import { gatherColumn } from './gather';
 import { columnAt, columnSize, copyBytes, field } from './job';
-import { COLUMN_COUNT, EXTRA, LANES, LENGTH, MERGE_PASS, MERGE_STEPS, MERGE_TILE, SORT_TILE } from './layout';
+import { COLUMN_COUNT, HOME, LENGTH, SPARE, TaskKind } from './layout';
+import { LANES, MERGE_STEPS, MERGE_TILE, PASS_SIDE } from './layouts/merge';
 import { cutTiles, fillTile } from './merge';
 import { fillLanes, mergeLanes, order, setLane } from './merge-lanes';
 import { readSide, side } from './merge-path';
 import { parallel } from './threads';
 
-/** Merges the lanes, and moves the `count` elements across, from `to` on. This side is only filled up to `end`. */
+/** Merges the lanes into `count` elements of the other side, from `to` on. Nothing from `end` on is read. */
 function mergeAcross(lanes: i32, steps: i32, to: i32, count: i32, end: i32): void {
   mergeLanes(lanes, steps, end, end, 0);
   for (let k = 0; k < field(COLUMN_COUNT); k++)
@@ -20,7 +21,7 @@ function mergeAcross(lanes: i32, steps: i32, to: i32, count: i32, end: i32): voi
 export function sortTile(tile: i32): void {
   const from = tile * MERGE_TILE;
   const end = min(field(LENGTH), from + MERGE_TILE);
-  readSide(0);
+  readSide(HOME);
   for (let width = 1; width < min(field(LENGTH), MERGE_TILE); width *= 2) {
     const steps = min(2 * width, MERGE_STEPS);
     for (let batch = from; batch < end; batch += LANES * steps) {
@@ -39,7 +40,7 @@ export function sortTile(tile: i32): void {
 }
 
 export function mergePassTile(tile: i32): void {
-  readSide(field(EXTRA));
+  readSide(field(PASS_SIDE));
   mergeAcross(
     fillTile(tile, false),
     MERGE_STEPS,
@@ -52,11 +53,11 @@ export function mergePassTile(tile: i32): void {
 export function mergeSort(): void {
   const length = field(LENGTH);
   const tiles = (length - 1) / MERGE_TILE + 1;
-  parallel(SORT_TILE, tiles);
+  parallel(TaskKind.SortTile, tiles);
   let source = (32 - clz(min(length, MERGE_TILE) - 1)) & 1;
   for (let run = 1; run < tiles; run *= 2, source ^= 1) {
     readSide(source);
-    store<i32>(EXTRA, source);
+    store<i32>(PASS_SIDE, source);
     for (let tile = 0; tile < tiles; ) {
       const middle = min(length, min(tile + run, tiles) * MERGE_TILE);
       tile = cutTiles(
@@ -68,8 +69,8 @@ export function mergeSort(): void {
         false,
       );
     }
-    parallel(MERGE_PASS, tiles);
+    parallel(TaskKind.MergePass, tiles);
   }
-  for (let k = 0; source === 1 && k < field(COLUMN_COUNT); k++)
-    copyBytes(columnAt(k, 0, 0), columnAt(k, 1, 0), length * columnSize(k));
+  for (let k = 0; source === SPARE && k < field(COLUMN_COUNT); k++)
+    copyBytes(columnAt(k, HOME, 0), columnAt(k, SPARE, 0), length * columnSize(k));
 }

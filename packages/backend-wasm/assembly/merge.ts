@@ -1,31 +1,20 @@
-// Merges and set operations. SHARED holds the cut at which each tile starts.
-import { columnAt, columnSize, field, hasMode, routine } from './job';
-import {
-  CAPACITY,
-  COLUMN_COUNT,
-  EMIT,
-  LENGTH,
-  MERGE,
-  MERGE_STEPS,
-  MERGE_TILE,
-  OPTION,
-  READS_DIRECTLY,
-  RUNNING_COUNT,
-  SECOND_LENGTH,
-  SHARED,
-} from './layout';
+// Merges and set operations. The merge path is cut into tiles, and each tile is one task.
+
+import { columnAt, columnSize, field, isSet, routine, sharedScratch } from './job';
+import { CAPACITY, COLUMN_COUNT, LENGTH, RUNNING_COUNT, SECOND_LENGTH, SOURCE, TARGET, TaskKind } from './layout';
+import { CUT_BYTES, MERGE_STEPS, MERGE_TILE, MergeParameter, MergeRoutine } from './layouts/merge';
 import { fillLanes, mergeLanes, order, pairLanes } from './merge-lanes';
 import { advance, cutA, cutB } from './merge-path';
 import { awaitTurn, parallel, passTurn } from './threads';
 
 export function cutOf(tile: i32): usize {
-  return load<usize>(SHARED) + tile * 16;
+  return sharedScratch() + tile * CUT_BYTES;
 }
 
 /** Cuts one merge into tiles, from `tile` on. Gives the next free tile. */
-export function cutTiles(tile: i32, a: i32, aEnd: i32, b: i32, bEnd: i32, keepsPairs: bool): i32 {
+export function cutTiles(tile: i32, a: i32, aEnd: i32, b: i32, bEnd: i32, alignsPairs: bool): i32 {
   for (let goal = a + b + MERGE_TILE; goal - aEnd - bEnd < 0; goal += MERGE_TILE) {
-    advance(a, aEnd, b, bEnd, goal - a - b, keepsPairs);
+    advance(a, aEnd, b, bEnd, goal - a - b, alignsPairs);
     v128.store(cutOf(tile++), i32x4(a, cutA, b, cutB));
     a = cutA;
     b = cutB;
@@ -34,21 +23,25 @@ export function cutTiles(tile: i32, a: i32, aEnd: i32, b: i32, bEnd: i32, keepsP
   return tile + 1;
 }
 
-export function fillTile(tile: i32, keepsPairs: bool): i32 {
+export function fillTile(tile: i32, alignsPairs: bool): i32 {
   const cut = cutOf(tile);
-  return fillLanes(0, load<i32>(cut), load<i32>(cut, 4), load<i32>(cut, 8), load<i32>(cut, 12), keepsPairs);
+  return fillLanes(0, load<i32>(cut), load<i32>(cut, 4), load<i32>(cut, 8), load<i32>(cut, 12), alignsPairs);
 }
 
 export function merge(): void {
-  parallel(MERGE, cutTiles(0, 0, field(LENGTH), 0, field(SECOND_LENGTH), field(OPTION) !== 0));
+  parallel(
+    TaskKind.Merge,
+    cutTiles(0, 0, field(LENGTH), 0, field(SECOND_LENGTH), isSet(MergeParameter.IsSetOperation)),
+  );
 }
 
 export function mergeTile(tile: i32): void {
   const lengthA = field(LENGTH);
-  const lanes = fillTile(tile, field(OPTION) !== 0);
+  const lanes = fillTile(tile, isSet(MergeParameter.IsSetOperation));
   let rank = tile * MERGE_TILE;
   let count = min(MERGE_TILE, lengthA + field(SECOND_LENGTH) - rank);
-  if (field(OPTION) === 0) mergeLanes(lanes, min(count, MERGE_STEPS), lengthA, field(SECOND_LENGTH), lengthA);
+  if (!isSet(MergeParameter.IsSetOperation))
+    mergeLanes(lanes, min(count, MERGE_STEPS), lengthA, field(SECOND_LENGTH), lengthA);
   else {
     count = pairLanes(lanes);
     awaitTurn(tile);
@@ -58,7 +51,7 @@ export function mergeTile(tile: i32): void {
   }
   count = min(count, field(CAPACITY) - rank);
   if (count <= 0) return;
-  if (!hasMode(READS_DIRECTLY)) routine(EMIT, rank, rank + count, order(), 0);
+  if (!isSet(MergeParameter.CopiesColumns)) routine(MergeRoutine.Store, rank, rank + count, order(), 0);
   // The table lists each column twice: with its source in a, then in b.
   for (let k = 0; k < field(COLUMN_COUNT); k += 2) {
     const size = columnSize(k);
@@ -71,9 +64,9 @@ export function mergeTile(tile: i32): void {
 
 function gatherEither<T>(k: i32, rank: i32, count: i32): void {
   const lengthA = field(LENGTH);
-  const a = columnAt(k, 0, 0);
-  const distance = columnAt(k + 1, 0, -lengthA) - a;
-  let to = columnAt(k, 1, rank);
+  const a = columnAt(k, SOURCE, 0);
+  const distance = columnAt(k + 1, SOURCE, -lengthA) - a;
+  let to = columnAt(k, TARGET, rank);
   for (let at = order(), end = at + count * 4; at < end; at += 4, to += sizeof<T>()) {
     const position = load<i32>(at);
     store<T>(to, load<T>(a + position * sizeof<T>() + (distance & ((lengthA - 1 - position) >> 31))));

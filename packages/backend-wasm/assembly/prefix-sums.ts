@@ -1,8 +1,8 @@
-// Prefix sums of one column in SIMD. T is i32, i64, f32 or f64. Adding −0 changes no float, so it fills empty lanes.
+// Prefix sums of one column in SIMD. T is i32, i64, f32 or f64. Empty lanes hold the identity, which for floats is −0.
 // Sums nest as in Sklansky's scan: the right half of a span adds the very sum that ended the left half. As rounding is
 // monotonic, a running sum of floats then never falls at a positive value, and stays the same at a zero.
 
-function nothing<T>(): v128 {
+function identityLanes<T>(): v128 {
   return isFloat<T>() ? v128.splat<T>(<T>-0.0) : i32x4.splat(0);
 }
 
@@ -19,24 +19,24 @@ function topLane<T>(lanes: v128): v128 {
   return sizeof<T>() === 4 ? v128.shuffle<u32>(lanes, lanes, 3, 3, 3, 3) : v128.shuffle<u64>(lanes, lanes, 1, 1);
 }
 
-/** Lanes 1 and 3 of four get the lane below. The others get `none`. */
-function leftInPair(lanes: v128, none: v128): v128 {
-  return v128.or(i64x2.shl(lanes, 32), i64x2.shr_u(none, 32));
+/** Lanes 1 and 3 of four get the lane below. The others get `identity`. */
+function leftInPair(lanes: v128, identity: v128): v128 {
+  return v128.or(i64x2.shl(lanes, 32), i64x2.shr_u(identity, 32));
 }
 
-/** The upper half gets the last lane of the lower half, and the lower half gets `none`. */
-function leftHalf<T>(lanes: v128, none: v128): v128 {
-  return shiftHalf(sizeof<T>() === 4 ? v128.shuffle<u32>(lanes, lanes, 1, 1, 1, 1) : lanes, none);
+/** The upper half gets the last lane of the lower half, and the lower half gets `identity`. */
+function leftHalf<T>(lanes: v128, identity: v128): v128 {
+  return shiftHalf(sizeof<T>() === 4 ? v128.shuffle<u32>(lanes, lanes, 1, 1, 1, 1) : lanes, identity);
 }
 
-function withinVector<T>(values: v128, none: v128): v128 {
+function withinVector<T>(values: v128, identity: v128): v128 {
   // Integers do not round, so they take the tree with the fewest instructions.
   if (sizeof<T>() === 4 && !isFloat<T>()) {
-    const sums = v128.add<T>(shiftUp<T>(values, none), values);
-    return v128.add<T>(shiftHalf(sums, none), sums);
+    const sums = v128.add<T>(shiftUp<T>(values, identity), values);
+    return v128.add<T>(shiftHalf(sums, identity), sums);
   }
-  const pairs = sizeof<T>() === 4 ? v128.add<T>(leftInPair(values, none), values) : values;
-  return v128.add<T>(leftHalf<T>(pairs, none), pairs);
+  const pairs = sizeof<T>() === 4 ? v128.add<T>(leftInPair(values, identity), values) : values;
+  return v128.add<T>(leftHalf<T>(pairs, identity), pairs);
 }
 
 /**
@@ -44,15 +44,15 @@ function withinVector<T>(values: v128, none: v128): v128 {
  * The carry is added last, so a float has the same bits as when another pass adds it.
  */
 export function prefixSums<T>(from: usize, to: usize, count: i32, carry: T, exclusive: bool): T {
-  const none = nothing<T>();
+  const identity = identityLanes<T>();
   const offset = v128.splat<T>(carry);
   const bytes = <usize>count * sizeof<T>();
-  let running = none;
+  let running = identity;
   let previous = offset;
   let at: usize = 0;
   for (; at + 32 <= bytes; at += 32) {
-    const a = withinVector<T>(v128.load(from + at), none);
-    const b = v128.add<T>(topLane<T>(a), withinVector<T>(v128.load(from + at, 16), none));
+    const a = withinVector<T>(v128.load(from + at), identity);
+    const b = v128.add<T>(topLane<T>(a), withinVector<T>(v128.load(from + at, 16), identity));
     const first = v128.add<T>(offset, v128.add<T>(running, a));
     const second = v128.add<T>(offset, v128.add<T>(running, b));
     running = v128.add<T>(running, topLane<T>(b));
@@ -71,25 +71,25 @@ export function prefixSums<T>(from: usize, to: usize, count: i32, carry: T, excl
 
 /** Inclusive sums that restart at each lane mask that is set. It works in whole vectors, so `to` must be a tile. */
 export function segmentedSums<T>(from: usize, to: usize, count: i32, heads: usize): void {
-  const none = nothing<T>();
+  const identity = identityLanes<T>();
   const zero = i32x4.splat(0);
-  let running = none;
+  let running = identity;
   for (let at: usize = 0; at < <usize>count * sizeof<T>(); at += 16) {
-    let closed = sizeof<T>() === 4 ? v128.load(heads + at) : v128.load32x2_s(heads + (at >> 1));
+    let hasHead = sizeof<T>() === 4 ? v128.load(heads + at) : v128.load32x2_s(heads + (at >> 1));
     let sums = v128.load(from + at);
     if (sizeof<T>() === 4) {
-      sums = addUnless<T>(closed, leftInPair(sums, none), sums);
-      closed = v128.or(closed, i64x2.shl(closed, 32));
+      sums = addUnless<T>(hasHead, leftInPair(sums, identity), sums);
+      hasHead = v128.or(hasHead, i64x2.shl(hasHead, 32));
     }
-    sums = addUnless<T>(closed, leftHalf<T>(sums, none), sums);
-    closed = v128.or(closed, leftHalf<T>(closed, zero));
-    sums = addUnless<T>(closed, running, sums);
+    sums = addUnless<T>(hasHead, leftHalf<T>(sums, identity), sums);
+    hasHead = v128.or(hasHead, leftHalf<T>(hasHead, zero));
+    sums = addUnless<T>(hasHead, running, sums);
     v128.store(to + at, sums);
     running = topLane<T>(sums);
   }
 }
 
-function addUnless<T>(closed: v128, earlier: v128, sums: v128): v128 {
-  const kept = v128.andnot(earlier, closed);
-  return v128.add<T>(isFloat<T>() ? v128.or(kept, v128.and(closed, nothing<T>())) : kept, sums);
+function addUnless<T>(hasHead: v128, earlier: v128, sums: v128): v128 {
+  const kept = v128.andnot(earlier, hasHead);
+  return v128.add<T>(isFloat<T>() ? v128.or(kept, v128.and(hasHead, identityLanes<T>())) : kept, sums);
 }

@@ -1,10 +1,12 @@
-// Sorts a range that fits the cache. Each element becomes one word: the leading bits of its key, above its position.
-// Sorting those words is therefore stable, and only elements whose leading bits tie need another look.
+// Sorts a range that fits the cache. Each element becomes a u32 item: the leading bits of its key, above its position.
+// Sorting the items is therefore stable, and only elements whose leading bits tie need another look.
+
 import { highest, lowest, measure } from './counting';
 import { gatherColumn } from './gather';
-import { columnAt, columnSize, copyBytes, field, hasMode, routine } from './job';
-import { COLUMN_COUNT, EXTRA, OPTION, READS_DIRECTLY } from './layout';
-import { scratchBytes, sortWords } from './word-sort';
+import { columnAt, columnSize, copyBytes, field, isSet, parameter, routine } from './job';
+import { COLUMN_COUNT, HOME, SPARE } from './layout';
+import { leafItemsOffset, leafKeysOffset, leafTiesOffset, RadixParameter } from './layouts/radix-sort';
+import { sortWords } from './word-sort';
 
 // The leaf being sorted.
 let positionBits: i32 = 0;
@@ -39,7 +41,7 @@ function sortAll(items: usize, count: i32): void {
   sortItems(items, items + count * 4, shift);
 }
 
-/** Sorts some items anew, by their keys alone. */
+/** Sorts a run of tied items again, by the range of key bits in which they differ. */
 function sortRun(first: usize, end: usize): void {
   let low = u32.MAX_VALUE;
   let high: u32 = 0;
@@ -81,23 +83,27 @@ function markTies(items: usize, count: i32, tied: usize, isFirst: bool): bool {
   return any !== 0;
 }
 
-/** Sorts the elements from `from` to `to` on `side` by their key words from `word` on, and leaves them on side 0. */
+/** Sorts the elements from `from` to `to` on `side` by their key words from `word` on, and leaves them on the HOME side. */
 export function sortLeaf(from: i32, to: i32, side: i32, word: i32, memory: usize): void {
   const count = to - from;
-  if (hasMode(READS_DIRECTLY)) {
-    sortWords(columnAt(0, side, from), columnAt(0, 0, from), count, field(OPTION), memory);
+  if (isSet(RadixParameter.SortsColumn)) {
+    sortWords(columnAt(0, side, from), columnAt(0, HOME, from), count, parameter(RadixParameter.KeyFlip), memory);
     return;
   }
   positionBits = 32 - clz(count);
   scratch = memory;
-  keys = (memory + scratchBytes(count)) & ~15;
-  const items = keys + ((count * 4 + 31) & ~15);
-  const tied = items + count * 4 + 16;
+  keys = memory + leafKeysOffset(count);
+  const items = memory + leafItemsOffset(count);
+  const tied = memory + leafTiesOffset(count);
   routine(word, from, to, keys, side);
   sortAll(items, count);
 
   // Each further word only orders the runs that all the earlier ones left tied.
-  for (let next = word + 1; next < field(EXTRA) && markTies(items, count, tied, next === word + 1); next++) {
+  for (
+    let next = word + 1;
+    next < parameter(RadixParameter.KeyWords) && markTies(items, count, tied, next === word + 1);
+    next++
+  ) {
     routine(next, from, to, keys, side);
     for (let i = 1; i < count; i++) {
       if (!load<bool>(tied + i)) continue;
@@ -108,10 +114,10 @@ export function sortLeaf(from: i32, to: i32, side: i32, word: i32, memory: usize
   }
   for (let k = 0; k < field(COLUMN_COUNT); k++) {
     const size = columnSize(k);
-    if (side === 0) copyBytes(memory, columnAt(k, 0, from), count * size);
+    if (side === HOME) copyBytes(memory, columnAt(k, HOME, from), count * size);
     gatherColumn(
-      side === 0 ? memory : columnAt(k, 1, from),
-      columnAt(k, 0, from),
+      side === HOME ? memory : columnAt(k, SPARE, from),
+      columnAt(k, HOME, from),
       size,
       items,
       count,

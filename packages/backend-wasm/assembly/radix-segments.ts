@@ -1,6 +1,8 @@
 // A segmented radix sort. Threads share out the short segments, and then sort each long one together.
+
 import { field } from './job';
-import { BOUNDS, LENGTH, RADIX_SEGMENTS, SEGMENT_COUNT } from './layout';
+import { LENGTH, TaskKind } from './layout';
+import { BOUNDS, SEGMENT_COUNT } from './layouts/radix-sort';
 import { radixSort, sortAlone } from './radix';
 import { parallel } from './threads';
 
@@ -30,9 +32,11 @@ export function sortShortSegments(task: i32): void {
   }
 }
 
-export function sortSegments(): void {
-  parallel(RADIX_SEGMENTS, (field(LENGTH) - 1) / TASK_ELEMENTS + 1);
-  for (let j = 0, end = field(SEGMENT_COUNT); j < end; j++) {
+export function sortSegments(bounds: usize, count: i32): void {
+  store<usize>(BOUNDS, bounds);
+  store<i32>(SEGMENT_COUNT, count);
+  parallel(TaskKind.RadixSegments, (field(LENGTH) - 1) / TASK_ELEMENTS + 1);
+  for (let j = 0; j < count; j++) {
     if (bound(j + 1) - bound(j) >= LONG) radixSort(bound(j), bound(j + 1));
   }
 }

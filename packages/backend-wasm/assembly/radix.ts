@@ -1,31 +1,40 @@
-// Stable radix sort. Passes on the leading bits split the elements between their columns (side 0) and one spare copy
-// (side 1), until each bucket fits the cache. BLOCK is the size of such a leaf, and EXTRA the number of key words.
+// Stable MSD radix sort. Each split moves a range between ping-pong buffers, into buckets by its leading bits, until a
+// bucket is a leaf that fits the cache. The buffers are the columns themselves (HOME) and one copy (SPARE).
 
 import { countDigits, distribute, highest, listDigits, lowest, measure } from './counting';
-import { clearBytes, columnAt, columnSize, copyBytes, field, hasMode, routine, workspace } from './job';
 import {
-  BLOCK,
-  COLUMN_COUNT,
-  EXTRA,
-  LENGTH,
-  OPTION,
+  clearBytes,
+  columnAt,
+  columnSize,
+  copyBytes,
+  field,
+  isSet,
+  parameter,
+  routine,
+  sharedScratch,
+  workspace,
+} from './job';
+import { COLUMN_COUNT, HOME, LENGTH, SPARE, TaskKind, THREADS } from './layout';
+import {
+  BUCKET_BOUNDS,
+  BUCKET_OF_BIN,
+  CURSORS,
+  leafLength,
   RADIX_BINS,
-  RADIX_BUCKET,
   RADIX_BUCKETS,
-  RADIX_COUNT,
-  RADIX_RANGE,
-  RADIX_SCATTER,
-  READS_DIRECTLY,
-  SHARED,
-  THREADS,
-} from './layout';
+  RADIX_STEP,
+  RANGE_BYTES,
+  RadixParameter,
+  radixScratchOffset,
+  STEP_BINS,
+  splitBytes,
+} from './layouts/radix-sort';
 import { sortLeaf } from './radix-leaf';
 import { parallel } from './threads';
 
-const STEP = 1024;
 const SMALLEST_BUCKET = 4096;
 
-/** One pass. It is followed by its bucket bounds, its table from bins to buckets, and a histogram for each part. */
+/** One pass over a range, cut into a part for each thread. The first four fields are the range, as the stack holds it. */
 @unmanaged
 class Split {
   from!: i32;
@@ -39,15 +48,15 @@ class Split {
   isGrouped!: bool;
 
   bound(bucket: i32): usize {
-    return changetype<usize>(this) + 64 + bucket * 4;
+    return changetype<usize>(this) + BUCKET_BOUNDS + bucket * 4;
   }
 
   bucketOfBin(): usize {
-    return this.bound(RADIX_BUCKETS + 16);
+    return changetype<usize>(this) + BUCKET_OF_BIN;
   }
 
   histogram(part: i32): usize {
-    return this.bucketOfBin() + RADIX_BINS * 2 + part * RADIX_BINS * 4;
+    return changetype<usize>(this) + splitBytes(part);
   }
 
   start(part: i32): i32 {
@@ -55,21 +64,21 @@ class Split {
   }
 }
 
-// A thread's workspace holds a split of its own, the ranges that wait to be split, and the scratch of a leaf.
+/** The bottom of this thread's stack of ranges that wait to be split. */
 function pending(): usize {
-  return changetype<Split>(workspace()).histogram(1);
+  return workspace() + splitBytes(1);
 }
 
 function scratch(): usize {
-  return pending() + (field(LENGTH) / field(BLOCK) + 4) * 16;
+  return workspace() + radixScratchOffset(field(LENGTH));
 }
 
 function flipOf(): u32 {
-  return hasMode(READS_DIRECTLY) ? field(OPTION) : 0;
+  return isSet(RadixParameter.SortsColumn) ? parameter(RadixParameter.KeyFlip) : 0;
 }
 
 function keysAt(split: Split, at: i32, count: i32): usize {
-  if (hasMode(READS_DIRECTLY)) return columnAt(0, split.side, at);
+  if (isSet(RadixParameter.SortsColumn)) return columnAt(0, split.side, at);
   routine(split.word, at, at + count, scratch(), split.side);
   return scratch();
 }
@@ -77,8 +86,8 @@ function keysAt(split: Split, at: i32, count: i32): usize {
 function measurePart(split: Split, part: i32): void {
   let low = u32.MAX_VALUE;
   let high: u32 = 0;
-  for (let at = split.start(part), to = split.start(part + 1); at < to; at += STEP) {
-    const count = min(STEP, to - at);
+  for (let at = split.start(part), to = split.start(part + 1); at < to; at += RADIX_STEP) {
+    const count = min(RADIX_STEP, to - at);
     measure(keysAt(split, at, count), count, flipOf());
     low = min(low, lowest);
     high = max(high, highest);
@@ -89,15 +98,15 @@ function measurePart(split: Split, part: i32): void {
 
 /** Lists the bin of each key. */
 function binsAt(split: Split, at: i32, count: i32): usize {
-  const bins = scratch() + STEP * 4;
+  const bins = scratch() + STEP_BINS;
   listDigits(keysAt(split, at, count), count, flipOf(), split.base, split.shift, bins);
   return bins;
 }
 
 function countPart(split: Split, part: i32): void {
   clearBytes(split.histogram(part), RADIX_BINS * 4);
-  for (let at = split.start(part), to = split.start(part + 1); at < to; at += STEP) {
-    const count = min(STEP, to - at);
+  for (let at = split.start(part), to = split.start(part + 1); at < to; at += RADIX_STEP) {
+    const count = min(RADIX_STEP, to - at);
     countDigits(binsAt(split, at, count), count, split.histogram(part), 1);
   }
 }
@@ -118,7 +127,7 @@ function isEven(split: Split, width: i32, target: i32): bool {
 }
 
 /**
- * Even keys get buckets of a fixed number of bins, which a shift finds. Skewed keys, such as floats, get a table that
+ * Evenly spread keys get buckets of a fixed number of bins, which a shift finds. Skewed keys, such as floats, get a table that
  * groups bins into buckets of about equal size. Each part's histogram becomes its first position in each bucket.
  */
 function planBuckets(split: Split): void {
@@ -161,14 +170,14 @@ function lookUp(bins: usize, count: i32, table: usize): void {
 
 /** Each column has its own cursors: for every bucket, the address of this part's next element. */
 function scatterPart(split: Split, part: i32): void {
-  const cursors = scratch() + STEP * 8;
+  const cursors = scratch() + CURSORS;
   const stride = split.buckets * 4;
   for (let k = 0; k < field(COLUMN_COUNT); k++) {
     for (let at = 0; at < stride; at += 4)
       store<usize>(cursors + k * stride + at, columnAt(k, split.side ^ 1, load<i32>(split.histogram(part) + at)));
   }
-  for (let at = split.start(part), end = split.start(part + 1); at < end; at += STEP) {
-    const count = min(STEP, end - at);
+  for (let at = split.start(part), end = split.start(part + 1); at < end; at += RADIX_STEP) {
+    const count = min(RADIX_STEP, end - at);
     const buckets = binsAt(split, at, count);
     if (split.isGrouped) lookUp(buckets, count, split.bucketOfBin());
     for (let k = 0; k < field(COLUMN_COUNT); k++) {
@@ -182,22 +191,22 @@ function scatterPart(split: Split, part: i32): void {
   }
 }
 
-function runPart(split: Split, task: i32, part: i32): void {
-  if (task === RADIX_RANGE) measurePart(split, part);
-  else if (task === RADIX_COUNT) countPart(split, part);
+function runPart(split: Split, kind: TaskKind, part: i32): void {
+  if (kind === TaskKind.RadixRange) measurePart(split, part);
+  else if (kind === TaskKind.RadixCount) countPart(split, part);
   else scatterPart(split, part);
 }
 
-function runPhase(split: Split, task: i32): void {
-  if (split.parts > 1) parallel(task, split.parts);
-  else runPart(split, task, 0);
+function runPhase(split: Split, kind: TaskKind): void {
+  if (split.parts > 1) parallel(kind, split.parts);
+  else runPart(split, kind, 0);
 }
 
-/** Moves the range to the other side, in buckets. If all its keys are equal, it goes to side 0 and there are none. */
+/** Moves the range to the other side, in buckets. If all its keys are equal, it goes HOME and makes no buckets. */
 function runSplit(split: Split): void {
   split.buckets = 0;
-  for (; split.word < field(EXTRA); split.word++) {
-    runPhase(split, RADIX_RANGE);
+  for (; split.word < parameter(RadixParameter.KeyWords); split.word++) {
+    runPhase(split, TaskKind.RadixRange);
     let low = u32.MAX_VALUE;
     let high: u32 = 0;
     for (let part = 0; part < split.parts; part++) {
@@ -207,21 +216,21 @@ function runSplit(split: Split): void {
     if (low >= high) continue;
     split.base = low;
     split.shift = max(0, 20 - <i32>clz(high - low));
-    runPhase(split, RADIX_COUNT);
+    runPhase(split, TaskKind.RadixCount);
     planBuckets(split);
-    runPhase(split, RADIX_SCATTER);
+    runPhase(split, TaskKind.RadixScatter);
     return;
   }
-  for (let k = 0; split.side === 1 && k < field(COLUMN_COUNT); k++) {
-    copyBytes(columnAt(k, 0, split.from), columnAt(k, 1, split.from), (split.to - split.from) * columnSize(k));
+  for (let k = 0; split.side === SPARE && k < field(COLUMN_COUNT); k++) {
+    copyBytes(columnAt(k, HOME, split.from), columnAt(k, SPARE, split.from), (split.to - split.from) * columnSize(k));
   }
 }
 
 /** Sorts a range at once if it is a leaf. Otherwise it pushes it at `top`. Gives the new top. */
 function takeRange(from: i32, to: i32, side: i32, word: i32, top: usize): usize {
-  if (to - from > field(BLOCK)) {
+  if (to - from > leafLength(field(LENGTH))) {
     v128.store(top, i32x4(from, to, side, word));
-    return top + 16;
+    return top + RANGE_BYTES;
   }
   if (to > from) sortLeaf(from, to, side, word, scratch());
   return top;
@@ -234,7 +243,7 @@ function takeBucket(split: Split, bucket: i32, top: usize): usize {
 function sortPending(top: usize): void {
   const split = changetype<Split>(workspace());
   while (top > pending()) {
-    top -= 16;
+    top -= RANGE_BYTES;
     v128.store(changetype<usize>(split), v128.load(top));
     split.parts = 1;
     runSplit(split);
@@ -242,26 +251,26 @@ function sortPending(top: usize): void {
   }
 }
 
-export function radixTask(task: i32, index: i32): void {
-  const first = changetype<Split>(load<usize>(SHARED));
-  if (task === RADIX_BUCKET) sortPending(takeBucket(first, index, pending()));
-  else runPart(first, task, index);
+export function radixTask(kind: TaskKind, index: i32): void {
+  const first = changetype<Split>(sharedScratch());
+  if (kind === TaskKind.RadixBucket) sortPending(takeBucket(first, index, pending()));
+  else runPart(first, kind, index);
 }
 
 /** Sorts a range on this thread. */
 export function sortAlone(from: i32, to: i32): void {
-  sortPending(takeRange(from, to, 0, 0, pending()));
+  sortPending(takeRange(from, to, HOME, 0, pending()));
 }
 
 /** Sorts a range on all threads. */
 export function radixSort(from: i32, to: i32): void {
-  if (to - from <= field(BLOCK)) {
-    sortLeaf(from, to, 0, 0, scratch());
+  if (to - from <= leafLength(field(LENGTH))) {
+    sortLeaf(from, to, HOME, 0, scratch());
     return;
   }
-  const split = changetype<Split>(load<usize>(SHARED));
-  v128.store(changetype<usize>(split), i32x4(from, to, 0, 0));
+  const split = changetype<Split>(sharedScratch());
+  v128.store(changetype<usize>(split), i32x4(from, to, HOME, 0));
   split.parts = field(THREADS);
   runSplit(split);
-  parallel(RADIX_BUCKET, split.buckets);
+  parallel(TaskKind.RadixBucket, split.buckets);
 }

@@ -1,57 +1,57 @@
-// Reduction. Blocks depend only on the length, so a float total has the same bits on any number of threads.
-import { columnAt, columnKind, exchange, field, hasMode, routine, workspace } from './job';
-import {
-  ACCUMULATE,
-  BLOCK,
-  COLUMN_COUNT,
-  FINISH,
-  FOLD,
-  KIND_F32,
-  KIND_F64,
-  KIND_I32,
-  LENGTH,
-  LOAD,
-  READS_DIRECTLY,
-  SHARED,
-} from './layout';
+// Reduction. The bounds of the tasks depend only on the length, so a float total has the same bits on any number of threads.
 
-/** The number of running totals that a block keeps side by side. */
+import {
+  columnAt,
+  columnKind,
+  field,
+  isSet,
+  recordToTile,
+  routine,
+  sharedScratch,
+  tileToRecord,
+  workspace,
+} from './job';
+import { COLUMN_COUNT, ColumnKind, GRAIN, LENGTH, recordBytes, SOURCE } from './layout';
+import { ReduceParameter, ReduceRoutine } from './layouts/reduce';
+
+/** The number of running totals that a task keeps side by side. */
 const WIDTH = 1024;
 
-function partial(block: i32): usize {
-  return load<usize>(SHARED) + block * field(COLUMN_COUNT) * 8;
+function totalOf(task: i32): usize {
+  return sharedScratch() + task * recordBytes(field(COLUMN_COUNT));
 }
 
-export function reduceBlock(from: i32, to: i32): void {
-  const record = partial(from / field(BLOCK));
-  if (hasMode(READS_DIRECTLY)) {
+export function reduceTask(from: i32, to: i32): void {
+  const record = totalOf(from / field(GRAIN));
+  if (isSet(ReduceParameter.SumsColumn)) {
     const kind = columnKind(0);
     // The column's size is that of the total, which for integers is wider than the elements.
-    const source = columnAt(0, 0, 0) + from * (kind === KIND_F64 ? 8 : 4);
-    if (kind === KIND_F32) store<f32>(record, sumFloats<f32>(source, to - from));
-    else if (kind === KIND_F64) store<f64>(record, sumFloats<f64>(source, to - from));
-    else store<i64>(record, sumIntegers(source, to - from, kind === KIND_I32));
+    const source = columnAt(0, SOURCE, 0) + from * (kind === ColumnKind.F64 ? 8 : 4);
+    if (kind === ColumnKind.F32) store<f32>(record, sumFloats<f32>(source, to - from));
+    else if (kind === ColumnKind.F64) store<f64>(record, sumFloats<f64>(source, to - from));
+    else store<i64>(record, sumIntegers(source, to - from, kind === ColumnKind.I32));
     return;
   }
   const totals = workspace();
   const width = min(WIDTH, to - from);
-  routine(LOAD, from, from + width, totals, 0);
-  for (let at = from + width; at < to; at += width) routine(ACCUMULATE, at, min(at + width, to), totals, 0);
+  routine(ReduceRoutine.Load, from, from + width, totals, 0);
+  for (let at = from + width; at < to; at += width)
+    routine(ReduceRoutine.Accumulate, at, min(at + width, to), totals, 0);
   foldTile(totals, width);
-  exchange(totals, 0, record, true);
+  tileToRecord(totals, 0, record);
 }
 
 /** Folds the upper half onto the lower until one value is left. */
 function foldTile(tile: usize, count: i32): void {
-  for (; count > 1; count = (count + 1) >> 1) routine(FOLD, (count + 1) >> 1, count, tile, 0);
+  for (; count > 1; count = (count + 1) >> 1) routine(ReduceRoutine.Fold, (count + 1) >> 1, count, tile, 0);
 }
 
 export function finishReduce(): void {
   const tile = workspace();
-  const blocks = (field(LENGTH) - 1) / field(BLOCK) + 1;
-  for (let block = 0; block < blocks; block++) exchange(tile, block, partial(block), false);
-  foldTile(tile, blocks);
-  routine(FINISH, 0, 1, tile, 0);
+  const tasks = (field(LENGTH) - 1) / field(GRAIN) + 1;
+  for (let task = 0; task < tasks; task++) recordToTile(tile, task, totalOf(task));
+  foldTile(tile, tasks);
+  routine(ReduceRoutine.Finish, 0, 1, tile, 0);
 }
 
 /** Short runs are summed apart and then added up, which keeps the rounding error small. */
@@ -79,7 +79,7 @@ function sumFloats<T>(from: usize, count: i32): T {
   return <T>(v128.extract_lane<T>(total, 0) + v128.extract_lane<T>(total, 1) + rest);
 }
 
-/** Exact. The upper halves are summed apart, and the wrapped sum then tells what the lower halves came to. */
+/** Exact. It sums the upper 16 bits apart, and recovers the sum of the lower 16 from the wrapped sum. */
 function sumIntegers(from: usize, count: i32, isSigned: bool): i64 {
   const end = from + count * 4;
   const bias = i32x4.splat(isSigned ? i32.MIN_VALUE : 0);

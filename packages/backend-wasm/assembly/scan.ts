@@ -1,102 +1,103 @@
-// Scans. A block scans its own elements, takes the total so far from the block before it, then folds that in.
+// Chained scan. A task scans its own tile, takes the carry from the task before it, then combines that with its results.
+
 import { firstBit, listPositions, masksToBits } from './flags';
-import { columnAt, columnKind, exchange, field, hasMode, routine, tileColumn, workspace } from './job';
 import {
-  ADDS,
-  CAPACITY,
-  CARRY,
-  COLUMN_COUNT,
-  EMIT,
-  EXCLUSIVE,
-  FINISH,
-  FLAGS,
-  KIND_F32,
-  KIND_F64,
-  KIND_I64,
-  LOAD,
-  PREFIX,
-  READS_DIRECTLY,
-  RUNNING_COUNT,
-  RUNS,
-  SEGMENTED,
-  SHARED,
-  THREADS,
-  TILE,
-  WRITES_DIRECTLY,
-} from './layout';
+  columnAt,
+  columnKind,
+  field,
+  isSet,
+  recordToTile,
+  routine,
+  sharedScratch,
+  tileColumn,
+  tileToRecord,
+  workspace,
+} from './job';
+import { CAPACITY, COLUMN_COUNT, ColumnKind, RUNNING_COUNT, recordBytes, SOURCE, TARGET, THREADS } from './layout';
+import { headBitsOffset, headMasksOffset, ScanParameter, ScanRoutine } from './layouts/scan';
 import { prefixSums, segmentedSums } from './prefix-sums';
 import { awaitTurn, passTurn } from './threads';
 
-export function scanBlock(from: i32, to: i32): void {
-  if (hasMode(WRITES_DIRECTLY) && field(THREADS) === 1) {
+export function scanTask(from: i32, to: i32): void {
+  if (isSet(ScanParameter.WritesColumns) && field(THREADS) === 1) {
     sumColumns(from, to, 0, true);
     passTurn(to);
     return;
   }
   const count = to - from;
   const values = workspace();
-  const heads = tileColumn(values, field(COLUMN_COUNT));
-  const bits = heads + TILE * 4 + 128;
+  const heads = values + headMasksOffset(field(COLUMN_COUNT));
+  const bits = values + headBitsOffset(field(COLUMN_COUNT));
 
-  // The elements before the first head continue the previous block's segment.
-  let open = count;
+  // The elements before the first head continue the previous task's segment, so they need the carry.
+  let continuing = count;
   let starts = 0;
-  if (hasMode(SEGMENTED)) {
-    routine(FLAGS, from, to, heads, 0);
+  if (isSet(ScanParameter.IsSegmented)) {
+    routine(ScanRoutine.Heads, from, to, heads, 0);
     starts = masksToBits(heads, count, bits);
-    if (starts > 0) open = firstBit(bits);
+    if (starts > 0) continuing = firstBit(bits);
   }
-  if (from === 0) open = 0;
-  if (!hasMode(READS_DIRECTLY)) routine(LOAD, from, to, values, 0);
-  if (hasMode(ADDS)) sumColumns(from, to, heads, false);
-  else routine(PREFIX, 1, count, values, heads);
+  if (from === 0) continuing = 0;
+  if (!isSet(ScanParameter.ReadsColumns)) routine(ScanRoutine.Load, from, to, values, 0);
+  if (isSet(ScanParameter.Adds)) sumColumns(from, to, heads, false);
+  else routine(ScanRoutine.Prefix, 1, count, values, heads);
 
-  // The last element goes first, so that the next block can go on.
-  const carry = load<usize>(SHARED);
+  // The last element is the next task's carry, so it is finished first and the turn passed on early.
+  const carry = sharedScratch();
   awaitTurn(from);
-  exchange(values, -1, carry, false);
-  if (open === count) routine(CARRY, --open, count, values, 0);
-  exchange(values, count - 1, carry, true);
+  recordToTile(values, -1, carry);
+  if (continuing === count) routine(ScanRoutine.Carry, --continuing, count, values, 0);
+  tileToRecord(values, count - 1, carry);
   const rank = field(RUNNING_COUNT);
   store<i32>(RUNNING_COUNT, rank + starts);
   passTurn(to);
-  if (open > 0) routine(CARRY, 0, open, values, 0);
+  if (continuing > 0) routine(ScanRoutine.Carry, 0, continuing, values, 0);
 
-  if (!hasMode(RUNS)) routine(EMIT, from, to, values, heads);
+  if (!isSet(ScanParameter.StoresRuns)) routine(ScanRoutine.Store, from, to, values, heads);
   else if (starts > 0 && rank < field(CAPACITY)) {
     listPositions(bits, count, true, from, heads);
-    routine(EMIT, rank, min(rank + starts, field(CAPACITY)), values, heads);
+    routine(ScanRoutine.Store, rank, min(rank + starts, field(CAPACITY)), values, heads);
   }
 }
 
-/** Each run's total is stored when the next one starts, which leaves the last. */
+/** Stores the total of the last run. Each of the others was stored when the next one started. */
 export function finishRuns(): void {
   const count = field(RUNNING_COUNT);
-  exchange(workspace(), 0, load<usize>(SHARED), false);
-  if (count <= field(CAPACITY)) routine(FINISH, count - 1, count, workspace(), 0);
+  recordToTile(workspace(), 0, sharedScratch());
+  if (count <= field(CAPACITY)) routine(ScanRoutine.StoreLastRun, count - 1, count, workspace(), 0);
 }
 
-function sumColumns(from: i32, to: i32, heads: usize, isFinal: bool): void {
+function sumColumns(from: i32, to: i32, heads: usize, isSinglePass: bool): void {
   for (let k = 0; k < field(COLUMN_COUNT); k++) {
     const kind = columnKind(k);
-    if (kind === KIND_F32) sumColumn<f32>(k, from, to, heads, isFinal);
-    else if (kind === KIND_F64) sumColumn<f64>(k, from, to, heads, isFinal);
-    else if (kind === KIND_I64) sumColumn<i64>(k, from, to, heads, isFinal);
-    else sumColumn<i32>(k, from, to, heads, isFinal);
+    if (kind === ColumnKind.F32) sumColumn<f32>(k, from, to, heads, isSinglePass);
+    else if (kind === ColumnKind.F64) sumColumn<f64>(k, from, to, heads, isSinglePass);
+    else if (kind === ColumnKind.I64) sumColumn<i64>(k, from, to, heads, isSinglePass);
+    else sumColumn<i32>(k, from, to, heads, isSinglePass);
   }
 }
 
-/** With one thread the carry is known from the start, so a `final` pass goes straight to the output. */
-function sumColumn<T>(k: i32, from: i32, to: i32, heads: usize, isFinal: bool): void {
+/** With one thread the carry is known from the start, so a single pass goes straight to the output. */
+function sumColumn<T>(k: i32, from: i32, to: i32, heads: usize, isSinglePass: bool): void {
   const tile = tileColumn(workspace(), k);
-  if (isFinal && k === 0 && !hasMode(READS_DIRECTLY)) routine(LOAD, from, to, workspace(), 0);
-  const source = hasMode(READS_DIRECTLY) ? columnAt(k, 0, from) : tile;
-  const none = isFloat<T>() ? <T>-0.0 : <T>0;
-  if (isFinal) {
-    const carry = load<usize>(SHARED) + k * 8;
-    const target = columnAt(k, 1, from);
-    store<T>(carry, prefixSums<T>(source, target, to - from, from === 0 ? none : load<T>(carry), hasMode(EXCLUSIVE)));
-    if (from === 0 && hasMode(EXCLUSIVE)) store<T>(target, <T>0);
-  } else if (hasMode(SEGMENTED)) segmentedSums<T>(source, tile, to - from, heads);
-  else prefixSums<T>(source, tile, to - from, none, false);
+  if (isSinglePass && k === 0 && !isSet(ScanParameter.ReadsColumns))
+    routine(ScanRoutine.Load, from, to, workspace(), 0);
+  const source = isSet(ScanParameter.ReadsColumns) ? columnAt(k, SOURCE, from) : tile;
+  const identity = isFloat<T>() ? <T>-0.0 : <T>0;
+  if (isSinglePass) {
+    const carry = sharedScratch() + recordBytes(k);
+    const target = columnAt(k, TARGET, from);
+    store<T>(
+      carry,
+      prefixSums<T>(
+        source,
+        target,
+        to - from,
+        from === 0 ? identity : load<T>(carry),
+        isSet(ScanParameter.IsExclusive),
+      ),
+    );
+    if (from === 0 && isSet(ScanParameter.IsExclusive)) store<T>(target, <T>0);
+  } else if (isSet(ScanParameter.IsSegmented)) segmentedSums<T>(source, tile, to - from, heads);
+  else prefixSums<T>(source, tile, to - from, identity, false);
 }

@@ -1,11 +1,10 @@
 // Binary search for many needles in step, so that their cache misses overlap and nothing branches.
+
 import { field, routine, workspace } from './job';
-import { COMPARE, EMIT, SEARCH_BLOCK, SECOND_LENGTH } from './layout';
+import { SECOND_LENGTH } from './layout';
+import { IS_PAST, PROBES, SearchRoutine } from './layouts/search';
 
-const PROBES = SEARCH_BLOCK * 4;
-const IS_PAST = SEARCH_BLOCK * 8;
-
-export function searchBlock(from: i32, to: i32): void {
+export function searchTask(from: i32, to: i32): void {
   const bounds = workspace();
   const end = bounds + (to - from) * 4;
   // The answer is one of `choices` positions, from each needle's bound on.
@@ -15,7 +14,7 @@ export function searchBlock(from: i32, to: i32): void {
     v128.store(at, i32x4.splat((choices >> 1) - 1), PROBES);
   }
   while (choices > 1) {
-    routine(COMPARE, from, to, bounds + PROBES, bounds + IS_PAST);
+    routine(SearchRoutine.IsPast, from, to, bounds + PROBES, bounds + IS_PAST);
     const half = i32x4.splat(choices >> 1);
     choices -= choices >> 1;
     const ahead = i32x4.splat((choices >> 1) - 1);
@@ -25,5 +24,5 @@ export function searchBlock(from: i32, to: i32): void {
       v128.store(at, i32x4.add(bound, ahead), PROBES);
     }
   }
-  routine(EMIT, from, to, bounds, 0);
+  routine(SearchRoutine.Store, from, to, bounds, 0);
 }

@@ -1,33 +1,35 @@
-// Compaction. A block tests its elements, takes its place in the output from the block before it, then moves them.
+// Stream compaction. A task tests its elements, takes its first rank from the task before it, then moves them.
+
 import { countBits, listPositions, pack, testElements } from './flags';
-import { columnAt, columnSize, field, hasMode, routine, tileColumn, workspace } from './job';
-import { CAPACITY, COLUMN_COUNT, EMIT, READS_DIRECTLY, REJECT, REJECTS, RUNNING_COUNT, TILE } from './layout';
+import { columnAt, columnSize, field, isSet, routine, workspace } from './job';
+import { CAPACITY, COLUMN_COUNT, RUNNING_COUNT, SOURCE, TARGET, TILE } from './layout';
+import { SELECT_BITS, SelectParameter, SelectRoutine } from './layouts/select';
 import { awaitTurn, passTurn } from './threads';
 
-export function selectBlock(from: i32, to: i32): void {
-  const list = tileColumn(workspace(), 0);
-  const bits = list + TILE * 4 + 128;
-  const total = testElements(from, to, bits);
+export function selectTask(from: i32, to: i32): void {
+  const list = workspace();
+  const bits = list + SELECT_BITS;
+  const total = testElements(SelectRoutine.Test, from, to, bits);
   awaitTurn(from);
   let rank = field(RUNNING_COUNT);
   store<i32>(RUNNING_COUNT, rank + total);
   passTurn(to);
 
   const capacity = field(CAPACITY);
-  const isDirect = hasMode(READS_DIRECTLY);
-  if (isDirect) packColumns(from, bits, max(0, min(total, capacity - rank)), rank);
-  if (isDirect && !hasMode(REJECTS)) return;
+  const copiesColumns = isSet(SelectParameter.CopiesColumns);
+  if (copiesColumns) packColumns(from, bits, max(0, min(total, capacity - rank)), rank);
+  if (copiesColumns && !isSet(SelectParameter.StoresRejects)) return;
   for (let at = from; at < to; at += TILE) {
     const count = min(TILE, to - at);
     const tileBits = bits + ((at - from) >> 3);
     const kept = countBits(tileBits, count);
-    if (!isDirect && kept > 0 && rank < capacity) {
+    if (!copiesColumns && kept > 0 && rank < capacity) {
       listPositions(tileBits, count, true, at, list);
-      routine(EMIT, rank, min(rank + kept, capacity), list, 0);
+      routine(SelectRoutine.Keep, rank, min(rank + kept, capacity), list, 0);
     }
-    if (hasMode(REJECTS)) {
+    if (isSet(SelectParameter.StoresRejects)) {
       listPositions(tileBits, count, false, at, list);
-      routine(REJECT, at - rank, at - rank + count - kept, list, 0);
+      routine(SelectRoutine.Reject, at - rank, at - rank + count - kept, list, 0);
     }
     rank += kept;
   }
@@ -35,8 +37,8 @@ export function selectBlock(from: i32, to: i32): void {
 
 function packColumns(from: i32, bits: usize, kept: i32, rank: i32): void {
   for (let k = 0; k < field(COLUMN_COUNT); k++) {
-    const source = columnAt(k, 0, from);
-    const target = columnAt(k, 1, rank);
+    const source = columnAt(k, SOURCE, from);
+    const target = columnAt(k, TARGET, rank);
     const size = columnSize(k);
     if (size === 4) pack<u32>(source, bits, kept, target);
     else if (size === 8) pack<u64>(source, bits, kept, target);

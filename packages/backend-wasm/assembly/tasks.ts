@@ -1,92 +1,71 @@
 // Sends each task to its kernel.
 
-import { extremesBlock } from './extremes';
-import { findBlock } from './find';
-import { histogramBlock } from './histogram';
-import { clearBytes, columnAt, columnSize, copyBytes, field, hasMode, routine, workspace } from './job';
-import {
-  BLOCK,
-  BODY,
-  COLUMN_COUNT,
-  EXTREMES,
-  FIND,
-  FINISH,
-  FIRST,
-  FOR_EACH,
-  HISTOGRAM,
-  LAUNCH,
-  LENGTH,
-  MERGE,
-  MERGE_PASS,
-  OPTION,
-  RADIX_SEGMENTS,
-  READS_DIRECTLY,
-  REDUCE,
-  REDUCE_SEGMENTS,
-  SCAN,
-  SEARCH,
-  SELECT,
-  SHARED,
-  SORT_TILE,
-} from './layout';
+import { extremesTask } from './extremes';
+import { findTask } from './find';
+import { histogramTask } from './histogram';
+import { clearBytes, columnAt, columnSize, copyBytes, field, isSet, routine, sharedScratch, workspace } from './job';
+import { COLUMN_COUNT, FIRST_POSITION, GRAIN, LENGTH, SOURCE, TARGET, TaskKind } from './layout';
+import { ForEachParameter, ForEachRoutine } from './layouts/for-each';
+import { BLOCK_MEMORY_BYTES, LaunchRoutine } from './layouts/launch';
+import { ReduceSegmentsRoutine } from './layouts/reduce-segments';
 import { mergeTile } from './merge';
 import { mergePassTile, sortTile } from './merge-sort';
 import { radixTask } from './radix';
 import { sortShortSegments } from './radix-segments';
-import { reduceBlock } from './reduce';
-import { scanBlock } from './scan';
-import { searchBlock } from './search';
-import { selectBlock } from './select';
+import { reduceTask } from './reduce';
+import { scanTask } from './scan';
+import { searchTask } from './search';
+import { selectTask } from './select';
 import { parallel } from './threads';
 
-export function runTask(task: i32, index: i32): void {
-  if (task <= SEARCH) runBlock(task, index);
-  else if (task === MERGE) mergeTile(index);
-  else if (task === SORT_TILE) sortTile(index);
-  else if (task === MERGE_PASS) mergePassTile(index);
-  else if (task === RADIX_SEGMENTS) sortShortSegments(index);
-  else radixTask(task, index);
+export function runTask(kind: TaskKind, index: i32): void {
+  if (kind <= TaskKind.Search) runRangeTask(kind, index);
+  else if (kind === TaskKind.Merge) mergeTile(index);
+  else if (kind === TaskKind.SortTile) sortTile(index);
+  else if (kind === TaskKind.MergePass) mergePassTile(index);
+  else if (kind === TaskKind.RadixSegments) sortShortSegments(index);
+  else radixTask(kind, index);
 }
 
-function runBlock(task: i32, index: i32): void {
-  const from = field(FIRST) + index * field(BLOCK);
-  const to = from + min(field(BLOCK), field(LENGTH) - from);
-  if (task === FOR_EACH) forEachBlock(from, to);
-  else if (task === REDUCE) reduceBlock(from, to);
-  else if (task === EXTREMES) extremesBlock(from, to);
-  else if (task === FIND) findBlock(from, to);
-  else if (task === SCAN) scanBlock(from, to);
-  else if (task === SELECT) selectBlock(from, to);
-  else if (task === LAUNCH) launchBlocks(from, to);
-  else if (task === HISTOGRAM) histogramBlock(from, to);
-  else if (task === REDUCE_SEGMENTS) routine(BODY, from, to, load<usize>(SHARED), 0);
-  else searchBlock(from, to);
+function runRangeTask(kind: TaskKind, index: i32): void {
+  const from = field(FIRST_POSITION) + index * field(GRAIN);
+  const to = from + min(field(GRAIN), field(LENGTH) - from);
+  if (kind === TaskKind.ForEach) forEachTask(from, to);
+  else if (kind === TaskKind.Reduce) reduceTask(from, to);
+  else if (kind === TaskKind.Extremes) extremesTask(from, to);
+  else if (kind === TaskKind.Find) findTask(from, to);
+  else if (kind === TaskKind.Scan) scanTask(from, to);
+  else if (kind === TaskKind.Select) selectTask(from, to);
+  else if (kind === TaskKind.Launch) launchTask(from, to);
+  else if (kind === TaskKind.Histogram) histogramTask(from, to);
+  else if (kind === TaskKind.ReduceSegments) routine(ReduceSegmentsRoutine.FoldPieces, from, to, sharedScratch(), 0);
+  else searchTask(from, to);
 }
 
-/** Block memory takes the first OPTION bytes of the workspace. */
-function launchBlocks(from: i32, to: i32): void {
+function launchTask(from: i32, to: i32): void {
   for (let block = from; block < to; block++) {
-    clearBytes(workspace(), field(OPTION));
-    routine(BODY, block, block + 1, workspace(), workspace() + field(OPTION));
+    clearBytes(workspace(), field(BLOCK_MEMORY_BYTES));
+    routine(LaunchRoutine.Block, block, block + 1, workspace(), workspace() + field(BLOCK_MEMORY_BYTES));
   }
 }
 
-function forEachBlock(from: i32, to: i32): void {
-  if (!hasMode(READS_DIRECTLY)) {
-    routine(BODY, from, to, 0, 0);
+function forEachTask(from: i32, to: i32): void {
+  if (!isSet(ForEachParameter.CopiesColumns)) {
+    routine(ForEachRoutine.Body, from, to, 0, 0);
     return;
   }
   for (let k = 0; k < field(COLUMN_COUNT); k++)
-    copyBytes(columnAt(k, 1, from), columnAt(k, 0, from), (to - from) * columnSize(k));
+    copyBytes(columnAt(k, TARGET, from), columnAt(k, SOURCE, from), (to - from) * columnSize(k));
 }
 
-/** Runs the blocks that cover `from` to `to`. */
-export function runRange(task: i32, from: i32, to: i32): void {
-  store<i32>(FIRST, from);
-  parallel(task, (to - from - 1) / field(BLOCK) + 1);
+/** Runs the tasks that cover `from` to `to`. */
+export function runRange(kind: TaskKind, from: i32, to: i32): void {
+  store<i32>(FIRST_POSITION, from);
+  parallel(kind, (to - from - 1) / field(GRAIN) + 1);
 }
 
-/** Runs the finishing routine for each of the first `count` blocks. */
-export function finishBlocks(count: i32): void {
-  for (let block = 0; block < count; block++) routine(FINISH, block, block + 1, load<usize>(SHARED), 0);
+/** Ends a segmented reduction of `tasks` tasks. No segment goes on past the last. */
+export function joinSegments(tasks: i32): void {
+  for (let task = 0; task < tasks - 1; task++)
+    routine(ReduceSegmentsRoutine.JoinPieces, task, task + 1, sharedScratch(), 0);
 }

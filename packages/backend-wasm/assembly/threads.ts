@@ -1,7 +1,9 @@
 // Shares the tasks of a phase among threads. A worker joins through a gate, which the main thread opens for the phase.
 // The main thread takes tasks too, so it only ever waits for work that a worker has actually begun.
+// THREADS.md explains the protocol and its invariants.
+
 import { field, threadIndex } from './job';
-import { ABORTED, EPOCH, GATE, NEXT_TASK, TASK, TASK_COUNT, THREADS, TURN } from './layout';
+import { ABORTED, EPOCH, GATE, NEXT_TASK, TASK_COUNT, TASK_KIND, THREADS, TURN } from './layout';
 import { runTask } from './tasks';
 
 /** How long a thread polls before it sleeps: some tens of microseconds. */
@@ -18,7 +20,7 @@ export function allowSleeping(): void {
   canSleep = true;
 }
 
-/** Napping hands the core over if the thread being waited for has none. */
+/** After enough spins it sleeps briefly, in case the thread that it waits for needs this core. */
 function pause(address: usize, seen: i32, spins: i32): void {
   if (spins >= SPINS && canSleep) atomic.wait<i32>(address, seen, NAP_NANOSECONDS);
 }
@@ -29,7 +31,7 @@ export function takeTasks(): void {
     index < field(TASK_COUNT) && !atomic.load<i32>(ABORTED);
     index = atomic.add<i32>(NEXT_TASK, 1)
   ) {
-    runTask(field(TASK), index);
+    runTask(field(TASK_KIND), index);
   }
 }
 
@@ -43,12 +45,13 @@ export function closeGate(): void {
   }
 }
 
-export function parallel(task: i32, count: i32): void {
+/** Runs one phase: `count` tasks of one kind. Only the main thread calls it. */
+export function parallel(kind: i32, count: i32): void {
   if (count < 2 || field(THREADS) < 2) {
-    for (let index = 0; index < count; index++) runTask(task, index);
+    for (let index = 0; index < count; index++) runTask(kind, index);
     return;
   }
-  store<i32>(TASK, task);
+  store<i32>(TASK_KIND, kind);
   store<i32>(TASK_COUNT, count);
   store<i32>(NEXT_TASK, 0);
   atomic.or<i32>(GATE, OPEN);
@@ -85,7 +88,7 @@ export function abortJob(): void {
   atomic.store<i32>(ABORTED, 1);
 }
 
-/** Waits until every block before the one at `from` has passed its turn on. */
+/** Waits until every task before the one that starts at `from` has passed the turn on. */
 export function awaitTurn(from: i32): void {
   let spins = 0;
   for (let turn = atomic.load<i32>(TURN); turn !== from; turn = atomic.load<i32>(TURN)) {

@@ -1,16 +1,12 @@
 // Sorts u32 words that fit the cache. One counting pass puts each within a few places of where it belongs, and a
 // sorting network in SIMD does the rest.
+
 import { countDigits, distribute, highest, listDigits, lowest, measure } from './counting';
 import { clearBytes, copyBytes } from './job';
 import { prefixSums } from './prefix-sums';
 
 const INSERTION_LIMIT = 12;
 const ROUNDS = 4;
-
-/** The scratch that sorting `count` words takes. */
-export function scratchBytes(count: i32): usize {
-  return count * 10 + 384;
-}
 
 function insertionSort(from: usize, to: usize, count: i32, flip: u32): void {
   for (let i = 0; i < count; i++) {
@@ -60,7 +56,7 @@ function sweep(from: usize, count: i32, flip: u32): void {
   } while (from < end);
 }
 
-/** Copies words, and tells whether they are in order. The word before `from` must be the smallest there is. */
+/** Copies words, and tells whether they are in order. The word before `from` must be the smallest possible. */
 function copyIfSorted(from: usize, to: usize, count: i32, flip: u32): bool {
   const end = from + count * 4;
   const signs = i32x4.splat(flip ^ 0x80000000);
@@ -78,7 +74,7 @@ function copyIfSorted(from: usize, to: usize, count: i32, flip: u32): bool {
   return isSorted;
 }
 
-/** Sorts by `word ^ flip`. `from` may be `to`. */
+/** Sorts by `word ^ flip`. `from` may be `to`. The radix sort's layout gives the size of `scratch`. */
 export function sortWords(from: usize, to: usize, count: i32, flip: u32, scratch: usize): void {
   if (count <= INSERTION_LIMIT) {
     insertionSort(from, to, count, flip);
@@ -91,7 +87,7 @@ export function sortWords(from: usize, to: usize, count: i32, flip: u32, scratch
     if (from !== to) copyBytes(to, from, count * 4);
     return;
   }
-  // One or two words for each digit.
+  // The shift leaves one or two words for each digit, on average.
   let shift: i32 = max(0, <i32>clz(count) - <i32>clz(span));
   if (span >> shift >= <u32>count) shift++;
   const digitCount = <i32>(span >> shift) + 1;
@@ -104,18 +100,18 @@ export function sortWords(from: usize, to: usize, count: i32, flip: u32, scratch
   prefixSums<i32>(counters, counters, digitCount, <i32>spare, true);
   distribute<u32>(from, digits, count, counters);
 
-  // The largest words there are follow, to push the real ones out of the network.
+  // Padding with the largest possible word flushes the last real words out of the network.
   for (let k = 0; k < 4; k++) v128.store(spare + count * 4 + k * 16, i32x4.splat(~flip));
   if (shift > 0) {
     sweep(spare, count, flip);
     sweep(spare, count, flip);
   }
   store<u32>(spare - 4, flip);
-  if (!copyIfSorted(spare, to, count, flip)) sortCrowds(to, to + count * 4, flip, base, shift, scratch);
+  if (!copyIfSorted(spare, to, count, flip)) sortClusters(to, to + count * 4, flip, base, shift, scratch);
 }
 
-/** Where neighbours are still out of order, many words share a digit. Sorts each such crowd by itself. */
-function sortCrowds(first: usize, end: usize, flip: u32, base: u32, shift: i32, scratch: usize): void {
+/** Where neighbours are still out of order, many words share a digit. Sorts each such cluster by itself. */
+function sortClusters(first: usize, end: usize, flip: u32, base: u32, shift: i32, scratch: usize): void {
   for (let at = first + 4; at < end; at += 4) {
     const key = load<u32>(at) ^ flip;
     if ((load<u32>(at - 4) ^ flip) <= key) continue;

@@ -31,7 +31,7 @@ export class Heap {
   private arrays: Partial<Record<ScalarType, TypedArray>> = {};
   /** Each growth makes a new buffer object on the same memory. */
   private readonly buffers = new WeakSet<object>();
-  /** Everything from here on is free. Below it, the free blocks are indexed by both ends and by size. */
+  /** Everything from here on is free. Below it, the free ranges are indexed by both ends and by size. */
   private top = HEAP_START;
   private readonly endOf = new Map<number, number>();
   private readonly startOf = new Map<number, number>();

@@ -13,11 +13,12 @@ import {
   wordReader,
 } from '@impeljs/core/backend';
 import * as at from '../assembly/layout.ts';
+import { ColumnKind } from '../assembly/layout.ts';
 import { Linkage } from './emit/linkage.ts';
 import { buildModule, type FunctionBody } from './emit/module.ts';
 import { emitRoutine } from './emit/routine.ts';
 import { planFor } from './primitives/index.ts';
-import type { Plan } from './primitives/plan.ts';
+import type { KernelPlan } from './primitives/plan.ts';
 import type { Runtime } from './runtime.ts';
 import { Staging } from './staging.ts';
 import type { ThreadPool } from './threads/pool.ts';
@@ -30,21 +31,22 @@ const THREAD_WORK = 2 ** 21;
 const COPY_COST = 16;
 const MAX_LOCALS = 49000;
 const NO_RESULTS: readonly Scalar[] = [];
-const KINDS: Partial<Record<ScalarType, number>> = {
-  u32: at.KIND_U32,
-  i64: at.KIND_I64,
-  u64: at.KIND_I64,
-  f32: at.KIND_F32,
-  f64: at.KIND_F64,
+const KINDS: Partial<Record<ScalarType, ColumnKind>> = {
+  u32: ColumnKind.U32,
+  i64: ColumnKind.I64,
+  u64: ColumnKind.I64,
+  f32: ColumnKind.F32,
+  f64: ColumnKind.F64,
 };
 
 let programCount = 0;
 
 export class HostProgram implements Program {
-  private readonly plan: Plan;
+  private readonly plan: KernelPlan;
   private readonly linkage: Linkage;
   private readonly routineCount: number;
   private readonly firstRoutine: number;
+  private readonly parameters: number[];
   private readonly addresses: number[];
   private readonly module: Uint8Array<ArrayBuffer>;
   private readonly number = ++programCount;
@@ -70,6 +72,7 @@ export class HostProgram implements Program {
     const log = (format: number) => printLog(linkage.formats[format], wordReader(runtime.heap.data, at.OUTBOX));
     this.plan = plan;
     this.linkage = linkage;
+    this.parameters = Object.values(plan.parameters ?? {}).map(Number);
     this.addresses = usage.map(() => 0);
     this.routineCount = Math.max(0, ...routines.keys()) + 1;
     this.module = buildModule(routines);
@@ -81,12 +84,12 @@ export class HostProgram implements Program {
     const { heap } = runtime;
     if (runtime.isRunning) throw new TypeError('An algorithm cannot be called while a functor is logging');
     const available = this.threadsFor(job);
-    const { block, workspace = 0, shared = 0, threads = available } = plan.needs(job, available);
+    const { grain = 1, workspace = 0, shared = 0, threads = available } = plan.needs(job, available);
     const workspaceBytes = Math.ceil(workspace / 64) * 64;
     const moduleOffset = workspaceBytes * threads + shared;
     const scratchBytes = moduleOffset + (threads > 1 ? this.module.length : 0);
     const scratch = runtime.scratch.take(scratchBytes);
-    const chunk = block * Math.ceil((CHUNK * (threads > 1 ? 4 * threads : 1)) / block);
+    const chunk = grain * Math.ceil((CHUNK * (threads > 1 ? 4 * threads : 1)) / grain);
     let staging: Staging | undefined;
     try {
       runtime.isRunning = true;
@@ -95,7 +98,7 @@ export class HostProgram implements Program {
         if (job.columns[slot].array) staging ??= new Staging(heap, runtime.scratch, job.columns, addresses);
       }
       staging?.begin(this.usage, chunk, this.streams);
-      this.describe(job, block, threads, scratch, workspaceBytes);
+      this.publishJob(job, grain, threads, scratch, workspaceBytes);
       if (threads > 1) this.offerToWorkers(scratch + moduleOffset);
       plan.start?.(runtime, job);
       if (staging?.isStreaming) this.stream(job, staging, chunk);
@@ -158,8 +161,8 @@ export class HostProgram implements Program {
     }
   }
 
-  private describe(job: Job, block: number, threads: number, scratch: number, workspaceBytes: number): void {
-    const { plan } = this;
+  private publishJob(job: Job, grain: number, threads: number, scratch: number, workspaceBytes: number): void {
+    const { plan, parameters } = this;
     const { words, data } = this.runtime.heap;
     words[at.LENGTH / 4] = job.length;
     words[at.SECOND_LENGTH / 4] = job.secondLength;
@@ -168,15 +171,12 @@ export class HostProgram implements Program {
     words[at.THREADS / 4] = threads;
     words[at.WORKSPACE / 4] = scratch;
     words[at.WORKSPACE_BYTES / 4] = workspaceBytes;
-    words[at.SHARED / 4] = scratch + workspaceBytes * threads;
-    words[at.BLOCK / 4] = block;
+    words[at.SHARED_SCRATCH / 4] = scratch + workspaceBytes * threads;
+    words[at.GRAIN / 4] = grain;
     words[at.COLUMN_COUNT / 4] = plan.columns?.length ?? 0;
-    words[at.MODE / 4] = plan.mode ?? 0;
-    words[at.OPTION / 4] = plan.option ?? 0;
-    words[at.EXTRA / 4] = plan.extra ?? 0;
+    for (let k = 0; k < parameters.length; k++) words[at.PARAMETERS / 4 + k] = parameters[k];
     words[at.FAILURE / 4] = 0;
     words[at.ABORTED / 4] = 0;
-    words[at.RESULT / 4] = job.length;
     words[at.TURN / 4] = 0;
     words[at.RUNNING_COUNT / 4] = 0;
     this.linkage.arguments.write(job.scalars, data, at.FRAME);
@@ -186,12 +186,14 @@ export class HostProgram implements Program {
     const { addresses } = this;
     const { words } = this.runtime.heap;
     for (let slot = 0; slot < addresses.length; slot++) words[at.FRAME / 4 + slot] = addresses[slot];
-    let entry = at.COLUMNS / 4;
+    let entry = at.COLUMNS;
     for (const { type, source, target } of this.plan.columns ?? []) {
-      words[entry++] = SCALARS[type].bytes;
-      words[entry++] = KINDS[source?.type ?? type] ?? at.KIND_I32;
-      words[entry++] = source ? addresses[source.slot] : 0;
-      words[entry++] = target ? addresses[target.slot] : 0;
+      words[(entry + at.COLUMN_SIZE) >> 2] = SCALARS[type].bytes;
+      words[(entry + at.COLUMN_KIND) >> 2] = KINDS[source?.type ?? type] ?? ColumnKind.I32;
+      const sides = (entry + at.COLUMN_ADDRESSES) >> 2;
+      words[sides + at.SOURCE] = source ? addresses[source.slot] : 0;
+      words[sides + at.TARGET] = target ? addresses[target.slot] : 0;
+      entry += at.COLUMN_BYTES;
     }
   }
 }

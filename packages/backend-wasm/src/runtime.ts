@@ -1,27 +1,7 @@
 /** The heap, the kernels that run on it, and the table through which they call generated routines. */
-import { KERNELS } from './generated/kernels.ts';
+import { KERNELS, type Kernels } from './generated/kernels.ts';
 import { Heap } from './heap.ts';
 import { Scratch } from './scratch.ts';
-
-export interface Kernels {
-  buildPackingTables(): void;
-  copyBytes(to: number, from: number, count: number): void;
-  remainder(x: number, y: number): number;
-  runRange(task: number, from: number, to: number): void;
-  finishReduce(): void;
-  finishRuns(): void;
-  radixSort(from: number, to: number): void;
-  sortSegments(): void;
-  clearBytes(to: number, count: number): void;
-  startHistogram(): void;
-  finishHistogram(): void;
-  finishBlocks(count: number): void;
-  mergeSort(): void;
-  merge(): void;
-  allowSleeping(): void;
-  abortJob(): void;
-  closeGate(): void;
-}
 
 function decode(base64: string): Uint8Array<ArrayBuffer> {
   const text = atob(base64);
@@ -45,8 +25,8 @@ export class Runtime {
   readonly module = new WebAssembly.Module(decode(KERNELS));
   readonly kernels: Kernels;
   isRunning = false;
-  /** Table ranges that are free again, by their length. */
-  private readonly vacancies = new Map<number, number[]>();
+  /** A free list of table ranges for each length. */
+  private readonly freeRanges = new Map<number, number[]>();
 
   constructor() {
     const { exports } = new WebAssembly.Instance(this.module, { env: { memory: this.heap.memory, table: this.table } });
@@ -73,13 +53,13 @@ export class Runtime {
   link(bytes: Uint8Array<ArrayBuffer>, count: number, log: (format: number) => void): number {
     const env = { memory: this.heap.memory, remainder: this.kernels.remainder, log };
     const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { env });
-    const first = this.vacancies.get(count)?.pop() ?? this.table.grow(count);
+    const first = this.freeRanges.get(count)?.pop() ?? this.table.grow(count);
     for (const [index, routine] of Object.entries(exports)) this.table.set(first + Number(index), routine);
     return first;
   }
 
   unlink(first: number, count: number): void {
     for (let k = 0; k < count; k++) this.table.set(first + k, null);
-    this.vacancies.set(count, [...(this.vacancies.get(count) ?? []), first]);
+    this.freeRanges.set(count, [...(this.freeRanges.get(count) ?? []), first]);
   }
 }

@@ -1,4 +1,4 @@
-/** Memory for the length of one job. Small requests come from a block that is kept, which costs next to nothing. */
+/** Memory for the length of one job. Small requests come from a bump allocator on an arena that is kept. */
 import type { Heap } from './heap.ts';
 
 export const KEPT_BYTES = 768 * 1024;

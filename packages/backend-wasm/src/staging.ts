@@ -20,7 +20,7 @@ export class Staging {
   isStreaming = false;
   private readonly stages: Stage[] = [];
 
-  /** `addresses` gets the address of each column's element 0. For a streamed column that is only notional. */
+  /** `addresses` gets the address of each column's element 0. For a streamed column it may lie outside the chunk. */
   constructor(
     private readonly heap: Heap,
     private readonly scratch: Scratch,
@@ -28,7 +28,7 @@ export class Staging {
     private readonly addresses: number[],
   ) {}
 
-  /** `chunk` is the most elements in one chunk. `streams` tells which reaches can do with a chunk at a time. */
+  /** `chunk` is the most elements in one chunk. `streams` tells whether a column needs only a chunk at a time. */
   begin(usages: readonly Usage[], chunk: number, streams: (usage: Usage) => boolean): void {
     for (const transfer of planTransfers(this.columns, usages)) {
       const { slots } = transfer;

@@ -19,21 +19,21 @@ export function sourceOf(body: readonly Statement[], index: Expr, value: Expr): 
 
 const allOrNone = <T>(items: (T | undefined)[]): T[] | undefined =>
   items.includes(undefined) ? undefined : (items as T[]);
-const wholeWords = (buffer: Buffer | undefined) => (buffer && SCALARS[buffer.type].bytes >= 4 ? buffer : undefined);
+const ifWordSized = (buffer: Buffer | undefined) => (buffer && SCALARS[buffer.type].bytes >= 4 ? buffer : undefined);
 
-/** The columns whose elements `load` gives as they are. */
+/** The columns, if all a fragment does is load its results from them unchanged. */
 export function directSources({ params, body, results }: Fragment): Buffer[] | undefined {
   if (body.some(({ kind }) => kind !== 'load')) return undefined;
-  return allOrNone(results.map((result) => wholeWords(sourceOf(body, params[0], result))));
+  return allOrNone(results.map((result) => ifWordSized(sourceOf(body, params[0], result))));
 }
 
-/** The columns in which `store` puts `values` as they are, at its first parameter. */
+/** The columns, if all a fragment does is store `values` in them unchanged, at its first parameter. */
 export function directTargets({ params, body }: Fragment, values: readonly Expr[]): Buffer[] | undefined {
   if (body.length !== values.length) return undefined;
   return allOrNone(
     values.map((value) => {
       const store = body.find(({ inputs }) => inputs[0] === params[0] && inputs[1] && sameBits(inputs[1]) === value);
-      return store?.kind === 'store' ? wholeWords(store.buffer) : undefined;
+      return store?.kind === 'store' ? ifWordSized(store.buffer) : undefined;
     }),
   );
 }

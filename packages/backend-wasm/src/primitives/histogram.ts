@@ -1,21 +1,24 @@
 import type { Histogram } from '@impeljs/core/backend';
-import * as at from '../../assembly/layout.ts';
+import { TaskKind, TILE } from '../../assembly/layout.ts';
+import { HistogramRoutine, histogramWorkspace } from '../../assembly/layouts/histogram.ts';
 import { each } from '../emit/routine.ts';
-import type { Plan } from './plan.ts';
-import { HeapArray } from './tiles.ts';
+import { HeapArray } from '../heap-array.ts';
+import type { KernelPlan } from './plan.ts';
 
-export function planHistogram({ bin, columns: [source] }: Histogram): Plan {
+export function planHistogram({ bin, columns: [source] }: Histogram): KernelPlan<HistogramRoutine> {
   return {
-    task: at.HISTOGRAM,
+    task: TaskKind.Histogram,
     columns: [{ type: 'u32', source }],
     cost: 2,
     routines: {
-      [at.LOAD]: each((b, { i, offset, p }) => new HeapArray('i32', p).store(b, offset, b.inline(bin, [i])[0])),
+      [HistogramRoutine.Bins]: each((b, { i, offset, p }) =>
+        new HeapArray('i32', p).store(b, offset, b.inline(bin, [i])[0]),
+      ),
     },
     // Each thread has counters of its own, which only pays while there are far more elements than bins.
     needs: ({ length, capacity }, available) => ({
-      block: at.TILE,
-      workspace: 4 * (at.TILE + capacity + 4),
+      grain: TILE,
+      workspace: histogramWorkspace(capacity),
       threads: Math.min(available, Math.ceil(length / capacity / 8)),
     }),
     start: ({ kernels }) => kernels.startHistogram(),

@@ -2,14 +2,14 @@ import type { Primitive, Usage } from '@impeljs/core/backend';
 import { planHistogram } from './histogram.ts';
 import { planLaunch } from './launch.ts';
 import { planMerge, planMergeSort, planSearch } from './merging.ts';
-import type { Plan } from './plan.ts';
+import type { KernelPlan } from './plan.ts';
 import { planRadixSort } from './radix-sort.ts';
 import { planExtremes, planReduce } from './reduce.ts';
 import { planReduceSegments } from './reduce-segments.ts';
 import { planScan } from './scan.ts';
 import { planFind, planForEach, planSelect } from './streaming.ts';
 
-export function planFor(primitive: Primitive, usage: readonly Usage[]): Plan {
+export function planFor(primitive: Primitive, usage: readonly Usage[]): KernelPlan {
   switch (primitive.kind) {
     case 'forEach':
       return planForEach(primitive, usage);

@@ -1,34 +1,24 @@
-import { Builder, int, type Job, type Launch, rewrite, sharedBytes, temp } from '@impeljs/core/backend';
-import * as at from '../../assembly/layout.ts';
+import { int, type Job, type Launch, runPasses, sharedBytes } from '@impeljs/core/backend';
+import { TaskKind } from '../../assembly/layout.ts';
+import { ARRAY_OFFSETS, BLOCK_MEMORY_BYTES, LaunchRoutine } from '../../assembly/layouts/launch.ts';
 import { costOf, once } from '../emit/routine.ts';
-import { BlockRunner } from './barriers.ts';
-import type { Plan } from './plan.ts';
-import { HeapArray } from './tiles.ts';
+import { HeapArray } from '../heap-array.ts';
+import { relocateBlockMemory } from '../passes/relocate-block-memory.ts';
+import { splitBarriers } from '../passes/split-barriers.ts';
+import type { KernelPlan } from './plan.ts';
 
-// The routine runs block `from`. Its block memory is at p, with the offset of each array in COLUMNS, and q is its own.
-export function planLaunch(primitive: Launch): Plan {
+export function planLaunch(primitive: Launch): KernelPlan<LaunchRoutine> {
   const { body, block } = primitive;
   const sharedTypes = primitive.shared.map(({ type }) => type);
   const threads = block.reduce((a, b) => a * b);
-  let keptBytes = 0;
+  const lowered = runPasses(body, [relocateBlockMemory(sharedTypes), splitBarriers(block)]);
+  const spillBytes = Number(lowered.results[0].value);
   const routine = once((b, { from, p, q }) => {
-    const arrays = sharedTypes.map(
-      (type, slot) => new HeapArray(type, p.add(new HeapArray('i32', int(at.COLUMNS)).load(b, int(slot)))),
-    );
-    const params = body.params.slice(1).map(({ type }) => temp(type));
-    const kernel = new Builder();
-    kernel.inline(body, [from, ...params]);
-    rewrite(kernel.statements, (statement) => {
-      if (!('buffer' in statement) || statement.buffer.space !== 'shared') return undefined;
-      const [buffer, index] = arrays[statement.buffer.slot].locate(statement.inputs[0]);
-      return [{ ...statement, buffer, inputs: statement.inputs.with(0, index) }];
-    });
-    const runner = new BlockRunner(b, { params, body: kernel.statements, results: [] }, block, q);
-    runner.run();
-    keptBytes = runner.bytes;
+    const arrays = sharedTypes.map((_, slot) => p.add(new HeapArray('i32', int(ARRAY_OFFSETS)).load(b, int(slot))));
+    b.inline(lowered, [...arrays, from, q]);
   });
 
-  /** The last is the size of them all. */
+  /** The offset of each array in block memory, and then their total size. */
   function offsetsFor(job: Job): number[] {
     const offsets = [0];
     for (const [slot, bytes] of sharedBytes(primitive, job.scalars).entries())
@@ -36,17 +26,17 @@ export function planLaunch(primitive: Launch): Plan {
     return offsets;
   }
   return {
-    task: at.LAUNCH,
+    task: TaskKind.Launch,
     cost: costOf(body.body) * threads,
-    routines: { [at.BODY]: routine },
+    routines: { [LaunchRoutine.Block]: routine },
     needs: (job) => ({
-      block: Math.max(1, Math.min(Math.floor(job.length / 64), Math.floor(4096 / threads))),
-      workspace: offsetsFor(job)[sharedTypes.length] + keptBytes,
+      grain: Math.max(1, Math.min(Math.floor(job.length / 64), Math.floor(4096 / threads))),
+      workspace: offsetsFor(job)[sharedTypes.length] + spillBytes,
     }),
     start(runtime, job) {
       const offsets = offsetsFor(job);
-      for (const [slot, offset] of offsets.entries()) runtime.setWord(at.COLUMNS + 4 * slot, offset);
-      runtime.setWord(at.OPTION, offsets[sharedTypes.length]);
+      for (const [slot, offset] of offsets.entries()) runtime.setWord(ARRAY_OFFSETS + 4 * slot, offset);
+      runtime.setWord(BLOCK_MEMORY_BYTES, offsets[sharedTypes.length]);
     },
   };
 }

@@ -1,4 +1,5 @@
 /** The primitives that compare elements: merge sort, merges and searches. Their kernels only see positions. */
+
 import {
   allStatements,
   type Builder,
@@ -9,26 +10,39 @@ import {
   SCALARS,
   type Search,
 } from '@impeljs/core/backend';
-import * as at from '../../assembly/layout.ts';
+import { columnSide, HOME, LENGTH, RUNNING_COUNT, SPARE, TaskKind } from '../../assembly/layout.ts';
+import {
+  A_FIRST,
+  B_FIRST,
+  CUT_BYTES,
+  MERGE_TILE,
+  MERGE_WORKSPACE,
+  MergeParameter,
+  MergeRoutine,
+  PROBE_A,
+  PROBE_B,
+} from '../../assembly/layouts/merge.ts';
+import { SEARCH_GRAIN, SEARCH_WORKSPACE, SearchRoutine } from '../../assembly/layouts/search.ts';
 import { each, type RoutineSpec } from '../emit/routine.ts';
+import { HeapArray } from '../heap-array.ts';
 import { directMoves } from './direct.ts';
-import type { KernelColumn, Plan } from './plan.ts';
-import { keysOnSide, placeSpares, spareBytes } from './sides.ts';
-import { asMask, HeapArray } from './tiles.ts';
+import { keysOnSide, placeSpares, spareBytes } from './ping-pong.ts';
+import type { KernelColumn, KernelPlan } from './plan.ts';
+import { asMask } from './tiles.ts';
 
-const WORKSPACE = 4 * at.LANES * (8 + 2 * (at.MERGE_STEPS + 8));
-const cutBytes = (length: number) => 64 * Math.ceil(length / at.MERGE_TILE / 4);
+/** The size of the cuts, in whole cache lines. */
+const cutBytes = (length: number) => 64 * Math.ceil((Math.ceil(length / MERGE_TILE) * CUT_BYTES) / 64);
 
-/** For each lane, reads a position in a and one in b, and stores the masks that `verdicts` gives. */
+/** For the probes of each lane, stores what `verdicts` gives: whether b goes first, then a. */
 function compareRoutine(verdicts: (b: Builder, inA: Expr, inB: Expr, side: Expr) => Expr[]): RoutineSpec {
   return each((b, { i, p, q }) => {
-    const row = (k: number) => new HeapArray('i32', p.add(4 * at.LANES * k));
-    for (const [k, verdict] of verdicts(b, row(0).load(b, i), row(1).load(b, i), q).entries())
-      row(2 + k).store(b, i, asMask(verdict));
+    const row = (offset: number) => new HeapArray('i32', p.add(offset));
+    for (const [k, verdict] of verdicts(b, row(PROBE_A).load(b, i), row(PROBE_B).load(b, i), q).entries())
+      row([B_FIRST, A_FIRST][k]).store(b, i, asMask(verdict));
   });
 }
 
-export function planMergeSort(primitive: MergeSort): Plan {
+export function planMergeSort(primitive: MergeSort): KernelPlan<MergeRoutine.Compare> {
   const { columns, less } = primitive;
   // A failed check stops the kernel with the elements spread over both sides, so they are saved first.
   const copies = allStatements(less.body).some(({ kind }) => kind === 'require') ? 2 : 1;
@@ -36,7 +50,7 @@ export function planMergeSort(primitive: MergeSort): Plan {
     cost: 200,
     columns: columns.map((source) => ({ type: source.type, source })),
     routines: {
-      [at.COMPARE]: compareRoutine((b, inA, inB, side) =>
+      [MergeRoutine.Compare]: compareRoutine((b, inA, inB, side) =>
         b.inline(
           less,
           [inB, inA].flatMap((index) => keysOnSide(b, primitive, side, index)),
@@ -44,25 +58,24 @@ export function planMergeSort(primitive: MergeSort): Plan {
       ),
     },
     needs: ({ length }) => ({
-      block: at.MERGE_TILE,
-      workspace: WORKSPACE,
+      workspace: MERGE_WORKSPACE,
       shared: cutBytes(length) + copies * spareBytes(primitive, length),
     }),
     finish(runtime, { length }, shared) {
-      const exchange = (saves: boolean) => {
+      const copyBackup = (saves: boolean) => {
         placeSpares(runtime, primitive, length, shared + cutBytes(length) + spareBytes(primitive, length));
         columns.forEach(({ type }, k) => {
-          const [own, saved] = [8, 12].map((offset) => runtime.word(at.COLUMNS + k * at.COLUMN_BYTES + offset));
+          const [own, saved] = [HOME, SPARE].map((side) => runtime.word(columnSide(k, side)));
           runtime.kernels.copyBytes(saves ? saved : own, saves ? own : saved, length * SCALARS[type].bytes);
         });
       };
-      if (copies > 1) exchange(true);
+      if (copies > 1) copyBackup(true);
       placeSpares(runtime, primitive, length, shared + cutBytes(length));
       try {
         runtime.kernels.mergeSort();
       } catch (error) {
         runtime.stopWorkers();
-        if (copies > 1) exchange(false);
+        if (copies > 1) copyBackup(false);
         throw error;
       }
     },
@@ -77,28 +90,29 @@ function mergedColumns({ keepA, keepB, rule }: Merge): KernelColumn[] | undefine
   return fromA.flatMap((move, k) => [move, fromB[k]]).map((move) => ({ type: move.source.type, ...move }));
 }
 
-export function planMerge(primitive: Merge): Plan {
+export function planMerge(primitive: Merge): KernelPlan<MergeRoutine, MergeParameter> {
   const { rule, keyA, keyB, less, keepA, keepB } = primitive;
   const columns = mergedColumns(primitive);
   return {
     cost: 12,
     columns,
-    mode: columns ? at.READS_DIRECTLY : 0,
-    option:
-      rule &&
-      (rule.unpairedA ? at.RULE_UNPAIRED_A : 0) |
-        (rule.unpairedB ? at.RULE_UNPAIRED_B : 0) |
-        (rule.pairs ? at.RULE_PAIRS : 0),
+    parameters: {
+      [MergeParameter.CopiesColumns]: !!columns,
+      [MergeParameter.IsSetOperation]: !!rule,
+      [MergeParameter.KeepsUnpairedA]: !!rule?.unpairedA,
+      [MergeParameter.KeepsUnpairedB]: !!rule?.unpairedB,
+      [MergeParameter.KeepsPairs]: !!rule?.pairs,
+    },
     routines: {
-      [at.COMPARE]: compareRoutine((b, inA, inB) => {
+      [MergeRoutine.Compare]: compareRoutine((b, inA, inB) => {
         const [x, y] = [b.inline(keyA, [inA]), b.inline(keyB, [inB])];
         return [...b.inline(less, [...y, ...x]), ...(rule ? b.inline(less, [...x, ...y]) : [])];
       }),
-      [at.EMIT]:
+      [MergeRoutine.Store]:
         !columns &&
         each((b, { i: rank, offset, p }) => {
           const position = new HeapArray('i32', p).load(b, offset);
-          const lengthA = new HeapArray('i32', int(at.LENGTH)).load(b, int(0));
+          const lengthA = new HeapArray('i32', int(LENGTH)).load(b, int(0));
           b.if(
             position.lt(lengthA),
             () => b.inline(keepA, [position, rank]),
@@ -107,31 +121,32 @@ export function planMerge(primitive: Merge): Plan {
         }),
     },
     needs: ({ length, secondLength }) => ({
-      block: at.MERGE_TILE,
-      workspace: WORKSPACE,
+      workspace: MERGE_WORKSPACE,
       shared: cutBytes(length + secondLength),
     }),
     finish(runtime) {
       runtime.kernels.merge();
-      return rule && [runtime.word(at.RUNNING_COUNT)];
+      return rule && [runtime.word(RUNNING_COUNT)];
     },
   };
 }
 
-export function planSearch({ isPast, store }: Search): Plan {
+export function planSearch({ isPast, store }: Search): KernelPlan<SearchRoutine> {
   return {
-    task: at.SEARCH,
+    task: TaskKind.Search,
     cost: 100,
     routines: {
-      [at.COMPARE]: each((b, { i, offset, p, q }) => {
+      [SearchRoutine.IsPast]: each((b, { i, offset, p, q }) => {
         new HeapArray('i32', q).store(
           b,
           offset,
           asMask(b.inline(isPast, [i, new HeapArray('i32', p).load(b, offset)])[0]),
         );
       }),
-      [at.EMIT]: each((b, { i, offset, p }) => b.inline(store, [i, new HeapArray('i32', p).load(b, offset)])),
+      [SearchRoutine.Store]: each((b, { i, offset, p }) =>
+        b.inline(store, [i, new HeapArray('i32', p).load(b, offset)]),
+      ),
     },
-    needs: () => ({ block: at.SEARCH_BLOCK, workspace: 12 * at.SEARCH_BLOCK }),
+    needs: () => ({ grain: SEARCH_GRAIN, workspace: SEARCH_WORKSPACE }),
   };
 }

@@ -1,6 +1,8 @@
 /** How a primitive runs on the host: which routines to generate, and how to drive its kernel. */
+
 import type { ScalarType } from '@impeljs/core';
 import type { Buffer, Job, Scalar } from '@impeljs/core/backend';
+import type { TaskKind } from '../../assembly/layout.ts';
 import type { RoutineSpec } from '../emit/routine.ts';
 import type { Runtime } from '../runtime.ts';
 
@@ -11,8 +13,10 @@ export interface KernelColumn {
   readonly target?: Buffer | undefined;
 }
 
+/** What one job needs. */
 export interface Needs {
-  readonly block: number;
+  /** The number of elements in one task, for a plan that has a `task`. */
+  readonly grain?: number;
   /** Bytes of scratch for each thread, and for all together. */
   readonly workspace?: number;
   readonly shared?: number;
@@ -20,23 +24,23 @@ export interface Needs {
   readonly threads?: number;
 }
 
-export interface Plan {
-  readonly routines: Readonly<Record<number, RoutineSpec | false | undefined>>;
+/** `Routine` and `Parameter` are the enums of the primitive's layout, so a plan cannot leave a member out. */
+export interface KernelPlan<Routine extends number = number, Parameter extends number = number> {
+  /** A routine that the kernel will not call is false or undefined. */
+  readonly routines: Readonly<Record<Routine, RoutineSpec | false | undefined>>;
+  readonly parameters?: Readonly<Record<Parameter, number | boolean>>;
   readonly columns?: readonly KernelColumn[] | undefined;
-  readonly mode?: number;
-  readonly option?: number | undefined;
-  readonly extra?: number;
   /** The work that the kernel itself does for each element, in the units of `Linkage.cost`. */
   readonly cost?: number;
-  /** The task that covers the elements block by block. Typed arrays can then be streamed. */
-  readonly task?: number;
-  /** Whether outputs fill up in step with the blocks, so that they can be streamed too. */
+  /** Set if tasks of this kind cover the elements in order. Typed arrays can then be streamed. */
+  readonly task?: TaskKind;
+  /** Whether outputs fill up in step with the tasks, so that they can be streamed too. */
   readonly streamsRanks?: boolean;
   needs(job: Job, threads: number): Needs;
   /** Runs once the job has been described to the kernels. */
   start?(runtime: Runtime, job: Job): void;
-  /** Whether the blocks from `position` on can be skipped. */
+  /** Whether the tasks from `position` on can be skipped. */
   isDone?(runtime: Runtime, position: number): boolean;
-  /** Runs after the blocks, and gives the results. */
+  /** Runs after the tasks, and gives the results. `shared` is the address of the shared scratch. */
   finish?(runtime: Runtime, job: Job, shared: number): readonly Scalar[] | void;
 }

@@ -1,7 +1,8 @@
 /**
- * Each block of elements folds its pieces of segments. The pieces of a segment that crosses blocks are kept, and joined
- * at the end. Blocks depend only on the length, so a float total has the same bits on any number of threads.
+ * Each task folds the pieces of segments that lie in it. The pieces of a segment that crosses tasks are kept, and joined
+ * at the end. The bounds of the tasks are fixed, so a float total has the same bits on any number of threads.
  */
+
 import {
   type Builder,
   type Expr,
@@ -11,29 +12,26 @@ import {
   type RegisterType,
   segmentAt,
 } from '@impeljs/core/backend';
-import * as at from '../../assembly/layout.ts';
+import { recordBytes, TaskKind } from '../../assembly/layout.ts';
+import { ReduceSegmentsRoutine } from '../../assembly/layouts/reduce-segments.ts';
 import { costOf, once } from '../emit/routine.ts';
-import type { Plan } from './plan.ts';
-import { HeapArray, typesOf } from './tiles.ts';
+import { HeapArray } from '../heap-array.ts';
+import type { KernelPlan } from './plan.ts';
+import { typesOf } from './tiles.ts';
 
-const BLOCK_BITS = 12;
-const BLOCK = 1 << BLOCK_BITS;
+const GRAIN_BITS = 12;
+const GRAIN = 1 << GRAIN_BITS;
 const STEP = 4;
 
-/** A block keeps two pieces: the one that continues a segment, and the one that the next block continues. */
-function keptPiece(types: readonly RegisterType[], shared: Expr, block: Expr, isLast: boolean): HeapArray[] {
-  const address = shared.add(
-    block
-      .mul(2)
-      .add(Number(isLast))
-      .mul(8 * types.length),
-  );
-  return types.map((type, k) => new HeapArray(type, address.add(8 * k)));
+/** A task keeps two pieces: the one that continues a segment, and the one that the next task continues. */
+function keptPiece(types: readonly RegisterType[], shared: Expr, task: Expr, isLast: boolean): HeapArray[] {
+  const address = shared.add(task.mul(2).add(Number(isLast)).mul(recordBytes(types.length)));
+  return types.map((type, k) => new HeapArray(type, address.add(recordBytes(k))));
 }
 
-/** The term, or what adds nothing. Selecting among integers needs no branch. */
-const termIf = (isReal: Expr, term: Expr): Expr =>
-  isFloat(term.type) ? isReal.select(term.bits(), term.like(-0).bits()).bits() : isReal.select(term, 0);
+/** `term` if the condition holds, else the identity of a sum. Floats are selected as bits, which needs no branch. */
+const termOrIdentity = (condition: Expr, term: Expr): Expr =>
+  isFloat(term.type) ? condition.select(term.bits(), term.like(-0).bits()).bits() : condition.select(term, 0);
 
 function foldPiece(b: Builder, { load, combine, adds }: ReduceSegments, from: Expr, to: Expr): Expr[] {
   const join = (x: Expr[], y: Expr[]) => b.inline(combine, [...x, ...y]);
@@ -49,21 +47,21 @@ function foldPiece(b: Builder, { load, combine, adds }: ReduceSegments, from: Ex
   const isCheap = costOf(load.body) + costOf(combine.body) < 8;
   const state = isCheap ? loop(start, STEP, (i) => joinAll(four(i).map((each) => b.inline(load, [each])))) : start;
   if (!isCheap || !adds) return loop(state, 1, (i) => b.inline(load, [i])).slice(1);
-  // A second loop would be a second mispredicted branch for each segment.
+  // The last three terms are masked, as a remainder loop would cost each segment another mispredicted branch.
   const rest = four(state[0])
     .slice(0, -1)
-    .map((i) => b.inline(load, [i.min(to.sub(1))]).map((term) => termIf(i.lt(to), term)));
+    .map((i) => b.inline(load, [i.min(to.sub(1))]).map((term) => termOrIdentity(i.lt(to), term)));
   return joinAll([state.slice(1), ...rest]);
 }
 
-export function planReduceSegments(primitive: ReduceSegments): Plan {
+export function planReduceSegments(primitive: ReduceSegments): KernelPlan<ReduceSegmentsRoutine> {
   const { load, combine, bounds, count, store } = primitive;
   const types = typesOf(load);
-  const blocksOf = (length: number) => Math.ceil(length / BLOCK);
+  const tasksOf = (length: number) => Math.ceil(length / GRAIN);
 
-  const foldBlock = once((b, { from, to, p }) => {
+  const foldPieces = once((b, { from, to, p }) => {
     const keep = (isLast: boolean, total: Expr[]) => () => {
-      for (const [k, cell] of keptPiece(types, p, from.shr(BLOCK_BITS), isLast).entries())
+      for (const [k, cell] of keptPiece(types, p, from.shr(GRAIN_BITS), isLast).entries())
         cell.store(b, int(0), total[k]);
     };
     b.while(
@@ -82,19 +80,18 @@ export function planReduceSegments(primitive: ReduceSegments): Plan {
     );
   });
 
-  // Here `from` is a block. If a segment starts in it and goes on, this joins its pieces.
   const joinPieces = once((b, { from, p }) => {
-    const edge = from.add(1).shl(BLOCK_BITS);
+    const edge = from.add(1).shl(GRAIN_BITS);
     const j = segmentAt(b, bounds, count, edge);
-    const piece = (block: Expr, isLast: boolean) =>
-      keptPiece(types, p, block, isLast).map((cell) => cell.load(b, int(0)));
+    const piece = (task: Expr, isLast: boolean) =>
+      keptPiece(types, p, task, isLast).map((cell) => cell.load(b, int(0)));
     b.if(j.ge(0).and(j.lt(count)), () => {
       const end = b.load(bounds, j.add(1));
-      b.if(b.load(bounds, j).shr(BLOCK_BITS).eq(from), () => {
+      b.if(b.load(bounds, j).shr(GRAIN_BITS).eq(from), () => {
         const [, ...total] = b.while(
           [from.add(1), ...piece(from, true)],
-          ([block]) => block.shl(BLOCK_BITS).lt(end),
-          ([block, ...sofar]) => [block.add(1), ...b.inline(combine, [...sofar, ...piece(block, false)])],
+          ([task]) => task.shl(GRAIN_BITS).lt(end),
+          ([task, ...sofar]) => [task.add(1), ...b.inline(combine, [...sofar, ...piece(task, false)])],
         );
         b.inline(store, [j, ...total]);
       });
@@ -102,10 +99,10 @@ export function planReduceSegments(primitive: ReduceSegments): Plan {
   });
 
   return {
-    task: at.REDUCE_SEGMENTS,
+    task: TaskKind.ReduceSegments,
     cost: 4 + costOf(load.body) + costOf(combine.body),
-    routines: { [at.BODY]: foldBlock, [at.FINISH]: joinPieces },
-    needs: ({ length }) => ({ block: BLOCK, shared: blocksOf(length) * 16 * types.length }),
-    finish: ({ kernels }, { length }) => kernels.finishBlocks(blocksOf(length) - 1),
+    routines: { [ReduceSegmentsRoutine.FoldPieces]: foldPieces, [ReduceSegmentsRoutine.JoinPieces]: joinPieces },
+    needs: ({ length }) => ({ grain: GRAIN, shared: tasksOf(length) * 2 * recordBytes(types.length) }),
+    finish: ({ kernels }, { length }) => kernels.joinSegments(tasksOf(length)),
   };
 }

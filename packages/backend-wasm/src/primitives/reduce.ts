@@ -1,11 +1,18 @@
 import { type Buffer, type Extremes, int, type Reduce, toWords, wordReader } from '@impeljs/core/backend';
-import * as at from '../../assembly/layout.ts';
+import { OUTBOX, recordBytes, TaskKind, TILE, tileOffset } from '../../assembly/layout.ts';
+import {
+  EXTREMES_GRAIN,
+  EXTREMES_WORKSPACE,
+  ExtremesRoutine,
+  LARGEST,
+  SMALLEST,
+} from '../../assembly/layouts/extremes.ts';
+import { REDUCE_GRAIN, ReduceParameter, ReduceRoutine } from '../../assembly/layouts/reduce.ts';
 import { each, once } from '../emit/routine.ts';
+import { HeapArray } from '../heap-array.ts';
 import { sourceOf } from './direct.ts';
-import type { Plan } from './plan.ts';
-import { HeapArray, loadRoutine, Tile, tileBytes, typesOf } from './tiles.ts';
-
-const BLOCK = 32768;
+import type { KernelPlan } from './plan.ts';
+import { loadRoutine, Tile, typesOf } from './tiles.ts';
 
 /** The column, if this is a plain sum of floats or an exact sum of 32-bit integers. */
 function summedColumn({ adds, load: { params, body, results } }: Reduce): Buffer | undefined {
@@ -20,53 +27,59 @@ function summedColumn({ adds, load: { params, body, results } }: Reduce): Buffer
     : undefined;
 }
 
-export function planReduce(primitive: Reduce): Plan {
+export function planReduce(primitive: Reduce): KernelPlan<ReduceRoutine, ReduceParameter> {
   const { load, combine, finish } = primitive;
   const types = typesOf(load);
   const source = summedColumn(primitive);
   return {
-    task: at.REDUCE,
-    mode: source ? at.READS_DIRECTLY : 0,
+    task: TaskKind.Reduce,
+    parameters: { [ReduceParameter.SumsColumn]: !!source },
     columns: types.map((type) => ({ type, source })),
     cost: 1,
     routines: {
-      [at.LOAD]: !source && loadRoutine(load),
-      [at.ACCUMULATE]:
+      [ReduceRoutine.Load]: !source && loadRoutine(load),
+      [ReduceRoutine.Accumulate]:
         !source &&
         each((b, { i, offset, p }) => {
           const totals = new Tile(types, p);
           totals.store(b, offset, b.inline(combine, [...totals.load(b, offset), ...b.inline(load, [i])]));
         }),
-      [at.FOLD]: each((b, { i, offset, p }) => {
+      [ReduceRoutine.Fold]: each((b, { i, offset, p }) => {
         const totals = new Tile(types, p);
         totals.store(b, offset, b.inline(combine, [...totals.load(b, offset), ...totals.load(b, i)]));
       }),
-      [at.FINISH]: once((b, { i, p }) => {
+      [ReduceRoutine.Finish]: once((b, { i, p }) => {
         const words = b.inline(finish, new Tile(types, p).load(b, i)).flatMap(toWords);
-        for (const [k, word] of words.entries()) new HeapArray('u32', int(at.OUTBOX)).store(b, int(k), word);
+        for (const [k, word] of words.entries()) new HeapArray('u32', int(OUTBOX)).store(b, int(k), word);
       }),
     },
     needs({ length }) {
-      // The blocks' totals must fit one tile.
-      const block = BLOCK * Math.ceil(length / BLOCK / at.TILE);
-      return { block, workspace: tileBytes(types.length), shared: Math.ceil(length / block) * types.length * 8 };
+      // The tasks' totals must fit one tile.
+      const grain = REDUCE_GRAIN * Math.ceil(length / REDUCE_GRAIN / TILE);
+      return {
+        grain,
+        workspace: tileOffset(types.length),
+        shared: Math.ceil(length / grain) * recordBytes(types.length),
+      };
     },
     finish(runtime) {
       runtime.kernels.finishReduce();
-      const next = wordReader(runtime.heap.data, at.OUTBOX);
+      const next = wordReader(runtime.heap.data, OUTBOX);
       return finish.results.map(({ type }) => next(type));
     },
   };
 }
 
-export function planExtremes({ word }: Extremes): Plan {
+export function planExtremes({ word }: Extremes): KernelPlan<ExtremesRoutine> {
   return {
-    task: at.EXTREMES,
+    task: TaskKind.Extremes,
     routines: {
-      [at.LOAD]: each((b, { i, offset, p }) => new HeapArray('u32', p).store(b, offset, b.inline(word, [i])[0])),
+      [ExtremesRoutine.Words]: each((b, { i, offset, p }) =>
+        new HeapArray('u32', p).store(b, offset, b.inline(word, [i])[0]),
+      ),
     },
-    needs: () => ({ block: BLOCK, workspace: tileBytes(1) }),
-    start: ({ heap }) => heap.words.fill(-1, at.WINNERS / 4, at.WINNERS / 4 + 4),
-    finish: (runtime) => [runtime.word(at.WINNERS), runtime.word(at.WINNERS + 8)],
+    needs: () => ({ grain: EXTREMES_GRAIN, workspace: EXTREMES_WORKSPACE }),
+    start: ({ heap }) => heap.words.fill(-1, SMALLEST / 4, (LARGEST + 8) / 4),
+    finish: (runtime) => [runtime.word(SMALLEST), runtime.word(LARGEST)],
   };
 }

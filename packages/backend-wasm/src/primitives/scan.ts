@@ -1,9 +1,11 @@
 import { type Builder, bool, type Expr, type Fragment, int, type Scan } from '@impeljs/core/backend';
-import * as at from '../../assembly/layout.ts';
+import { RUNNING_COUNT, recordBytes, TaskKind, TILE } from '../../assembly/layout.ts';
+import { ScanParameter, ScanRoutine, scanWorkspace } from '../../assembly/layouts/scan.ts';
 import { each, once, type RoutineSpec } from '../emit/routine.ts';
+import { HeapArray } from '../heap-array.ts';
 import { directSources, directTargets } from './direct.ts';
-import type { Plan } from './plan.ts';
-import { asMask, HeapArray, loadRoutine, Tile, tileBytes, typesOf } from './tiles.ts';
+import type { KernelPlan } from './plan.ts';
+import { asMask, loadRoutine, Tile, typesOf } from './tiles.ts';
 
 // In these routines p is the tile of values, and q holds the lane masks of the segment heads.
 const isHead = (b: Builder, q: Expr, offset: Expr) => new HeapArray('i32', q).load(b, offset).ne(0);
@@ -42,55 +44,54 @@ function runsRoutine({ load, store, keep }: Scan): RoutineSpec {
   return each((b, { i: rank, offset, p, q }) => {
     const start = new HeapArray('i32', q).load(b, offset);
     b.inline(keep as Fragment, [start, rank]);
-    const total = new Tile(typesOf(load), p).load(b, start.and(at.TILE - 1).sub(1));
+    const total = new Tile(typesOf(load), p).load(b, start.and(TILE - 1).sub(1));
     b.if(rank.gt(0), () => b.inline(store, [rank.sub(1, true), bool(false), ...total]));
   });
 }
 
-export function planScan(primitive: Scan): Plan {
+export function planScan(primitive: Scan): KernelPlan<ScanRoutine, ScanParameter> {
   const { load, combine, store, head, mode, adds } = primitive;
   const types = typesOf(load);
   const sources = adds ? directSources(load) : undefined;
   // With several columns, one could be overwritten before it is read.
   const targets = adds && !head && types.length === 1 ? directTargets(store, store.params.slice(2)) : undefined;
-  const modes = [
-    sources && at.READS_DIRECTLY,
-    targets && at.WRITES_DIRECTLY,
-    adds && at.ADDS,
-    head && at.SEGMENTED,
-    mode === 'exclusive' && at.EXCLUSIVE,
-    mode === 'runs' && at.RUNS,
-  ];
   return {
-    task: at.SCAN,
-    mode: modes.reduce<number>((all, bit) => all | (bit || 0), 0),
+    task: TaskKind.Scan,
+    parameters: {
+      [ScanParameter.Adds]: adds,
+      [ScanParameter.ReadsColumns]: !!sources,
+      [ScanParameter.WritesColumns]: !!targets,
+      [ScanParameter.IsSegmented]: !!head,
+      [ScanParameter.IsExclusive]: mode === 'exclusive',
+      [ScanParameter.StoresRuns]: mode === 'runs',
+    },
     columns: types.map((type, k) => ({ type, source: sources?.[k], target: targets?.[k] })),
     cost: adds ? 2 : 16,
     routines: {
-      [at.FLAGS]:
+      [ScanRoutine.Heads]:
         head && each((b, { i, offset, p }) => new HeapArray('i32', p).store(b, offset, asMask(b.inline(head, [i])[0]))),
-      [at.LOAD]: !sources && loadRoutine(load),
-      [at.PREFIX]: !adds && prefixRoutine(primitive),
-      [at.CARRY]: each((b, { i, p }) => {
+      [ScanRoutine.Load]: !sources && loadRoutine(load),
+      [ScanRoutine.Prefix]: !adds && prefixRoutine(primitive),
+      [ScanRoutine.Carry]: each((b, { i, p }) => {
         const tile = new Tile(types, p);
         tile.store(b, i, b.inline(combine, [...tile.load(b, int(-1)), ...tile.load(b, i)]));
       }),
-      [at.EMIT]: mode === 'runs' ? runsRoutine(primitive) : storeRoutine(primitive),
-      [at.FINISH]:
+      [ScanRoutine.Store]: mode === 'runs' ? runsRoutine(primitive) : storeRoutine(primitive),
+      [ScanRoutine.StoreLastRun]:
         mode === 'runs' &&
         once((b, { i, p }) => void b.inline(store, [i, bool(false), ...new Tile(types, p).load(b, int(0))])),
     },
-    // One thread sums straight into the output, which takes four to beat.
+    // One thread sums straight into the output, which is faster than a chained scan on fewer than four.
     needs: (_, available) => ({
-      block: at.TILE,
-      workspace: tileBytes(types.length + 1),
-      shared: types.length * 8,
+      grain: TILE,
+      workspace: scanWorkspace(types.length),
+      shared: recordBytes(types.length),
       threads: targets && available < 4 ? 1 : available,
     }),
     finish(runtime) {
       if (mode !== 'runs') return [];
       runtime.kernels.finishRuns();
-      return [runtime.word(at.RUNNING_COUNT)];
+      return [runtime.word(RUNNING_COUNT)];
     },
   };
 }

@@ -1,36 +1,42 @@
-/** The primitives that pass over the elements once, block by block, without folding them. */
+/** The primitives that pass over the elements once, in order, without folding them. */
+
 import type { Find, ForEach, Fragment, Select, Usage } from '@impeljs/core/backend';
-import * as at from '../../assembly/layout.ts';
+import { RUNNING_COUNT, TaskKind } from '../../assembly/layout.ts';
+import { FIND_GRAIN, FIND_WORKSPACE, FIRST_MATCH, FindRoutine } from '../../assembly/layouts/find.ts';
+import { ForEachParameter, ForEachRoutine } from '../../assembly/layouts/for-each.ts';
+import { SELECT_GRAIN, SELECT_WORKSPACE, SelectParameter, SelectRoutine } from '../../assembly/layouts/select.ts';
 import { each, type RoutineSpec } from '../emit/routine.ts';
+import { HeapArray } from '../heap-array.ts';
 import { directMoves } from './direct.ts';
-import type { Plan } from './plan.ts';
-import { flagsRoutine, HeapArray, tileBytes } from './tiles.ts';
+import type { KernelPlan } from './plan.ts';
+import { flagsRoutine } from './tiles.ts';
 
 const movedColumns = (moves: ReturnType<typeof directMoves>) =>
   moves?.map((move) => ({ type: move.source.type, ...move }));
 
-export function planForEach({ body }: ForEach, usage: readonly Usage[]): Plan {
+export function planForEach({ body }: ForEach, usage: readonly Usage[]): KernelPlan<ForEachRoutine, ForEachParameter> {
   // With several columns, one could be overwritten before it is read, as in a swap.
   const moves = directMoves(body);
   const columns = moves?.length === 1 && !usage[moves[0].source.slot].written ? movedColumns(moves) : undefined;
   return {
-    task: at.FOR_EACH,
+    task: TaskKind.ForEach,
     columns,
-    mode: columns ? at.READS_DIRECTLY : 0,
+    parameters: { [ForEachParameter.CopiesColumns]: !!columns },
     cost: 2,
-    routines: { [at.BODY]: !columns && each((b, { i }) => void b.inline(body, [i])) },
-    // Short blocks balance heavy work over threads.
-    needs: ({ length }, threads) => ({ block: threads > 1 && length < 1 << 18 ? 256 : 8192 }),
+    routines: { [ForEachRoutine.Body]: !columns && each((b, { i }) => void b.inline(body, [i])) },
+    // Short tasks balance heavy work over threads.
+    needs: ({ length }, threads) => ({ grain: threads > 1 && length < 1 << 18 ? 256 : 8192 }),
   };
 }
 
-export function planFind({ test }: Find): Plan {
+export function planFind({ test }: Find): KernelPlan<FindRoutine> {
   return {
-    task: at.FIND,
-    routines: { [at.FLAGS]: flagsRoutine(test) },
-    needs: () => ({ block: 8192, workspace: 256 }),
-    isDone: (runtime, position) => runtime.word(at.RESULT) < position,
-    finish: (runtime) => [runtime.word(at.RESULT)],
+    task: TaskKind.Find,
+    routines: { [FindRoutine.Test]: flagsRoutine(test) },
+    needs: () => ({ grain: FIND_GRAIN, workspace: FIND_WORKSPACE }),
+    start: (runtime, { length }) => runtime.setWord(FIRST_MATCH, length),
+    isDone: (runtime, position) => runtime.word(FIRST_MATCH) < position,
+    finish: (runtime) => [runtime.word(FIRST_MATCH)],
   };
 }
 
@@ -38,20 +44,20 @@ export function planFind({ test }: Find): Plan {
 const listedRoutine = (move: Fragment): RoutineSpec =>
   each((b, { i, offset, p }) => void b.inline(move, [new HeapArray('i32', p).load(b, offset), i]));
 
-export function planSelect({ test, keep, reject }: Select): Plan {
+export function planSelect({ test, keep, reject }: Select): KernelPlan<SelectRoutine, SelectParameter> {
   const columns = movedColumns(directMoves(keep));
   return {
-    task: at.SELECT,
+    task: TaskKind.Select,
     streamsRanks: !reject,
     columns,
-    mode: (columns ? at.READS_DIRECTLY : 0) | (reject ? at.REJECTS : 0),
+    parameters: { [SelectParameter.CopiesColumns]: !!columns, [SelectParameter.StoresRejects]: !!reject },
     cost: 4,
     routines: {
-      [at.FLAGS]: flagsRoutine(test),
-      [at.EMIT]: !columns && listedRoutine(keep),
-      [at.REJECT]: reject && listedRoutine(reject),
+      [SelectRoutine.Test]: flagsRoutine(test),
+      [SelectRoutine.Keep]: !columns && listedRoutine(keep),
+      [SelectRoutine.Reject]: reject && listedRoutine(reject),
     },
-    needs: () => ({ block: at.SELECT_BLOCK, workspace: tileBytes(1) }),
-    finish: (runtime) => [runtime.word(at.RUNNING_COUNT)],
+    needs: () => ({ grain: SELECT_GRAIN, workspace: SELECT_WORKSPACE }),
+    finish: (runtime) => [runtime.word(RUNNING_COUNT)],
   };
 }

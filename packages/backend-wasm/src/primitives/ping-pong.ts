@@ -1,13 +1,14 @@
-/** A sort moves its elements back and forth between their columns and a spare copy. */
-import { type Builder, type Expr, int, SCALARS, type SortedColumns } from '@impeljs/core/backend';
-import * as at from '../../assembly/layout.ts';
-import type { Runtime } from '../runtime.ts';
-import { HeapArray } from './tiles.ts';
+/** A sort's ping-pong buffers: it moves the elements between their columns (HOME) and one copy (SPARE). */
 
-/** The key columns on one side: 0 is the columns themselves, and 1 their spare copy. */
+import { type Builder, type Expr, int, SCALARS, type SortedColumns } from '@impeljs/core/backend';
+import { columnSide, SPARE } from '../../assembly/layout.ts';
+import { HeapArray } from '../heap-array.ts';
+import type { Runtime } from '../runtime.ts';
+
+/** Loads the key columns of an element from one side. */
 export function keysOnSide(b: Builder, { columns, keyColumns }: SortedColumns, side: Expr, index: Expr): Expr[] {
   return columns.slice(0, keyColumns).map(({ type }, k) => {
-    const address = new HeapArray('i32', int(at.COLUMNS + k * at.COLUMN_BYTES + 8)).load(b, side);
+    const address = new HeapArray('i32', int(columnSide(k, 0))).load(b, side);
     return new HeapArray(type, address).load(b, index);
   });
 }
@@ -22,7 +23,7 @@ export const spareBytes = ({ columns }: SortedColumns, length: number): number =
 export function placeSpares(runtime: Runtime, { columns }: SortedColumns, length: number, address: number): void {
   let next = address;
   columns.forEach(({ type }, k) => {
-    runtime.setWord(at.COLUMNS + k * at.COLUMN_BYTES + 12, next);
+    runtime.setWord(columnSide(k, SPARE), next);
     next += columnBytes(type, length);
   });
 }
