@@ -5,16 +5,19 @@ import {
   type Backend,
   type Column,
   compiling,
+  mapFragments,
   type Primitive,
   type Program,
   type Region,
+  runPasses,
   type Usage,
 } from '@impeljs/core/backend';
 import { copyWords } from './bindings.ts';
 import { alignUp, COPY_DST, checkUsage, Memory } from './buffers.ts';
-import { resolveContention } from './contention.ts';
 import { byteCopyKernel, countSumKernel, kernelFor } from './kernels/index.ts';
 import { Mirrors } from './mirrors.ts';
+import { ContendedColumns } from './passes/atomic-updates.ts';
+import { primitivePasses } from './passes/index.ts';
 import { Pipelines } from './pipeline.ts';
 import { DeviceProgram } from './program.ts';
 import { Queue } from './queue.ts';
@@ -189,8 +192,10 @@ export class DeviceBackend implements Backend {
   }
 
   compile(primitive: Primitive, usage: readonly Usage[]): Program {
-    const { atomic, claimed } = resolveContention(primitive, usage);
-    return new DeviceProgram(this, kernelFor(atomic, usage.length + claimed.length), usage, claimed);
+    const contended = new ContendedColumns(usage);
+    const rewritten = mapFragments(primitive, (fragment) => runPasses(fragment, primitivePasses(contended)));
+    const { claimed } = contended;
+    return new DeviceProgram(this, kernelFor(rewritten, usage.length + claimed.length), usage, claimed);
   }
 
   stats(): { liveBytes: number; pooledBytes: number } {

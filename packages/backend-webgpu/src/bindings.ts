@@ -23,7 +23,7 @@ export function allocateTogether(queue: Queue, sizes: readonly number[], owned: 
 
 /**
  * If the columns lie in more than `available` buffers, moves the smallest into shared ones. `written` tells which
- * columns change. Gives a function that copies those back.
+ * columns change. If it moves any, it gives a function that copies the changed ones back.
  */
 export function fitBindings(
   queue: Queue,
@@ -31,9 +31,9 @@ export function fitBindings(
   written: readonly boolean[],
   available: number,
   owned: Memory[],
-): () => void {
+): (() => void) | undefined {
   const memories = new Set(columns.flatMap((column) => column?.memory ?? []));
-  if (memories.size <= available) return () => {};
+  if (memories.size <= available) return undefined;
   const spans = [...memories]
     .map((memory) => {
       const inside = columns.filter((column): column is Region => column?.memory === memory);

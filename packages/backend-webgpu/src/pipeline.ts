@@ -12,7 +12,7 @@ import {
   SCRATCH_BINDING,
   STATUS_BINDING,
   UNIFORM_BINDING,
-} from './wgsl/shader.ts';
+} from './wgsl/module.ts';
 
 const COMPUTE_STAGE = 4;
 /** The operations that a kernel spends on an element, apart from its fragments. */
@@ -31,6 +31,8 @@ export class Pipelines {
   private readonly variants = new Map<string, Variant>();
   private readonly access: ('none' | 'read' | 'write')[];
   private latest?: Variant;
+  /** Whether the latest job's buffers had to be copied together to fit the bindings. */
+  latestWasPacked = false;
 
   constructor(
     private readonly backend: DeviceBackend,
@@ -70,6 +72,7 @@ export class Pipelines {
       sharedWords,
     );
     this.latest = variant;
+    this.latestWasPacked = restore !== undefined;
     const status = shader.usesStatus ? backend.readback.status : undefined;
     const memories = [scratch, status, ...data].filter((memory) => memory !== undefined);
     const involved = [...memories, ...owned];
@@ -130,7 +133,7 @@ export class Pipelines {
       },
       job,
     );
-    restore();
+    restore?.();
     return scratch;
   }
 

@@ -15,6 +15,7 @@ import type { DeviceBackend } from './backend.ts';
 import type { Memory } from './buffers.ts';
 import type { Kernel } from './kernels/kernel.ts';
 import { writeBack } from './mirrors.ts';
+import { emulationNotes, memoryNotes, PACKING_NOTE } from './notes.ts';
 import { Pipelines } from './pipeline.ts';
 import { wordCount } from './wgsl/expressions.ts';
 
@@ -85,8 +86,10 @@ export class DeviceProgram implements Program {
     }
   }
 
-  explain(_job: Job, primitive: Primitive): Explanation {
-    return { method: METHODS[primitive.kind], notes: [], code: this.pipelines.latestCode() };
+  explain(job: Job, primitive: Primitive): Explanation {
+    const notes = [...emulationNotes(primitive, job), ...memoryNotes(job, this.usage, this.claimed)];
+    if (this.pipelines.latestWasPacked) notes.push(PACKING_NOTE);
+    return { method: METHODS[primitive.kind], notes, code: this.pipelines.latestCode() };
   }
 
   /** WebGPU frees pipelines by itself. */

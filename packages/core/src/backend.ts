@@ -35,7 +35,7 @@ export { makeUpdatesAtomic } from './compiler/passes/atomic-updates.ts';
 export { deadCodeElimination } from './compiler/passes/dead-code.ts';
 export { observePasses, type Pass, runPasses } from './compiler/passes/pass.ts';
 export { schedule, scheduling } from './compiler/passes/schedule.ts';
-export { ArgumentLayout } from './contract/arguments.ts';
+export { ArgumentLayout, evaluateAtCall } from './contract/arguments.ts';
 export type * from './contract/backend.ts';
 export { aliasBuffer, isSameMemory } from './contract/backend.ts';
 export { printLog, wordReader } from './contract/log.ts';

@@ -1,7 +1,7 @@
 /** Kernels whose threads need nothing from each other. Neighbouring threads take neighbouring elements. */
 import type { Find, ForEach, Search } from '@impeljs/core/backend';
-import { Shader } from '../wgsl/shader.ts';
 import { type Kernel, type Launcher, THREADS, tilesOf } from './kernel.ts';
+import { Shader } from './shader.ts';
 
 /** Runs `statement` for each element `i` of the thread. */
 export const forItems = (statement: string): string => /* wgsl */ `

@@ -1,8 +1,8 @@
 /** A workgroup counts the first bins in its own memory, so that a few crowded bins do not hold up the whole device. */
 import { buildFragment, type Histogram, temp } from '@impeljs/core/backend';
-import { Shader } from '../wgsl/shader.ts';
 import { dispatchItems, forItems } from './for-each.ts';
 import { type Kernel, THREADS } from './kernel.ts';
+import { Shader } from './shader.ts';
 
 const LOCAL_BINS = 1024;
 

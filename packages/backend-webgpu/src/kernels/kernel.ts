@@ -1,7 +1,8 @@
 /** How a primitive runs on a device: its shader, and the dispatches that one job takes. */
 import type { ScalarType } from '@impeljs/core';
 import type { Fragment, Job, Type } from '@impeljs/core/backend';
-import { type Params, type Shader, WORKGROUP_WORDS } from '../wgsl/shader.ts';
+import { type Params, WORKGROUP_WORDS } from '../wgsl/module.ts';
+import type { Shader } from './shader.ts';
 
 export interface Launcher {
   /** `elements` is about how many each workgroup handles, by which long work is cut into several dispatches. */

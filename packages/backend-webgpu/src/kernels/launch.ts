@@ -1,7 +1,7 @@
 /** A user's kernel. A block is one workgroup, laid out in a line so that only its size is limited, not its shape. */
 import { type Launch, sharedBytes } from '@impeljs/core/backend';
-import { Shader } from '../wgsl/shader.ts';
 import type { Kernel } from './kernel.ts';
+import { Shader } from './shader.ts';
 
 export function launchKernel(primitive: Launch, columnCount: number): Kernel {
   const {

@@ -7,9 +7,10 @@ import {
   type SetRule,
   type Type,
 } from '@impeljs/core/backend';
-import { Shader, type Struct } from '../wgsl/shader.ts';
+import type { Struct } from '../wgsl/module.ts';
 import { type Kernel, type Launcher, tileShape, tilesOf, typesOf } from './kernel.ts';
 import { mergePath, workgroupMerge } from './merge-path.ts';
+import { Shader } from './shader.ts';
 import { Sides } from './sides.ts';
 import { workgroupSum } from './workgroup.ts';
 

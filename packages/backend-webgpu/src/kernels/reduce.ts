@@ -1,7 +1,7 @@
 import { buildFragment, type Extremes, type Reduce, type Type } from '@impeljs/core/backend';
-import { Shader } from '../wgsl/shader.ts';
 import { type Kernel, tileShape, typesOf } from './kernel.ts';
 import { fetchValue, levelsOf } from './levels.ts';
+import { Shader } from './shader.ts';
 
 const ITEMS = 64;
 

@@ -13,9 +13,9 @@ import {
   type Scan,
   type Type,
 } from '@impeljs/core/backend';
-import { Shader } from '../wgsl/shader.ts';
 import { type Kernel, tileShape, tilesOf, typesOf } from './kernel.ts';
 import { levelsOf } from './levels.ts';
+import { Shader } from './shader.ts';
 import { workgroupScan } from './workgroup.ts';
 
 const UP = 0;

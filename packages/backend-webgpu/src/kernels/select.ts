@@ -1,7 +1,7 @@
 /** Compaction: one pass turns the tests into bits and counts them, and a second moves the elements. */
 import type { Select } from '@impeljs/core/backend';
-import { Shader } from '../wgsl/shader.ts';
 import { type Kernel, THREADS, tilesOf } from './kernel.ts';
+import { Shader } from './shader.ts';
 import { workgroupSum } from './workgroup.ts';
 
 const TILE = 32 * THREADS;

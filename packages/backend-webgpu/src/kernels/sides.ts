@@ -7,7 +7,7 @@ import {
   SCALARS,
   type SortedColumns,
 } from '@impeljs/core/backend';
-import { Shader } from '../wgsl/shader.ts';
+import { Shader } from './shader.ts';
 
 export class Sides {
   readonly shader: Shader;

@@ -1,23 +1,21 @@
 /** Scheduled IR statements as WGSL, which has no labelled `break`: a jump across a loop sets a flag on its way. */
 import {
-  allStatements,
   type Effect,
   type Expr,
+  escapesOf,
   type LabeledBlock,
   type Loop,
   type Statement,
   terminates,
 } from '@impeljs/core/backend';
+import type { Annotated, Annotations } from './annotations.ts';
 import { literal, operation, polynomial, wgslType } from './expressions.ts';
-import type { Votes } from './uniformity.ts';
 
 /** How a function reaches what lies outside it. */
 export interface Surroundings {
   argument(expr: Expr): string;
   /** A statement, or the value of one that has an output. */
-  effect(statement: Statement & Effect, inputs: readonly string[]): string;
-  /** Whether a check can fail, after which values may be garbage. */
-  readonly canFail: boolean;
+  effect(statement: Statement & Effect & Annotations, inputs: readonly string[]): string;
 }
 
 /** A WGSL `loop` or `switch`. */
@@ -36,10 +34,7 @@ export class StatementPrinter {
   private readonly open: Breakable[] = [];
   private flags = 0;
 
-  constructor(
-    private readonly surroundings: Surroundings,
-    private readonly votes: Votes,
-  ) {}
+  constructor(private readonly surroundings: Surroundings) {}
 
   readonly name = (expr: Expr): string => {
     if (expr.op === 'const') return literal(expr.type, expr.value as number);
@@ -52,7 +47,7 @@ export class StatementPrinter {
     return statements.flatMap((statement, k) => this.statement(statement, k === statements.length - 1 ? ends : []));
   }
 
-  private statement(statement: Statement, ends: readonly LabeledBlock[]): string[] {
+  private statement(statement: Annotated, ends: readonly LabeledBlock[]): string[] {
     const inputs = statement.inputs.map(this.name);
     const [output] = statement.outputs;
     switch (statement.kind) {
@@ -64,12 +59,12 @@ export class StatementPrinter {
           `let ${this.name(output)} = ${output.op === 'argument' ? this.surroundings.argument(output) : operation(output, inputs)};`,
         ];
       case 'if': {
-        const condition = this.votes.conditions.has(statement) ? `agreed(${inputs[0]})` : inputs[0];
+        const condition = statement.isVoted ? `agreed(${inputs[0]})` : inputs[0];
         const print = () => {
           const [yes, no] = [statement.yes, statement.no].map((side) => indent(this.list(side, ends)));
           return [`if (${condition}) {`, ...yes, ...(no.length ? ['} else {', ...no] : []), '}'];
         };
-        return this.votes.exits.has(statement) ? this.breakable(statement, ends, () => inSwitch(print())) : print();
+        return statement.votesOnExit ? this.breakable(statement, ends, () => inSwitch(print())) : print();
       }
       case 'block':
         return this.block(statement, ends);
@@ -99,51 +94,48 @@ export class StatementPrinter {
   }
 
   /** Prints a construct that `break` leaves, then sends on the jumps that were only passing through. */
-  private breakable(statement: Statement, ends: readonly LabeledBlock[], print: () => string[]): string[] {
+  private breakable(statement: Annotated, ends: readonly LabeledBlock[], print: () => string[]): string[] {
     const passing = new Map<LabeledBlock, string>();
     this.open.push({ ends, passing });
     const lines = print();
     this.open.pop();
-    const voted = this.votes.exits.get(statement);
+    const jumps = statement.votesOnExit ? escapesOf(statement) : [];
+    const voted = new Set(jumps.filter((jump: Annotated) => jump.isVoted).map(({ target }) => target));
     // A vote needs all threads, so it comes before the jumps that only some of them take.
-    const exits = [...passing].sort(([a], [b]) => Number(voted?.has(b)) - Number(voted?.has(a)) || 0);
+    const exits = [...passing].sort(([a], [b]) => Number(voted.has(b)) - Number(voted.has(a)));
     return [
       ...exits.map(([, flag]) => `var ${flag} = false;`),
       ...lines,
       ...exits.map(
         ([target, flag]) =>
-          `if (${voted?.has(target) ? `agreed(${flag})` : flag}) { ${this.leave(target, []).join(' ')} }`,
+          `if (${voted.has(target) ? `agreed(${flag})` : flag}) { ${this.leave(target, []).join(' ')} }`,
       ),
     ];
   }
 
-  private block(block: LabeledBlock, outer: readonly LabeledBlock[]): string[] {
+  private block(block: LabeledBlock & Annotations, outer: readonly LabeledBlock[]): string[] {
     const ends = [...outer, block];
     const body = () => this.list(block.body, ends);
     const lines =
-      needsBreak(block, block.body, true) || this.votes.exits.has(block)
+      needsBreak(block, block.body, true) || block.votesOnExit
         ? this.breakable(block, ends, () => inSwitch(body()))
         : ['{', ...indent(body()), '}'];
     return [...block.outputs.map((output) => `var ${this.name(output)}: ${wgslType(output.type)};`), ...lines];
   }
 
-  private loop(loop: Loop, ends: readonly LabeledBlock[]): string[] {
-    const { inputs, outputs, next, body } = loop;
+  private loop(loop: Loop & Annotations, ends: readonly LabeledBlock[]): string[] {
+    const { inputs, outputs, next, body, endsOnFailure } = loop;
     const state = outputs.map(this.name);
-    // Garbage could make the loop endless. With a barrier inside, though, all threads must stay together.
-    const inside = allStatements(body);
-    const hasVote = inside.some((statement) => this.votes.conditions.has(statement) || this.votes.exits.has(statement));
-    const givesUp = this.surroundings.canFail && (hasVote || !inside.some(({ kind }) => kind === 'barrier'));
     const carried = terminates(body) ? [] : state;
-    const pass = () => [
-      ...(givesUp ? [`if (${hasVote ? 'any_failed()' : 'failed'}) { break; }`] : []),
+    const iteration = () => [
+      ...(endsOnFailure ? [`if (${endsOnFailure === 'workgroup' ? 'any_failed()' : 'failed'}) { break; }`] : []),
       ...this.list(body),
       ...carried.map((name, k) => `let ${name}_next = ${this.name(next[k])};`),
       ...carried.map((name) => `${name} = ${name}_next;`),
     ];
     return [
       ...state.map((name, k) => `var ${name} = ${this.name(inputs[k])};`),
-      ...this.breakable(loop, ends, () => ['loop {', ...indent(pass()), '}']),
+      ...this.breakable(loop, ends, () => ['loop {', ...indent(iteration()), '}']),
     ];
   }
 }

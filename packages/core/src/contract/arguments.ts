@@ -43,15 +43,14 @@ export class ArgumentLayout {
       else if (type === 'f32') view.setFloat32(at, value, true);
       else if (isWide(type)) view.setBigInt64(at, forArray('i64', value) as bigint, true);
       else if (type !== 'bool') view.setInt32(at, value, true);
-      else
-        view.setInt32(
-          at,
-          (encoding === 'value' ? value : isInt32(value) && (encoding === 'isInt32' || value > 0)) ? 1 : 0,
-          true,
-        );
+      else view.setInt32(at, truthOf(value, encoding) ? 1 : 0, true);
     }
   }
 }
+
+/** A boolean argument: the value itself, or the outcome of a test on it. */
+const truthOf = (value: Scalar, encoding: Argument['encoding']): boolean =>
+  encoding === 'value' ? Boolean(value) : isInt32(value as number) && (encoding === 'isInt32' || (value as number) > 0);
 
 /** The value of an expression of numbers passed at the call. NaN if constant folding cannot tell. */
 export function evaluateAtCall(root: Expr, scalars: readonly Scalar[]): number {
@@ -60,8 +59,10 @@ export function evaluateAtCall(root: Expr, scalars: readonly Scalar[]): number {
     const known = new Map<Expr, Expr>();
     for (const expr of postOrder([root])) {
       const { op, type, args } = expr;
-      if (op === 'argument') known.set(expr, constant(type, scalars[(expr.argument as Argument).slot]));
-      else
+      if (op === 'argument') {
+        const { slot, encoding } = expr.argument as Argument;
+        known.set(expr, constant(type, type === 'bool' ? truthOf(scalars[slot], encoding) : scalars[slot]));
+      } else
         known.set(
           expr,
           op === 'const'

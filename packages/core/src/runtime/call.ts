@@ -132,7 +132,7 @@ export class Call {
         // A queued backend takes its own copy of every typed array anyway.
         if (input.array && this.backend.isQueued) continue;
         this.tracer?.note(
-          `An output overlaps an input of ${input.length} ${input.type} elements, so a whole copy of the input is made first. Write to a separate sequence.`,
+          `An output overlaps an input of ${input.length} ${input.type} elements, so a whole copy of the input is made first. Write to a separate sequence, as the copying forms such as uniqueCopy do.`,
         );
         const copy = this.allocate(input.byteLength);
         if (input.array) this.backend.write(copy, bytesOf(input.array));

@@ -8,15 +8,15 @@ import {
   type Fragment,
   type LogArgument,
   type Statement,
-  schedule,
   type Type,
 } from '@impeljs/core/backend';
 import { STATUS_WGSL } from '../status.ts';
+import { type Annotations, isVote } from './annotations.ts';
 import { type AccessKind, accessor, needsAtomics, type Placement } from './columns.ts';
 import { fromWords, toWords, wgslType, wordCount } from './expressions.ts';
 import { helpersFor } from './library.ts';
 import { StatementPrinter, type Surroundings } from './statements.ts';
-import { BALLOT, findVotes, voting } from './uniformity.ts';
+import { voting } from './votes.ts';
 
 /** The uniforms that every kernel has. `origin` tells the status buffer which program is speaking. */
 export const PARAMS = [
@@ -50,23 +50,16 @@ export interface Struct {
   readonly words: number;
 }
 
-export class Shader implements Surroundings {
+export class WgslModule implements Surroundings {
   /** After the params come the first element of each column, then the arguments. */
   readonly arguments: ArgumentLayout;
   readonly messages: string[] = [];
   readonly formats: (readonly LogArgument[])[] = [];
-  /** A rough count of the operations for each element. */
-  cost = 0;
-  canFail = false;
   private readonly parts: string[] = [];
   private readonly accesses = new Map<string, { kind: AccessKind; buffer: Buffer }>();
-  private syncsStorage = false;
+  private hasVotes = false;
 
-  /** A kernel that `movesData` among its own columns keeps storing after a failed check, so that nothing is lost. */
-  constructor(
-    readonly columnCount: number,
-    private readonly movesData = false,
-  ) {
+  constructor(readonly columnCount: number) {
     this.arguments = new ArgumentLayout(PARAMS.length + columnCount);
   }
 
@@ -93,24 +86,20 @@ export class Shader implements Surroundings {
     return { name, types, words };
   }
 
-  /** Prints a fragment as a function. Its parameters are grouped as given: a record takes several, and a type one. */
-  define(name: string, fragment: Fragment, groups: readonly (Struct | Type)[], result?: Struct): void {
-    const { params, body, results } = schedule(fragment);
+  /** Prints a fragment that has been through the passes. */
+  protected printFunction(
+    name: string,
+    { params, body, results }: Fragment,
+    groups: readonly (Struct | Type)[],
+    result?: Struct,
+  ): void {
     const statements = allStatements(body);
-    this.canFail ||= statements.some(({ kind }) => kind === 'require');
-    this.cost +=
-      statements.reduce((sum, each) => sum + costOf(each), 0) *
-      (statements.some(({ kind }) => kind === 'loop') ? 64 : 1);
+    if (statements.some(isVote)) {
+      this.hasVotes = true;
+      this.add(voting(statements.some(({ kind }) => kind === 'require')));
+    }
 
-    // Only the first parameter of a function with barriers is the same for a whole workgroup.
-    const votes = findVotes(body, params.slice(1), this.canFail);
-    if (votes.conditions.size + votes.exits.size > 0) this.add(voting(this.canFail));
-    // Any write needs ordering: against another write, or against a read of the same buffer through another column.
-    this.syncsStorage ||= statements.some(
-      (each) => 'buffer' in each && each.buffer.space === 'call' && each.kind !== 'load',
-    );
-
-    const printer = new StatementPrinter(this, votes);
+    const printer = new StatementPrinter(this);
     const unread = [...params];
     const lines = groups.flatMap((group, g) => {
       if (typeof group === 'string') return `let ${printer.name(unread.shift() as Expr)} = p${g};`;
@@ -137,7 +126,7 @@ export class Shader implements Surroundings {
   main(threads: number, body: string): void {
     this.add(`@compute @workgroup_size(${threads})
 fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
-  let group = params.first_group + id.x;${this.parts.some((part) => part.startsWith(BALLOT)) ? '\n  is_chair = thread == 0u;' : ''}${body}
+  let group = params.first_group + id.x;${this.hasVotes ? '\n  is_chair = thread == 0u;' : ''}${body}
 }`);
   }
 
@@ -146,7 +135,7 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
     return fromWords(expr.type, () => uniformWord(word++));
   }
 
-  effect(statement: Statement & Effect, inputs: readonly string[]): string {
+  effect(statement: Statement & Effect & Annotations, inputs: readonly string[]): string {
     switch (statement.kind) {
       case 'require':
         return `if (!${inputs[0]}) { fail(${this.messages.push(statement.message) - 1}u); }`;
@@ -163,7 +152,7 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
         const name = `${kind}_${buffer.space}${buffer.slot}`;
         this.accesses.set(name, { kind, buffer });
         const call = `${name}(${inputs.join(', ')})`;
-        if (kind === 'load' || !this.canFail || this.movesData) return kind === 'store' ? `${call};` : call;
+        if (!statement.isGuarded) return kind === 'store' ? `${call};` : call;
         if (kind === 'store') return `if (!failed) { ${call}; }`;
         const type = wgslType(statement.outputs[0].type);
         const operands = inputs.map((_, k) => `p${k}`);
@@ -173,7 +162,7 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
         return `guarded_${call}`;
       }
       default:
-        return `${this.syncsStorage ? 'storageBarrier(); ' : ''}workgroupBarrier();`;
+        return `${statement.ordersStorage ? 'storageBarrier(); ' : ''}workgroupBarrier();`;
     }
   }
 
@@ -229,10 +218,3 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
 }
 
 const uniformWord = (word: number) => `params.words[${(word - PARAMS.length) >> 2}].${'xyzw'[word & 3]}`;
-
-function costOf({ kind, outputs: [output] }: Statement): number {
-  if (kind !== 'let' || output.args.length === 0) return 1;
-  const isLong = ['div', 'rem', 'sqrt', 'polynomial'].includes(output.op);
-  if (output.type === 'f64') return isLong ? 600 : 60;
-  return isLong && output.type === 'f32' ? 60 : 1;
-}

@@ -1,0 +1,20 @@
+/** What the device's passes decide about a statement, for the printer to follow. */
+import type { Statement } from '@impeljs/core/backend';
+
+export interface Annotations {
+  /** On an `if`: its condition goes through a vote. On a jump: it is taken by the vote of `votesOnExit`. */
+  readonly isVoted?: boolean;
+  /** All threads first leave this statement, then vote on its voted jumps, and only then take any jump out of it. */
+  readonly votesOnExit?: boolean;
+  /** On a store or an atomic: it is skipped once this thread has failed a check. */
+  readonly isGuarded?: boolean;
+  /** On a loop: it ends once this thread, or any thread of the workgroup, has failed a check. */
+  readonly endsOnFailure?: 'thread' | 'workgroup';
+  /** On a barrier: it orders the accesses to storage buffers, as well as those to workgroup memory. */
+  readonly ordersStorage?: boolean;
+}
+
+export type Annotated = Statement & Annotations;
+
+export const isVote = ({ kind, isVoted, votesOnExit }: Annotated): boolean =>
+  Boolean(kind === 'if' && isVoted) || Boolean(votesOnExit);
