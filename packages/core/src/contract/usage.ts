@@ -1,8 +1,9 @@
 /** Reads from a primitive's IR how it uses each column. Overlap handling, streaming and transfers follow from this. */
 
-import { contendedColumns } from '../compiler/analyses/updates.ts';
+import { isContended, loadedAndStored } from '../compiler/analyses/updates.ts';
 import { Expr } from '../compiler/ir/expr.ts';
 import { allStatements, escapesOf, type Fragment, type Statement } from '../compiler/ir/statement.ts';
+import { reuseLoads } from '../compiler/passes/reuse-loads.ts';
 import type { Usage } from './backend.ts';
 import type { Primitive } from './primitive.ts';
 
@@ -33,6 +34,13 @@ function alwaysStores(body: readonly Statement[], slot: number): boolean {
     if (escapesOf(statement).length > 0) return false;
   }
   return false;
+}
+
+function contendedColumns(source: Fragment): number[] {
+  const slots = loadedAndStored(source.body);
+  if (slots.length === 0) return slots;
+  const fragment = reuseLoads(source, { reuses: ({ space }) => space === 'call' });
+  return slots.filter((slot) => isContended(fragment, slot));
 }
 
 export function analyzeUsage(primitive: Primitive, columnCount: number): Usage[] {

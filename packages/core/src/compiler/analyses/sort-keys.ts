@@ -2,7 +2,7 @@
 import type { Layout } from '../../elements/layout.ts';
 import { SCALARS } from '../../elements/scalars.ts';
 import { type Expr, isFloat, isWide, postOrder, substitute, tempsOf } from '../ir/expr.ts';
-import { formatOf } from '../math/floats.ts';
+import { formatOf } from '../ir/float-format.ts';
 
 export interface SortKey {
   readonly expr: Expr;

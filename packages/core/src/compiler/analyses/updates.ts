@@ -14,12 +14,11 @@ import {
   type Statement,
   touches,
 } from '../ir/statement.ts';
-import { reuseLoads } from '../passes/reuse-loads.ts';
 import { type Affine, affineForm, areDisjoint } from './affine.ts';
 import { analyzeDivergence } from './divergence.ts';
 
 /** The columns that a body both loads and stores. */
-function loadedAndStored(body: readonly Statement[]): number[] {
+export function loadedAndStored(body: readonly Statement[]): number[] {
   const statements = allStatements(body);
   const [loaded, stored] = (['load', 'store'] as const).map(
     (kind) =>
@@ -80,13 +79,8 @@ function mayCollide(a: Place, b: Place): boolean {
   return !(a.form && b.form && areDisjoint(a.form, b.form));
 }
 
-/** The slots of the contended columns. */
-export function contendedColumns(source: Fragment): number[] {
-  const slots = loadedAndStored(source.body);
-  if (slots.length === 0) return slots;
-  const fragment = reuseLoads(source, { reuses: ({ space }) => space === 'call' });
-  return slots.filter((slot) => {
-    const places = placesOf(fragment.body, accumulatingStores(fragment, slot), positionOf(source));
-    return places.some((a, k) => places.slice(k).some((b) => mayCollide(a, b)));
-  });
+/** Whether two elements may update one place of a column. Repeated loads must have been merged, so that equal indices look equal. */
+export function isContended(fragment: Fragment, slot: number): boolean {
+  const places = placesOf(fragment.body, accumulatingStores(fragment, slot), positionOf(fragment));
+  return places.some((a, k) => places.slice(k).some((b) => mayCollide(a, b)));
 }

@@ -1,17 +1,7 @@
 /** Exponentials, logarithms and what follows from them: Taylor series on a reduced argument. */
 import type { Expr } from '../ir/expr.ts';
-import {
-  by,
-  clamp,
-  factorial,
-  formatOf,
-  isFiniteFloat,
-  isInteger,
-  powerOfTwo,
-  signBit,
-  terms,
-  timesSign,
-} from './floats.ts';
+import { formatOf } from '../ir/float-format.ts';
+import { by, clamp, factorial, isFiniteFloat, isInteger, powerOfTwo, signBit, terms, timesSign } from './floats.ts';
 import { exactProduct, exactSum, multiplyPairs, orderedSum, type Pair, pairOf } from './pairs.ts';
 
 /** What the doubles nearest to ln 2 and log10(e) leave out. */

@@ -1,12 +1,6 @@
 /** Bit-level helpers for float expressions. Everything in this folder serves f32 and f64 alike. */
-import { constant, type Expr, type FloatType } from '../ir/expr.ts';
-
-const FORMATS = {
-  f32: { fractionBits: 23, bias: 127, word: 'u32', sign: 1n << 31n },
-  f64: { fractionBits: 52, bias: 1023, word: 'u64', sign: 1n << 63n },
-} as const;
-
-export const formatOf = (x: Expr): (typeof FORMATS)[FloatType] => FORMATS[x.type as FloatType];
+import { constant, type Expr } from '../ir/expr.ts';
+import { formatOf } from '../ir/float-format.ts';
 
 /** Picks by precision. */
 export const by = <T>(x: Expr, single: T, double: T): T => (x.type === 'f32' ? single : double);
