@@ -17,6 +17,7 @@ import { ColumnKind } from '../assembly/layout.ts';
 import { Linkage } from './emit/linkage.ts';
 import { buildModule, type FunctionBody } from './emit/module.ts';
 import { emitRoutine } from './emit/routine.ts';
+import { ONE_THREAD, wholeCopyNotes } from './notes.ts';
 import { planFor } from './primitives/index.ts';
 import type { KernelPlan } from './primitives/plan.ts';
 import type { Runtime } from './runtime.ts';
@@ -119,16 +120,32 @@ export class HostProgram implements Program {
     }
   }
 
-  explain(_job: Job, { kind }: Primitive): Explanation {
-    return { method: METHODS[kind], notes: [], code: this.module.slice() };
+  explain(job: Job, { kind }: Primitive): Explanation {
+    const { plan } = this;
+    const notes = [...(plan.notes ?? []), ...wholeCopyNotes(job.columns, this.usage, this.streams)];
+    const obstacle = job.threads > 1 && this.obstacleToThreads(job);
+    // A short job would have had one thread anyway, but what its functor does would also hold back a long one.
+    if (obstacle && (obstacle !== 'copies' || this.isWorthThreads(job))) notes.push(ONE_THREAD[obstacle]);
+    return { method: plan.method?.(this.runtime.word(at.THREADS)) ?? METHODS[kind], notes, code: this.module.slice() };
   }
 
-  private threadsFor({ length, secondLength, threads, columns }: Job): number {
-    const cost = this.linkage.cost + (this.plan.cost ?? 0);
-    if (threads === 1 || cost * (length + secondLength) < THREAD_WORK) return 1;
-    // Workers have no console.
-    if (this.linkage.isSerial || this.linkage.formats.length > 0) return 1;
-    return cost < COPY_COST && columns.some(({ array }) => array) ? 1 : this.pool.available(threads);
+  private get cost(): number {
+    return this.linkage.cost + (this.plan.cost ?? 0);
+  }
+
+  private isWorthThreads({ length, secondLength }: Job): boolean {
+    return this.cost * (length + secondLength) >= THREAD_WORK;
+  }
+
+  private obstacleToThreads({ columns }: Job): keyof typeof ONE_THREAD | undefined {
+    if (this.linkage.isSerial) return 'contended';
+    if (this.linkage.formats.length > 0) return 'logs';
+    return this.cost < COPY_COST && columns.some(({ array }) => array) ? 'copies' : undefined;
+  }
+
+  private threadsFor(job: Job): number {
+    if (job.threads === 1 || !this.isWorthThreads(job) || this.obstacleToThreads(job)) return 1;
+    return this.pool.available(job.threads);
   }
 
   private offerToWorkers(address: number): void {

@@ -36,6 +36,10 @@ export interface KernelPlan<Routine extends number = number, Parameter extends n
   readonly task?: TaskKind;
   /** Whether outputs fill up in step with the tasks, so that they can be streamed too. */
   readonly streamsRanks?: boolean;
+  /** For a trace: the slow paths that the plan takes, each with its cause and what to write instead. */
+  readonly notes?: readonly string[];
+  /** For a trace: how a job on this many threads runs, if there is more to say than the primitive's name. */
+  method?(threads: number): string | undefined;
   needs(job: Job, threads: number): Needs;
   /** Runs once the job has been described to the kernels. */
   start?(runtime: Runtime, job: Job): void;

@@ -22,6 +22,8 @@ import { typesOf } from './tiles.ts';
 const GRAIN_BITS = 12;
 const GRAIN = 1 << GRAIN_BITS;
 const STEP = 4;
+const SCALAR_FOLD =
+  'The operator is not a plain sum, so each segment is folded in scalar code. For a few long segments, call reduce on a slice for each, which uses SIMD.';
 
 /** A task keeps two pieces: the one that continues a segment, and the one that the next task continues. */
 function keptPiece(types: readonly RegisterType[], shared: Expr, task: Expr, isLast: boolean): HeapArray[] {
@@ -101,6 +103,7 @@ export function planReduceSegments(primitive: ReduceSegments): KernelPlan<Reduce
   return {
     task: TaskKind.ReduceSegments,
     cost: 4 + costOf(load.body) + costOf(combine.body),
+    notes: primitive.adds ? [] : [SCALAR_FOLD],
     routines: { [ReduceSegmentsRoutine.FoldPieces]: foldPieces, [ReduceSegmentsRoutine.JoinPieces]: joinPieces },
     needs: ({ length }) => ({ grain: GRAIN, shared: tasksOf(length) * 2 * recordBytes(types.length) }),
     finish: ({ kernels }, { length }) => kernels.joinSegments(tasksOf(length)),

@@ -7,6 +7,9 @@ import { directSources, directTargets } from './direct.ts';
 import type { KernelPlan } from './plan.ts';
 import { asMask, loadRoutine, Tile, typesOf } from './tiles.ts';
 
+const SCALAR_SCAN =
+  'The operator is not a plain sum, so each tile is scanned in scalar code, one element after another. If the fold can be written as a sum of transformed elements, do that and leave out op.';
+
 // In these routines p is the tile of values, and q holds the lane masks of the segment heads.
 const isHead = (b: Builder, q: Expr, offset: Expr) => new HeapArray('i32', q).load(b, offset).ne(0);
 
@@ -67,6 +70,8 @@ export function planScan(primitive: Scan): KernelPlan<ScanRoutine, ScanParameter
     },
     columns: types.map((type, k) => ({ type, source: sources?.[k], target: targets?.[k] })),
     cost: adds ? 2 : 16,
+    method: (threads) => (targets && threads === 1 ? 'sequential scan' : 'chained scan'),
+    notes: adds ? [] : [SCALAR_SCAN],
     routines: {
       [ScanRoutine.Heads]:
         head && each((b, { i, offset, p }) => new HeapArray('i32', p).store(b, offset, asMask(b.inline(head, [i])[0]))),

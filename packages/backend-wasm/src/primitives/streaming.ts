@@ -23,6 +23,7 @@ export function planForEach({ body }: ForEach, usage: readonly Usage[]): KernelP
     columns,
     parameters: { [ForEachParameter.CopiesColumns]: !!columns },
     cost: 2,
+    method: () => columns && 'direct copy',
     routines: { [ForEachRoutine.Body]: !columns && each((b, { i }) => void b.inline(body, [i])) },
     // Short tasks balance heavy work over threads.
     needs: ({ length }, threads) => ({ grain: threads > 1 && length < 1 << 18 ? 256 : 8192 }),

@@ -1,0 +1,25 @@
+/** What a trace says about the slow paths of a job on the host. */
+import { type Column, planTransfers, type Usage } from '@impeljs/core/backend';
+
+/** Why a job runs on one thread. */
+export const ONE_THREAD = {
+  contended:
+    'Several elements may update the same place in an array, so they run in order on one thread. Give each element a place of its own, or use histogram, reduce or reduceByKey.',
+  logs: 'A functor calls console.log, and workers have no console, so the call runs on one thread. Remove the console.log.',
+  copies:
+    'Copying typed arrays is most of the work, and only the calling thread can do it, so the call runs on one thread. Keep the data in vectors from host.vector.',
+} as const;
+
+/** A note for each typed array that cannot pass through the heap a chunk at a time. */
+export function wholeCopyNotes(
+  columns: readonly Column[],
+  usage: readonly Usage[],
+  streams: (usage: Usage) => boolean,
+): string[] {
+  return planTransfers(columns, usage).flatMap(({ slots, written }) => {
+    if (slots.length === 1 && streams(usage[slots[0]])) return [];
+    const { length, type } = columns[slots[0]];
+    const cause = slots.length > 1 ? 'it overlaps another output' : 'its elements are not used strictly in order';
+    return `A whole copy of ${written ? 'an output' : 'an input'}, a typed array of ${length} ${type} elements, is made in wasm memory, because ${cause}. Keep it in a vector from host.vector, which is used in place.`;
+  });
+}

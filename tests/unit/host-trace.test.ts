@@ -1,0 +1,69 @@
+import { host } from '@impeljs/backend-wasm';
+import { capture, copy, forEach, gather, inclusiveScan, reduce, segmentedReduce, sort, transform } from '@impeljs/core';
+import { expect, test, vi } from 'vitest';
+
+/** The last step of a call. */
+function stepOf(call, threads = 2) {
+  const steps = [];
+  call(host.with({ threads, trace: (step) => steps.push(step) }));
+  return steps.at(-1);
+}
+
+const vector = (length = 8) => host.vector('i32', length);
+const notesOn = (pattern: RegExp, call, threads?: number) =>
+  stepOf(call, threads).notes.filter((note) => pattern.test(note));
+const larger = (a, b) => Math.max(a, b);
+
+test.each([
+  ['direct copy', (p) => copy(p, vector(), vector())],
+  ['elementwise', (p) => transform(p, vector(), vector(), (x) => x + 1)],
+  ['sequential scan', (p) => inclusiveScan(p, vector(), vector())],
+  ['chained scan', (p) => inclusiveScan(p, vector(), vector(), { op: larger })],
+  ['radix sort', (p) => sort(p, vector())],
+])('the host reports the method %s', (method, call) => {
+  expect(stepOf(call).method).toBe(method);
+});
+
+test('only a typed array that cannot be streamed is noted as a whole copy', () => {
+  const [map, table, out] = [new Int32Array(5), new Float32Array(9), new Float32Array(5)];
+  expect(notesOn(/whole copy/, (p) => gather(p, map, table, out))).toEqual([expect.stringMatching(/input.* 9 f32/)]);
+  expect(notesOn(/whole copy/, (p) => sort(p, table))).toEqual([expect.stringMatching(/output.* 9 f32/)]);
+  expect(notesOn(/whole copy/, (p) => sort(p, vector()))).toEqual([]);
+});
+
+test('a fold that is not a sum is noted as scalar', () => {
+  const offsets = host.vector('i32', [0, 3, 8]);
+  for (const fold of [
+    (p, options) => inclusiveScan(p, vector(), vector(), options),
+    (p, options) => segmentedReduce(p, vector(), offsets, vector(2), options),
+  ]) {
+    expect(notesOn(/not a plain sum/, (p) => fold(p, { op: larger }))).toHaveLength(1);
+    expect(notesOn(/not a plain sum/, (p) => fold(p, {}))).toEqual([]);
+  }
+});
+
+test('a job that is held to one thread says why, unless the policy asked for one', () => {
+  const quiet = vi.spyOn(console, 'log').mockImplementation(() => {});
+  const counts = new Int32Array(4);
+  const cases = [
+    [/console\.log/, (p) => forEach(p, vector(), (x) => console.log(x))],
+    [
+      /same place/,
+      (p) =>
+        forEach(
+          p,
+          vector(),
+          capture({ counts }, ({ counts }) => (x) => {
+            counts[x]++;
+          }),
+        ),
+    ],
+    [/Copying typed arrays/, (p) => reduce(p, new Float32Array(2 ** 21))],
+  ];
+  for (const [cause, call] of cases) {
+    expect(notesOn(/one thread/, call)).toEqual([expect.stringMatching(cause)]);
+    expect(notesOn(/one thread/, call, 1)).toEqual([]);
+  }
+  quiet.mockRestore();
+  expect(stepOf((p) => reduce(p, new Float32Array(8))).notes).toEqual([]);
+});
