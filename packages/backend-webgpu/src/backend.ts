@@ -24,7 +24,7 @@ import { Queue } from './queue.ts';
 import { Readback } from './readback.ts';
 import { garbageError } from './tasks.ts';
 
-/** Up to this many bytes travel with the batch. */
+/** A write of up to this many bytes is uploaded together with the batch's uniforms. */
 const MAX_INLINE_WRITE = 4096;
 
 export class DeviceBackend implements Backend {
@@ -67,11 +67,11 @@ export class DeviceBackend implements Backend {
     this.queue.pool.release(memory as Memory);
   }
 
-  /** The record of a buffer of the application's. There is one for each, so that overlap is seen. */
+  /** The `Memory` for one of the application's buffers. Each buffer has only one, so that overlap is seen. */
   adopt(buffer: GPUBuffer): Memory {
     const memory = this.known.get(buffer) ?? new Memory(buffer, buffer.size, buffer.usage);
     memory.isExposed = true;
-    // The application vouches for what a buffer holds when it wraps it.
+    // Wrapping a buffer declares its contents valid, even after failed work.
     memory.contents.mark(0, Infinity);
     this.known.set(buffer, memory);
     return memory;
@@ -124,7 +124,7 @@ export class DeviceBackend implements Backend {
       );
     } else if (isAligned && !queue.isBusy(memory) && !memory.isExposed) this.upload(memory, to.byteOffset, bytes);
     else {
-      // A direct write would overtake the work that is waiting, and its failure would condemn the application's buffer.
+      // A direct write would overtake the work that is waiting, and its failure would mark the application's buffer as failed.
       const staging = {
         memory: queue.pool.acquire(byteLength, undefined, byteLength > MAX_INLINE_WRITE),
         byteOffset: 0,

@@ -18,7 +18,7 @@ export function allocateTogether(queue: Queue, sizes: readonly number[], owned: 
   const { totals, places } = pack(sizes, queue.pool.limit);
   const first = owned.length;
   for (const total of totals) owned.push(queue.pool.acquire(total));
-  return places.map(({ run, offset }, k) => ({ memory: owned[first + run], byteOffset: offset, byteLength: sizes[k] }));
+  return places.map(({ bin, offset }, k) => ({ memory: owned[first + bin], byteOffset: offset, byteLength: sizes[k] }));
 }
 
 /**

@@ -38,18 +38,18 @@ export const alignUp = (bytes: number, step: number): number => Math.ceil(bytes 
 const sizeClass = (bytes: number) =>
   alignUp(Math.max(bytes, 1), Math.max(256, 2 ** (Math.floor(Math.log2(bytes)) - 3)));
 
-/** Splits items into runs that each fit `limit` bytes, and gives each item's run and offset. */
+/** Splits items into bins that each fit `limit` bytes, and gives each item's bin and offset. */
 export function pack(
   sizes: readonly number[],
   limit: number,
-): { totals: number[]; places: { run: number; offset: number }[] } {
+): { totals: number[]; places: { bin: number; offset: number }[] } {
   const totals: number[] = [];
   const places = sizes.map((size) => {
     const next = alignUp(totals.at(-1) ?? Infinity, 16);
     const offset = next + size <= limit ? next : 0;
     if (next + size > limit) totals.push(0);
     totals[totals.length - 1] = offset + size;
-    return { run: totals.length - 1, offset };
+    return { bin: totals.length - 1, offset };
   });
   return { totals, places };
 }
@@ -58,7 +58,7 @@ export interface PoolHooks {
   /** Whether a buffer has work that is not submitted yet. */
   isBusy(memory: Memory): boolean;
   /** Gets each allocation's outcome, which WebGPU only reports later. */
-  checking(outcome: Promise<void>): void;
+  watch(outcome: Promise<void>): void;
   /** Destroys a buffer once its work has been submitted. */
   retire(memory: Memory): void;
 }
@@ -80,8 +80,8 @@ export class BufferPool {
     this.limit = Math.floor(Math.min(maxBufferSize, maxStorageBufferBindingSize, 2 ** 32 - 4) / 4) * 4;
   }
 
-  /** With `quiet`, the buffer has no work waiting, so it can be written at once. */
-  acquire(byteLength: number, usage = STORAGE | COPY_SRC | COPY_DST, quiet = false): Memory {
+  /** With `forDirectWrite`, the buffer has no work waiting, so it can be written at once. */
+  acquire(byteLength: number, usage = STORAGE | COPY_SRC | COPY_DST, forDirectWrite = false): Memory {
     if (byteLength > this.limit) {
       throw new OutOfMemoryError(
         `${byteLength} bytes are needed in one buffer, but this device can bind at most ${this.limit}`,
@@ -90,7 +90,8 @@ export class BufferPool {
     const size = Math.min(sizeClass(byteLength), this.limit);
     let memory: Memory | undefined;
     for (const each of this.idle) {
-      if (each.size !== size || each.usage !== usage || each.failure || (quiet && this.hooks.isBusy(each))) continue;
+      if (each.size !== size || each.usage !== usage || each.failure || (forDirectWrite && this.hooks.isBusy(each)))
+        continue;
       memory = each;
       this.take(each);
       break;
@@ -144,7 +145,7 @@ export class BufferPool {
     device.pushErrorScope('out-of-memory');
     const memory = new Memory(device.createBuffer({ size, usage }), size, usage);
     const outcomes = [device.popErrorScope(), device.popErrorScope()].map((scope) => scope.catch(() => null));
-    this.hooks.checking(
+    this.hooks.watch(
       Promise.all(outcomes).then(([exhausted, invalid]) => {
         const error = exhausted ?? invalid;
         memory.isConfirmed = !error;

@@ -7,7 +7,7 @@ import { alignUp, type Memory } from './buffers.ts';
 export interface Mirror {
   readonly transfer: Transfer;
   readonly region: Region;
-  /** The size of an element, if only as many of them come back as the call has results. */
+  /** Set for the output of a compaction, of which only the results are copied back: the size of one element. */
   readonly rankBytes: number | undefined;
 }
 

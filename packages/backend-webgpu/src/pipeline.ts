@@ -80,7 +80,7 @@ export class Pipelines {
       length: job.length,
       second_length: job.secondLength,
       capacity: job.capacity,
-      origin: status && backend.readback.originOf(shader),
+      reporter: status && backend.readback.reporterIdOf(shader),
     };
     const dispatch = (groups: number, cost: number, params: Params) => {
       const uniforms = this.writeUniforms(job, columns, params);
@@ -114,7 +114,7 @@ export class Pipelines {
       type: 'u32',
       array: undefined,
     });
-    kernel.launch(
+    kernel.record(
       {
         dispatch(groups, elements, params) {
           const cost = elements * (shader.cost + OVERHEAD);

@@ -26,7 +26,7 @@ export class DeviceProgram implements Program {
     private readonly backend: DeviceBackend,
     private readonly kernel: Kernel,
     private readonly usage: readonly Usage[],
-    /** The columns whose places the elements claim. The claims follow the call's own columns. */
+    /** The slots of the columns that need claims. See `ContendedColumns`. */
     private readonly claimed: readonly number[],
   ) {
     this.pipelines = new Pipelines(backend, kernel);

@@ -1,10 +1,10 @@
 /** Records work in call order, and submits the work of one tick at its end. No WebGPU error is dropped. */
 import { alignUp, BufferPool, COPY_DST, COPY_SRC, type Memory, UNIFORM } from './buffers.ts';
 import { DeviceError, DeviceLostError } from './errors.ts';
-import { type Command, cutSubmissions, type Effects, type Resource, Task } from './tasks.ts';
+import { type Command, cutSubmissions, type Footprint, type Resource, Task } from './tasks.ts';
 
 /** The command encoder of a batch. Consecutive dispatches share a pass. */
-export class Recorder {
+export class Encoders {
   private open?: GPUComputePassEncoder;
 
   /** `inline` holds the bytes that were given to `Queue.inline`. */
@@ -25,13 +25,13 @@ export class Recorder {
   }
 }
 
-/** Collects the refusals that the next call to end will report. */
-interface Claim {
+/** Shared by the tasks of one call. It holds the first error for which WebGPU refused one of them. */
+interface CallOutcome {
   error?: Error | undefined;
 }
 
 class Batch {
-  readonly tasks = new Map<Task, Claim>();
+  readonly tasks = new Map<Task, CallOutcome>();
   readonly retired: Memory[] = [];
   inlineBytes = 0;
   resolve!: () => void;
@@ -53,9 +53,9 @@ export class Queue {
   /** The latest task that failed. Until there is one, no memory holds garbage. */
   lastFailed?: Task;
   private recording?: Task;
-  private claim: Claim = {};
+  private caller: CallOutcome = {};
   /** The allocations, uploads and pipelines that WebGPU has not confirmed yet. */
-  private readonly checks = new Set<Promise<void>>();
+  private readonly unconfirmed = new Set<Promise<void>>();
   private readonly waiters = new Set<(error: Error) => void>();
   private inlineData = new Uint8Array(16384);
   private inlineBuffer?: GPUBuffer;
@@ -63,7 +63,7 @@ export class Queue {
   constructor(readonly device: GPUDevice) {
     this.pool = new BufferPool(device, {
       isBusy: (memory) => this.isBusy(memory),
-      checking: (outcome) => this.checking(outcome),
+      watch: (outcome) => this.watch(outcome),
       retire: (memory) => (this.isBusy(memory) ? this.batch?.retired.push(memory) : memory.buffer.destroy()),
     });
     // A weak link, so that an adopted device does not keep a disposed policy alive.
@@ -75,19 +75,19 @@ export class Queue {
   }
 
   /** Makes one task of the commands that `record` adds. Inside another task, they become part of that one. */
-  task(effects: Effects, record: () => void): Task {
+  task(footprint: Footprint, record: () => void): Task {
     if (this.recording) {
       record();
       return this.recording;
     }
-    const task = new Task(effects);
+    const task = new Task(footprint);
     this.recording = task;
     try {
       record();
     } finally {
       this.recording = undefined;
     }
-    this.open().tasks.set(task, this.claim);
+    this.open().tasks.set(task, this.caller);
     return task;
   }
 
@@ -105,11 +105,11 @@ export class Queue {
 
   /** Runs the WebGPU calls that set up a resource. If they fail, so do the tasks that use it, and no others. */
   prepare(resource: Resource, work: () => void): Promise<void> {
-    // An upload to a buffer that could not be allocated fails too, but the allocation has the better message.
-    const outcome = Promise.all([this.guarded(work), ...this.checks]).then(([error]) => {
+    // An upload to a buffer that could not be allocated fails too. Waiting lets the allocation's clearer error win.
+    const outcome = Promise.all([this.captureError(work), ...this.unconfirmed]).then(([error]) => {
       resource.failure ??= error;
     });
-    this.checking(outcome);
+    this.watch(outcome);
     return outcome;
   }
 
@@ -146,10 +146,10 @@ export class Queue {
 
   /** Ends a call. It rejects if WebGPU refused anything that was recorded since the previous call ended. */
   async submitted(): Promise<void> {
-    const { claim } = this;
-    this.claim = {};
+    const { caller } = this;
+    this.caller = {};
     await this.settled();
-    if (claim.error) throw claim.error;
+    if (caller.error) throw caller.error;
   }
 
   /** Waits for the GPU, but not past the loss of the device. */
@@ -173,13 +173,13 @@ export class Queue {
     this.batchNumber++;
     const outcomes = this.submit(batch);
     for (const { buffer } of batch.retired) buffer.destroy();
-    this.latest = this.wait(Promise.all([...outcomes, ...this.checks, this.latest])).then(() => {
-      for (const [task, claim] of batch.tasks) {
+    this.latest = this.wait(Promise.all([...outcomes, ...this.unconfirmed, this.latest])).then(() => {
+      for (const [task, caller] of batch.tasks) {
         if (!this.lastFailed && !task.failure) continue;
         task.settle();
         if (task.error) this.lastFailed = task;
         // A failed allocation only concerns the calls that use it.
-        if (task.failure instanceof DeviceError) claim.error ??= task.failure;
+        if (task.failure instanceof DeviceError) caller.error ??= task.failure;
       }
       batch.resolve();
     }, batch.reject);
@@ -206,24 +206,24 @@ export class Queue {
     return this.batch;
   }
 
-  private checking(outcome: Promise<void>): void {
-    this.checks.add(outcome);
-    void outcome.then(() => this.checks.delete(outcome));
+  private watch(outcome: Promise<void>): void {
+    this.unconfirmed.add(outcome);
+    void outcome.then(() => this.unconfirmed.delete(outcome));
   }
 
   /** New buffers and pipelines are confirmed first, so that their work can share a submission. */
   private async flushSoon(batch: Batch): Promise<void> {
-    do await Promise.all(this.checks);
-    while (this.checks.size > 0 && this.batch === batch);
+    do await Promise.all(this.unconfirmed);
+    while (this.unconfirmed.size > 0 && this.batch === batch);
     if (this.batch === batch) this.flush();
   }
 
-  /** Gives promises that resolve once the tasks know their outcomes. */
+  /** Gives promises that resolve once each task's outcome has been stored in it. */
   private submit({ tasks, inlineBytes }: Batch): Promise<void>[] {
     const { device } = this;
     const submissions = cutSubmissions([...tasks.keys()]);
     if (submissions.length === 0) return [];
-    const staged = this.guarded(() => {
+    const staged = this.captureError(() => {
       if (!this.inlineBuffer || this.inlineBuffer.size < inlineBytes) {
         this.inlineBuffer?.destroy();
         this.inlineBuffer = undefined;
@@ -236,12 +236,12 @@ export class Queue {
     });
     const inline = this.inlineBuffer as GPUBuffer;
     return submissions.map(async ({ tasks, commands }) => {
-      const refusal = await this.guarded(() => {
-        const recorder = new Recorder(device.createCommandEncoder(), inline);
-        for (const { encode } of commands) encode(recorder);
-        device.queue.submit([recorder.encoder.finish()]);
+      const refusal = await this.captureError(() => {
+        const encoders = new Encoders(device.createCommandEncoder(), inline);
+        for (const { encode } of commands) encode(encoders);
+        device.queue.submit([encoders.encoder.finish()]);
       });
-      // Without its uniforms, work that was accepted has made garbage.
+      // If the uniforms failed to upload, work that WebGPU accepted has written garbage.
       const unstaged = await staged;
       if (unstaged && this.inlineBuffer === inline) this.inlineBuffer = undefined;
       for (const task of tasks) {
@@ -253,7 +253,7 @@ export class Queue {
   }
 
   /** Gives the error that WebGPU raises for some calls, if any. */
-  private async guarded(work: () => void): Promise<Error | undefined> {
+  private async captureError(work: () => void): Promise<Error | undefined> {
     const { device } = this;
     let thrown: Error | undefined;
     for (const filter of ERROR_FILTERS) device.pushErrorScope(filter);

@@ -2,7 +2,7 @@
 import type { Region } from '@impeljs/core/backend';
 import { alignUp, COPY_DST, COPY_SRC, checkUsage, MAP_READ, type Memory, pack } from './buffers.ts';
 import type { Queue } from './queue.ts';
-import { HEADER_BYTES, type Speaker, STATUS_BYTES, StatusReport } from './status.ts';
+import { HEADER_BYTES, type Reporter, STATUS_BYTES, StatusReport } from './status.ts';
 import type { Task } from './tasks.ts';
 
 export class Readback {
@@ -36,14 +36,14 @@ export class Readback {
     );
   }
 
-  /** The number by which a program that is about to run signs its reports. */
-  originOf(speaker: Speaker): number {
-    return (this.report as StatusReport).originOf(speaker);
+  /** The id with which a shader that is about to run marks its entries in the status buffer. */
+  reporterIdOf(reporter: Reporter): number {
+    return (this.report as StatusReport).reporterIdOf(reporter);
   }
 
   /**
-   * `use` sees the bytes only while it runs. They mean nothing unless the `sources` succeeded.
-   * A read of nothing is a synchronization, which fails if any work that it waits for does.
+   * `use` sees the bytes only while it runs. If one of the `sources` failed, the read fails with its error.
+   * A read of no regions is a synchronization, which fails if any work that it waits for does.
    */
   read<T>(wanted: readonly Region[], sources: readonly Task[], use: (parts: Uint8Array[]) => T): Promise<T> {
     const { queue } = this;
@@ -55,10 +55,10 @@ export class Readback {
       : wanted;
     const sizes = regions.map(({ byteOffset, byteLength }) => alignUp((byteOffset % 4) + byteLength, 4));
     const { totals, places } = pack(sizes, queue.pool.limit);
-    const landings = totals.map((total) => queue.pool.acquire(total, MAP_READ | COPY_DST));
+    const stagingBuffers = totals.map((total) => queue.pool.acquire(total, MAP_READ | COPY_DST));
     const copies = regions.map((region, k) => {
       const { memory, byteOffset } = region;
-      const [from, to] = [memory as Memory, landings[places[k].run]];
+      const [from, to] = [memory as Memory, stagingBuffers[places[k].bin]];
       return queue.task({ reads: [region] }, () => {
         if (sizes[k] === 0) return;
         queue.record([from, to], 0, ({ encoder }) =>
@@ -75,7 +75,7 @@ export class Readback {
       // The report is about earlier calls too, so it is delivered even if this one has failed.
       if (error && (!report || copies[wanted.length].error)) throw error;
       return queue.wait(
-        Promise.all(landings.map(({ buffer }) => buffer.mapAsync(MAP_READ).then(() => buffer.getMappedRange()))),
+        Promise.all(stagingBuffers.map(({ buffer }) => buffer.mapAsync(MAP_READ).then(() => buffer.getMappedRange()))),
       );
     });
     const result = Promise.allSettled([mapped, this.latest]).then(([outcome]) => {
@@ -85,15 +85,15 @@ export class Readback {
         const ranges = outcome.value;
         const parts = regions.map(
           ({ byteOffset, byteLength }, k) =>
-            new Uint8Array(ranges[places[k].run], places[k].offset + (byteOffset % 4), byteLength),
+            new Uint8Array(ranges[places[k].bin], places[k].offset + (byteOffset % 4), byteLength),
         );
         report?.deliver(parts.pop() as Uint8Array);
         if (error) throw error;
         return use(parts);
       } finally {
-        for (const landing of landings) {
-          if (landing.buffer.mapState !== 'unmapped') landing.buffer.unmap();
-          queue.pool.release(landing);
+        for (const staging of stagingBuffers) {
+          if (staging.buffer.mapState !== 'unmapped') staging.buffer.unmap();
+          queue.pool.release(staging);
         }
       }
     });

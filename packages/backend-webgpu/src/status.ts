@@ -8,11 +8,11 @@ const HEADER_WORDS = 4;
 export const HEADER_BYTES = 4 * HEADER_WORDS;
 export const STATUS_BYTES = 4 * MAX_WORDS;
 
-// The header holds the first failure, the number of lines, the words claimed, and the number of lines that fitted.
+// The header holds the first failure, the number of lines, the words reserved, and the number of lines that fitted.
 export const STATUS_WGSL = /* wgsl */ `var<private> failed = false;
 fn fail(check: u32) {
   // Inverted, so that the earliest call wins and zero means none.
-  if (!failed) { atomicMax(&status[0], ~((params.origin << 16u) | check)); }
+  if (!failed) { atomicMax(&status[0], ~((params.reporter << 16u) | check)); }
   failed = true;
 }
 fn start_log(format: u32, words: u32) -> u32 {
@@ -20,26 +20,27 @@ fn start_log(format: u32, words: u32) -> u32 {
   let at = ${HEADER_WORDS}u + atomicAdd(&status[2], words + 1u);
   if (at + words >= ${MAX_WORDS}u) { return 0u; }
   atomicAdd(&status[3], 1u);
-  atomicStore(&status[at], (params.origin << 16u) | format);
+  atomicStore(&status[at], (params.reporter << 16u) | format);
   return at + 1u;
 }`;
 
-export interface Speaker {
+/** A shader that writes to the status buffer. It refers to its messages and formats by number. */
+export interface Reporter {
   readonly messages: readonly string[];
   readonly formats: readonly (readonly LogArgument[])[];
 }
 
 /** The programs that may have written to the status buffer since it was last read. */
 export class StatusReport {
-  private readonly speakers: Speaker[] = [];
+  private readonly reporters: Reporter[] = [];
 
-  originOf(speaker: Speaker): number {
-    const known = this.speakers.indexOf(speaker);
-    return known < 0 ? this.speakers.push(speaker) - 1 : known;
+  reporterIdOf(reporter: Reporter): number {
+    const known = this.reporters.indexOf(reporter);
+    return known < 0 ? this.reporters.push(reporter) - 1 : known;
   }
 
   get byteLength(): number {
-    return this.speakers.some(({ formats }) => formats.length > 0) ? STATUS_BYTES : HEADER_BYTES;
+    return this.reporters.some(({ formats }) => formats.length > 0) ? STATUS_BYTES : HEADER_BYTES;
   }
 
   /** Prints the log, and throws if a check failed. */
@@ -48,10 +49,10 @@ export class StatusReport {
     const [failure, lines, , kept] = Array.from({ length: HEADER_WORDS }, () => next('u32') as number);
     for (let line = 0; line < kept; line++) {
       const site = next('u32') as number;
-      printLog(this.speakers[site >>> 16].formats[site & 0xffff], next);
+      printLog(this.reporters[site >>> 16].formats[site & 0xffff], next);
     }
     if (lines > kept)
       console.log(`… and ${lines - kept} more lines: a device keeps ${MAX_LOG_LINES} between two waits`);
-    if (failure !== 0) throw new RangeError(this.speakers[~failure >>> 16].messages[~failure & 0xffff]);
+    if (failure !== 0) throw new RangeError(this.reporters[~failure >>> 16].messages[~failure & 0xffff]);
   }
 }

@@ -6,7 +6,7 @@ import type { Region } from '@impeljs/core/backend';
 import type { Memory } from './buffers.ts';
 import type { Contents } from './contents.ts';
 import { DeviceError } from './errors.ts';
-import type { Recorder } from './queue.ts';
+import type { Encoders } from './queue.ts';
 
 /** About the most operations in one submission. Drivers reset a GPU that is busy with one for too long. */
 export const BUDGET = 2 ** 33;
@@ -24,13 +24,15 @@ export interface Resource {
 export interface Command {
   /** A rough count of its operations. */
   readonly cost: number;
-  encode(recorder: Recorder): void;
+  encode(encoders: Encoders): void;
 }
 
-export interface Effects {
+/** The memory that a task touches. */
+export interface Footprint {
   readonly reads?: readonly Region[];
-  /** What it may change, and what it overwrites in full. */
+  /** What it may change. */
   readonly writes?: readonly Region[];
+  /** What it overwrites in full. */
   readonly replaces?: readonly Region[];
   /** Set for an algorithm's work. If none of it runs, its call fails and leaves the vectors as they were. */
   readonly isJob?: boolean;
@@ -52,7 +54,7 @@ export class Task {
   refusal?: Error | undefined;
   /** Whether any of it ran. */
   hasRun = false;
-  /** Once it has settled: its refusal, or the garbage that it read. */
+  /** Set by `settle`: why it did not run, or why what it read was garbage. */
   error?: Error | undefined;
   /** Whether something that it needs could not be created. */
   lacksResource = false;
@@ -60,7 +62,7 @@ export class Task {
   private readonly writes: Span[];
   private readonly replaces: Span[];
 
-  constructor({ reads = [], writes = [], replaces = [], isJob = false }: Effects) {
+  constructor({ reads = [], writes = [], replaces = [], isJob = false }: Footprint) {
     // The buffers may be reused before the outcome is known, so this holds on to their present contents.
     const spanOf = ({ memory, byteOffset, byteLength }: Region): Span => {
       const { contents, isExposed } = memory as Memory;
@@ -74,7 +76,7 @@ export class Task {
   }
 
   /** The resources for which WebGPU may refuse it. */
-  get suspects(): Resource[] {
+  get fallible(): Resource[] {
     return [...this.resources].filter(({ isConfirmed, isExposed }) => !isConfirmed || isExposed);
   }
 
@@ -102,7 +104,7 @@ export class Task {
       return;
     }
     // Like any bad call, a task that was rejected for its own resources has written nothing.
-    const wasRejected = failure && !this.hasRun && (this.lacksResource || this.suspects.length > 0);
+    const wasRejected = failure && !this.hasRun && (this.lacksResource || this.fallible.length > 0);
     for (const { contents, start, end, hasFallback } of this.writes)
       if (!(wasRejected && hasFallback && !contents.isReleased)) contents.mark(start, end, failure ?? inherited);
   }
@@ -117,23 +119,23 @@ export function garbageError(cause: Error): Error {
 export interface Submission {
   readonly tasks: Set<Task>;
   readonly commands: Command[];
-  readonly suspects: readonly Resource[];
+  readonly fallible: readonly Resource[];
   cost: number;
 }
 
-/** Neighbouring tasks share a submission if they have the same suspects, and for as long as the budget lasts. */
+/** Neighbouring tasks share a submission if they have the same fallible resources, and for as long as the budget lasts. */
 export function cutSubmissions(tasks: readonly Task[]): Submission[] {
   const submissions: Submission[] = [];
   for (const task of tasks) {
     task.check();
     if (task.refusal) continue;
-    const { suspects } = task;
+    const { fallible } = task;
     for (const command of task.commands) {
       let last = submissions.at(-1);
       const isAlike =
-        last?.suspects.length === suspects.length && last.suspects.every((each) => suspects.includes(each));
+        last?.fallible.length === fallible.length && last.fallible.every((each) => fallible.includes(each));
       if (!last || !isAlike || (last.cost > 0 && command.cost > 0 && last.cost + command.cost > BUDGET)) {
-        last = { tasks: new Set(), commands: [], suspects, cost: 0 };
+        last = { tasks: new Set(), commands: [], fallible, cost: 0 };
         submissions.push(last);
       }
       last.tasks.add(task);

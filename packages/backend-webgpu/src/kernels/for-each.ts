@@ -1,6 +1,6 @@
 /** Kernels whose threads need nothing from each other. Neighbouring threads take neighbouring elements. */
 import type { Find, ForEach, Search } from '@impeljs/core/backend';
-import { type Kernel, type Launcher, THREADS, tilesOf } from './kernel.ts';
+import { type Dispatcher, type Kernel, THREADS, tilesOf } from './kernel.ts';
 import { Shader } from './shader.ts';
 
 /** Runs `statement` for each element `i` of the thread. */
@@ -10,17 +10,17 @@ export const forItems = (statement: string): string => /* wgsl */ `
     ${statement}
   }`;
 
-/** Threads take more elements each once there are enough of them to fill a GPU. Each takes `steps` calls of a fragment. */
-export function dispatchItems(launcher: Launcher, length: number, steps = 1): void {
+/** Threads take more elements each once there are enough of them to fill a GPU. An element costs `steps` calls of a fragment. */
+export function dispatchItems(dispatcher: Dispatcher, length: number, steps = 1): void {
   const items = Math.min(16, tilesOf(length, 1 << 16));
-  launcher.dispatch(tilesOf(length, items * THREADS), items * THREADS * steps, { items, length });
+  dispatcher.dispatch(tilesOf(length, items * THREADS), items * THREADS * steps, { items, length });
 }
 
 export function forEachKernel({ body }: ForEach, columnCount: number): Kernel {
   const shader = new Shader(columnCount);
   shader.define('visit', body, ['i32']);
   shader.main(THREADS, forItems('visit(i32(i));'));
-  return { shader, launch: (launcher, { length }) => dispatchItems(launcher, length) };
+  return { shader, record: (dispatcher, { length }) => dispatchItems(dispatcher, length) };
 }
 
 export function findKernel({ test }: Find, columnCount: number): Kernel {
@@ -41,9 +41,9 @@ export function findKernel({ test }: Find, columnCount: number): Kernel {
     scratchWords: () => 1,
     results: ['i32'],
     countsFromEnd: true,
-    launch(launcher, { length }) {
-      launcher.clearScratch(1);
-      dispatchItems(launcher, length);
+    record(dispatcher, { length }) {
+      dispatcher.clearScratch(1);
+      dispatchItems(dispatcher, length);
     },
   };
 }
@@ -63,6 +63,6 @@ export function searchKernel({ isPast, store }: Search, columnCount: number): Ke
   );
   return {
     shader,
-    launch: (launcher, { length, secondLength }) => dispatchItems(launcher, length, 33 - Math.clz32(secondLength)),
+    record: (dispatcher, { length, secondLength }) => dispatchItems(dispatcher, length, 33 - Math.clz32(secondLength)),
   };
 }

@@ -26,5 +26,5 @@ export function histogramKernel({ bin, columns: [counts] }: Histogram, columnCou
     if (count > 0u) { add_to_bin(i32(bin), count); }
   }`,
   );
-  return { shader, launch: (launcher, { length }) => dispatchItems(launcher, length) };
+  return { shader, record: (dispatcher, { length }) => dispatchItems(dispatcher, length) };
 }

@@ -4,7 +4,7 @@ import type { Fragment, Job, Type } from '@impeljs/core/backend';
 import { type Params, WORKGROUP_WORDS } from '../wgsl/module.ts';
 import type { Shader } from './shader.ts';
 
-export interface Launcher {
+export interface Dispatcher {
   /** `elements` is about how many each workgroup handles, by which long work is cut into several dispatches. */
   dispatch(groups: number, elements: number, params?: Params): void;
   /** Replaces words of scratch by their exclusive prefix sums, and stores their total in word 0 of the scratch. */
@@ -25,7 +25,8 @@ export interface Kernel {
   readonly results?: readonly Type[] | undefined;
   /** Whether the one result is stored as its distance from the length. */
   readonly countsFromEnd?: boolean;
-  launch(launcher: Launcher, job: Job): void;
+  /** Records the dispatches of one job. */
+  record(dispatcher: Dispatcher, job: Job): void;
 }
 
 export const THREADS = 128;

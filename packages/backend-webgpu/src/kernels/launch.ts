@@ -18,6 +18,6 @@ export function launchKernel(primitive: Launch, columnCount: number): Kernel {
   return {
     shader,
     sharedWords: ({ scalars }) => sharedBytes(primitive, scalars).map((bytes) => Math.max(1, Math.ceil(bytes / 4))),
-    launch: (launcher, { length }) => launcher.dispatch(length, threads),
+    record: (dispatcher, { length }) => dispatcher.dispatch(length, threads),
   };
 }

@@ -1,4 +1,4 @@
-/** Building blocks for merging. A window is a vec4u: where a starts and ends, then where b does. A cut is (in a, in b). */
+/** Building blocks for merging. A window is the vec4u (start of a, end of a, start of b, end of b). A cut is a position in a and one in b. */
 import type { SetRule } from '@impeljs/core/backend';
 
 /** A search that gives the first position from `low` to `high` where `test` holds for `middle`. */
@@ -39,7 +39,7 @@ export const mergePath = (
 }`;
 
 /**
- * The merge within a workgroup. Keys stay where they are in `keys`, and `order` lists them.
+ * The merge within a workgroup. Keys stay where they are in `keys`, and `order` holds their indices.
  * `merge_window` leaves the thread's share in `taken`, and gives its length.
  */
 export const workgroupMerge = (threads: number, items: number, rule: SetRule | undefined): string => /* wgsl */ `

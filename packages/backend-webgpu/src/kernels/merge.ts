@@ -1,4 +1,4 @@
-/** Merges, set operations and merge sort. A first pass cuts the work into tiles, which workgroups then merge apart. */
+/** Merges, set operations and merge sort. A first dispatch cuts the work into tiles, which workgroups then merge apart. */
 import {
   buildFragment,
   type Fragment,
@@ -8,10 +8,10 @@ import {
   type Type,
 } from '@impeljs/core/backend';
 import type { Struct } from '../wgsl/module.ts';
-import { type Kernel, type Launcher, tileShape, tilesOf, typesOf } from './kernel.ts';
+import { type Dispatcher, type Kernel, tileShape, tilesOf, typesOf } from './kernel.ts';
 import { mergePath, workgroupMerge } from './merge-path.ts';
+import { PingPong } from './ping-pong.ts';
 import { Shader } from './shader.ts';
-import { Sides } from './sides.ts';
 import { workgroupSum } from './workgroup.ts';
 
 const CUT = 0;
@@ -40,8 +40,7 @@ const sortTile = (threads: number, items: number) => /* wgsl */ `
 
 /**
  * The shader must define `key_a`, `key_b`, `keep(is_b, position, rank)`, and `window_of(tile)`, which gives the merge
- * that a tile is part of. `items` is the number of tiles. The scratch holds the total, whether cuts cross, a count for
- * each tile, and then their cuts.
+ * that a tile is part of. The scratch holds the total, whether cuts cross, a count for each tile, and then their cuts.
  */
 function addMerge(
   shader: Shader,
@@ -50,14 +49,14 @@ function addMerge(
   rule?: SetRule,
   isSort = false,
 ) {
-  const key = shader.record('Key', keyTypes);
+  const key = shader.struct('Key', keyTypes);
   const { threads, items } = tileShape(key.words + 1, 4 + Math.ceil(key.words / 2), 15);
   const tile = threads * items;
   define(key);
   shader.add(/* wgsl */ `const TILE = ${tile}u;
 ${workgroupSum(threads)}${workgroupMerge(threads, items, rule)}
 ${mergePath('global_cut', 'key_a', 'key_b', rule !== undefined)}
-fn cut_word(tile: u32) -> u32 { return 2u + params.items + 2u * tile; }
+fn cut_word(tile: u32) -> u32 { return 2u + params.tiles + 2u * tile; }
 fn cuts_of(tile: u32) -> vec4u {
   let window = window_of(tile);
   let first = tile * TILE - window.x;
@@ -74,7 +73,7 @@ fn cuts_of(tile: u32) -> vec4u {
     /* wgsl */ `
   if (params.phase == ${CUT}u) {
     let tile = group * ${threads}u + thread;
-    if (tile < params.items) {
+    if (tile < params.tiles) {
       let cut = global_cut(window_of(tile), tile * TILE - window_of(tile).x);
       scratch[cut_word(tile)] = cut.x;
       scratch[cut_word(tile) + 1u] = cut.y;
@@ -82,7 +81,7 @@ fn cuts_of(tile: u32) -> vec4u {
     return;
   }
   if (params.phase == ${CHECK}u) {
-    for (var tile = thread; tile < params.items; tile += ${threads}u) {
+    for (var tile = thread; tile < params.tiles; tile += ${threads}u) {
       let pair = cuts_of(tile);
       if (any(pair.yw < pair.xz)) { atomicStore(&cuts_cross, 1u); }
     }
@@ -122,9 +121,9 @@ fn cuts_of(tile: u32) -> vec4u {
   return {
     tile,
     scratchWords: (length: number) => 2 + 3 * tilesOf(length, tile),
-    cut(launcher: Launcher, params: { items: number; side?: number; width?: number }) {
-      launcher.dispatch(tilesOf(params.items, threads), 32 * threads, { ...params, phase: CUT });
-      launcher.dispatch(1, tile, { ...params, phase: CHECK });
+    cut(dispatcher: Dispatcher, params: { tiles: number; side?: number; run_length?: number }) {
+      dispatcher.dispatch(tilesOf(params.tiles, threads), 32 * threads, { ...params, phase: CUT });
+      dispatcher.dispatch(1, tile, { ...params, phase: CHECK });
     },
   };
 }
@@ -157,40 +156,39 @@ fn window_of(tile: u32) -> vec4u { return vec4u(0u, params.length, 0u, params.se
     shader,
     results: rule && ['i32'],
     scratchWords: ({ length, secondLength }) => scratchWords(length + secondLength),
-    launch(launcher, { length, secondLength }) {
-      const items = tilesOf(length + secondLength, tile);
-      cut(launcher, { items });
+    record(dispatcher, { length, secondLength }) {
+      const tiles = tilesOf(length + secondLength, tile);
+      cut(dispatcher, { tiles });
       if (rule) {
-        launcher.dispatch(items, tile, { items, phase: COUNT });
-        launcher.sumCounts(2, items);
+        dispatcher.dispatch(tiles, tile, { tiles, phase: COUNT });
+        dispatcher.sumCounts(2, tiles);
       }
-      launcher.dispatch(items, tile, { items, phase: EMIT });
+      dispatcher.dispatch(tiles, tile, { tiles, phase: EMIT });
     },
   };
 }
 
-/** `width` is the length of the runs being merged. */
 export function mergeSortKernel(primitive: MergeSort, columnCount: number): Kernel {
-  const sides = new Sides(primitive, columnCount);
-  const { shader } = sides;
+  const pingPong = new PingPong(primitive, columnCount);
+  const { shader } = pingPong;
   const { tile, scratchWords, cut } = addMerge(
     shader,
-    sides.keyTypes,
+    pingPong.keyTypes,
     (key) => {
       shader.define(
         'load_key',
-        buildFragment(['u32', 'i32'], (b, [side, i]) => sides.load(b, side, i)),
+        buildFragment(['u32', 'i32'], (b, [side, i]) => pingPong.load(b, side, i)),
         ['u32', 'i32'],
         key,
       );
       shader.define('less', primitive.less, [key, key]);
-      shader.define('relocate', sides.move, ['u32', 'i32', 'i32']);
+      shader.define('relocate', pingPong.move, ['u32', 'i32', 'i32']);
       shader.add(/* wgsl */ `fn key_a(i: u32) -> Key { return load_key(params.side, i32(i)); }
 fn key_b(i: u32) -> Key { return key_a(i); }
 fn keep(is_b: bool, position: i32, rank: i32) { relocate(params.side, position, rank); }
 fn window_of(tile: u32) -> vec4u {
-  let start = tile * TILE / (2u * params.width) * 2u * params.width;
-  return start + min(vec4u(0u, 1u, 1u, 2u) * params.width, vec4u(params.length - start));
+  let start = tile * TILE / (2u * params.run_length) * 2u * params.run_length;
+  return start + min(vec4u(0u, 1u, 1u, 2u) * params.run_length, vec4u(params.length - start));
 }`);
     },
     undefined,
@@ -198,17 +196,17 @@ fn window_of(tile: u32) -> vec4u {
   );
   return {
     shader,
-    spares: sides.spares,
+    spares: pingPong.spares,
     scratchWords: ({ length }) => scratchWords(length),
-    launch(launcher, { length }) {
-      const items = tilesOf(length, tile);
-      launcher.dispatch(items, 8 * tile, { phase: SORT_TILES });
+    record(dispatcher, { length }) {
+      const tiles = tilesOf(length, tile);
+      dispatcher.dispatch(tiles, 8 * tile, { phase: SORT_TILES });
       let side = 1;
-      for (let width = tile; width < length; width *= 2, side ^= 1) {
-        cut(launcher, { items, side, width });
-        launcher.dispatch(items, tile, { items, side, width, phase: EMIT });
+      for (let run = tile; run < length; run *= 2, side ^= 1) {
+        cut(dispatcher, { tiles, side, run_length: run });
+        dispatcher.dispatch(tiles, tile, { tiles, side, run_length: run, phase: EMIT });
       }
-      if (side === 1) launcher.dispatch(items, tile, { side, phase: COPY });
+      if (side === 1) dispatcher.dispatch(tiles, tile, { side, phase: COPY });
     },
   };
 }

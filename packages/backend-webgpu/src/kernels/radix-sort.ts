@@ -1,7 +1,7 @@
 /** Stable radix sort, eight bits a pass: count the digits of each tile, scan the counts, then rank and move. */
 import { type Builder, buildFragment, type Expr, type RadixSort, SCALARS } from '@impeljs/core/backend';
 import { type Kernel, THREADS, tilesOf } from './kernel.ts';
-import { Sides } from './sides.ts';
+import { PingPong } from './ping-pong.ts';
 import { workgroupSum } from './workgroup.ts';
 
 const ITEMS = 21;
@@ -10,22 +10,22 @@ const COUNT = 0;
 const SCATTER = 1;
 const COPY = 2;
 
-/** An item stands for an element in workgroup memory. It is the element itself if that fits a word. */
-function defineItems(sides: Sides, { columns, words }: RadixSort): void {
-  const { shader } = sides;
-  const wordOf = (b: Builder, level: Expr, keys: Expr[], k = 0): Expr[] => {
+/** Workgroup memory holds one word, an item, for each element: the element if it fits, or else its digit and position. */
+function defineItems(pingPong: PingPong, { columns, words }: RadixSort): void {
+  const { shader } = pingPong;
+  const wordOf = (b: Builder, index: Expr, keys: Expr[], k = 0): Expr[] => {
     const word = () => b.inline(words[k].word, keys);
-    return k === words.length - 1 ? word() : b.choose(level.eq(k), word, () => wordOf(b, level, keys, k + 1), true);
+    return k === words.length - 1 ? word() : b.choose(index.eq(k), word, () => wordOf(b, index, keys, k + 1), true);
   };
   const { bytes, register } = SCALARS[columns[0].type];
   if (columns.length > 1 || bytes > 4) {
     shader.define(
       'key_word',
-      buildFragment(['u32', 'u32', 'i32'], (b, [side, level, i]) => wordOf(b, level, sides.load(b, side, i))),
+      buildFragment(['u32', 'u32', 'i32'], (b, [side, index, i]) => wordOf(b, index, pingPong.load(b, side, i))),
       ['u32', 'u32', 'i32'],
     );
     shader.add(/* wgsl */ `fn item_at(base: u32, k: u32) -> u32 {
-  return (((key_word(params.side, params.level, i32(base + k)) >> params.width) & 255u) << 16u) | k;
+  return (((key_word(params.side, params.word_index, i32(base + k)) >> params.shift) & 255u) << 16u) | k;
 }
 fn digit_of(item: u32) -> u32 { return item >> 16u; }
 fn put(base: u32, item: u32, at: u32) { relocate(params.side, i32(base + (item & 0xffffu)), i32(at)); }`);
@@ -36,21 +36,21 @@ fn put(base: u32, item: u32, at: u32) { relocate(params.side, i32(base + (item &
   const item = (value: Expr) => (register === 'f32' ? value.bits() : value.to('u32'));
   shader.define(
     'load_item',
-    buildFragment(['u32', 'i32'], (b, [side, i]) => sides.load(b, side, i).map(item)),
+    buildFragment(['u32', 'i32'], (b, [side, i]) => pingPong.load(b, side, i).map(item)),
     ['u32', 'i32'],
   );
   shader.define(
     'key_word',
-    buildFragment(['u32', 'u32'], (b, [level, bits]) => wordOf(b, level, [element(bits)])),
+    buildFragment(['u32', 'u32'], (b, [index, bits]) => wordOf(b, index, [element(bits)])),
     ['u32', 'u32'],
   );
   const store = buildFragment(['u32', 'i32', 'u32'], (b, [side, i, bits]) => {
-    sides.storeAcross(b, side, i, [element(bits)]);
+    pingPong.storeAcross(b, side, i, [element(bits)]);
     return [];
   });
   shader.define('store_item', store, ['u32', 'i32', 'u32']);
   shader.add(/* wgsl */ `fn item_at(base: u32, k: u32) -> u32 { return load_item(params.side, i32(base + k)); }
-fn digit_of(item: u32) -> u32 { return (key_word(params.level, item) >> params.width) & 255u; }
+fn digit_of(item: u32) -> u32 { return (key_word(params.word_index, item) >> params.shift) & 255u; }
 fn put(base: u32, item: u32, at: u32) { store_item(params.side, i32(at), item); }`);
 }
 
@@ -70,7 +70,7 @@ fn sort_tile(thread: u32, count: u32, shift: u32) {
   var sum = 0u;
   for (var k = 0u; k < 8u; k++) { sum += counters[thread * 8u + k]; }
   let sums = workgroup_sum(thread, sum);
-  // The digits in the upper halves come after all those in the lower.
+  // Digits 8 to 15 are counted in the upper halves of the words, and rank after all of digits 0 to 7.
   var running = sums.x + (sums.y << 16u);
   for (var k = 0u; k < 8u; k++) {
     let counted = counters[thread * 8u + k];
@@ -88,12 +88,11 @@ fn sort_tile(thread: u32, count: u32, shift: u32) {
   workgroupBarrier();
 }`;
 
-// `level` is the key word, `width` the shift of its digit, and `items` the number of tiles.
 export function radixSortKernel(primitive: RadixSort, columnCount: number): Kernel {
-  const sides = new Sides(primitive, columnCount);
-  const { shader } = sides;
-  shader.define('relocate', sides.move, ['u32', 'i32', 'i32']);
-  defineItems(sides, primitive);
+  const pingPong = new PingPong(primitive, columnCount);
+  const { shader } = pingPong;
+  shader.define('relocate', pingPong.move, ['u32', 'i32', 'i32']);
+  defineItems(pingPong, primitive);
   shader.add(`${workgroupSum(THREADS)}\n${SORT_TILE}\nvar<workgroup> histogram: array<atomic<u32>, 256>;`);
   shader.main(
     THREADS,
@@ -110,7 +109,7 @@ export function radixSortKernel(primitive: RadixSort, columnCount: number): Kern
   }
   workgroupBarrier();
   if (params.phase == ${COUNT}u) {
-    for (var digit = thread; digit < 256u; digit += ${THREADS}u) { scratch[1u + digit * params.items + group] = atomicLoad(&histogram[digit]); }
+    for (var digit = thread; digit < 256u; digit += ${THREADS}u) { scratch[1u + digit * params.tiles + group] = atomicLoad(&histogram[digit]); }
     return;
   }
 
@@ -118,26 +117,26 @@ export function radixSortKernel(primitive: RadixSort, columnCount: number): Kern
   for (var shift = 0u; shift < 8u; shift += 4u) { sort_tile(thread, count, shift); }
   for (var k = thread; k < count; k += ${THREADS}u) {
     let digit = digit_of(items[k]);
-    if (k == 0u || digit != digit_of(items[k - 1u])) { counters[digit] = scratch[1u + digit * params.items + group] - k; }
+    if (k == 0u || digit != digit_of(items[k - 1u])) { counters[digit] = scratch[1u + digit * params.tiles + group] - k; }
   }
   workgroupBarrier();
   for (var k = thread; k < count; k += ${THREADS}u) { put(base, items[k], counters[digit_of(items[k])] + k); }`,
   );
   return {
     shader,
-    spares: sides.spares,
+    spares: pingPong.spares,
     scratchWords: ({ length }) => 1 + 256 * tilesOf(length, TILE),
-    launch(launcher, { length }) {
+    record(dispatcher, { length }) {
       const tiles = tilesOf(length, TILE);
       let side = 0;
-      for (const [level, { bits }] of [...primitive.words.entries()].reverse()) {
-        for (let width = 0; width < bits; width += 8, side ^= 1) {
-          launcher.dispatch(tiles, TILE, { phase: COUNT, level, width, side, items: tiles });
-          launcher.sumCounts(1, 256 * tiles);
-          launcher.dispatch(tiles, TILE, { phase: SCATTER, level, width, side, items: tiles });
+      for (const [index, { bits }] of [...primitive.words.entries()].reverse()) {
+        for (let shift = 0; shift < bits; shift += 8, side ^= 1) {
+          dispatcher.dispatch(tiles, TILE, { phase: COUNT, word_index: index, shift, side, tiles });
+          dispatcher.sumCounts(1, 256 * tiles);
+          dispatcher.dispatch(tiles, TILE, { phase: SCATTER, word_index: index, shift, side, tiles });
         }
       }
-      if (side === 1) launcher.dispatch(tiles, TILE, { phase: COPY, side });
+      if (side === 1) dispatcher.dispatch(tiles, TILE, { phase: COPY, side });
     },
   };
 }

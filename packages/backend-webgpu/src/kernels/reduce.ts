@@ -7,8 +7,8 @@ const ITEMS = 64;
 
 export function reduceKernel({ load, combine, finish }: Reduce, columnCount: number): Kernel {
   const shader = new Shader(columnCount);
-  const value = shader.record('Value', typesOf(load), true);
-  const results = finish.results.length > 0 ? shader.record('Results', typesOf(finish), true) : undefined;
+  const value = shader.struct('Value', typesOf(load), true);
+  const results = finish.results.length > 0 ? shader.struct('Results', typesOf(finish), true) : undefined;
   const { threads } = tileShape(value.words, 0, 1);
   const tile = threads * ITEMS;
   shader.define('load', load, ['i32'], value);
@@ -45,8 +45,8 @@ export function reduceKernel({ load, combine, finish }: Reduce, columnCount: num
     shader,
     results: results?.types,
     scratchWords: ({ length }) => levels(length).at(-1)?.sink ?? 1,
-    launch(launcher, { length }) {
-      for (const level of levels(length)) launcher.dispatch(level.tiles, tile, level);
+    record(dispatcher, { length }) {
+      for (const level of levels(length)) dispatcher.dispatch(level.tiles, tile, level);
     },
   };
 }

@@ -77,12 +77,12 @@ const scanChain = (words: number) => /* wgsl */ `fn scan_chain(chain: u32) {
   if (params.length > ${CHAIN_LENGTH}u) { write_Value(params.sink + chain * ${words}u, total); }
 }`;
 
-/** `isRunning` tells whether neighbouring results are seen, and not just the totals of segments. */
+/** `isRunning` is set if every prefix is stored, and not only the total of each segment. */
 export function scanKernel(primitive: Scan, columnCount: number, isRunning = primitive.mode !== 'runs'): Kernel {
   const { head, mode } = primitive;
   const { load, combine } = head ? withHeadCounts(primitive, head) : primitive;
   const shader = new Shader(columnCount);
-  const value = shader.record('Value', typesOf(load), true);
+  const value = shader.struct('Value', typesOf(load), true);
   const { types, words } = value;
   const { threads, items } = tileShape(words, words, 31);
   const tile = threads * items;
@@ -164,12 +164,12 @@ export function scanKernel(primitive: Scan, columnCount: number, isRunning = pri
     shader,
     results: mode === 'runs' ? ['i32'] : undefined,
     scratchWords: ({ length }) => levels(length).at(-1)?.sink ?? 1,
-    launch(launcher, { length }) {
+    record(dispatcher, { length }) {
       const [bottom, ...upper] = levels(length);
-      if (upper.length > 0) launcher.dispatch(bottom.tiles, tile, { ...bottom, phase: UP });
+      if (upper.length > 0) dispatcher.dispatch(bottom.tiles, tile, { ...bottom, phase: UP });
       for (const level of upper)
-        launcher.dispatch(tilesOf(level.tiles, threads), threads * CHAIN_LENGTH, { ...level, phase: CHAIN });
-      launcher.dispatch(bottom.tiles, tile, { ...bottom, phase: DOWN });
+        dispatcher.dispatch(tilesOf(level.tiles, threads), threads * CHAIN_LENGTH, { ...level, phase: CHAIN });
+      dispatcher.dispatch(bottom.tiles, tile, { ...bottom, phase: DOWN });
     },
   };
 }

@@ -1,4 +1,4 @@
-/** Compaction: one pass turns the tests into bits and counts them, and a second moves the elements. */
+/** Compaction: one dispatch turns the tests into bits and counts them, and a second moves the elements. */
 import type { Select } from '@impeljs/core/backend';
 import { type Kernel, THREADS, tilesOf } from './kernel.ts';
 import { Shader } from './shader.ts';
@@ -8,7 +8,7 @@ const TILE = 32 * THREADS;
 const TEST = 0;
 const MOVE = 1;
 
-// The scratch holds the total, a count for each tile, and from `source` on, for every 32 elements, their bits and their
+// The scratch holds the total, a count for each tile, and from `masks` on, for every 32 elements, their bits and their
 // rank in the tile.
 export function selectKernel({ test, keep, reject }: Select, columnCount: number): Kernel {
   const shader = new Shader(columnCount);
@@ -24,7 +24,7 @@ export function selectKernel({ test, keep, reject }: Select, columnCount: number
   if (params.phase == ${MOVE}u) {
     let earlier = scratch[1u + group];
     for (var i = base + thread; i < base + count; i += ${THREADS}u) {
-      let at = params.source + i / 32u * 2u;
+      let at = params.masks + i / 32u * 2u;
       let bits = scratch[at];
       let bit = 1u << (i % 32u);
       let rank = earlier + scratch[at + 1u] + countOneBits(bits & (bit - 1u));
@@ -42,7 +42,7 @@ export function selectKernel({ test, keep, reject }: Select, columnCount: number
   var bits = 0u;
   for (var k = 0u; k < 32u; k++) { bits |= ((stripes[(thread * 32u + k) % ${THREADS}u] >> (thread * 32u / ${THREADS}u)) & 1u) << k; }
   let ranks = workgroup_sum(thread, countOneBits(bits));
-  let at = params.source + (group * ${THREADS}u + thread) * 2u;
+  let at = params.masks + (group * ${THREADS}u + thread) * 2u;
   scratch[at] = bits;
   scratch[at + 1u] = ranks.x;
   if (thread == 0u) { scratch[1u + group] = ranks.y; }`,
@@ -51,11 +51,11 @@ export function selectKernel({ test, keep, reject }: Select, columnCount: number
     shader,
     results: ['i32'],
     scratchWords: ({ length }) => 1 + tilesOf(length, TILE) * (1 + 2 * THREADS),
-    launch(launcher, { length }) {
+    record(dispatcher, { length }) {
       const tiles = tilesOf(length, TILE);
-      launcher.dispatch(tiles, TILE, { phase: TEST, source: 1 + tiles });
-      launcher.sumCounts(1, tiles);
-      launcher.dispatch(tiles, TILE, { phase: MOVE, source: 1 + tiles });
+      dispatcher.dispatch(tiles, TILE, { phase: TEST, masks: 1 + tiles });
+      dispatcher.sumCounts(1, tiles);
+      dispatcher.dispatch(tiles, TILE, { phase: MOVE, masks: 1 + tiles });
     },
   };
 }

@@ -3,7 +3,7 @@
 const RAKE = 16;
 
 /**
- * `workgroup_sum(thread, value)` gives the sum of the values of the threads before, then that of all.
+ * `workgroup_sum(thread, value)` gives a vec2u: the exclusive prefix sum at this thread, and the total.
  * A barrier must separate two calls.
  */
 export const workgroupSum = (threads: number): string => /* wgsl */ `var<workgroup> sums: array<u32, ${threads}>;
@@ -28,8 +28,8 @@ fn workgroup_sum(thread: u32, value: u32) -> vec2u {
 
 /**
  * `scan_totals(thread, count)` scans the first `count` of `totals` by `combine`, in order.
- * After it, `total_through(k)` is the fold of those up to and including k. So is `totals[k]` at the end of a row of
- * `RAKE`. Elsewhere that is the fold from the start of its row.
+ * After it, `total_through(k)` is the fold of those up to and including k. The totals lie in rows of `RAKE`: the last
+ * of a row holds that same fold, and the others hold the fold from the start of their row.
  */
 export const workgroupScan = (threads: number): string => /* wgsl */ `const RAKE = ${RAKE}u;
 var<workgroup> totals: array<Value, ${threads}>;

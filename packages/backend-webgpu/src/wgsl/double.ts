@@ -22,7 +22,7 @@ fn f64_unpack(x: vec2u) -> f64_parts {
 }
 
 fn f64_shift_down(x: vec2u, count: i32) -> vec2u {
-  // The lowest bit remembers whether anything was dropped.
+  // The lowest bit is a sticky bit: it is set if anything was dropped.
   let n = min(count, 63);
   let kept = u64_shr(x, n);
   return kept | vec2u(u32(!u64_eq(u64_shl(kept, n), x)), 0u);

@@ -84,7 +84,7 @@ export function operation({ op, type, args }: Expr, operands: readonly string[])
   }
 }
 
-/** Lines that declare `name`. Software f64 is long, so its terms go through a loop. */
+/** Lines that declare `name`. The code for software f64 is long, so its terms go through a loop. */
 export function polynomial(name: string, type: Type, x: string, coefficients: readonly number[]): string[] {
   const terms = coefficients.map((term) => literal(type, term));
   const step = (sum: string, term: string) => `${type}_add(${type}_mul(${sum}, ${x}), ${term})`;

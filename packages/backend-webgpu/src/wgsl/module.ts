@@ -15,23 +15,27 @@ import { type Annotations, isVote } from './annotations.ts';
 import { type AccessKind, accessor, needsAtomics, type Placement } from './columns.ts';
 import { fromWords, toWords, wgslType, wordCount } from './expressions.ts';
 import { helpersFor } from './library.ts';
-import { StatementPrinter, type Surroundings } from './statements.ts';
+import { type ModuleScope, StatementPrinter } from './statements.ts';
 import { voting } from './votes.ts';
 
-/** The uniforms that every kernel has. `origin` tells the status buffer which program is speaking. */
+/** The uniforms that every kernel has. They fill whole vec4u, so their number is a multiple of four. */
 export const PARAMS = [
-  'first_group',
-  'origin',
+  'first_group', // The number of the dispatch's first workgroup, as long work takes several dispatches.
+  'reporter', // The id with which the shader marks what it writes to the status buffer.
   'length',
   'second_length',
   'capacity',
-  'phase',
-  'level',
-  'side',
-  'items',
-  'width',
+  'phase', // Which of the kernel's steps to run.
+  'items', // The elements for each thread.
+  'tiles', // The number of tiles.
+  'level', // For folds, this and the next two are those of a `Level`.
   'source',
   'sink',
+  'masks', // Compaction: the scratch word at which the bit masks start.
+  'side', // Sorts: the side of the ping-pong buffers to read.
+  'run_length', // Merge sort: the length of the runs being merged.
+  'word_index', // Radix sort: the word of the key, and the position of the digit in it.
+  'shift',
 ] as const;
 export type Params = Partial<Record<(typeof PARAMS)[number], number>>;
 
@@ -50,7 +54,7 @@ export interface Struct {
   readonly words: number;
 }
 
-export class WgslModule implements Surroundings {
+export class WgslModule implements ModuleScope {
   /** After the params come the first element of each column, then the arguments. */
   readonly arguments: ArgumentLayout;
   readonly messages: string[] = [];
@@ -72,7 +76,7 @@ export class WgslModule implements Surroundings {
   }
 
   /** Declares a struct. With `inScratch`, also `read_name(word)` and `write_name(word, value)`. */
-  record(name: string, types: readonly Type[], inScratch = false): Struct {
+  struct(name: string, types: readonly Type[], inScratch = false): Struct {
     const words = Math.max(1, wordCount(types));
     const each = (print: (k: number) => string, separator: string) =>
       Array.from({ length: words }, (_, k) => print(k)).join(separator);
@@ -126,7 +130,7 @@ export class WgslModule implements Surroundings {
   main(threads: number, body: string): void {
     this.add(`@compute @workgroup_size(${threads})
 fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
-  let group = params.first_group + id.x;${this.hasVotes ? '\n  is_chair = thread == 0u;' : ''}${body}
+  let group = params.first_group + id.x;${this.hasVotes ? '\n  is_leader = thread == 0u;' : ''}${body}
 }`);
   }
 

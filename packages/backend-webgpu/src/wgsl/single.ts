@@ -3,8 +3,8 @@
  * Going through functions also keeps NaN and infinity out of constant expressions, where they do not compile.
  */
 export const SINGLE = /* wgsl */ `
-// A driver may turn (a + b) - a into b, or fuse a product with a sum. It cannot tell that the shift gives 0.
-fn f32_value(x: u32) -> f32 { return bitcast<f32>(x ^ (params.origin >> 16u)); }
+// A driver may turn (a + b) - a into b, or fuse a product with a sum. The xor with a 0 that it cannot foresee prevents both.
+fn f32_value(x: u32) -> f32 { return bitcast<f32>(x ^ (params.reporter >> 16u)); }
 fn f32_add(x: u32, y: u32) -> u32 { return bitcast<u32>(f32_value(x) + f32_value(y)); }
 fn f32_sub(x: u32, y: u32) -> u32 { return bitcast<u32>(f32_value(x) - f32_value(y)); }
 fn f32_mul(x: u32, y: u32) -> u32 { return bitcast<u32>(f32_value(x) * f32_value(y)); }

@@ -12,7 +12,7 @@ import type { Annotated, Annotations } from './annotations.ts';
 import { literal, operation, polynomial, wgslType } from './expressions.ts';
 
 /** How a function reaches what lies outside it. */
-export interface Surroundings {
+export interface ModuleScope {
   argument(expr: Expr): string;
   /** A statement, or the value of one that has an output. */
   effect(statement: Statement & Effect & Annotations, inputs: readonly string[]): string;
@@ -34,7 +34,7 @@ export class StatementPrinter {
   private readonly open: Breakable[] = [];
   private flags = 0;
 
-  constructor(private readonly surroundings: Surroundings) {}
+  constructor(private readonly scope: ModuleScope) {}
 
   readonly name = (expr: Expr): string => {
     if (expr.op === 'const') return literal(expr.type, expr.value as number);
@@ -56,10 +56,10 @@ export class StatementPrinter {
         if (output.op === 'polynomial')
           return polynomial(this.name(output), output.type, inputs[0], output.coefficients as number[]);
         return [
-          `let ${this.name(output)} = ${output.op === 'argument' ? this.surroundings.argument(output) : operation(output, inputs)};`,
+          `let ${this.name(output)} = ${output.op === 'argument' ? this.scope.argument(output) : operation(output, inputs)};`,
         ];
       case 'if': {
-        const condition = statement.isVoted ? `agreed(${inputs[0]})` : inputs[0];
+        const condition = statement.isVoted ? `vote(${inputs[0]})` : inputs[0];
         const print = () => {
           const [yes, no] = [statement.yes, statement.no].map((side) => indent(this.list(side, ends)));
           return [`if (${condition}) {`, ...yes, ...(no.length ? ['} else {', ...no] : []), '}'];
@@ -78,7 +78,7 @@ export class StatementPrinter {
       case 'for':
         throw new Error('Impel bug: a parallel loop reached the WGSL printer');
       default: {
-        const code = this.surroundings.effect(statement, inputs);
+        const code = this.scope.effect(statement, inputs);
         return [output ? `let ${this.name(output)} = ${code};` : code];
       }
     }
@@ -93,7 +93,7 @@ export class StatementPrinter {
     return [`${flag} = true;`, 'break;'];
   }
 
-  /** Prints a construct that `break` leaves, then sends on the jumps that were only passing through. */
+  /** Prints a construct that `break` leaves, then continues the jumps whose targets lie beyond it. */
   private breakable(statement: Annotated, ends: readonly LabeledBlock[], print: () => string[]): string[] {
     const passing = new Map<LabeledBlock, string>();
     this.open.push({ ends, passing });
@@ -108,7 +108,7 @@ export class StatementPrinter {
       ...lines,
       ...exits.map(
         ([target, flag]) =>
-          `if (${voted.has(target) ? `agreed(${flag})` : flag}) { ${this.leave(target, []).join(' ')} }`,
+          `if (${voted.has(target) ? `vote(${flag})` : flag}) { ${this.leave(target, []).join(' ')} }`,
       ),
     ];
   }

@@ -1,11 +1,11 @@
 /** The WGSL for votes. `passes/votes.ts` says why they are needed. */
 
 /** The first thread decides. If it has failed a check, its verdict may be garbage, so the others stop storing too. */
-export const voting = (canFail: boolean): string => /* wgsl */ `var<workgroup> ballot: u32;
-var<private> is_chair: bool;
-fn agreed(condition: bool) -> bool {
-  if (is_chair) { ballot = u32(condition)${canFail ? ' + 2u * u32(failed)' : ''}; }
-  let verdict = workgroupUniformLoad(&ballot);${canFail ? '\n  if (verdict > 1u) { failed = true; }' : ''}
+export const voting = (canFail: boolean): string => /* wgsl */ `var<workgroup> broadcast: u32;
+var<private> is_leader: bool;
+fn vote(condition: bool) -> bool {
+  if (is_leader) { broadcast = u32(condition)${canFail ? ' + 2u * u32(failed)' : ''}; }
+  let verdict = workgroupUniformLoad(&broadcast);${canFail ? '\n  if (verdict > 1u) { failed = true; }' : ''}
   return (verdict & 1u) != 0u;
 }${canFail ? ANY_FAILED : ''}`;
 
@@ -15,5 +15,5 @@ var<workgroup> has_failed: atomic<u32>;
 fn any_failed() -> bool {
   if (failed) { atomicStore(&has_failed, 1u); }
   workgroupBarrier();
-  return agreed(atomicLoad(&has_failed) != 0u);
+  return vote(atomicLoad(&has_failed) != 0u);
 }`;

@@ -1,4 +1,4 @@
-/** A sort moves its elements back and forth between their columns (side 0) and a spare copy (side 1). */
+/** Ping-pong buffers: a sort moves its elements back and forth between their columns (side 0) and a spare copy (side 1). */
 import {
   type Builder,
   buildFragment,
@@ -9,7 +9,7 @@ import {
 } from '@impeljs/core/backend';
 import { Shader } from './shader.ts';
 
-export class Sides {
+export class PingPong {
   readonly shader: Shader;
 
   constructor(
