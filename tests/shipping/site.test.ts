@@ -70,12 +70,13 @@ test('the playground runs every example on both backends, and draws the pictures
     const hasPicture = ['voronoi', 'point-grid', 'histogram'].includes(name);
     await choose('Example', name);
     const onHost = await output();
+    expect(await page.locator('.tool .ir').first().textContent()).toContain('fragment(');
     await choose('Policy', 'device');
     const onDevice = await output();
     if (name === 'monte-carlo')
       for (const estimate of [onHost, onDevice]) expect(Number(estimate)).toBeCloseTo(Math.PI, 1);
     else if (!hasPicture) expect(onDevice).toBe(onHost);
-    expect(await page.locator('.tool details pre').first().textContent()).toContain('@compute');
+    expect(await page.locator('.tool .wgsl').first().textContent()).toContain('@compute');
     expect(await page.locator('.tool [role=status]').textContent()).toMatch(/ms at first, then .* ms, on/);
     expect(await page.locator('canvas').isVisible()).toBe(hasPicture);
     if (hasPicture) {
@@ -99,6 +100,8 @@ test('the playground runs an edit, explains a bad functor, and stops an endless 
   await press('Stop');
   await type(program('(x) => x > 1'));
   expect(await output()).toBe('2');
+  expect(await page.locator('.tool summary').allTextContents()).toEqual(['countIf: reduction, with notes']);
+  expect(await page.locator('.tool .note').first().textContent()).toContain('is a plain array');
 });
 
 async function runBenchmark(job) {

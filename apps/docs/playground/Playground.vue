@@ -22,7 +22,7 @@ function run(): void {
   finish();
   worker.value = new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' });
   worker.value.onmessage = ({ data }) => finish(data);
-  worker.value.onerror = ({ message }) => finish({ error: message ?? 'The worker did not load', shaders: [], log: [] });
+  worker.value.onerror = ({ message }) => finish({ error: message ?? 'The worker did not load', steps: [], log: [] });
   worker.value.postMessage({ source: editor.state.doc.toString(), backend: backend.value });
 }
 
@@ -62,9 +62,11 @@ onUnmounted(() => {
       <pre v-if="outcome?.log.length">{{ outcome.log.join('\n') }}</pre>
       <pre v-if="outcome?.result" class="result">{{ outcome.result }}</pre>
       <canvas v-show="outcome?.picture" ref="canvas" role="img" aria-label="The result as a picture" />
-      <details v-for="(shader, k) in outcome?.shaders" :key="k">
-        <summary>WGSL, shader {{ k + 1 }}</summary>
-        <pre>{{ shader }}</pre>
+      <details v-for="(step, k) in outcome?.steps" :key="k">
+        <summary>{{ step.algorithm }}: {{ step.method }}{{ step.notes.length ? ', with notes' : '' }}</summary>
+        <p v-for="note in step.notes" :key="note" class="note">{{ note }}</p>
+        <pre class="ir">{{ step.ir }}</pre>
+        <pre v-if="step.wgsl" class="wgsl">{{ step.wgsl }}</pre>
       </details>
       <p v-if="backend === 'host'">Pick the device to see the generated WGSL.</p>
     </div>

@@ -5,13 +5,21 @@ import * as core from '@impeljs/core';
 import { transform } from 'sucrase';
 import type { Picture } from './picture.ts';
 
+export interface Step {
+  algorithm: string;
+  method: string;
+  notes: readonly string[];
+  ir: string;
+  wgsl: string | undefined;
+}
+
 export interface Outcome {
   adapter?: string;
   result?: string;
   picture?: Picture;
   times?: [first: number, warm: number];
   error?: string;
-  shaders: string[];
+  steps: Step[];
   log: string[];
 }
 
@@ -42,22 +50,26 @@ function format(value: unknown): string {
   return `[${Array.from(items.slice(0, SHOWN_ELEMENTS), format).join(', ')}${rest}]`;
 }
 
-async function watchedDevice(shaders: string[]): Promise<core.Policy> {
-  const device = await webgpu.createDevice();
-  const create = device.gpuDevice.createShaderModule.bind(device.gpuDevice);
-  device.gpuDevice.createShaderModule = (descriptor) => {
-    shaders.push(descriptor.code);
-    return create(descriptor);
-  };
-  return device;
+/** Runs the program once more with a trace, which would slow a timed run. Steps that repeat are listed once. */
+async function traceSteps(main: Main, policy: core.Policy): Promise<Step[]> {
+  const steps = new Map<string, Step>();
+  await main(
+    policy.with({
+      trace({ algorithm, method, notes, ir, code }) {
+        const step = { algorithm, method, notes, ir, wgsl: typeof code === 'string' ? code : undefined };
+        steps.set(JSON.stringify(step), step);
+      },
+    }),
+  );
+  return [...steps.values()];
 }
 
 self.onmessage = async ({ data }: MessageEvent<{ source: string; backend: string }>) => {
-  const outcome: Outcome = { shaders: [], log: [] };
+  const outcome: Outcome = { steps: [], log: [] };
   try {
     const main = load(data.source);
     await wasm.host.ready();
-    const policy = data.backend === 'host' ? wasm.host : await watchedDevice(outcome.shaders);
+    const policy = data.backend === 'host' ? wasm.host : await webgpu.createDevice();
     outcome.adapter = policy.info.adapter + (policy.info.software ? ' (a software adapter)' : '');
     const run = async () => {
       outcome.log = [];
@@ -71,6 +83,8 @@ self.onmessage = async ({ data }: MessageEvent<{ source: string; backend: string
     outcome.times = [first.time, warm.time];
     outcome.picture = (warm.value as { picture?: Picture } | undefined)?.picture;
     outcome.result = format(outcome.picture?.values ?? warm.value);
+    console.log = () => {};
+    outcome.steps = await traceSteps(main, policy);
   } catch (error) {
     outcome.error = String(error);
   }
