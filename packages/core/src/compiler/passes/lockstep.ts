@@ -2,9 +2,8 @@
  * Predication: rewrites a kernel so that all threads of a block go through certain statements together. A thread that
  * would have jumped past them comes along, and does nothing until it reaches the end of the block it jumped to.
  */
-import { Builder, terminates } from '../ir/builder.ts';
+import { Builder, type Rewrite, terminates } from '../ir/builder.ts';
 import { constant, type Expr, int, substitute, temp } from '../ir/expr.ts';
-import { rewrite } from '../ir/rewrite.ts';
 import { hasBarrier, type Jump, type LabeledBlock, type Loop, type Statement } from '../ir/statement.ts';
 
 /** Emits a vote: whether the condition holds in any thread of the block. */
@@ -88,13 +87,15 @@ class Lockstep {
     const skip = leave([...carried, ...own.map(zero)]);
     block.body = [{ kind: 'if', inputs: [waiting.ne(0)], outputs: [], yes: [skip], no: [] }, statement];
     if (!terminates([statement])) block.body.push(leave(results));
-    rewrite(block.body, (jump) => {
-      if (jump.kind !== 'jump' || jump.target === statement || !this.open.includes(jump.target)) return undefined;
+    // A jump out of the statement now only records its target and its values.
+    const redirected = (jump: Statement): Statement => {
+      if (jump.kind !== 'jump' || jump.target === statement || !this.open.includes(jump.target)) return jump;
       const given = (each: Expr) => jump.inputs[jump.target.outputs.indexOf(each)] ?? each;
-      return [leave([int(this.open.indexOf(jump.target) + 1), ...skip.inputs.slice(1).map(given)])];
-    });
+      return leave([int(this.open.indexOf(jump.target) + 1), ...skip.inputs.slice(1).map(given)]);
+    };
+    const rewrite: Rewrite = { statement: (b, original, copier) => copier.copy(b, redirected(original)) };
     const fragment = { params: [...this.values.keys()], body: [block], results: block.outputs };
-    this.bind(results, this.b.inline(fragment, [...this.values.values()]));
+    this.bind(results, this.b.inline(fragment, [...this.values.values()], rewrite));
   }
 
   /** Repeats while any thread is still in the loop. */

@@ -33,7 +33,7 @@ export function reuseLoads(fragment: Fragment, { reuses, forwards }: ReuseOption
 
   const rewrite: Rewrite = {
     statement(b, original, copier) {
-      if (original.kind === 'loop') forget(original);
+      if (original.kind === 'loop' || original.kind === 'for') forget(original);
       if (!('buffer' in original) || !reuses(original.buffer)) {
         copier.copy(b, original);
         if (original.kind !== 'require') forget(original);
