@@ -7,6 +7,7 @@ export default defineConfig({
   test: {
     include: [`tests/${suite ?? '.'}/**/*.test.ts`],
     exclude: ['**/node_modules/**', ...(suite ? [] : ['tests/large/**', 'tests/portability/**', 'tests/shipping/**'])],
+    setupFiles: ['tests/support/setup.ts'],
     // Files share a process, and so a device and its compiled shaders.
     isolate: false,
     maxWorkers: 2,

@@ -1,10 +1,12 @@
 // Random functors must give what JavaScript gives. An element is left out if it meets a documented difference, such as
 // an integer past 2^53, which JavaScript notes as it runs the `watched` spelling of the functor.
 import { capture, FunctorError, transform } from '@impeljs/core';
-import { expect, test } from 'vitest';
+import { deadCodeElimination, rewriteFragment, SETTINGS, scheduling } from '@impeljs/core/backend';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { device, host } from '../support/policies.ts';
-import { expectElements, mapFields, stored } from '../support/values.ts';
+import { expectElements, mapFields, stored, times } from '../support/values.ts';
 import { bigintFunctor } from './fuzz/bigints.ts';
+import { blame } from './fuzz/blame.ts';
 import { numberFunctor } from './fuzz/numbers.ts';
 import { objectFunctor } from './fuzz/objects.ts';
 
@@ -59,6 +61,17 @@ async function check(functor, base) {
   return compared / captures.length / elements.length;
 }
 
+/** As `check`, with an error that names the stage of the compiler which is at fault. */
+async function checkOrBlame(seed, functor, policy) {
+  try {
+    return await check(functor, policy);
+  } catch (error) {
+    if (error instanceof FunctorError && functor.mayRefuse?.test(error.message)) return 0;
+    const stage = await blame(policy, (interpreted) => check(functor, interpreted));
+    throw new Error(`Seed ${seed}, broken by ${stage}: ${error.message}\n${functor.source}`, { cause: error });
+  }
+}
+
 for (const [kind, [generate, batches]] of Object.entries(KINDS)) {
   for (let batch = 0; batch < batches * Number(IMPEL_FUZZ); batch++) {
     const first = Number(IMPEL_FUZZ_SEED) + batch * BATCH;
@@ -66,15 +79,60 @@ for (const [kind, [generate, batches]] of Object.entries(KINDS)) {
       let compared = 0;
       for (let seed = first; seed < first + BATCH; seed++) {
         const functor = generate(seed);
-        try {
-          compared += await check(functor, host);
-          if (seed % DEVICE_EVERY === 0) await check(functor, device);
-        } catch (error) {
-          if (error instanceof FunctorError && functor.mayRefuse?.test(error.message)) continue;
-          throw new Error(`Seed ${seed}: ${error.message}\n${functor.source}`, { cause: error });
-        }
+        compared += await checkOrBlame(seed, functor, host);
+        if (seed % DEVICE_EVERY === 0) await checkOrBlame(seed, functor, device);
       }
       expect(compared / BATCH).toBeGreaterThan(0.25);
     });
   }
 }
+
+describe('a failure names the stage at fault', () => {
+  /** Each addend makes a program that has not been compiled before. */
+  const adding = (addend, inJs = addend) => ({
+    source: `() => (x) => x + ${addend}`,
+    watched: `() => (x) => x + ${inJs}`,
+    type: 'i32',
+    outputType: 'i32',
+    elements: times(37, (i) => i * i),
+    captures: [{}],
+  });
+
+  const storeNothing = (fragment) =>
+    rewriteFragment(fragment, { statement: (b, each, copier) => each.kind === 'store' || copier.copy(b, each) });
+
+  function patch(object, method, wrap) {
+    const replacement = wrap(object[method].bind(object));
+    const spy = vi.spyOn(object, method).mockImplementation(replacement);
+    onTestFinished(() => spy.mockRestore());
+  }
+
+  test('the front end', async () => {
+    await expect(checkOrBlame(0, adding(9001, 1), host)).rejects.toThrow('broken by the front end');
+  });
+
+  test('a pass', async () => {
+    patch(deadCodeElimination, 'run', (run) => (fragment) => storeNothing(run(fragment)));
+    await expect(checkOrBlame(0, adding(9002), host)).rejects.toThrow('broken by the pass "dead-code elimination"');
+  });
+
+  test("a backend's pass", async () => {
+    patch(scheduling, 'run', (run) => (fragment) => run(storeNothing(fragment)));
+    await expect(checkOrBlame(0, adding(9004), device)).rejects.toThrow('broken by the pass "scheduling"');
+  });
+
+  test('the emitter', async () => {
+    patch(host[SETTINGS].engine.backend, 'compile', () => () => ({ run: () => [], dispose() {} }));
+    await expect(checkOrBlame(0, adding(9003), host)).rejects.toThrow('broken by the emitter');
+  });
+
+  // The interpreter must agree with JavaScript at every stage, or it would blame a sound one.
+  test.each(Object.keys(KINDS))('and never a sound stage, for %s', async (kind) => {
+    for (let seed = 0; seed < Number(IMPEL_FUZZ); seed++) {
+      const functor = KINDS[kind][0](seed);
+      if ((await checkOrBlame(seed, functor, host)) === 0) continue;
+      for (const target of [host, device])
+        expect(await blame(target, (policy) => check(functor, policy)), `seed ${seed}`).toBe('the emitter');
+    }
+  });
+});
