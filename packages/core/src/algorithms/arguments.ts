@@ -38,7 +38,7 @@ export const EQUAL = ['equal'];
 export const STENCIL = ['stencil'];
 
 /** An argument. A primitive that reads it twice, as `copyIf` does, binds it once. */
-class Argument implements Source {
+class NamedSource implements Source {
   readonly length: number;
   private last?: { binder: Binder; from: number; count: number; access: Access };
 
@@ -71,7 +71,7 @@ class Argument implements Source {
 export function sequenceArgument(c: Call, name: string, value: unknown, length = 0): Source {
   const source = sourceOf(value);
   if (!source) throw notASequence(`${c.name}: ${name}`, value);
-  const argument = new Argument(name, source, length || undefined);
+  const argument = new NamedSource(name, source, length || undefined);
   if (source.length >= length) return argument;
   // Binding reports a disposed vector or a detached array, which would be the real cause.
   argument.bind(c.binder(), 0, 0);

@@ -4,7 +4,7 @@ import type { ElementType, Storable, ValueOf } from '../elements/types.ts';
 import type { NamedFunctor } from '../functors/operator.ts';
 import type { Functor } from '../functors/types.ts';
 import { Mapped } from '../iterators/transform.ts';
-import type { FoldOptions as Settings } from '../primitives/accumulator.ts';
+import type { FoldSpec } from '../primitives/accumulator.ts';
 import type { Call } from '../runtime/call.ts';
 import type { Source } from '../sequences/source.ts';
 import { optionalFunctor } from './arguments.ts';
@@ -31,7 +31,7 @@ export interface FoldOptions<V, T> extends SumOptions<V, T> {
 
 export const FOLD = ['init', 'op', 'accumulator'];
 
-export function foldOptions(c: Call, options?: { op?: unknown; init?: unknown; accumulator?: unknown }): Settings {
+export function foldOptions(c: Call, options?: { op?: unknown; init?: unknown; accumulator?: unknown }): FoldSpec {
   if (!options) return {};
   const accumulator =
     options.accumulator === undefined ? undefined : parseType(`${c.name}: accumulator`, options.accumulator);
@@ -42,7 +42,7 @@ export function foldOptions(c: Call, options?: { op?: unknown; init?: unknown; a
 export function transformed(
   inputs: readonly Source[],
   f: NamedFunctor,
-  { accumulator }: Settings,
+  { accumulator }: FoldSpec,
   out?: Source,
 ): Source {
   return new Mapped(inputs, f, accumulator ? { layout: () => accumulator } : out);

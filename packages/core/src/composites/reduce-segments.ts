@@ -3,7 +3,7 @@ import { argument, int, temp } from '../compiler/ir/expr.ts';
 import { layoutOf } from '../compiler/numbers/datum.ts';
 import type { Layout } from '../elements/layout.ts';
 import { repeated } from '../iterators/constant.ts';
-import { Accumulator, type FoldOptions } from '../primitives/accumulator.ts';
+import { Accumulator, type FoldSpec } from '../primitives/accumulator.ts';
 import { visit } from '../primitives/for-each.ts';
 import { needsElements, totalOfNothing } from '../primitives/reduce.ts';
 import type { Call } from '../runtime/call.ts';
@@ -17,7 +17,7 @@ export function reduceSegments(
   values: Source,
   { count, bounds, fault }: Segments,
   out: Source,
-  options: FoldOptions,
+  options: FoldSpec,
 ): void {
   const { length } = values;
   c.run('reduceSegments', { length }, (binder) => {

@@ -1,9 +1,9 @@
 /** Binds what a functor is made of: its source, and the values that it captured. */
 
+import { builtinOf } from '../compiler/frontend/builtins.ts';
 import { callValue } from '../compiler/frontend/calls.ts';
 import { globalNamed, nativePath } from '../compiler/frontend/globals.ts';
 import { hiddenNames, namesMentionedIn } from '../compiler/frontend/instances.ts';
-import { intrinsicOf } from '../compiler/frontend/intrinsics.ts';
 import { indexNumber, type Lowering, MAX_LENGTH } from '../compiler/frontend/lowering.ts';
 import type { Machine } from '../compiler/frontend/machine.ts';
 import { getMember } from '../compiler/frontend/members.ts';
@@ -20,11 +20,11 @@ import { describe, FunctorError, Unsupported } from '../support/errors.ts';
 import { CAPTURE, type Capture } from './types.ts';
 
 const MAX_DEPTH = 32;
-/** A getter may give a new instance, with getters of its own, without end. */
+/** Bounds the walk through getters, as each may give a new instance with getters of its own. */
 const MAX_GETTER_CHAIN = 4;
 
 /** A library object with state, such as a random engine, lists its methods under this key. */
-export const METHODS: unique symbol = Symbol('methods');
+export const LIBRARY_METHODS: unique symbol = Symbol('methods');
 
 type Thunk = (m: Machine) => Value;
 export type BoundValue = (b: Lowering) => Datum;
@@ -123,7 +123,7 @@ export class CaptureBinder {
     return thunk;
   }
 
-  /** Getters are read now, once. A member that a functor cannot have is only an error where it is used. */
+  /** Getters are read now, once. An unsupported member is only an error if the functor uses it. */
   private bindMembers({ object, names, members, chain }: Instance, number: number): void {
     const isMentioned = (name: string) =>
       this.mentions.some((each) => (typeof each === 'string' ? each === name : namesMentionedIn(each).has(name)));
@@ -148,7 +148,7 @@ export class CaptureBinder {
   private function(functor: object | string, depth: number): Thunk {
     const { binder } = this;
     if (typeof functor !== 'string') {
-      const builtin = intrinsicOf(functor);
+      const builtin = builtinOf(functor);
       if (builtin) {
         binder.mark('!').mark(builtin.name);
         return () => builtin;
@@ -193,7 +193,7 @@ export class CaptureBinder {
       return () => (typeof value === 'string' ? new Text([value]) : value);
     }
     if (typeof value !== 'object') throw this.refuse(name, `is ${describe(value)}`);
-    if (intrinsicOf(value)) return this.function(value, depth);
+    if (builtinOf(value)) return this.function(value, depth);
     const isTuple = Array.isArray(value) && value.length > 0 && typeof value[0] !== 'number' && 0 in value;
     const source = isTuple ? undefined : sourceOf(value);
     if (!source) return this.native(value) ?? this.group(name, value, isTuple, depth);
@@ -212,7 +212,9 @@ export class CaptureBinder {
   }
 
   private group(name: string, value: object, isTuple: boolean, depth: number): Thunk {
-    const methods = (value as { [METHODS]?: { readonly key: string; readonly table: Obj['methods'] } })[METHODS];
+    const methods = (value as { [LIBRARY_METHODS]?: { readonly key: string; readonly table: Obj['methods'] } })[
+      LIBRARY_METHODS
+    ];
     const names = Object.keys(value);
     if (names.length === 0 && Object.prototype.toString.call(value) !== '[object Object]')
       throw this.refuse(name, `is ${describe(value)}`);

@@ -1,7 +1,7 @@
 /** Functors that the library derives from a user's functor. They are IR, so no bundler can change them. */
 
+import { withBuiltin } from '../compiler/frontend/builtins.ts';
 import { callValue } from '../compiler/frontend/calls.ts';
-import { withBuiltin } from '../compiler/frontend/intrinsics.ts';
 import type { Machine } from '../compiler/frontend/machine.ts';
 import { Builtin, type Value } from '../compiler/frontend/values.ts';
 import type { Expr } from '../compiler/ir/expr.ts';

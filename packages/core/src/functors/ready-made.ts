@@ -1,10 +1,10 @@
 /** Thrust's function objects. Each is a plain function, and a few IR operations when it is compiled. */
 
+import { builtinFunction } from '../compiler/frontend/builtins.ts';
 import { callValue } from '../compiler/frontend/calls.ts';
-import { intrinsic } from '../compiler/frontend/intrinsics.ts';
 import type { Expr } from '../compiler/ir/expr.ts';
 import { Bool, type Datum, Group, isLeaf, type Leaf, mapLeaves, truthy, zipLeaves } from '../compiler/numbers/datum.ts';
-import { binary, type Site, unary } from '../compiler/numbers/operators.ts';
+import { binary, type EmitContext, unary } from '../compiler/numbers/operators.ts';
 import { areEqual, comesBefore, isLess, isNaNLeaf } from '../compiler/numbers/order.ts';
 import { choose } from '../compiler/numbers/shape.ts';
 import { describe, Unsupported } from '../support/errors.ts';
@@ -42,27 +42,27 @@ function order(a: unknown, b: unknown): number {
 }
 
 const operator = (name: string, symbol: string, f: (a: number, b: number) => number) =>
-  intrinsic(name, 2, fieldwise(f), (site, a, b) => zipLeaves(a, b, (x, y) => binary(site, symbol, x, y)));
+  builtinFunction(name, 2, fieldwise(f), (context, a, b) => zipLeaves(a, b, (x, y) => binary(context, symbol, x, y)));
 
-function unaryOperator(name: string, f: (x: number) => number, lowered: (site: Site, x: Leaf) => Leaf) {
-  return intrinsic(
+function unaryOperator(name: string, f: (x: number) => number, lowered: (context: EmitContext, x: Leaf) => Leaf) {
+  return builtinFunction(
     name,
     1,
     <T>(x: T): T => fieldwise(f)(x, x),
-    (site, x) => mapLeaves(x, (leaf) => lowered(site, leaf)),
+    (context, x) => mapLeaves(x, (leaf) => lowered(context, leaf)),
   );
 }
 
 const relation = (
   name: string,
   holds: (sign: number) => boolean,
-  lowered: (site: Site, a: Datum, b: Datum) => Expr,
+  lowered: (context: EmitContext, a: Datum, b: Datum) => Expr,
 ): Relation =>
-  intrinsic(
+  builtinFunction(
     name,
     2,
     (a: unknown, b: unknown) => holds(order(a, b)),
-    (site, a, b) => new Bool(lowered(site, a, b)),
+    (context, a, b) => new Bool(lowered(context, a, b)),
   );
 
 function truthOf(value: Datum): Expr {
@@ -73,7 +73,7 @@ function truthOf(value: Datum): Expr {
 /** Keeps `a` unless `b` is strictly better, or `a` is NaN. */
 function extreme(name: string, sign: number): Arithmetic {
   const plain = <T>(a: T, b: T): T => (Number.isNaN(a) || order(b, a) === sign ? b : a);
-  return intrinsic(name, 2, plain, ({ float }, a, b) => {
+  return builtinFunction(name, 2, plain, ({ float }, a, b) => {
     const [first, second] = sign < 0 ? [b, a] : [a, b];
     const takesB =
       a instanceof Group ? comesBefore(first, second, float) : isLess('lt', first, second, float).or(isNaNLeaf(a));
@@ -154,7 +154,7 @@ export const bitXor: Bitwise = operator('bitXor', '^', (a, b) => a ^ b);
 export const bitNot: <T extends Numeric>(x: T) => T = unaryOperator(
   'bitNot',
   (x) => ~x,
-  (site, x) => unary(site, '~', x),
+  (context, x) => unary(context, '~', x),
 );
 
 /**
@@ -166,7 +166,7 @@ export const bitNot: <T extends Numeric>(x: T) => T = unaryOperator(
 export const negate: <T>(x: T) => T = unaryOperator(
   'negate',
   (x) => -x,
-  (site, x) => unary(site, '-', x),
+  (context, x) => unary(context, '-', x),
 );
 
 /**
@@ -178,7 +178,7 @@ export const negate: <T>(x: T) => T = unaryOperator(
 export const square: <T>(x: T) => T = unaryOperator(
   'square',
   (x) => x * x,
-  (site, x) => binary(site, '*', x, x),
+  (context, x) => binary(context, '*', x, x),
 );
 
 /**
@@ -187,7 +187,7 @@ export const square: <T>(x: T) => T = unaryOperator(
  * @example
  * countIf(host, [0, 5, 7], identity); // → 2
  */
-export const identity: <T>(x: T) => T = intrinsic(
+export const identity: <T>(x: T) => T = builtinFunction(
   'identity',
   1,
   <T>(x: T) => x,
@@ -288,7 +288,7 @@ export const greaterEqual: Relation = relation(
  * @example
  * logicalAnd(1, 0); // → false
  */
-export const logicalAnd: Logic = intrinsic(
+export const logicalAnd: Logic = builtinFunction(
   'logicalAnd',
   2,
   (a: unknown, b: unknown) => Boolean(a && b),
@@ -301,7 +301,7 @@ export const logicalAnd: Logic = intrinsic(
  * @example
  * logicalOr(1, 0); // → true
  */
-export const logicalOr: Logic = intrinsic(
+export const logicalOr: Logic = builtinFunction(
   'logicalOr',
   2,
   (a: unknown, b: unknown) => Boolean(a || b),
@@ -314,7 +314,7 @@ export const logicalOr: Logic = intrinsic(
  * @example
  * countIf(host, [0, 5, 7], logicalNot); // → 1
  */
-export const logicalNot: (x: unknown) => boolean = intrinsic(
+export const logicalNot: (x: unknown) => boolean = builtinFunction(
   'logicalNot',
   1,
   (x: unknown) => !x,
@@ -327,7 +327,7 @@ export const logicalNot: (x: unknown) => boolean = intrinsic(
  * @example
  * project1st(1, 2); // → 1
  */
-export const project1st: <A>(a: A, b: unknown) => A = intrinsic(
+export const project1st: <A>(a: A, b: unknown) => A = builtinFunction(
   'project1st',
   2,
   <A>(a: A, _: unknown) => a,
@@ -340,7 +340,7 @@ export const project1st: <A>(a: A, b: unknown) => A = intrinsic(
  * @example
  * project2nd(1, 2); // → 2
  */
-export const project2nd: <B>(a: unknown, b: B) => B = intrinsic(
+export const project2nd: <B>(a: unknown, b: B) => B = builtinFunction(
   'project2nd',
   2,
   <B>(_: unknown, b: B) => b,

@@ -78,8 +78,8 @@ export class BlockMemory {
   }
 
   /**
-   * Backends clear block memory when a block starts. This clears it again at the top of each pass of a loop that
-   * evaluates `t.shared`. An array cannot outlive its pass, so no thread still needs the old values there.
+   * Backends clear block memory when a block starts. This clears it again in each iteration of a loop that
+   * evaluates `t.shared`. An array cannot outlive its iteration, so no thread still needs the old values there.
    */
   clearInLoops({ params, body: given }: Fragment): Fragment {
     const [body, rank] = [[...given], params[1]];

@@ -13,7 +13,7 @@ import { Unsupported } from '../support/errors.ts';
 import { BlockMemory } from './block-memory.ts';
 import { checkHierarchy, type Hierarchy } from './hierarchy.ts';
 import { volumeOf } from './levels.ts';
-import { axesOf, Position } from './position.ts';
+import { axesOf, ThreadLocation } from './position.ts';
 import { type Thread, threadObject } from './thread.ts';
 
 /** A barrier that some threads miss would hang a GPU. */
@@ -54,7 +54,7 @@ function launchKernel(c: Call, hierarchy: Hierarchy, kernel: unknown): void {
         (slots) => slots?.map((slot) => argument('i32', slot)) ?? [1, 1, 1].map(int),
       );
       const lowered = lower(['i32', 'i32', 'i32', 'i32', 'i32'], (b, [blockRank, ...thread]) => {
-        const position = new Position(block, gridExtents, clusterExtents, blockRank, thread);
+        const position = new ThreadLocation(block, gridExtents, clusterExtents, blockRank, thread);
         const element = position.of('thread', 'grid').rank.int();
         operator.apply({ b, types: [], element, isKernel: true }, (_, invoke) =>
           invoke([threadObject(hierarchy, position, memory)], false),

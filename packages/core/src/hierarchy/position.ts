@@ -5,8 +5,8 @@ import type { Expr } from '../compiler/ir/expr.ts';
 import { Num } from '../compiler/numbers/num.ts';
 import { type Dims, type Level, volumeOf, WARP_SIZE } from './levels.ts';
 
-/** A unit's place in a level. */
-export interface Place {
+/** Where a unit lies in a level, and how large that level is. */
+export interface Coordinates {
   readonly index: readonly Num[];
   readonly extents: readonly Num[];
   readonly rank: Num;
@@ -23,20 +23,20 @@ const times = (a: Num, b: Num) => positive(a.int().mul(b.int(), true));
 const nest = (outer: Num, size: Num, inner: Num) =>
   indexNumber(outer.int().mul(size.int(), true).add(inner.int(), true));
 
-const line = (rank: Num, count: number): Place => ({
+const line = (rank: Num, count: number): Coordinates => ({
   index: [rank, fixed(0), fixed(0)],
   extents: [count, 1, 1].map(fixed),
   rank,
   count: fixed(count),
 });
 
-function box(index: readonly Expr[], extents: readonly Expr[], rank?: Expr): Place {
+function box(index: readonly Expr[], extents: readonly Expr[], rank?: Expr): Coordinates {
   const [position, sizes] = [index.map(indexNumber), extents.map(positive)];
   const flat = rank ? indexNumber(rank) : nest(nest(position[2], sizes[1], position[1]), sizes[0], position[0]);
   return { index: position, extents: sizes, rank: flat, count: sizes.reduce(times) };
 }
 
-function within(outer: Place, inner: Place): Place {
+function within(outer: Coordinates, inner: Coordinates): Coordinates {
   return {
     index: inner.index.map((position, k) => nest(outer.index[k], inner.extents[k], position)),
     extents: inner.extents.map((size, k) => times(outer.extents[k], size)),
@@ -45,8 +45,8 @@ function within(outer: Place, inner: Place): Place {
   };
 }
 
-export class Position {
-  private readonly threadInBlock: Place;
+export class ThreadLocation {
+  private readonly threadInBlock: Coordinates;
   private readonly blockIndex: Expr[];
 
   /** `blocks` are the grid's extents in blocks, and `cluster` those of a cluster. */
@@ -70,7 +70,7 @@ export class Position {
     this.blockIndex = [blockRank.sub(row.mul(blocks[0])), row.sub(layer.mul(blocks[1])), layer];
   }
 
-  of(unit: Level, level: Level): Place {
+  of(unit: Level, level: Level): Coordinates {
     const { threadInBlock, blockIndex, blocks, cluster } = this;
     const rank = threadInBlock.rank.int();
     if (level === 'warp') return line(below(rank.and(WARP_SIZE - 1), WARP_SIZE), WARP_SIZE);

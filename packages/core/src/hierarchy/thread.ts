@@ -13,7 +13,7 @@ import { Unsupported } from '../support/errors.ts';
 import { type BlockMemory, barrier } from './block-memory.ts';
 import type { Hierarchy } from './hierarchy.ts';
 import { type Dims, type Level, WARP_SIZE } from './levels.ts';
-import type { Place, Position } from './position.ts';
+import type { Coordinates, ThreadLocation } from './position.ts';
 
 /** One thread of a launch. Its queries default to the thread in the grid. */
 export interface Thread {
@@ -71,8 +71,8 @@ function located<T>(check: () => T): T {
   }
 }
 
-export function threadObject(hierarchy: Hierarchy, position: Position, memory: BlockMemory): Builtin {
-  const query = (name: keyof Place) => (m: Machine, args: Value[]) => {
+export function threadObject(hierarchy: Hierarchy, position: ThreadLocation, memory: BlockMemory): Builtin {
+  const query = (name: keyof Coordinates) => (m: Machine, args: Value[]) => {
     const answer = position.of(...located(() => hierarchy.span(name, ...(args.map((arg) => literalOf(m, arg)) as []))))[
       name
     ];

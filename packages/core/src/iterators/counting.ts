@@ -42,7 +42,7 @@ function countingBigints(start: bigint, step: bigint, named?: Layout): Source {
       const problem = overflows
         ? `${binder.what} counts beyond 64 bits. Give countingIterator a type to let it wrap`
         : '';
-      // A look-up binds all that it could reach, so there only the elements that it reads are checked.
+      // A gather binds MAX_LENGTH elements but may read few, so it checks each one as it is read.
       if (overflows && count < MAX_LENGTH) throw new RangeError(problem);
       binder
         .mark('counting')
@@ -82,7 +82,7 @@ function countingNumbers(start: number, step: number, named?: Layout): Source {
           (_, i) => afterStore(type, read(i)),
         );
       const stride = binder.mark('counting').mark(type).scalar(step);
-      // An inferred type must not depend on the values, so only a real call may rely on them for more than that.
+      // Only a real call may narrow the range by the values in use. Type inference must not depend on them.
       if ((binder.call && fitsInt32(from, count)) || (type === 'i32' && areWhole && isInt32(start + 0))) {
         const isIndex = binder.call && step === 1 && at(from) >= 0 && at(from + count - 1) <= MAX_LENGTH;
         const isDistinct = step !== 0 && binder.call !== undefined && fitsInt32(from, count);

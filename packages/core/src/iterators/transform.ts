@@ -31,7 +31,7 @@ export function inferElements(source: Source, from = 0, count = typedLength(sour
   return inferred.get(binder.key, () => layoutOf(access.read(new Lowering(), temp('i32'))));
 }
 
-/** `f(a[i], b[i], …)`, or what it says as a predicate or comparator. A destination counts towards the working float. */
+/** The elements `f(a[i], b[i], …)`, as booleans for a predicate or comparator. A destination affects the working float. */
 export class Mapped implements Source {
   readonly length: number = Infinity;
 

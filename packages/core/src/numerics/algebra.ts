@@ -1,9 +1,9 @@
 /** Real arithmetic with two meanings, so that a formula is written once for plain code and for functors. */
 import { MATH_RULES } from '../compiler/frontend/math.ts';
 import type { Expr } from '../compiler/ir/expr.ts';
-import { arithmetic, compare, divide, negate } from '../compiler/numbers/arithmetic.ts';
+import { arithmetic, compare, divide, negateNumber } from '../compiler/numbers/arithmetic.ts';
 import { Num } from '../compiler/numbers/num.ts';
-import type { Site } from '../compiler/numbers/operators.ts';
+import type { EmitContext } from '../compiler/numbers/operators.ts';
 import { choose } from '../compiler/numbers/shape.ts';
 
 type FunctionName = keyof typeof MATH_RULES;
@@ -33,16 +33,16 @@ export const PLAIN: Algebra<number, boolean> = {
   pick: (condition, yes, no) => (condition ? yes : no),
 };
 
-export function compiled(site: Site): Algebra<Num, Expr> {
-  const { float } = site;
+export function compiled(context: EmitContext): Algebra<Num, Expr> {
+  const { float } = context;
   return {
     of: (value) => Num.literal(value, float),
     add: (a, b) => arithmetic('add', a, b, float),
     sub: (a, b) => arithmetic('sub', a, b, float),
     mul: (a, b) => arithmetic('mul', a, b, float),
     div: (a, b) => divide(a, b, float),
-    neg: (a) => negate(a, float),
-    math: (name, ...args) => (MATH_RULES[name] as (site: Site, ...values: Num[]) => Num)(site, ...args),
+    neg: (a) => negateNumber(a, float),
+    math: (name, ...args) => (MATH_RULES[name] as (context: EmitContext, ...values: Num[]) => Num)(context, ...args),
     less: (a, b) => compare('lt', a, b, float),
     pick: (condition, yes, no) => choose(condition, yes, no, float) as Num,
   };

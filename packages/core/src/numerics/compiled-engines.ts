@@ -21,7 +21,7 @@ interface Recipe {
   skip?(m: Machine, state: Expr[], count: Expr): Expr[];
 }
 
-/** An engine that skips a different count in each element is meant to be that element's own copy. */
+/** Lets the functor change a captured engine, once `discard` has given each element a stream of its own. */
 function makePrivate(m: Machine, value: Value | Poison): void {
   if (!(value instanceof Obj)) return;
   value.capturedAs = undefined;

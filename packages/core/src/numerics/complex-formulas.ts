@@ -96,7 +96,7 @@ export function complexFormulas<R, C>(algebra: FloatAlgebra<R, C>) {
 
   function pow(base: Z<R>, exponent: Z<R>): Z<R> {
     const [[a, b], [c, d]] = [exponent, log(base)];
-    // Zero beats infinity here, so that a real power of +∞ is real.
+    // Zero times infinity counts as zero here, so that a real power of +∞ is real.
     const term = (u: R, v: R) =>
       pick(
         or(and(isZero(u), isInfinite(v)), and(isInfinite(u), isZero(v))),
@@ -112,7 +112,7 @@ export function complexFormulas<R, C>(algebra: FloatAlgebra<R, C>) {
     return pickBoth(bothZero(base), [ofZero, zero], exp(power));
   }
 
-  /** The root whose larger and smaller parts have these sizes. */
+  /** Assembles a square root from the magnitudes of its larger and smaller parts. */
   const rootFrom = ([x, y]: Z<R>, major: R, minor: R): Z<R> => [
     pick(less(x, zero), minor, major),
     copySign(pick(less(x, zero), major, minor), y),
@@ -163,7 +163,7 @@ export function complexFormulas<R, C>(algebra: FloatAlgebra<R, C>) {
     const usual: Z<R> = [mul(math('log1p', div(mul(x, of(4)), squaredGap)), quarter), angle];
     const [re, im] = usually(and(bothBelow(z, large), less(of(1 / large), squaredGap)), usual, () => {
       const nearOne = pick(isZero(y), infinity, mul(sub(ln2, math('log', y)), half));
-      // Far out, the real part is that of 1 / z.
+      // For a very large z, the real part is that of 1 / z.
       const size = magnitude([mul(x, of(1 / 8)), mul(y, of(1 / 8))]);
       const farRe = pick(
         bothFinite(z),

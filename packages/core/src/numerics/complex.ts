@@ -1,8 +1,8 @@
-import { intrinsic, namespaceOf } from '../compiler/frontend/intrinsics.ts';
+import { builtinFunction, namespaceOf } from '../compiler/frontend/builtins.ts';
 import { Expr } from '../compiler/ir/expr.ts';
 import { type Datum, Group, isLeaf, toNumber } from '../compiler/numbers/datum.ts';
 import { Num } from '../compiler/numbers/num.ts';
-import type { Site } from '../compiler/numbers/operators.ts';
+import type { EmitContext } from '../compiler/numbers/operators.ts';
 import { describe, Unsupported } from '../support/errors.ts';
 import { compiled } from './algebra.ts';
 import { ringFormulas } from './complex-arithmetic.ts';
@@ -50,9 +50,9 @@ function compiledParts(name: string, z: Datum): Z<Num> {
   throw new Unsupported(`complex.${name} takes numbers and { re, im } structs`);
 }
 
-function lower(name: string, site: Site, args: Z<Num>[]): Num | Z<Num> {
-  const { float } = site;
-  const schoolbook = (ringFormulas(compiled(site)) as Record<string, Formula<Num>>)[name];
+function lower(name: string, context: EmitContext, args: Z<Num>[]): Num | Z<Num> {
+  const { float } = context;
+  const schoolbook = (ringFormulas(compiled(context)) as Record<string, Formula<Num>>)[name];
   // Products of integers have no special cases, and stay exact.
   const hasSpecialCases = ['mul', 'norm'].includes(name) && !args.flat().every((part) => part.isInteger);
   if (schoolbook && !hasSpecialCases) return schoolbook(...args);
@@ -69,10 +69,10 @@ function createComplex(): ComplexFunctions {
         const result = formula(...[a, b].slice(0, arity).map((z) => plainParts(name, z)));
         return typeof result === 'number' ? result : { re: result[0], im: result[1] };
       };
-      const both = intrinsic(`complex.${name}`, arity, plain, (site, ...args) => {
+      const both = builtinFunction(`complex.${name}`, arity, plain, (context, ...args) => {
         const result = lower(
           name,
-          site,
+          context,
           args.map((z) => compiledParts(name, z)),
         );
         return result instanceof Num ? result : new Group(result, ['re', 'im']);

@@ -26,7 +26,7 @@ function seedWord(seed: number): number {
   return seed >>> 0;
 }
 
-abstract class Engine implements RandomEngine {
+abstract class BaseRandomEngine implements RandomEngine {
   abstract get min(): number;
   abstract get max(): number;
   abstract next(): number;
@@ -38,7 +38,7 @@ abstract class Engine implements RandomEngine {
 
 /** Only `state` is an own field, as those are what a functor that captures an engine gets. */
 export function minstd(multiplier: number): new (seed: number) => RandomEngine {
-  return class extends Engine {
+  return class extends BaseRandomEngine {
     state: number;
 
     constructor(seed: number) {
@@ -71,7 +71,7 @@ export function minstd(multiplier: number): new (seed: number) => RandomEngine {
   };
 }
 
-export class Taus88 extends Engine {
+export class Taus88 extends BaseRandomEngine {
   readonly state: { a: number; b: number; c: number };
 
   constructor(seed: number) {
@@ -102,7 +102,7 @@ export class Taus88 extends Engine {
   }
 }
 
-export class SubtractWithCarry extends Engine {
+export class SubtractWithCarry extends BaseRandomEngine {
   private readonly history: number[];
   private position = 0;
   private carry: number;
@@ -142,7 +142,7 @@ export class SubtractWithCarry extends Engine {
 }
 
 /** Uses the first `kept` of every `block` numbers. */
-export class DiscardBlock extends Engine {
+export class DiscardBlock extends BaseRandomEngine {
   private used = 0;
 
   constructor(

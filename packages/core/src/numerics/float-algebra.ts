@@ -68,7 +68,7 @@ export const compiledFloats = (float: FloatType): FloatAlgebra<Expr, Expr> => ({
   or: (a, b) => a.or(b),
   pick: (condition, yes, no) => condition.select(yes, no),
   usually(condition, usual, rare, sharesWork = true) {
-    // Parts that share work stay outside the branches, where it is done once. Others save a select.
+    // Work that both parts share stays outside the branches, so that it is done once. Without any, a select is saved.
     const [re, im] = rare().map((part, k) =>
       sharesWork ? condition.select(usual[k], condition.branch(0, part)) : condition.branch(usual[k], part),
     );

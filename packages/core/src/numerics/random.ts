@@ -1,10 +1,10 @@
+import { namespaceOf, withBuiltin } from '../compiler/frontend/builtins.ts';
 import { callValue } from '../compiler/frontend/calls.ts';
-import { namespaceOf, withBuiltin } from '../compiler/frontend/intrinsics.ts';
 import type { Machine } from '../compiler/frontend/machine.ts';
 import { getMember, itemsOf } from '../compiler/frontend/members.ts';
 import { Builtin, type Value } from '../compiler/frontend/values.ts';
 import { Num } from '../compiler/numbers/num.ts';
-import { METHODS } from '../functors/captured.ts';
+import { LIBRARY_METHODS } from '../functors/captured.ts';
 import { CAPTURE, type Capture } from '../functors/types.ts';
 import { describe, Unsupported } from '../support/errors.ts';
 import { type Algebra, compiled, PLAIN } from './algebra.ts';
@@ -46,7 +46,7 @@ function engine(
   defaultSeed: number,
   { methods, create }: CompiledEngine,
 ): EngineFactory {
-  Object.assign(type.prototype, { [METHODS]: { key: name, table: methods } });
+  Object.assign(type.prototype, { [LIBRARY_METHODS]: { key: name, table: methods } });
   const builtin = new Builtin(`random.${name}`, (m, [seed = m.number(defaultSeed)]) =>
     create(m, m.num(seed).low().to('u32')),
   );

@@ -39,7 +39,7 @@ import { workingFloat } from '../runtime/working-float.ts';
 import type { Source } from '../sequences/source.ts';
 import { exactTotal, upperHalf } from './long-sums.ts';
 
-export interface FoldOptions {
+export interface FoldSpec {
   /** By default a sum. */
   readonly op?: NamedFunctor | undefined;
   readonly init?: unknown;
@@ -76,7 +76,7 @@ export class Accumulator {
   /** The leaves of a value that `op` adds. */
   private added: readonly boolean[] = [];
 
-  constructor(binder: Binder, values: Source, length: number, { op, init, accumulator }: FoldOptions) {
+  constructor(binder: Binder, values: Source, length: number, { op, init, accumulator }: FoldSpec) {
     this.what = binder.call?.name ?? '';
     this.input = values.bind(binder, 0, length);
     this.op = new Operator(binder, op ?? { what: this.what, functor: plus });

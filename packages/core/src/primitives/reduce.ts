@@ -7,11 +7,11 @@ import { plus } from '../functors/ready-made.ts';
 import { repeated } from '../iterators/constant.ts';
 import type { Call } from '../runtime/call.ts';
 import type { Source } from '../sequences/source.ts';
-import { Accumulator, type FoldOptions } from './accumulator.ts';
+import { Accumulator, type FoldSpec } from './accumulator.ts';
 import { copyElements } from './for-each.ts';
 
 /** Runs a reduction. With `out`, the total is stored in its first element rather than brought back. */
-function run(c: Call, values: Source, options: FoldOptions, out?: Source) {
+function run(c: Call, values: Source, options: FoldSpec, out?: Source) {
   const { length } = values;
   return c.run('reduce', { length }, (binder) => {
     const accumulator = new Accumulator(binder, values, length, options);
@@ -33,11 +33,11 @@ function run(c: Call, values: Source, options: FoldOptions, out?: Source) {
   });
 }
 
-export const needsElements = ({ op, init }: FoldOptions): boolean =>
+export const needsElements = ({ op, init }: FoldSpec): boolean =>
   init === undefined && op !== undefined && op.functor !== plus;
 
 /** What reducing no elements gives, in the kinds of value of `layout`. */
-export function totalOfNothing(c: Call, layout: Layout, { op, init }: FoldOptions): unknown {
+export function totalOfNothing(c: Call, layout: Layout, { op, init }: FoldSpec): unknown {
   if (needsElements({ op, init })) {
     throw new RangeError(`${c.name}: s is empty, so op has nothing to start from. Pass init`);
   }
@@ -54,7 +54,7 @@ export function totalOfNothing(c: Call, layout: Layout, { op, init }: FoldOption
   return convert(layout, init ?? buildValue(layout, () => 0));
 }
 
-export function reduceToValue<T>(c: Call, values: Source, options: FoldOptions): Eventual<T> {
+export function reduceToValue<T>(c: Call, values: Source, options: FoldSpec): Eventual<T> {
   const scalars = run(c, values, options);
   const layout = c.result as Layout;
   if (values.length === 0) return totalOfNothing(c, layout, options) as T;
@@ -69,7 +69,7 @@ export function reduceToValue<T>(c: Call, values: Source, options: FoldOptions):
   });
 }
 
-export function reduceToSequence(c: Call, values: Source, options: FoldOptions, out: Source): void {
+export function reduceToSequence(c: Call, values: Source, options: FoldSpec, out: Source): void {
   if (values.length > 0) run(c, values, options, out);
   else copyElements(c, 1, repeated('init', reduceToValue(c, values, options)), out);
 }

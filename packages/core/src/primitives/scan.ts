@@ -6,7 +6,7 @@ import { plus } from '../functors/ready-made.ts';
 import { flagAt } from '../iterators/views.ts';
 import type { Call } from '../runtime/call.ts';
 import type { Source } from '../sequences/source.ts';
-import { Accumulator, type FoldOptions } from './accumulator.ts';
+import { Accumulator, type FoldSpec } from './accumulator.ts';
 import { bindMove, checkFit } from './select.ts';
 
 /** Scans `values` into `out`, starting afresh wherever `heads` is set. */
@@ -15,7 +15,7 @@ export function scan(
   mode: 'inclusive' | 'exclusive',
   values: Source,
   out: Source,
-  options: FoldOptions,
+  options: FoldSpec,
   heads?: Source,
 ): number {
   const { length } = heads ?? values;
@@ -58,7 +58,7 @@ export interface Runs {
 export function reduceRuns(
   c: Call,
   { heads, keys, values, keysOut, valuesOut }: Runs,
-  options: FoldOptions,
+  options: FoldSpec,
 ): Eventual<number> {
   const { length } = heads;
   const capacity = Math.min(length, keysOut.length, valuesOut.length);

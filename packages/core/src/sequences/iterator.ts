@@ -91,10 +91,10 @@ export class SequenceIterator<V = unknown, Mode = Readable> extends LazySequence
     return pairOf(this[INTERNALS], internalsOf('equals: other', other)).steps === 0n;
   }
 
-  /** This, or Thrust's reading of it if only that can move by `n`, as for `reverseIterator(v.end()).advance(1)`. */
+  /** The iterator to move by `n`: this, or else its `asPosition` form, as for `reverseIterator(v.end()).advance(1)`. */
   private reaching(n: number): SequenceIterator<V, Mode> {
     const { behind = 0, asPosition, place } = this[INTERNALS];
-    // What `take` has cut is a sequence, and nothing lies before its reverse.
+    // After `take` or `slice` the elements are a sequence of their own, so their reverse cannot move back.
     const isStuck = n > 0 ? this.length === 0 && this.start === 0 : n < -behind && !place().cuts;
     const position = isStuck && asPosition?.();
     return position ? new SequenceIterator(position) : this;
@@ -105,7 +105,7 @@ seeThroughProxies(SequenceIterator);
 
 export type MutableIterator<V> = SequenceIterator<V, Readable & Writable>;
 
-/** The distance from `first` to `last`, and the reading of `first` that it goes with. */
+/** The distance from `first` to `last`, and where it starts: at `first`, or at its `asPosition` form. */
 function pairOf(first: Internals, last: Internals): { first: Internals; steps: bigint | undefined } {
   const [from, to] = [first.place(), last.place()];
   if (isReversedPair(from, to)) {

@@ -9,12 +9,13 @@ interface Axis {
   readonly stride: bigint;
   /** For a counting iterator, the value at position 0 and the step. */
   readonly counts?: readonly [start: Numeric, step: Numeric];
-  /** Set if every position is alike, as in a constant iterator. Beside another sequence it then says nothing. */
+  /** Set if every position is alike, as in a constant iterator. A zip then measures by its other parts. */
   readonly isUniform?: boolean;
 }
 
-/** Two places of equal families lie in the same sequence. */
+/** An iterator's position, in a form that can be compared. */
 export interface Place {
+  /** Identifies the sequence: two places lie in the same one if these items are equal. */
   readonly family: readonly unknown[];
   /** One for each sequence that moves along, as the parts of a zip do. */
   readonly axes: readonly Axis[];

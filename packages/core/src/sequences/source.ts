@@ -52,7 +52,7 @@ export function reindexed(inner: Access, position: (b: Lowering, index: Expr) =>
   };
 }
 
-/** How many elements the type of a whole sequence goes by. An endless one has the type of its first. */
+/** How many elements decide a sequence's type: all of them, or only the first if it is endless. */
 export const typedLength = (length: number): number => (length === Infinity ? 1 : length);
 
 export function windowOf(source: Source, start: number, length: number): Source {

@@ -13,7 +13,7 @@ export interface Affine {
   readonly below?: Expr | undefined;
 }
 
-/** A product that may wrap still counts up to this factor: it takes 2^26 elements to come round. */
+/** A product that may wrap counts as affine up to this factor, as two indices then only meet 2^26 elements apart. */
 const MAX_WRAPPING_FACTOR = 64;
 
 const number = (value: number) => constant('f64', value);

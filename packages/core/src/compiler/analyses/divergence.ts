@@ -1,4 +1,4 @@
-/** Finds what differs between threads or SIMD lanes that enter a body together. */
+/** Divergence analysis: finds what differs between threads or SIMD lanes that enter a body together. */
 import { type Expr, postOrder } from '../ir/expr.ts';
 import type { LabeledBlock, Statement } from '../ir/statement.ts';
 
@@ -51,7 +51,7 @@ export function analyzeDivergence(body: readonly Statement[], seeds: readonly Ex
           flow(statement.inputs, statement.outputs);
           const before = leftEarly.size;
           visit(statement.body, path);
-          // Threads that left in one pass are missing from the start of the next.
+          // Threads that left in one iteration are missing from the start of the next.
           if (leftEarly.size > before) visit(statement.body, path);
           flow(statement.next, statement.outputs);
           break;

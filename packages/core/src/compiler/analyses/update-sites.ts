@@ -11,7 +11,7 @@ export interface UpdateSite {
   readonly load: Load;
   /** At most one of them runs. Its index may differ from the load's, and it is then a plain store. */
   readonly stores: readonly Statement[];
-  /** The statements beside the load, from the first use of its value to the last that holds a store. */
+  /** The statements in the load's own list, from the first use of its value to the last that holds a store. */
   readonly region: readonly Statement[];
   /** The indices of the stores to the column between the load and the region. */
   readonly overwritten: readonly Expr[];
@@ -61,7 +61,7 @@ function siteOf(
     allStatements(list).filter((each) => touches(each, 'store', slot) || touches(each, 'atomic', slot));
   if (mostRuns(region, stores) > 1 || !writes(region).every(isStore)) return undefined;
 
-  // Those indices must still be in scope where the region starts.
+  // The indices of the stores before the region must still be in scope where the region starts.
   const between = after.slice(0, first);
   const hidden = allStatements(between.flatMap(childrenOf).flat()).flatMap(({ outputs }) => outputs);
   const overwritten = writes(between).map(({ inputs }) => inputs[0]);

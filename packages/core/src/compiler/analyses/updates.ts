@@ -52,14 +52,18 @@ export function accumulatingStores({ body, results }: Fragment, slot: number): S
   });
 }
 
-interface Place {
+interface StoreIndex {
   readonly form: Affine | undefined;
   /** The outcomes of the tests on the call's arguments that lead to it. */
   readonly path: ReadonlyMap<Expr, boolean>;
 }
 
-function placesOf(body: readonly Statement[], stores: readonly Statement[], position: Expr | undefined): Place[] {
-  const visit = (list: readonly Statement[], loops: Loop[], path: Place['path']): Place[] =>
+function storeIndicesOf(
+  body: readonly Statement[],
+  stores: readonly Statement[],
+  position: Expr | undefined,
+): StoreIndex[] {
+  const visit = (list: readonly Statement[], loops: Loop[], path: StoreIndex['path']): StoreIndex[] =>
     list.flatMap((statement) => {
       if (stores.includes(statement)) return { form: affineForm(statement.inputs[0], position, loops), path };
       const test = statement.kind === 'if' && statement.inputs[0].newest === 0 ? statement.inputs[0] : undefined;
@@ -74,13 +78,13 @@ function placesOf(body: readonly Statement[], stores: readonly Statement[], posi
   return visit(body, [], new Map());
 }
 
-function mayCollide(a: Place, b: Place): boolean {
+function mayCollide(a: StoreIndex, b: StoreIndex): boolean {
   if ([...a.path].some(([test, outcome]) => b.path.get(test) === !outcome)) return false;
   return !(a.form && b.form && areDisjoint(a.form, b.form));
 }
 
 /** Whether two elements may update one place of a column. Repeated loads must have been merged, so that equal indices look equal. */
 export function isContended(fragment: Fragment, slot: number): boolean {
-  const places = placesOf(fragment.body, accumulatingStores(fragment, slot), positionOf(fragment));
+  const places = storeIndicesOf(fragment.body, accumulatingStores(fragment, slot), positionOf(fragment));
   return places.some((a, k) => places.slice(k).some((b) => mayCollide(a, b)));
 }

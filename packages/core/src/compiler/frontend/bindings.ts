@@ -2,7 +2,7 @@
 import type { AnyNode, Expression, MemberExpression, Pattern, PrivateIdentifier, Statement } from 'acorn';
 import { Unsupported } from '../../support/errors.ts';
 import { captureAdvice } from './diagnostics.ts';
-import { evaluate, orDefault } from './expressions.ts';
+import { evaluateNode, orDefault } from './expressions.ts';
 import type { Junction } from './flow.ts';
 import { globalNamed } from './globals.ts';
 import type { Machine } from './machine.ts';
@@ -11,7 +11,7 @@ import { childNodes, type ParsedFunction } from './parse.ts';
 import { ArrayRef, Cell, Closure, Obj, Poison, Scope, type Value } from './values.ts';
 
 /** Where `break` or `continue` can go. */
-export interface Target {
+export interface JumpTarget {
   readonly kind: 'break' | 'continue';
   readonly labels: readonly (string | undefined)[];
   readonly junction: Junction;
@@ -23,7 +23,7 @@ export interface Env {
   readonly source: ParsedFunction;
   readonly scope: Scope;
   readonly returns?: Junction;
-  readonly targets: readonly Target[];
+  readonly targets: readonly JumpTarget[];
 }
 
 export const isFunctionNode = (node: AnyNode): boolean => node.type.includes('Function');
@@ -113,7 +113,7 @@ export function readVariable({ m, scope, source }: Env, name: string): Value {
 
 export function keyOf(env: Env, node: Expression | PrivateIdentifier, computed: boolean): Key {
   if (node.type === 'PrivateIdentifier') throw closureError('value', env.source, `#${node.name}`);
-  return !computed && node.type === 'Identifier' ? node.name : toKey(env.m, evaluate(env, node));
+  return !computed && node.type === 'Identifier' ? node.name : toKey(env.m, evaluateNode(env, node));
 }
 
 export function fieldName(env: Env, node: Expression, computed: boolean): string {
@@ -150,7 +150,7 @@ export function reference(env: Env, node: Pattern | Expression): Reference {
     };
   }
   const { object, property, computed } = node as MemberExpression;
-  const target = evaluate(env, object as Expression);
+  const target = evaluateNode(env, object as Expression);
   const key = keyOf(env, property, computed);
   return {
     get: () => located(() => getMember(m, target, key)),
@@ -166,7 +166,7 @@ export function assign(env: Env, pattern: Pattern, value: Value, initializes: bo
       assign(
         env,
         pattern.left,
-        orDefault(m, value, () => evaluate(env, pattern.right)),
+        orDefault(m, value, () => evaluateNode(env, pattern.right)),
         initializes,
       );
       break;

@@ -1,7 +1,7 @@
 /** Calls. Every function is inlined. */
 import { Unsupported } from '../../support/errors.ts';
 import { assignItems, declare, type Env, enterBlock, namesIn, varNames } from './bindings.ts';
-import { evaluate } from './expressions.ts';
+import { evaluateNode } from './expressions.ts';
 import { region } from './flow.ts';
 import type { Machine } from './machine.ts';
 import { missingParameters } from './parameters.ts';
@@ -10,7 +10,7 @@ import { Builtin, Closure, kindOf, Scope, type Value } from './values.ts';
 
 const MAX_CALL_DEPTH = 64;
 
-/** Where the result is not `needed`, a function may return different kinds of value on different paths. */
+/** Inlines a call. If its result is not `needed`, the function may return different kinds of value on different paths. */
 export function callValue(m: Machine, callee: Value, args: Value[], self?: Value, needed = true): Value {
   if (callee instanceof Builtin && callee.call) return callee.call(m, args, self);
   if (!(callee instanceof Closure)) throw new Unsupported(`${kindOf(callee)} is not a function`);
@@ -48,7 +48,7 @@ export function callValue(m: Machine, callee: Value, args: Value[], self?: Value
   const result =
     body.type === 'BlockStatement'
       ? region(m, (returns) => executeAll(enterBlock({ ...env, returns }, body.body), body.body), needed)
-      : evaluate(env, body, needed);
+      : evaluateNode(env, body, needed);
   if (!m.b.reachable) throw new Unsupported('this function never returns', 'Give its loop a way out.');
 
   m.running.pop();

@@ -24,8 +24,8 @@ import { ArrayRef, Builtin, Closure, Obj, stringError, Text, type Value } from '
 
 const isNullish = (value: Value) => value === undefined || value === null;
 
-/** A value that is not `needed` may differ in kind between paths, as in a minifier's `a && (b = [1, 2])`. */
-export function evaluate(env: Env, node: Expression, needed = true): Value {
+/** Compiles an expression. Unless its value is `needed`, its kind may differ between paths, as in `a && (b = [1, 2])`. */
+export function evaluateNode(env: Env, node: Expression, needed = true): Value {
   const { m, source } = env;
   const here = () => m.step({ source, node });
   here();
@@ -38,7 +38,7 @@ export function evaluate(env: Env, node: Expression, needed = true): Value {
       if (!env.scope.find('this')) throw closureError('value', source, 'this');
       return readVariable(env, 'this');
     case 'TemplateLiteral': {
-      const values = node.expressions.map((expression) => evaluate(env, expression));
+      const values = node.expressions.map((expression) => evaluateNode(env, expression));
       return joinText(
         m,
         node.quasis.flatMap(({ value }, i) => [new Text([value.cooked ?? '']), ...values.slice(i, i + 1)]),
@@ -48,10 +48,10 @@ export function evaluate(env: Env, node: Expression, needed = true): Value {
       return m.tuple(evaluateList(env, node.elements));
     case 'ObjectExpression': {
       const entries = node.properties.flatMap((property): [string, Value][] => {
-        if (property.type === 'SpreadElement') return fieldsOf(m, evaluate(env, property.argument));
+        if (property.type === 'SpreadElement') return fieldsOf(m, evaluateNode(env, property.argument));
         if (property.kind !== 'init')
           throw new Unsupported('getters and setters are not supported', 'Use a plain field.');
-        return [[fieldName(env, property.key, property.computed), evaluate(env, property.value)]];
+        return [[fieldName(env, property.key, property.computed), evaluateNode(env, property.value)]];
       });
       return m.object(false, entries);
     }
@@ -70,18 +70,19 @@ export function evaluate(env: Env, node: Expression, needed = true): Value {
       return node.prefix ? next : old;
     }
     case 'BinaryExpression': {
-      const left = evaluate(env, node.left as Expression);
-      const right = evaluate(env, node.right);
+      const left = evaluateNode(env, node.left as Expression);
+      const right = evaluateNode(env, node.right);
       here();
       return operate(m, node.operator, left, right);
     }
     case 'LogicalExpression': {
-      const left = needed || node.operator === '??' ? evaluate(env, node.left) : new Bool(condition(env, node.left));
-      return shortCircuit(m, node.operator, left, () => evaluate(env, node.right, needed), needed);
+      const left =
+        needed || node.operator === '??' ? evaluateNode(env, node.left) : new Bool(condition(env, node.left));
+      return shortCircuit(m, node.operator, left, () => evaluateNode(env, node.right, needed), needed);
     }
     case 'ConditionalExpression': {
       const side = (expression: Expression) => () => {
-        const value = evaluate(env, expression, needed);
+        const value = evaluateNode(env, expression, needed);
         here();
         return needed ? value : undefined;
       };
@@ -90,11 +91,13 @@ export function evaluate(env: Env, node: Expression, needed = true): Value {
     case 'AssignmentExpression':
       return evaluateAssignment(env, node, needed);
     case 'SequenceExpression':
-      return node.expressions.map((each, i) => evaluate(env, each, needed && i === node.expressions.length - 1)).at(-1);
+      return node.expressions
+        .map((each, i) => evaluateNode(env, each, needed && i === node.expressions.length - 1))
+        .at(-1);
     case 'ChainExpression':
       return evaluateChain(env, node.expression);
     case 'MemberExpression': {
-      const target = evaluate(env, node.object as Expression);
+      const target = evaluateNode(env, node.object as Expression);
       const key = keyOf(env, node.property, node.computed);
       here();
       return getMember(m, target, key);
@@ -112,9 +115,9 @@ export function evaluate(env: Env, node: Expression, needed = true): Value {
   }
 }
 
-/** An expression's truth. `a && b` in a test needs no common type for a and b. */
+/** Compiles an expression as a condition. There, `a && b` needs no common type for a and b. */
 export function condition(env: Env, node: Expression): Bool['expr'] {
-  if (node.type !== 'LogicalExpression' || node.operator === '??') return env.m.truthy(evaluate(env, node));
+  if (node.type !== 'LogicalExpression' || node.operator === '??') return env.m.truthy(evaluateNode(env, node));
   const left = new Bool(condition(env, node.left));
   return (shortCircuit(env.m, node.operator, left, () => new Bool(condition(env, node.right)), true) as Bool).expr;
 }
@@ -128,8 +131,8 @@ function literal(m: Machine, { value, regex }: Literal): Value {
 
 function evaluateList(env: Env, nodes: readonly (Expression | SpreadElement | null)[]): Value[] {
   return nodes.flatMap((node) => {
-    if (node?.type === 'SpreadElement') return itemsOf(env.m, evaluate(env, node.argument));
-    return [node ? evaluate(env, node) : undefined];
+    if (node?.type === 'SpreadElement') return itemsOf(env.m, evaluateNode(env, node.argument));
+    return [node ? evaluateNode(env, node) : undefined];
   });
 }
 
@@ -138,7 +141,7 @@ function evaluateUnary(env: Env, node: UnaryExpression): Value {
   if (node.operator === '!') return new Bool(condition(env, node.argument).not());
   if (node.operator === 'delete')
     throw new Unsupported('`delete` is not supported', 'Build a new object without the field.');
-  const value = evaluate(env, node.argument, node.operator !== 'void');
+  const value = evaluateNode(env, node.argument, node.operator !== 'void');
   m.step({ source: env.source, node });
   if (node.operator === 'void') return undefined;
   return node.operator === 'typeof' ? new Text([typeName(value)]) : unary(m, node.operator, m.leaf(value));
@@ -210,7 +213,7 @@ function shortCircuit(m: Machine, operator: string, left: Value, right: () => Va
 
 function evaluateAssignment(env: Env, node: AssignmentExpression, needed: boolean): Value {
   if (node.left.type.endsWith('Pattern')) {
-    const value = evaluate(env, node.right);
+    const value = evaluateNode(env, node.right);
     assign(env, node.left as Pattern, value, false);
     return value;
   }
@@ -220,18 +223,18 @@ function evaluateAssignment(env: Env, node: AssignmentExpression, needed: boolea
     target.set(value);
     return value;
   };
-  if (operator === '') return store(evaluate(env, node.right));
+  if (operator === '') return store(evaluateNode(env, node.right));
   const old = target.get();
   if (['&&', '||', '??'].includes(operator))
-    return shortCircuit(env.m, operator, old, () => store(evaluate(env, node.right)), needed);
-  const operand = evaluate(env, node.right);
+    return shortCircuit(env.m, operator, old, () => store(evaluateNode(env, node.right)), needed);
+  const operand = evaluateNode(env, node.right);
   env.m.step({ source: env.source, node });
   return store(operate(env.m, operator, old, operand));
 }
 
-/** Whether a link is absent is known while compiling. */
+/** Compiles `a?.b.c`. Whether each link exists is known at compile time, so no test is emitted. */
 function evaluateChain(env: Env, node: Expression): Value {
-  if (node.type !== 'MemberExpression') return evaluate(env, node);
+  if (node.type !== 'MemberExpression') return evaluateNode(env, node);
   const target = evaluateChain(env, node.object as Expression);
   return isNullish(target) ? undefined : getOptional(env.m, target, keyOf(env, node.property, node.computed));
 }
@@ -241,11 +244,11 @@ function evaluateCall(env: Env, node: CallExpression, needed: boolean): Value {
   let callee = toolchainHelper(env, node, needed);
   let self: Value;
   if (!callee && node.callee.type === 'MemberExpression') {
-    self = evaluate(env, node.callee.object as Expression);
+    self = evaluateNode(env, node.callee.object as Expression);
     const key = keyOf(env, node.callee.property, node.callee.computed);
     m.step({ source, node: node.callee });
     callee = (node.optional ? getOptional : getMember)(m, self, key);
-  } else callee ??= evaluate(env, node.callee as Expression);
+  } else callee ??= evaluateNode(env, node.callee as Expression);
   if (node.optional && isNullish(callee)) return undefined;
   const args = evaluateList(env, node.arguments);
   m.step({ source, node });

@@ -6,7 +6,7 @@ import type { Machine } from './machine.ts';
 import { mergeStates, mergeValues } from './merge.ts';
 import { type Arrival, Poison, type State, type Value } from './values.ts';
 
-/** A place that `return`, `break` or `continue` goes to. */
+/** A join point: where `return`, `break` or `continue` goes to. Variables that differ there get phis. */
 export class Junction {
   private readonly label = new Label();
   private readonly arrivals: Arrival[] = [];
@@ -77,7 +77,7 @@ export function branch(m: Machine, condition: Expr, yes: () => Value | void, no:
       m.b.appendIf(condition, sides[0].statements, sides[1].statements);
     });
   }
-  // The side that goes on simply follows the `if`, and keeps what the condition showed.
+  // One side jumps away, so the other is emitted after the `if`, and keeps the ranges that the condition implies.
   const [first, second] = sides.map(({ statements, continues }) => (continues ? [] : statements));
   m.b.appendIf(condition, first, second);
   const survivor = sides.find(({ continues }) => continues);

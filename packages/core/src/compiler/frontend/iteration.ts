@@ -13,7 +13,7 @@ import { ArrayRef, Builtin, Cell, type Value } from './values.ts';
 /** The key that stands for `Symbol.iterator`. */
 export const ITERATOR = '@@iterator';
 
-/** Any value of the elements' type, for the step that finds none left. */
+/** A placeholder of the elements' type, for the `value` of an iterator that is done. */
 function placeholder(m: Machine, iterable: Value): Value {
   if (!(iterable instanceof ArrayRef)) return itemsOf(m, iterable)[0];
   const layout = iterable.access.layout();

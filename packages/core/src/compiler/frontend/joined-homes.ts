@@ -1,11 +1,11 @@
-/** Where control flow merges, the positions of array elements are joined along with their fields. */
+/** An object read from an array remembers its position there: its `Home`. At a join, positions get phis as fields do. */
 import { type Datum, Group } from '../numbers/datum.ts';
 import type { Num } from '../numbers/num.ts';
 import type { Machine } from './machine.ts';
 import { addHome, isSamePart, NOWHERE } from './stored-elements.ts';
 import { type Arrival, type Home, Obj, type Path, type Value } from './values.ts';
 
-/** A home that the object at `within` a joined value has on some path. */
+/** A home that some part of a joined value has on at least one path. `within` leads to that part. */
 export interface JoinedHome extends Pick<Home, 'array' | 'path'> {
   readonly within: Path;
 }
@@ -19,7 +19,7 @@ function objectAt({ value, state }: Arrival, within: Path): Obj | undefined {
   return part instanceof Obj ? part : undefined;
 }
 
-/** The arrivals must hold data. */
+/** Lists the homes of the arriving values and of the objects inside them. The values must be element data. */
 export function homesOf(arrivals: readonly Arrival[]): JoinedHome[] {
   const homes: JoinedHome[] = [];
   const collect = ({ value, state }: Arrival, within: Path) => {
@@ -44,7 +44,7 @@ export function withPositions(m: Machine, datum: Datum, arrival: Arrival, homes:
   return new Group([datum, ...positions]);
 }
 
-/** The value that a join of `withPositions` stands for. */
+/** The inverse of `withPositions`, after the join: rebuilds the value, and gives its objects their homes. */
 export function atHomes(m: Machine, joined: Datum, homes: readonly JoinedHome[], arrivals: readonly Arrival[]): Value {
   if (homes.length === 0) return m.thaw(joined);
   const [datum, ...positions] = (joined as Group).items;

@@ -13,13 +13,13 @@ import { type Arrival, type Cell, isSame, Poison, type State } from './values.ts
 /** A variable or field that the loop changes. */
 interface Carried {
   shape: Shape | Poison;
-  /** What it held at the bottom in earlier passes. */
+  /** Its values at the bottom of the body, in earlier attempts to compile the loop. */
   readonly seen: Arrival[];
   readonly homes: readonly JoinedHome[];
 }
 
-/** `pass` emits one iteration. `likely` are the variables that it probably assigns, which saves a pass. */
-export function loop(m: Machine, likely: readonly Cell[], pass: () => void): void {
+/** `emitBody` emits one iteration. `likely` are the variables that it probably assigns, which saves an attempt. */
+export function loop(m: Machine, likely: readonly Cell[], emitBody: () => void): void {
   const entry = m.state;
   const carried = new Map<Cell, Carried>();
   for (const cell of likely) {
@@ -36,7 +36,7 @@ export function loop(m: Machine, likely: readonly Cell[], pass: () => void): voi
     const top = new Map(m.state);
     let repeats = true;
     m.b.nested(() => {
-      pass();
+      emitBody();
       repeats = m.b.reachable;
     }, statement.body);
     // A barrier near the top must know which fields are assigned further down.

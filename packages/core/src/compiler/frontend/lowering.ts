@@ -38,7 +38,10 @@ export class Lowering extends Builder {
   }
 }
 
-/** A parameter that is the element's `own` position or its `rank` is an i32. `build` may run twice, and must give results of the same types both times. */
+/**
+ * Builds a fragment and runs the core passes on it. A parameter that is the element's `own` position or its `rank` is an
+ * i32. `build` runs again if a version for integer captures is wanted, and must give the same types both times.
+ */
 export function lower(
   types: readonly (Type | 'own' | 'rank')[],
   build: (b: Lowering, params: Expr[]) => readonly Expr[] | void,

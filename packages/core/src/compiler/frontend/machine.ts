@@ -3,7 +3,7 @@ import { Unsupported } from '../../support/errors.ts';
 import { bool, type Expr, type FloatType } from '../ir/expr.ts';
 import { type Datum, Group, isLeaf, type Leaf, toNumber, truthy } from '../numbers/datum.ts';
 import { Num } from '../numbers/num.ts';
-import type { Relation, Site } from '../numbers/operators.ts';
+import type { ComparisonOp, EmitContext } from '../numbers/operators.ts';
 import type { SourcePosition } from './diagnostics.ts';
 import type { Lowering } from './lowering.ts';
 import {
@@ -22,15 +22,15 @@ import {
 /** Bounds the work of inlining and of finding loop types. */
 const MAX_STEPS = 1_000_000;
 
-export class Machine implements Site {
+export class Machine implements EmitContext {
   state: State = new Map();
   /** The node being compiled, and the calls that led to it. */
   position?: SourcePosition;
   readonly callers: SourcePosition[] = [];
   readonly running: Closure[] = [];
-  /** What a loop must take back after a pass that assumed too little. */
+  /** The undo log: what to take back when a loop's body must be compiled again with wider types. */
   readonly journal: { undo(): void }[] = [];
-  readonly comparisons = new Map<Expr, readonly [Relation, Num, Num]>();
+  readonly comparisons = new Map<Expr, readonly [ComparisonOp, Num, Num]>();
   /** How many random numbers this element has drawn. */
   readonly draws = new Cell();
   /** Where the objects that were read from arrays lie, and which parts of those arrays have been assigned. */
@@ -50,7 +50,7 @@ export class Machine implements Site {
     readonly float: FloatType,
     /** Names the call in messages, such as "transform: f". */
     readonly what: string,
-    /** Tells this element's random stream from all others. */
+    /** Selects this element's stream of random numbers. */
     readonly stream: { readonly element: Expr; readonly salt: number },
   ) {
     this.state.set(this.draws, this.number(0)).set(this.lastDetached, this.number(-1));
@@ -77,7 +77,7 @@ export class Machine implements Site {
     return value;
   }
 
-  /** A write that the functor's source asks for. */
+  /** An assignment in the functor's source, as opposed to one that the compiler makes. */
   assign(cell: Cell, value: Value | Poison): void {
     if (cell.firstUse === 'read' && !(value instanceof Poison)) throw stateBetweenElements();
     if (cell.firstUse === 'none') cell.firstUse = 'assigned';
@@ -160,7 +160,7 @@ export class Machine implements Site {
     return [...object.fields.keys()].filter((name) => this.field(object, name, state));
   }
 
-  /** A mutable copy. */
+  /** Turns element data into a value that the functor can change. */
   thaw(datum: Datum): Value {
     if (!(datum instanceof Group)) return datum;
     const entries = datum.items.map((item, i) => [datum.names?.[i] ?? String(i), this.thaw(item)] as const);

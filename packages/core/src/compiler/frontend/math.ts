@@ -7,13 +7,13 @@ import * as trigonometric from '../math/trigonometric.ts';
 import { absolute, compare, computed, extremum, floatFor, power, rounded } from '../numbers/arithmetic.ts';
 import { Big } from '../numbers/datum.ts';
 import { INT32_MAX, INT32_MIN, Num } from '../numbers/num.ts';
-import type { Site } from '../numbers/operators.ts';
+import type { EmitContext } from '../numbers/operators.ts';
 import { SEED_SLOTS } from './lowering.ts';
 import type { Machine } from './machine.ts';
 import { neverPassed } from './parameters.ts';
 import { Builtin, type Value } from './values.ts';
 
-type Rule = (site: Site, ...args: Num[]) => Num;
+type Rule = (context: EmitContext, ...args: Num[]) => Num;
 
 const { pow: _pow, ...ELEMENTARY } = { ...exponential, ...trigonometric, sqrt: (x: Expr) => x.unary('sqrt') };
 
@@ -35,7 +35,7 @@ const extreme =
 
 const full = (expr: Expr) => Num.integer(expr, [INT32_MIN, INT32_MAX]);
 
-function sign({ float }: Site, x: Num): Num {
+function sign({ float }: EmitContext, x: Num): Num {
   const zero = Num.literal(0, float);
   const pick = (otherwise: Expr) =>
     compare('lt', zero, x, float).select(1, compare('lt', x, zero, float).select(-1, otherwise));

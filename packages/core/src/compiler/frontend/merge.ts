@@ -23,7 +23,7 @@ export function asData(m: Machine, arrivals: readonly Arrival[]): Datum[] | Pois
   }
 }
 
-/** A value that cannot be read, or else such a field of it. */
+/** The poison in a value, or in any of its fields. */
 function poisonIn({ value, state }: Arrival, seen = new Set<Obj>()): Poison[] {
   if (!(value instanceof Obj) || seen.has(value)) return value instanceof Poison ? [value] : [];
   seen.add(value);
@@ -49,7 +49,7 @@ export function conflict(arrivals: readonly Arrival[]): Poison {
 
 export function mergeValues(m: Machine, arrivals: readonly Arrival[], phi: Phi): Value | Poison {
   const [{ value: first }] = arrivals;
-  // A value that holds IR must pass through the join even if all paths agree, as that IR may lie inside the region.
+  // A value that holds IR goes through a phi even if all paths agree, as its temps may be out of scope after the join.
   const holdsIR = isLeaf(first) ? !(first instanceof Num && first.value !== undefined) : first instanceof Text;
   if (!holdsIR && arrivals.every(({ value }) => value === first)) return first;
   const literal = first instanceof Text ? first.literal : undefined;

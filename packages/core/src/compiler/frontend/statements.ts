@@ -12,8 +12,8 @@ import type {
 import { Unsupported } from '../../support/errors.ts';
 import { arithmetic } from '../numbers/arithmetic.ts';
 import type { Num } from '../numbers/num.ts';
-import { assign, assignedNames, type Env, enterBlock, type Target } from './bindings.ts';
-import { condition, evaluate, operate } from './expressions.ts';
+import { assign, assignedNames, type Env, enterBlock, type JumpTarget } from './bindings.ts';
+import { condition, evaluateNode, operate } from './expressions.ts';
 import { branch, type Junction, region } from './flow.ts';
 import { loop } from './loops.ts';
 import { walk } from './members.ts';
@@ -37,19 +37,19 @@ function execute(env: Env, node: Statement, labels: Labels = [undefined]): void 
     case 'FunctionDeclaration':
       break;
     case 'ExpressionStatement':
-      evaluate(env, node.expression, false);
+      evaluateNode(env, node.expression, false);
       break;
     case 'BlockStatement':
       executeAll(enterBlock(env, node.body), node.body);
       break;
     case 'VariableDeclaration':
       for (const { id, init } of node.declarations) {
-        if (init || node.kind !== 'var') assign(env, id, init ? evaluate(env, init) : undefined, true);
+        if (init || node.kind !== 'var') assign(env, id, init ? evaluateNode(env, init) : undefined, true);
       }
       break;
     case 'ReturnStatement': {
       const returns = env.returns as Junction;
-      const value = node.argument ? evaluate(env, node.argument, returns.needsValue) : undefined;
+      const value = node.argument ? evaluateNode(env, node.argument, returns.needsValue) : undefined;
       returns.arrive(returns.needsValue ? value : undefined);
       break;
     }
@@ -99,14 +99,19 @@ function execute(env: Env, node: Statement, labels: Labels = [undefined]): void 
   }
 }
 
-function within(env: Env, kind: Target['kind'], labels: Labels, build: (inner: Env, junction: Junction) => void): void {
+function within(
+  env: Env,
+  kind: JumpTarget['kind'],
+  labels: Labels,
+  build: (inner: Env, junction: Junction) => void,
+): void {
   region(env.m, (junction) => build({ ...env, targets: [...env.targets, { kind, labels, junction }] }, junction));
 }
 
-/** A flat chain of tests. A case that falls through gets its own copy of what follows. */
+/** Compiles `switch` as a flat chain of tests. A case that falls through gets its own copy of what follows. */
 function executeSwitch(outer: Env, { discriminant, cases }: SwitchStatement): void {
   const { m } = outer;
-  const subject = evaluate(outer, discriminant);
+  const subject = evaluateNode(outer, discriminant);
   within(
     enterBlock(
       outer,
@@ -121,7 +126,7 @@ function executeSwitch(outer: Env, { discriminant, cases }: SwitchStatement): vo
       };
       cases.forEach(({ test }, k) => {
         if (test && m.b.reachable)
-          branch(m, m.truthy(operate(m, '===', subject, evaluate(env, test))), () => runFrom(k));
+          branch(m, m.truthy(operate(m, '===', subject, evaluateNode(env, test))), () => runFrom(k));
       });
       const fallback = cases.findIndex(({ test }) => !test);
       if (fallback >= 0) runFrom(fallback);
@@ -136,7 +141,7 @@ function executeLoop(outer: Env, node: ForStatement | WhileStatement | DoWhileSt
   const { init, update } = node as ForStatement;
   const scoped = enterBlock(outer, init ? [init] : []);
   if (init?.type === 'VariableDeclaration') execute(scoped, init);
-  else if (init) evaluate(scoped, init, false);
+  else if (init) evaluateNode(scoped, init, false);
   within(scoped, 'break', [undefined], (env, end) => {
     const test = () =>
       node.test &&
@@ -151,16 +156,16 @@ function executeLoop(outer: Env, node: ForStatement | WhileStatement | DoWhileSt
       if (node.type !== 'DoWhileStatement') test();
       if (m.b.reachable) within(env, 'continue', labels, (inner) => execute(inner, node.body));
       if (node.type === 'DoWhileStatement') test();
-      if (update && m.b.reachable) evaluate(env, update, false);
+      if (update && m.b.reachable) evaluateNode(env, update, false);
     });
   });
 }
 
-/** Unrolled over a tuple, and a real loop over a sequence. */
+/** Compiles `for…of`: unrolled over a tuple, and as a loop over a sequence. */
 function executeForOf(outer: Env, node: ForOfStatement, labels: Labels): void {
   const { m } = outer;
   const { left } = node;
-  const subject = evaluate(outer, node.right);
+  const subject = evaluateNode(outer, node.right);
   within(outer, 'break', [undefined], (env, end) => {
     const visit = (item: Value) =>
       within(enterBlock(env, [left]), 'continue', labels, (inner) => {

@@ -115,7 +115,7 @@ export class Poison {
 export type Value = Leaf | Obj | Closure | Builtin | ArrayRef | Text | undefined | null;
 export type State = Map<Cell, Value | Poison>;
 
-/** One path into a merge. */
+/** One predecessor of a join: the state on that path, and the value that it brings. */
 export interface Arrival {
   readonly state: State;
   readonly value: Value | Poison;
@@ -138,6 +138,6 @@ export function kindOf(value: Value): string {
   return value ? 'a function' : String(value);
 }
 
-/** Whether two values are one, apart from what comparisons have shown about a range. */
+/** Whether two values are identical, ignoring ranges that comparisons have narrowed. */
 export const isSame = (a: unknown, b: unknown): boolean =>
   a === b || (a instanceof Num && b instanceof Num && a.origin === b.origin);

@@ -4,7 +4,7 @@ import { formatOf } from '../ir/float-format.ts';
 import { by, clamp, factorial, isFiniteFloat, isInteger, powerOfTwo, signBit, terms, timesSign } from './floats.ts';
 import { exactProduct, exactSum, multiplyPairs, orderedSum, type Pair, pairOf } from './pairs.ts';
 
-/** What the doubles nearest to ln 2 and log10(e) leave out. */
+/** The rounding errors of `Math.LN2` and `Math.LOG10E`. */
 const LN2_REST = 2.3190468138462996e-17;
 const LOG10E_REST = 1.098319650216765e-17;
 

@@ -2,7 +2,7 @@
 import { constant, type Expr } from '../ir/expr.ts';
 import { formatOf } from '../ir/float-format.ts';
 
-/** Picks by precision. */
+/** `single` if `x` is an f32, and otherwise `double`. */
 export const by = <T>(x: Expr, single: T, double: T): T => (x.type === 'f32' ? single : double);
 
 export const terms = (count: number, term: (k: number) => number): number[] =>
@@ -21,7 +21,7 @@ export const timesSign = (x: Expr, sign: Expr): Expr =>
     .xor(sign.bits().and(formatOf(x).sign))
     .bits();
 
-/** Keeps NaN. */
+/** Limits `x` to a range. NaN stays NaN. */
 export const clamp = (x: Expr, low: number, high: number): Expr => x.lt(low).select(low, x.gt(high).select(high, x));
 
 /** 2^k in the type of `like`, for a k in the normal range. */

@@ -22,7 +22,7 @@ export function orderedSum(a: Expr, b: Expr): Pair {
   return [sum, b.sub(sum.sub(a))];
 }
 
-/** Masks rather than multiplies, so that it cannot overflow and a shader compiler cannot simplify it away. */
+/** Splits a float into halves. A mask, unlike a product, cannot overflow or be optimised away by a shader compiler. */
 function halves(x: Expr): Pair {
   const high = x
     .bits()

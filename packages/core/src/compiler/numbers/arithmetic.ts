@@ -2,6 +2,7 @@
 import { bool, type Expr, type FloatType } from '../ir/expr.ts';
 import { pow } from '../math/exponential.ts';
 import { remainder, round } from '../math/floats.ts';
+import type { ComparisonOp } from './context.ts';
 import {
   type Facts,
   INT32_MAX,
@@ -15,7 +16,6 @@ import {
   UINT32_MAX,
   within,
 } from './num.ts';
-import type { Relation } from './site.ts';
 
 type Rounding = 'floor' | 'ceil' | 'trunc' | 'round';
 export type BitOperator = '&' | '|' | '^' | '<<' | '>>' | '>>>';
@@ -32,7 +32,7 @@ function corners(a: Num, b: Num, f: (x: number, y: number) => number): Range {
   return [Math.min(...values), Math.max(...values)];
 }
 
-/** f32 arithmetic applies where an f32 meets anything but a 64-bit integer's value. */
+/** Arithmetic is in f32 if an operand is an f32, unless another came from a 64-bit integer. */
 const roundsToSingle = (working: FloatType, ...operands: Num[]) =>
   floatFor(working, ...operands) === 'f32' && operands.some((x) => x.facts.kind === 'f32');
 
@@ -121,7 +121,7 @@ export function arithmetic(op: keyof typeof RINGS, a: Num, b: Num, working: Floa
 const holds = (type: IntegerType, range: Range) =>
   type === 'i64' || (type === 'i32' ? within(range, INT32_MIN, INT32_MAX) : within(range, 0, UINT32_MAX));
 
-export function negate(x: Num, working: FloatType): Num {
+export function negateNumber(x: Num, working: FloatType): Num {
   if (x.facts.kind === 'f32') return Num.float(x.f32().neg());
   if (x.isInteger || x.value !== undefined) return arithmetic('mul', x, Num.literal(-1, working), working);
   return new Num(x.facts, { f32: () => x.f32().neg(), f64: () => x.f64().neg() });
@@ -264,7 +264,7 @@ export function extremum(op: 'min' | 'max', a: Num, b: Num, working: FloatType):
 }
 
 /** An integer against a constant fraction needs no float: `i < 2.5` is `i <= 2`. */
-function compareWithFraction(op: Relation, a: Num, b: Num, working: FloatType): Expr | undefined {
+function compareWithFraction(op: ComparisonOp, a: Num, b: Num, working: FloatType): Expr | undefined {
   const [integer, { value, facts }] = a.integerType ? [a, b] : [b, a];
   if (!integer.integerType || facts.kind === 'f32' || !Number.isFinite(value) || Number.isInteger(value))
     return undefined;
@@ -276,7 +276,7 @@ function compareWithFraction(op: Relation, a: Num, b: Num, working: FloatType): 
       : compare('lt', below, b, working);
 }
 
-export function compare(op: Relation, a: Num, b: Num, working: FloatType): Expr {
+export function compare(op: ComparisonOp, a: Num, b: Num, working: FloatType): Expr {
   const simple = compareWithFraction(op, a, b, working);
   if (simple) return simple;
   if (isFiniteInteger(a) && isFiniteInteger(b)) {

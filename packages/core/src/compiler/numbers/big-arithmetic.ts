@@ -1,12 +1,12 @@
-/** JavaScript's operators on bigints. They wrap at 64 bits, except where a site keeps differences exact. */
+/** JavaScript's operators on bigints. They wrap at 64 bits, except where the context asks for exact differences. */
 import { Unsupported } from '../../support/errors.ts';
 import type { Builder } from '../ir/builder.ts';
 import { bool, constant, type Expr } from '../ir/expr.ts';
 import { Big } from './big.ts';
-import type { Relation, Site } from './site.ts';
+import type { ComparisonOp, EmitContext } from './context.ts';
 
 /** A 128-bit integer as a u64 and an i64. */
-type Words = readonly [low: Expr, high: Expr];
+type Int128 = readonly [low: Expr, high: Expr];
 
 const RING_OPS = { '+': 'add', '-': 'sub', '*': 'mul' } as const;
 const BIT_OPS = { '&': 'and', '|': 'or', '^': 'xor' } as const;
@@ -27,19 +27,19 @@ const FOLDS: Record<string, (x: bigint, y: bigint) => bigint | false> = {
   '>>': (x, y) => y >= -MAX_FOLDED_COUNT && x >> y,
 };
 
-const wordsOf = (big: Big): Words => [big.expr.to('u64'), big.high];
+const int128Of = (big: Big): Int128 => [big.expr.to('u64'), big.high];
 
-function add([aLow, aHigh]: Words, [bLow, bHigh]: Words): Words {
+function add([aLow, aHigh]: Int128, [bLow, bHigh]: Int128): Int128 {
   const low = aLow.add(bLow);
   return [low, aHigh.add(bHigh).add(low.lt(aLow).to('i64'))];
 }
 
-const subtract = ([aLow, aHigh]: Words, [bLow, bHigh]: Words): Words => [
+const subtract = ([aLow, aHigh]: Int128, [bLow, bHigh]: Int128): Int128 => [
   aLow.sub(bLow),
   aHigh.sub(bHigh).sub(aLow.lt(bLow).to('i64')),
 ];
 
-function multiply([aLow, aHigh]: Words, [bLow, bHigh]: Words): Words {
+function multiply([aLow, aHigh]: Int128, [bLow, bHigh]: Int128): Int128 {
   const halves = (word: Expr) => [word.and(2 ** 32 - 1), word.shr(32)];
   const [[a0, a1], [b0, b1]] = [halves(aLow), halves(bLow)];
   const [middle, carry] = halves(a1.mul(b0).add(a0.mul(b0).shr(32)));
@@ -55,18 +55,18 @@ function multiply([aLow, aHigh]: Words, [bLow, bHigh]: Words): Words {
 
 const WIDE_OPS = { '+': add, '-': subtract, '*': multiply };
 
-function negateIf(condition: Expr, words: Words): Words {
+function negateIf(condition: Expr, words: Int128): Int128 {
   const [low, high] = subtract([constant('u64', 0), constant('i64', 0)], words);
   return [condition.select(low, words[0]), condition.select(high, words[1])];
 }
 
-function magnitudeOf(big: Big): Words {
-  const [low, high] = negateIf(big.isNegative, wordsOf(big));
+function magnitudeOf(big: Big): Int128 {
+  const [low, high] = negateIf(big.isNegative, int128Of(big));
   return [low, big.facts.high ? high : high.like(0)];
 }
 
 /** The quotient and the remainder of a magnitude by one of 64 bits. */
-function divideWords(b: Builder, [low, high]: Words, divisor: Expr): [Words, Expr] {
+function divideWords(b: Builder, [low, high]: Int128, divisor: Expr): [Int128, Expr] {
   const upper = high.to('u64');
   const longDivision = () =>
     b
@@ -84,7 +84,7 @@ function divideWords(b: Builder, [low, high]: Words, divisor: Expr): [Words, Exp
   return [[quotient, high.op === 'const' && !high.value ? high : upper.div(divisor).to('i64')], rest];
 }
 
-function divide({ b, exactDifferences }: Site, operator: '/' | '%', left: Big, right: Big): Big {
+function divide({ b, exactDifferences }: EmitContext, operator: '/' | '%', left: Big, right: Big): Big {
   b.require(isNonZero(right), 'a bigint was divided by zero');
   const isWide = Boolean(left.facts.high ?? right.facts.high);
   if (!isWide && left.expr.type === right.expr.type)
@@ -93,7 +93,7 @@ function divide({ b, exactDifferences }: Site, operator: '/' | '%', left: Big, r
   const [quotient, rest] = divideWords(b, size, divisor);
   // A divisor of more than 64 bits is taken to be larger than the dividend.
   const fits = excess.eq(0);
-  const result: Words =
+  const result: Int128 =
     operator === '/'
       ? [fits.select(quotient[0], 0), fits.select(quotient[1], 0)]
       : [fits.select(rest, size[0]), fits.select(0, size[1])];
@@ -129,35 +129,35 @@ function shift(operator: '<<' | '>>', { expr, facts: { high } }: Big, amount: Bi
 export const isNonZero = ({ expr, facts: { high } }: Big): Expr => expr.ne(0).or(high?.ne(0) ?? false);
 
 /** The result is unsigned if an operand is. */
-export function bigBinary(site: Site, operator: string, left: Big, right: Big): Big {
+export function bigBinary(context: EmitContext, operator: string, left: Big, right: Big): Big {
   if (operator === '>>>') throw new Unsupported('a bigint has no `>>>`', 'Write BigInt.asUintN(64, x) >> n.');
   const folded = left.value !== undefined && right.value !== undefined && FOLDS[operator](left.value, right.value);
   if (folded !== false) return Big.literal(folded);
-  if (operator === '/' || operator === '%') return divide(site, operator, left, right);
-  if (operator === '**') return raise(site.b, left, right);
+  if (operator === '/' || operator === '%') return divide(context, operator, left, right);
+  if (operator === '**') return raise(context.b, left, right);
   if (operator === '<<' || operator === '>>') return shift(operator, left, right);
 
   const type = left.expr.type === 'u64' || right.expr.type === 'u64' ? 'u64' : 'i64';
   const [x, y] = [left.expr.to(type), right.expr.to(type)];
   if (operator in BIT_OPS) return new Big(x.binary(BIT_OPS[operator as '&'], y));
   const low = x.binary(RING_OPS[operator as '+'], y);
-  if (!site.exactDifferences || !(operator === '-' || left.facts.high || right.facts.high)) return new Big(low);
-  const [, high] = WIDE_OPS[operator as '+'](wordsOf(left), wordsOf(right));
+  if (!context.exactDifferences || !(operator === '-' || left.facts.high || right.facts.high)) return new Big(low);
+  const [, high] = WIDE_OPS[operator as '+'](int128Of(left), int128Of(right));
   return new Big(low, { high, difference: operator === '-' ? [left, right] : undefined });
 }
 
-export function bigUnary(site: Site, operator: string, x: Big): Big {
+export function bigUnary(context: EmitContext, operator: string, x: Big): Big {
   if (operator === '+') throw new Unsupported('unary `+` does not take a bigint', 'Write Number(x).');
   if (x.value !== undefined) return Big.literal(operator === '-' ? -x.value : ~x.value);
   if (operator === '~') return new Big(x.expr.not(), { high: x.facts.high?.not() });
   const { high, difference } = x.facts;
   return new Big(x.expr.neg().to('i64'), {
-    high: high || site.exactDifferences ? negateIf(bool(true), wordsOf(x))[1] : undefined,
+    high: high || context.exactDifferences ? negateIf(bool(true), int128Of(x))[1] : undefined,
     difference: difference && [difference[1], difference[0]],
   });
 }
 
-export function relateBigs(op: Relation, left: Big, right: Big): Expr {
+export function relateBigs(op: ComparisonOp, left: Big, right: Big): Expr {
   if (left.value !== undefined && right.value !== undefined)
     return bool(op === 'eq' ? left.value === right.value : left.value < right.value + BigInt(op === 'le'));
   // Comparing the operands of a difference is cheaper, and lets a sort find its keys.

@@ -13,7 +13,7 @@ export interface BigFacts {
   readonly difference?: readonly [Big, Big] | undefined;
   /** Known at compile time, and too large for `expr`. */
   readonly value?: bigint;
-  /** A number would hold it exactly. */
+  /** Set if an f64 holds the value exactly. */
   readonly isSafe?: boolean;
 }
 

@@ -164,7 +164,7 @@ export function layoutOf(datum: Datum): Layout {
   return SCALAR_LAYOUTS[isSingle || kind === 'f32' || precision === 'working' ? 'f32' : 'f64'];
 }
 
-/** Whether `value` is still `before`, apart from what comparisons have shown about its range. */
+/** Whether `value` is identical to `before`, ignoring ranges that comparisons have narrowed. */
 export function isUnchanged(value: Datum, before: Datum | undefined): boolean {
   if (value instanceof Num && before instanceof Num) return value.origin === before.origin;
   if (!(value instanceof Group && before instanceof Group)) return value === before;

@@ -14,7 +14,10 @@ const INT64_BOUND = 2 ** 63 - 2 ** 50;
 export type IntegerType = 'i32' | 'u32' | 'i64';
 export type Range = readonly [low: number, high: number];
 
-/** A number passed at the call. If it meets integer arithmetic, the code gets a second version for when it is an int32. */
+/**
+ * The speculation that a number passed at the call is an int32. It is `wanted` once the number meets integer arithmetic,
+ * and the code then gets a second version behind a guard. If it `divides`, the guard also tests that it is positive.
+ */
 export interface Guess {
   wanted: boolean;
   divides: boolean;
@@ -36,7 +39,7 @@ export const TAGS = { number: 0, boolean: 1, undefined: 2 } as const;
 export interface Facts {
   /** An `int` is an integer, an `f32` takes part in f32 arithmetic, and an `f64` is any other number. */
   readonly kind: 'int' | 'f32' | 'f64';
-  /** Of an `int`. Either end may be infinite. */
+  /** The bounds of an `int`. Either may be infinite. */
   readonly range?: Range;
   /** Whether an `int` may be −0. */
   readonly negativeZero?: boolean;
@@ -45,7 +48,7 @@ export interface Facts {
   /** An `f64` that f32 holds exactly. */
   readonly single?: boolean;
   readonly precision?: Precision | undefined;
-  /** It may really be a boolean or `undefined`. Its `tag` form tells. */
+  /** Set if it is a boolean or `undefined` on some paths. Its `tag` form says which, at run time. */
   readonly mixed?: boolean;
   readonly guesses?: readonly Guess[];
 }
@@ -179,7 +182,7 @@ export class Num {
     return type === 'f32' || type === 'f64' ? this[type]() : this.int().to(type, true);
   }
 
-  /** Notes that the numbers passed at the call which led here are probably integers. */
+  /** Asks for a version of the code in which the call's numbers that this depends on are int32. */
   wantInteger(divides = false): void {
     for (const guess of this.facts.guesses ?? []) {
       guess.wanted = true;

@@ -2,18 +2,18 @@
 import { Unsupported } from '../../support/errors.ts';
 import { bool, constant, type Expr, type FloatType } from '../ir/expr.ts';
 import { clamp, wrapToInt64 } from '../math/floats.ts';
-import { arithmetic, type BitOperator, bitwise, compare, divide, modulo, negate, power } from './arithmetic.ts';
+import { arithmetic, type BitOperator, bitwise, compare, divide, modulo, negateNumber, power } from './arithmetic.ts';
 import { bigBinary, bigUnary, relateBigs } from './big-arithmetic.ts';
+import type { ComparisonOp, EmitContext } from './context.ts';
 import { Big, Bool, type Leaf, toNumber, truthy } from './datum.ts';
 import { Num, TAGS } from './num.ts';
-import type { Relation, Site } from './site.ts';
 
-export type { Relation, Site };
+export type { ComparisonOp, EmitContext };
 
 const RING_OPS = { '+': 'add', '-': 'sub', '*': 'mul' } as const;
 
-export function binary(site: Site, operator: string, left: Leaf, right: Leaf): Leaf {
-  const { float } = site;
+export function binary(context: EmitContext, operator: string, left: Leaf, right: Leaf): Leaf {
+  const { float } = context;
   switch (operator) {
     case '<':
       return new Bool(relate('lt', left, right, float));
@@ -31,7 +31,7 @@ export function binary(site: Site, operator: string, left: Leaf, right: Leaf): L
       return new Bool(operator[0] === '!' ? same.not() : same);
     }
   }
-  if (left instanceof Big && right instanceof Big) return bigBinary(site, operator, left, right);
+  if (left instanceof Big && right instanceof Big) return bigBinary(context, operator, left, right);
   if (left instanceof Big || right instanceof Big) {
     throw new Unsupported(
       `\`${operator}\` cannot mix a bigint with a number`,
@@ -45,12 +45,12 @@ export function binary(site: Site, operator: string, left: Leaf, right: Leaf): L
   return operator === '**' ? power(x, y, float) : bitwise(operator as BitOperator, x, y);
 }
 
-export function unary(site: Site, operator: string, operand: Leaf): Leaf {
+export function unary(context: EmitContext, operator: string, operand: Leaf): Leaf {
   if (operator === '!') return new Bool(truthy(operand).not());
-  if (operand instanceof Big) return bigUnary(site, operator, operand);
+  if (operand instanceof Big) return bigUnary(context, operator, operand);
   const x = toNumber(operand);
-  if (operator === '~') return bitwise('^', x, Num.literal(-1, site.float));
-  return operator === '-' ? negate(x, site.float) : x;
+  if (operator === '~') return bitwise('^', x, Num.literal(-1, context.float));
+  return operator === '-' ? negateNumber(x, context.float) : x;
 }
 
 /** Whether a value is of the given JavaScript type, on the path that was taken. */
@@ -79,7 +79,7 @@ export const mixedKinds = (): Unsupported =>
   );
 
 /** Compares by value, across numbers, booleans and bigints. */
-export function relate(op: Relation, left: Leaf, right: Leaf, float: FloatType): Expr {
+export function relate(op: ComparisonOp, left: Leaf, right: Leaf, float: FloatType): Expr {
   if (left instanceof Bool && right instanceof Bool && op === 'eq') return left.expr.xor(right.expr).not();
   if (!(left instanceof Big || right instanceof Big)) return compare(op, toNumber(left), toNumber(right), float);
   if (left instanceof Big && right instanceof Big) return relateBigs(op, left, right);

@@ -70,7 +70,7 @@ export function commonShape(values: readonly Datum[], working: FloatType): Shape
   return { sort: 'number', facts: { kind: 'f64', single, precision: level, mixed, guesses } };
 }
 
-/** A boolean as a number that remembers what it is. */
+/** A boolean as a number, tagged so that `typeof` and `===` still see a boolean. */
 function tagged(leaf: Leaf): Num {
   if (leaf instanceof Num) return leaf;
   const number = toNumber(leaf);

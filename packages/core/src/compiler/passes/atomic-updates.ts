@@ -57,7 +57,7 @@ function instructionOf({ load, stores, region, overwritten, isPrivate }: UpdateS
   const instruction = region.some((each) => escapesOf(each).length > 0) ? undefined : asInstruction(value, old);
   const defined = region.flatMap(({ outputs }) => outputs);
   if (!instruction || tempsOf([instruction[1]]).some((each) => defined.includes(each))) return undefined;
-  // Two 32-bit steps add to a 64-bit total, but give no old value.
+  // A 64-bit addition is two 32-bit atomics, which cannot give the old value.
   return isWide(old.type) && !isPrivate ? undefined : instruction;
 }
 
@@ -127,9 +127,9 @@ function compareAndSwap(b: Builder, buffer: Buffer, index: Expr, update: (curren
 }
 
 /** Emits the atomic step, and gives the value that it replaced. `seenAs` turns that into what the functor loaded. */
-type Step = (b: Builder, copier: Copier, seenAs: (current: Expr) => Expr) => Expr;
+type AtomicStep = (b: Builder, copier: Copier, seenAs: (current: Expr) => Expr) => Expr;
 
-function stepFor(site: UpdateSite): Step | undefined {
+function stepFor(site: UpdateSite): AtomicStep | undefined {
   const { buffer, inputs, outputs } = site.load;
   const instruction = instructionOf(site);
   if (instruction) {
@@ -160,11 +160,11 @@ export function makeUpdatesAtomic(source: Fragment, { slots, claimsFor, describe
   const updating = slots.flatMap((slot) => findUpdateSites(plain, slot) ?? []).map(({ load }) => load as Statement);
   const fragment = eliminateDeadCode(reuseLoads(plain, { reuses, forwards: (load) => !updating.includes(load) }));
 
-  const steps = new Map<UpdateSite, Step>();
+  const steps = new Map<UpdateSite, AtomicStep>();
   const claimed: Statement[] = [];
   for (const slot of slots) {
     const planned = findUpdateSites(fragment, slot)?.map((site) => [site, stepFor(site)] as const);
-    if (planned?.every(([, step]) => step)) for (const [site, step] of planned) steps.set(site, step as Step);
+    if (planned?.every(([, step]) => step)) for (const [site, step] of planned) steps.set(site, step as AtomicStep);
     else claimed.push(...accumulatingStores(fragment, slot));
   }
 

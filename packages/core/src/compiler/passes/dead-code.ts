@@ -1,4 +1,4 @@
-/** Dead code elimination. It is also what narrows integers: of a number's several forms, only the used ones stay. */
+/** Dead-code elimination. It is also what narrows integers: of a number's several forms, only the used ones stay. */
 import { type Expr, postOrder } from '../ir/expr.ts';
 import { childrenOf, type Fragment, type Jump, type LabeledBlock, type Statement } from '../ir/statement.ts';
 import type { Pass } from './pass.ts';

@@ -59,7 +59,7 @@ class Lockstep {
     this.assign([waiting], [resumes.select(0, waiting)]);
   }
 
-  /** What a jump sets: where the thread is headed, and the outputs of the blocks around the current statement. */
+  /** The temps that a jump assigns: `waiting`, and the outputs of the blocks around the current statement. */
   private get carried(): Expr[] {
     return [this.waiting, ...this.open.slice(0, -1).flatMap((each) => (each.kind === 'block' ? each.outputs : []))];
   }

@@ -2,7 +2,7 @@ import type { Builder } from '../ir/builder.ts';
 import type { FloatType } from '../ir/expr.ts';
 
 /** Where an operation is emitted, and under which rules. */
-export interface Site {
+export interface EmitContext {
   readonly b: Builder;
   /** The working float. */
   readonly float: FloatType;
@@ -10,4 +10,4 @@ export interface Site {
   readonly exactDifferences?: boolean | undefined;
 }
 
-export type Relation = 'eq' | 'lt' | 'le';
+export type ComparisonOp = 'eq' | 'lt' | 'le';
