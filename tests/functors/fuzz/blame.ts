@@ -1,6 +1,6 @@
 // Finds the stage of the compiler that broke a functor, by interpreting its IR as each stage leaves it.
 import { Engine, observePasses, SCALARS, SETTINGS } from '@impeljs/core/backend';
-import { interpret } from '../../support/ir/interpret.ts';
+import { inHeap, interpret } from '../../support/ir/interpret.ts';
 import { host } from '../../support/policies.ts';
 
 const backendOf = (policy) => policy[SETTINGS].engine.backend;
@@ -11,8 +11,15 @@ function runStage(fragment, { columns, scalars, length }) {
     ({ array, type, ...column }) =>
       array ?? backendOf(host).view(type, column, column.byteLength / SCALARS[type].bytes),
   );
-  if (fragment.params.length > 1) interpret(fragment, [0, length, 0, 0], { call, scalars });
-  else for (let i = 0; i < length; i++) interpret(fragment, [i], { call, scalars });
+  if (fragment.params.length > 1) {
+    const memory = inHeap({ call, scalars });
+    interpret(fragment, [0, length, 0, 0], memory);
+    for (const [slot, array] of call.entries()) array.set(memory.call[slot]);
+    return;
+  }
+  // A device may add a column of claims for each column that elements update.
+  const claims = call.map(() => new Int32Array(Math.max(...call.map((array) => array.length))));
+  for (let i = 0; i < length; i++) interpret(fragment, [i], { call: [...call, ...claims], scalars });
 }
 
 /**

@@ -188,21 +188,35 @@ function byLane(shape: Shape, op: string, unsigned: boolean): Instruction | unde
   });
 }
 
-/** A load or a store. */
+/** A load, a store or an atomic. */
 export interface MemoryInstruction {
-  readonly kind: 'load' | 'store';
+  readonly kind: 'load' | 'store' | 'atomic';
   readonly type: Type;
   /** Those after the index. */
   readonly operands: readonly Type[];
   readonly byteLength: number;
   /** `memory` is the bytes that it reads or writes. */
-  run(memory: Uint8Array, operand: WasmValue): WasmValue | undefined;
+  run(memory: Uint8Array, ...operands: WasmValue[]): WasmValue | undefined;
+}
+
+function atomicOf(text: string): MemoryInstruction | undefined {
+  const [, bits = 32, name = 'load'] = /^i32\.atomic\.(?:load|rmw)(8|16)?(?:\.([a-z]+))?(?:_u)?$/.exec(text) ?? [
+    0,
+    0,
+    '',
+  ];
+  const op = { xchg: 'exchange', cmpxchg: 'compareExchange' }[name] ?? name;
+  if (!(op in Atomics)) return undefined;
+  const array = { 8: Uint8Array, 16: Uint16Array, 32: Int32Array }[bits];
+  const run = ({ buffer, byteOffset }, ...operands) => Atomics[op](new array(buffer, byteOffset, 1), 0, ...operands);
+  const operands = Array(Atomics[op].length - 2).fill('i32');
+  return { kind: 'atomic', type: 'i32', operands, byteLength: array.BYTES_PER_ELEMENT, run };
 }
 
 export function accessOf(text: string): MemoryInstruction | undefined {
   const match =
     /^(v128|[if]32|[if]64)\.(load|store)(8|16|32|64)?(?:x(\d))?(?:_(s|u|splat|zero|lane))?(?: (\d+))?$/.exec(text);
-  if (!match) return undefined;
+  if (!match) return atomicOf(text);
   const [, type, kind, bits = type.slice(1), count, variant, lane] = match;
   const byteLength = (Number(bits) / 8) * Number(count ?? 1);
   const at = Number(lane ?? 0) * byteLength;

@@ -16,10 +16,32 @@ export interface Memory {
   readonly call?: readonly TypedArray[];
   readonly shared?: readonly TypedArray[];
   readonly backend?: readonly TypedArray[];
+  /** Set by `inHeap`. */
+  readonly heap?: Uint8Array;
   /** The values passed at the call, by slot. */
   readonly scalars?: readonly Scalar[];
   /** Gets the inputs of each `log`. */
   readonly logged?: Value[][];
+}
+
+/** The host keeps this much below its columns, for its own words. */
+const RESERVED_BYTES = 2 ** 17;
+
+/**
+ * For the host's passes, which compute addresses: copies the columns into one heap, which is also backend buffer 0. An
+ * access then only has to stay within the heap.
+ */
+export function inHeap(memory: Memory): Memory {
+  const padded = ({ byteLength }: TypedArray) => 16 * Math.ceil(byteLength / 16);
+  const heap = new Uint8Array(memory.call.reduce((bytes, array) => bytes + padded(array), RESERVED_BYTES));
+  let end = RESERVED_BYTES;
+  const call = memory.call.map((array) => {
+    const copy = new array.constructor(heap.buffer, end, array.length);
+    copy.set(array);
+    end += padded(array);
+    return copy;
+  });
+  return { ...memory, call, heap };
 }
 
 /** A broken pass can make a loop endless. */
@@ -140,7 +162,7 @@ class Thread {
           if (exit) return exit;
         }
       case 'for':
-        for (let position = Number(inputs[0]); position < Number(inputs[1]); position++) {
+        for (let position = Number(inputs[0]); position < Number(inputs[1]); position += statement.step ?? 1) {
           this.iterate(statement, [position]);
           yield* this.list(statement.body);
         }
@@ -166,12 +188,12 @@ class Thread {
     const { buffer, outputs } = statement;
     const { bytes, array, register } = SCALARS[buffer.type];
     if (statement.kind === 'flag') {
-      if (x) this.bytes(buffer, index >> 3, 1)[0] |= 1 << (index & 7);
+      if (x) this.bytes(buffer, Number(y ?? 0) + (index >> 3), 1)[0] |= 1 << (index & 7);
       return undefined;
     }
     if ('instruction' in statement && statement.instruction) {
       const { run, byteLength } = accessOf(statement.instruction);
-      const loaded = run(this.bytes(buffer, index * bytes, byteLength), toWasm(x));
+      const loaded = run(this.bytes(buffer, index * bytes, byteLength, statement.offset), toWasm(x), toWasm(y));
       return outputs[0] && fromWasm(outputs[0], loaded);
     }
     const { buffer: whole, byteOffset } = this.bytes(buffer, index * bytes, bytes);
@@ -181,8 +203,12 @@ class Thread {
     return asType(register, cell[0]);
   }
 
-  private bytes({ space, slot }: Buffer, from: number, count: number): Uint8Array {
-    const all = bytesOf(this.memory[space][slot]);
+  private bytes({ space, slot }: Buffer, start: number, count: number, offset = 0): Uint8Array {
+    const { heap, call } = this.memory;
+    const isInHeap = heap && (space === 'call' || (space === 'backend' && slot === 0));
+    const all = isInHeap ? heap : bytesOf(this.memory[space][slot]);
+    // As in WebAssembly, an address wraps, and adding the offset to it does not.
+    const from = offset + (isInHeap ? (start + (space === 'call' ? call[slot].byteOffset : 0)) >>> 0 : start);
     if (from < 0 || from + count > all.length)
       throw new Error(`Bytes ${from} to ${from + count} are outside ${space} buffer ${slot}, which has ${all.length}`);
     return all.subarray(from, from + count);

@@ -46,7 +46,7 @@ export function checkPass(
   const after = applyPass(pass, before);
   const outcome = (fragment: Fragment) => {
     const copy = structuredClone({ ...memory, logged: [] });
-    return { results: calls.map((args) => interpret(fragment, args, copy)), memory: copy };
+    return { results: calls.map((args) => interpret(fragment, args, copy)), memory: { ...copy, heap: undefined } };
   };
   expect(outcome(after)).toEqual(outcome(before));
   return after;

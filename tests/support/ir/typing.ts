@@ -90,7 +90,7 @@ export function statementTypeError(statement: Statement): string | undefined {
   if ('instruction' in statement && statement.instruction) {
     const access = accessOf(statement.instruction);
     if (access?.kind !== kind) return `${statement.instruction} is not a known ${kind} with its immediates`;
-    const [operands, results] = [access.operands, kind === 'load' ? [access.type] : []];
+    const [operands, results] = [access.operands, kind === 'store' ? [] : [access.type]];
     return mismatch(statement.instruction, [inWasm(inputs), inWasm(outputs)], [['i32', ...operands], results]);
   }
   const next = kind === 'loop' && mismatch('next', [typesOf(statement.next), []], [typesOf(outputs), []]);
@@ -121,7 +121,7 @@ function signatureOf(statement: Statement): Signature {
       return [['i32', ...Array(count).fill(element)], [element]];
     }
     case 'flag':
-      return [['i32', 'bool'], []];
+      return [['i32', 'bool', 'i32'].slice(0, Math.max(2, inputs.length)), []];
     case 'log': {
       const leaves = statement.format.flat().flatMap((piece) => (typeof piece === 'string' ? [] : piece.leaves));
       return [leaves.map((leaf) => SCALARS[leaf].register), []];

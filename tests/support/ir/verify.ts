@@ -11,7 +11,7 @@ function check(condition: unknown, message: string): asserts condition {
   if (!condition) throw new InvalidIr(message);
 }
 
-/** Throws if the fragment is malformed. One that has a `let` counts as scheduled, and must have one for every operand. */
+/** Throws if the fragment is malformed. One that has a `let` counts as scheduled, and must have one for all but constants. */
 export function verify(fragment: Fragment, title = 'Invalid IR'): void {
   const verifier = new Verifier(allStatements(fragment.body).some(({ kind }) => kind === 'let'));
   try {
@@ -120,7 +120,7 @@ class Verifier {
     if (roots.every((root) => this.available.has(root))) return;
     for (const expr of postOrder(roots, (each) => this.available.has(each))) {
       check(expr.op !== 'temp', 'a temp is used outside its scope');
-      check(!this.isScheduled, `a ${expr.op} is used before its let`);
+      check(!this.isScheduled || expr.op === 'const', `a ${expr.op} is used before its let`);
       this.provide(expr);
     }
   }
