@@ -73,7 +73,7 @@ test('keeps every effect, even with an unused result', () => {
     b.require(i.lt(3), 'out of range');
     b.effect({ kind: 'log', format: [['here']] }, []);
     b.effect({ kind: 'barrier' }, []);
-    b.effect({ kind: 'flag', buffer: column(1, 'u8') }, [i, i.eq(2)]);
+    b.effect({ kind: 'flag', buffer: column(1, 'u8') }, [i, i.eq(2), int(0)]);
     b.effect({ kind: 'set', variable: 0 }, [i]);
   });
   expect(body.map(({ kind }) => kind)).toEqual(['atomic', 'require', 'log', 'barrier', 'flag', 'set']);

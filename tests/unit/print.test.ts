@@ -42,13 +42,17 @@ test('prints control flow, and numbers values by first appearance', () => {
 test('prints every effect', () => {
   const fragment = buildFragment(['i32'], (b, [i]) => {
     b.parallel(int(0), i, true, (at) => {
-      const vector = b.effect({ kind: 'load', buffer: data, instruction: 'v128.load' }, [at], [temp('v128')]);
+      const vector = b.effect(
+        { kind: 'load', buffer: data, instruction: 'v128.load', offset: 16 },
+        [at],
+        [temp('v128')],
+      );
       b.effect({ kind: 'set', variable: 1 }, [intrinsic('i32', 'i32x4.extract_lane 2', vector)]);
     });
     const last = b.effect({ kind: 'get', variable: 1 }, [], [temp('i32')]);
     b.if(
       last.eq(0),
-      () => b.effect({ kind: 'flag', buffer: { space: 'backend', slot: 0, type: 'u8' } }, [i, last.lt(i)]),
+      () => b.effect({ kind: 'flag', buffer: { space: 'backend', slot: 0, type: 'u8' } }, [i, last.lt(i), int(64)]),
       () => b.effect({ kind: 'atomic', buffer: { ...data, space: 'shared' }, op: 'add' }, [i, last], [temp('i32')]),
     );
     b.require(argument('bool', 3, 'isInt32'), 'not whole');
@@ -61,7 +65,7 @@ test('prints every effect', () => {
   expect(printFragment({ ...fragment, own: fragment.params[0] })).toMatchInlineSnapshot(`
     "fragment(own %0: i32) {
       for exclusive %1: i32 in 0i32 .. %0 {
-        %2: v128 = load v128.load column0:i32[%1]
+        %2: v128 = load v128.load column0:i32[%1]+16
         %3: i32 = i32x4.extract_lane 2 %2
         set var1, %3
       }
@@ -69,7 +73,7 @@ test('prints every effect', () => {
       %5: bool = eq %4, 0i32
       if %5 {
         %6: bool = lt %4, %0
-        flag backend0:u8[%0], %6
+        flag backend0:u8[%0], %6, 64i32
       } else {
         %7: i32 = atomic add shared0:i32[%0], %4
       }
@@ -100,6 +104,9 @@ test('tells apart fragments that differ in one attribute', () => {
     () => intrinsic('v128', `v128.const${' 1'.repeat(16)}`),
   ].map((build) => buildFragment(['i32'], (_, [x]) => [build(x)]));
   const [first] = variants;
+  const loop = { kind: 'for', exclusive: true, inputs: [int(0), int(8)], outputs: [temp('i32')], body: [] };
+  for (const change of [{}, { step: 4 }, { exclusive: false }])
+    variants.push({ ...first, body: [{ ...loop, ...change }] });
   variants.push({ ...first, own: first.params[0] }, { ...first, rank: first.params[0] });
   expect(new Set(variants.map(printFragment)).size).toBe(variants.length);
 });

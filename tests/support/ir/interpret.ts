@@ -188,7 +188,7 @@ class Thread {
     const { buffer, outputs } = statement;
     const { bytes, array, register } = SCALARS[buffer.type];
     if (statement.kind === 'flag') {
-      if (x) this.bytes(buffer, Number(y ?? 0) + (index >> 3), 1)[0] |= 1 << (index & 7);
+      if (x) this.bytes(buffer, Number(y) + (index >> 3), 1)[0] |= 1 << (index & 7);
       return undefined;
     }
     if ('instruction' in statement && statement.instruction) {

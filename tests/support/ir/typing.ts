@@ -121,7 +121,7 @@ function signatureOf(statement: Statement): Signature {
       return [['i32', ...Array(count).fill(element)], [element]];
     }
     case 'flag':
-      return [['i32', 'bool', 'i32'].slice(0, Math.max(2, inputs.length)), []];
+      return [['i32', 'bool', 'i32'], []];
     case 'log': {
       const leaves = statement.format.flat().flatMap((piece) => (typeof piece === 'string' ? [] : piece.leaves));
       return [leaves.map((leaf) => SCALARS[leaf].register), []];

@@ -3,6 +3,7 @@
  *
  * An expression that is not scheduled yet has no place of its own. It is printed once, before its first use, and its
  * name holds for the rest of the text. Constants (`2f32`) and arguments of the call (`arg3:i32`) are printed in place.
+ * `column0:f32[%1]+16` is 16 bytes after element `%1`.
  */
 import { type Expr, postOrder } from './expr.ts';
 import type { Buffer, Effect, Fragment, LogArgument, Statement } from './statement.ts';
@@ -38,16 +39,15 @@ function printOperation(expr: Expr, operands: readonly string[]): string {
 
 function printEffect(effect: Effect, operands: readonly string[]): string {
   const [index, ...rest] = operands;
-  const { buffer } = effect as { buffer?: Buffer };
-  const list = (buffer ? [`${SPACES[buffer.space]}${buffer.slot}:${buffer.type}[${index}]`, ...rest] : operands).join(
-    ', ',
-  );
+  const { buffer, instruction, offset } = effect as { buffer?: Buffer; instruction?: string; offset?: number };
+  const place = buffer && `${SPACES[buffer.space]}${buffer.slot}:${buffer.type}[${index}]${offset ? `+${offset}` : ''}`;
+  const list = (place ? [place, ...rest] : operands).join(', ');
   switch (effect.kind) {
     case 'load':
     case 'store':
-      return words(effect.kind, effect.instruction, list);
+      return words(effect.kind, instruction, list);
     case 'atomic':
-      return `atomic ${effect.op} ${list}`;
+      return words('atomic', effect.op, instruction, list);
     case 'require':
       return `require ${list}, ${JSON.stringify(effect.message)}`;
     case 'log':
@@ -115,7 +115,13 @@ class Printer {
       }
       case 'for':
         this.nested(
-          words('for', statement.exclusive && 'exclusive', `${outputs} in ${inputs.join(' .. ')} {`),
+          words(
+            'for',
+            statement.exclusive && 'exclusive',
+            `${outputs} in ${inputs.join(' .. ')}`,
+            'step' in statement && !!statement.step && `step ${statement.step}`,
+            '{',
+          ),
           statement.body,
         );
         break;
