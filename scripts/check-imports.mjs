@@ -28,7 +28,7 @@ const LAYERS = [
 ];
 
 /** These folders only emit, so they import no pass: neither from their backend's `passes`, nor from core. */
-const EMITTERS = ['packages/backend-webgpu/src/wgsl/'];
+const EMITTERS = ['packages/backend-wasm/src/emit/', 'packages/backend-webgpu/src/wgsl/'];
 
 const CORE = 'packages/core/src/';
 const BACKENDS = ['packages/backend-wasm/', 'packages/backend-webgpu/'];

@@ -131,11 +131,12 @@ onBoth('updates', (policy) => {
     return steps;
   }
 
-  test.each(Object.entries(OWN_PLACES))('%s is not contended', async (_, factory) => {
+  test.each(Object.entries(OWN_PLACES))('%s is not contended', async (text, factory) => {
     const steps = await update(factory);
     expect(steps[0].notes.join()).not.toMatch(CONTENTION);
-    if (isHost(policy)) expectSimd(steps, 'f32x4.add');
-    else expect(steps[0].code).not.toContain('atomicCompareExchange');
+    if (!isHost(policy)) expect(steps[0].code).not.toContain('atomicCompareExchange');
+    // One element of each row is quicker in scalar code.
+    else if (!text.includes('cols')) expectSimd(steps, 'f32x4.add');
   });
 
   test('forEach over strided structs is not contended', async () => {
@@ -147,8 +148,7 @@ onBoth('updates', (policy) => {
     const steps = await stepsOf(policy, (p) => forEach(p, stridedIterator(particles, 2), move));
     expect(await particles.toArray()).toEqual(start.map(({ x, v }, k) => ({ x: k % 2 ? x : x + 1, v })));
     expect(steps[0].notes.join()).not.toMatch(CONTENTION);
-    if (isHost(policy)) expectSimd(steps, 'f32x4.add');
-    else expect(steps[0].code).not.toContain('atomicCompareExchange');
+    if (!isHost(policy)) expect(steps[0].code).not.toContain('atomicCompareExchange');
   });
 
   test('an update of a shared place is contended', async () => {

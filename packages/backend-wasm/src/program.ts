@@ -16,10 +16,10 @@ import * as at from '../assembly/layout.ts';
 import { ColumnKind } from '../assembly/layout.ts';
 import { Linkage } from './emit/linkage.ts';
 import { buildModule, type FunctionBody } from './emit/module.ts';
-import { emitRoutine } from './emit/routine.ts';
 import { ONE_THREAD, wholeCopyNotes } from './notes.ts';
 import { planFor } from './primitives/index.ts';
 import type { KernelPlan } from './primitives/plan.ts';
+import { emitRoutine } from './routine.ts';
 import type { Runtime } from './runtime.ts';
 import { Staging } from './staging.ts';
 import type { ThreadPool } from './threads/pool.ts';
@@ -122,7 +122,11 @@ export class HostProgram implements Program {
 
   explain(job: Job, { kind }: Primitive): Explanation {
     const { plan } = this;
-    const notes = [...(plan.notes ?? []), ...wholeCopyNotes(job.columns, this.usage, this.streams)];
+    const notes = [
+      ...(plan.notes ?? []),
+      ...this.linkage.notes,
+      ...wholeCopyNotes(job.columns, this.usage, this.streams),
+    ];
     const obstacle = job.threads > 1 && this.obstacleToThreads(job);
     // A short job would have had one thread anyway, but what its functor does would also hold back a long one.
     if (obstacle && (obstacle !== 'copies' || this.isWorthThreads(job))) notes.push(ONE_THREAD[obstacle]);

@@ -28,13 +28,14 @@ export {
   tempsOf,
 } from './compiler/ir/expr.ts';
 export { printFragment } from './compiler/ir/print.ts';
-export { rewrite } from './compiler/ir/rewrite.ts';
+export { mapStatements, rewrite } from './compiler/ir/rewrite.ts';
 export * from './compiler/ir/statement.ts';
 export { toWords } from './compiler/ir/words.ts';
 export { makeUpdatesAtomic } from './compiler/passes/atomic-updates.ts';
 export { deadCodeElimination } from './compiler/passes/dead-code.ts';
 export { observePasses, type Pass, runPasses } from './compiler/passes/pass.ts';
 export { schedule, scheduling } from './compiler/passes/schedule.ts';
+export { simplifyControl } from './compiler/passes/simplify-control.ts';
 export { ArgumentLayout, evaluateAtCall } from './contract/arguments.ts';
 export type * from './contract/backend.ts';
 export { aliasBuffer, isSameMemory } from './contract/backend.ts';

@@ -7,6 +7,8 @@ export class Linkage {
   readonly arguments: ArgumentLayout;
   readonly messages: string[] = [];
   readonly formats: (readonly LogArgument[])[] = [];
+  /** Sentences for the user about the slow paths that the routines take. */
+  readonly notes: string[] = [];
   /** A rough count of the operations for each element. */
   cost = 0;
 
@@ -18,7 +20,12 @@ export class Linkage {
     this.arguments = new ArgumentLayout(columnCount);
   }
 
-  addressOf(argument: Expr): number {
-    return FRAME + 4 * this.arguments.wordOf(argument);
+  addressOf(expr: Expr): number {
+    const { slot, encoding } = expr.argument as NonNullable<Expr['argument']>;
+    return FRAME + 4 * (encoding === 'address' ? slot : this.arguments.wordOf(expr));
   }
+
+  readonly note = (sentence: string): void => {
+    if (!this.notes.includes(sentence)) this.notes.push(sentence);
+  };
 }

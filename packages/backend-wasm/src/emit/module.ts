@@ -1,5 +1,6 @@
 /** Wraps generated routines in a wasm module that shares the kernels' memory. */
-import { type Code, flatten, I32, unsigned } from './code.ts';
+import { VALUE_TYPES } from './opcodes.ts';
+import { Writer } from './writer.ts';
 
 /** The function indices of the imports. */
 export const REMAINDER = 0;
@@ -8,42 +9,51 @@ export const LOG = 1;
 export interface FunctionBody {
   /** The value types of the locals after the four parameters. */
   readonly locals: readonly number[];
-  readonly code: Code;
+  readonly code: Uint8Array;
 }
 
-const list = (items: readonly Code[]): Code => [unsigned(items.length), items];
-const text = (value: string): Code => list([...value].map((character) => character.charCodeAt(0)));
+const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
+const SECTIONS = { type: 1, import: 2, function: 3, export: 7, code: 10 };
+const KINDS = { function: 0, memory: 2 };
+const FUNCTION_TYPE = 0x60;
+const SHARED_WITH_MAXIMUM = 3;
 
-function sized(contents: Code): Code {
-  const bytes = flatten(contents);
-  return [unsigned(bytes.length), bytes];
-}
+const { i32, f64 } = VALUE_TYPES;
+/** The parameters and results of a routine, and of the two imports. */
+const SIGNATURES = [
+  [[i32, i32, i32, i32], []],
+  [[f64, f64], [f64]],
+  [[i32], []],
+];
+
+const text = (value: string) => [...value].map((character) => character.charCodeAt(0));
 
 /** Each routine is exported under its index. */
 export function buildModule(routines: ReadonlyMap<number, FunctionBody>): Uint8Array<ArrayBuffer> {
-  const F64 = 0x7c;
-  const signature = (params: number[], results: number[]): Code => [0x60, list(params), list(results)];
-  const imported = (name: string, description: Code): Code => [text('env'), text(name), description];
-  const section = (id: number, items: readonly Code[]): Code => [id, sized(list(items))];
+  const module = new Writer().raw(HEADER);
+  function section<T>(id: number, items: readonly T[], write: (out: Writer, item: T, k: number) => unknown): void {
+    const out = new Writer().unsigned(items.length);
+    for (const [k, item] of items.entries()) write(out, item, k);
+    module.byte(id).sized(out.bytes);
+  }
   const bodies = [...routines.values()];
-  const sharedMemory = [0x02, 0x03, 1, unsigned(65536)];
-  return new Uint8Array(
-    flatten([
-      [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
-      section(1, [signature([I32, I32, I32, I32], []), signature([F64, F64], [F64]), signature([I32], [])]),
-      section(2, [imported('memory', sharedMemory), imported('remainder', [0x00, 1]), imported('log', [0x00, 2])]),
-      section(
-        3,
-        bodies.map(() => 0),
-      ),
-      section(
-        7,
-        [...routines.keys()].map((index, k) => [text(String(index)), 0x00, unsigned(LOG + 1 + k)]),
-      ),
-      section(
-        10,
-        bodies.map(({ locals, code }) => sized([list(locals.map((type) => [1, type])), code, 0x0b])),
-      ),
-    ]),
+  section(SECTIONS.type, SIGNATURES, (out, [params, results]) => out.byte(FUNCTION_TYPE).sized(params).sized(results));
+  section(SECTIONS.import, ['memory', 'remainder', 'log'], (out, name, k) => {
+    out.sized(text('env')).sized(text(name));
+    if (name === 'memory') out.byte(KINDS.memory).byte(SHARED_WITH_MAXIMUM).unsigned(1).unsigned(65536);
+    else out.byte(KINDS.function).unsigned(k);
+  });
+  section(SECTIONS.function, bodies, (out) => out.unsigned(0));
+  section(SECTIONS.export, [...routines.keys()], (out, index, k) =>
+    out
+      .sized(text(String(index)))
+      .byte(KINDS.function)
+      .unsigned(LOG + 1 + k),
   );
+  section(SECTIONS.code, bodies, (out, { locals, code }) => {
+    const body = new Writer().unsigned(locals.length);
+    for (const type of locals) body.byte(1).byte(type);
+    out.sized(body.raw(code).op('end').bytes);
+  });
+  return module.bytes.slice();
 }

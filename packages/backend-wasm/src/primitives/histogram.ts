@@ -1,8 +1,8 @@
 import type { Histogram } from '@impeljs/core/backend';
 import { TaskKind, TILE } from '../../assembly/layout.ts';
 import { HistogramRoutine, histogramWorkspace } from '../../assembly/layouts/histogram.ts';
-import { each } from '../emit/routine.ts';
 import { HeapArray } from '../heap-array.ts';
+import { each } from '../routine.ts';
 import type { KernelPlan } from './plan.ts';
 
 export function planHistogram({ bin, columns: [source] }: Histogram): KernelPlan<HistogramRoutine> {

@@ -1,10 +1,10 @@
 import { int, type Job, type Launch, runPasses, sharedBytes } from '@impeljs/core/backend';
 import { TaskKind } from '../../assembly/layout.ts';
 import { ARRAY_OFFSETS, BLOCK_MEMORY_BYTES, LaunchRoutine } from '../../assembly/layouts/launch.ts';
-import { costOf, once } from '../emit/routine.ts';
 import { HeapArray } from '../heap-array.ts';
 import { relocateBlockMemory } from '../passes/relocate-block-memory.ts';
 import { splitBarriers } from '../passes/split-barriers.ts';
+import { costOf, once } from '../routine.ts';
 import type { KernelPlan } from './plan.ts';
 
 export function planLaunch(primitive: Launch): KernelPlan<LaunchRoutine> {

@@ -23,8 +23,8 @@ import {
   PROBE_B,
 } from '../../assembly/layouts/merge.ts';
 import { SEARCH_GRAIN, SEARCH_WORKSPACE, SearchRoutine } from '../../assembly/layouts/search.ts';
-import { each, type RoutineSpec } from '../emit/routine.ts';
 import { HeapArray } from '../heap-array.ts';
+import { each, type RoutineSpec } from '../routine.ts';
 import { directMoves } from './direct.ts';
 import { keysOnSide, placeSpares, spareBytes } from './ping-pong.ts';
 import type { KernelColumn, KernelPlan } from './plan.ts';

@@ -3,7 +3,7 @@
 import type { ScalarType } from '@impeljs/core';
 import type { Buffer, Job, Scalar } from '@impeljs/core/backend';
 import type { TaskKind } from '../../assembly/layout.ts';
-import type { RoutineSpec } from '../emit/routine.ts';
+import type { RoutineSpec } from '../routine.ts';
 import type { Runtime } from '../runtime.ts';
 
 /** An entry in the kernels' table of columns. */

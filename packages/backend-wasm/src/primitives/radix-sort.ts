@@ -7,8 +7,8 @@ import {
   radixWorkspace,
   splitBytes,
 } from '../../assembly/layouts/radix-sort.ts';
-import { each } from '../emit/routine.ts';
 import { HeapArray } from '../heap-array.ts';
+import { each } from '../routine.ts';
 import { keysOnSide, placeSpares, spareBytes } from './ping-pong.ts';
 import type { KernelPlan } from './plan.ts';
 

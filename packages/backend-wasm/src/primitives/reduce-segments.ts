@@ -14,8 +14,8 @@ import {
 } from '@impeljs/core/backend';
 import { recordBytes, TaskKind } from '../../assembly/layout.ts';
 import { ReduceSegmentsRoutine } from '../../assembly/layouts/reduce-segments.ts';
-import { costOf, once } from '../emit/routine.ts';
 import { HeapArray } from '../heap-array.ts';
+import { costOf, once } from '../routine.ts';
 import type { KernelPlan } from './plan.ts';
 import { typesOf } from './tiles.ts';
 

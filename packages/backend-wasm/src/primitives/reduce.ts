@@ -8,8 +8,8 @@ import {
   SMALLEST,
 } from '../../assembly/layouts/extremes.ts';
 import { REDUCE_GRAIN, ReduceParameter, ReduceRoutine } from '../../assembly/layouts/reduce.ts';
-import { each, once } from '../emit/routine.ts';
 import { HeapArray } from '../heap-array.ts';
+import { each, once } from '../routine.ts';
 import { sourceOf } from './direct.ts';
 import type { KernelPlan } from './plan.ts';
 import { loadRoutine, Tile, typesOf } from './tiles.ts';

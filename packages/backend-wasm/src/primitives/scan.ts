@@ -1,8 +1,8 @@
 import { type Builder, bool, type Expr, type Fragment, int, type Scan } from '@impeljs/core/backend';
 import { RUNNING_COUNT, recordBytes, TaskKind, TILE } from '../../assembly/layout.ts';
 import { ScanParameter, ScanRoutine, scanWorkspace } from '../../assembly/layouts/scan.ts';
-import { each, once, type RoutineSpec } from '../emit/routine.ts';
 import { HeapArray } from '../heap-array.ts';
+import { each, once, type RoutineSpec } from '../routine.ts';
 import { directSources, directTargets } from './direct.ts';
 import type { KernelPlan } from './plan.ts';
 import { asMask, loadRoutine, Tile, typesOf } from './tiles.ts';

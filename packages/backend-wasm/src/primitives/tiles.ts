@@ -2,8 +2,8 @@
 
 import { type Builder, type Expr, type Fragment, int, type RegisterType } from '@impeljs/core/backend';
 import { tileOffset } from '../../assembly/layout.ts';
-import { each, type RoutineSpec } from '../emit/routine.ts';
 import { HeapArray } from '../heap-array.ts';
+import { each, type RoutineSpec } from '../routine.ts';
 
 /** Values of several scalars, one column for each. */
 export class Tile {

@@ -136,10 +136,10 @@ export class Builder {
   }
 
   /** Runs `build` for each position from `from` up to `to`, in any order. */
-  parallel(from: Expr, to: Expr, exclusive: boolean, build: (position: Expr) => void): void {
+  parallel(from: Expr, to: Expr, exclusive: boolean, build: (position: Expr) => void, step?: number): void {
     const position = temp('i32');
     const body = this.nested(() => build(position));
-    this.statements.push({ kind: 'for', exclusive, inputs: [from, to], outputs: [position], body });
+    this.statements.push({ kind: 'for', exclusive, step, inputs: [from, to], outputs: [position], body });
   }
 
   /** Copies a fragment's body here, and gives its results. */
@@ -200,12 +200,14 @@ export class Copier {
     if (copy.kind === 'block') this.blocks.set(statement as LabeledBlock, copy);
     if (copy.kind === 'if') [copy.yes, copy.no] = [nested(copy.yes), nested(copy.no)];
     if ('body' in copy) copy.body = nested(copy.body);
-    if (copy.kind === 'loop') copy.next = copy.next.map(this.value);
+    if (copy.kind === 'loop') copy.next = terminates(copy.body) ? outputs : copy.next.map(this.value);
     b.statements.push(copy.kind === 'jump' ? { ...copy, target: this.blocks.get(copy.target) as LabeledBlock } : copy);
   }
 
-  private list(b: Builder, body: readonly Statement[]): void {
+  list(b: Builder, body: readonly Statement[]): void {
     for (const statement of body) {
+      // A rewrite may have ended the list early.
+      if (this.rewrite && !b.reachable) return;
       if (this.rewrite) this.rewrite.statement(b, statement, this);
       else this.copy(b, statement);
     }

@@ -119,7 +119,7 @@ class Printer {
             'for',
             statement.exclusive && 'exclusive',
             `${outputs} in ${inputs.join(' .. ')}`,
-            'step' in statement && !!statement.step && `step ${statement.step}`,
+            !!statement.step && `step ${statement.step}`,
             '{',
           ),
           statement.body,

@@ -1,4 +1,5 @@
-import { childrenOf, type Statement } from './statement.ts';
+import { Builder } from './builder.ts';
+import { childrenOf, type Fragment, type LabeledBlock, type Statement } from './statement.ts';
 
 /** Replaces some statements, at any depth. Jumps keep their targets, as blocks are changed in place. */
 export function rewrite(body: Statement[], replace: (statement: Statement) => Statement[] | undefined): void {
@@ -7,4 +8,28 @@ export function rewrite(body: Statement[], replace: (statement: Statement) => St
     return replace(statement) ?? statement;
   });
   body.splice(0, body.length, ...replaced);
+}
+
+/**
+ * A copy of a fragment with the same temps. `replace` sees each statement, parents first. It may emit statements, and
+ * gives true if those take its place.
+ */
+export function mapStatements(fragment: Fragment, replace: (b: Builder, statement: Statement) => boolean): Fragment {
+  const b = new Builder();
+  const blocks = new Map<LabeledBlock, LabeledBlock>();
+  const list = (body: readonly Statement[]) =>
+    b.nested(() => {
+      for (const statement of body) {
+        if (replace(b, statement)) continue;
+        const copy =
+          statement.kind === 'jump'
+            ? { ...statement, target: blocks.get(statement.target) as LabeledBlock }
+            : { ...statement };
+        if (copy.kind === 'block') blocks.set(statement as LabeledBlock, copy);
+        if (copy.kind === 'if') [copy.yes, copy.no] = [list(copy.yes), list(copy.no)];
+        if ('body' in copy) copy.body = list(copy.body);
+        b.statements.push(copy);
+      }
+    });
+  return { ...fragment, body: list(fragment.body) };
 }

@@ -40,6 +40,8 @@ export interface ParallelLoop extends Operands {
   body: Statement[];
   /** Whether no other thread touches the elements at its positions. */
   readonly exclusive: boolean;
+  /** If set, a pass stands for this many positions, from its own on. Their number is a multiple of it. */
+  readonly step?: number | undefined;
 }
 
 export interface If extends Operands {
@@ -55,17 +57,28 @@ export interface Jump extends Operands {
 
 export type Effect =
   /**
-   * The first input is the index. With an `instruction` of the target, as in `v128.load`, it moves that many bytes from
-   * the element on. A further input of such a load is the vector that it adds a lane to.
+   * The first input is the index. With an `instruction` of the target, as in `v128.load`, it moves that many bytes, from
+   * `offset` bytes after the element on. A further input of such a load is the vector that it adds a lane to.
    */
-  | { readonly kind: 'load' | 'store'; readonly buffer: Buffer; readonly instruction?: string }
-  | { readonly kind: 'atomic'; readonly buffer: Buffer; readonly op: AtomicOp }
+  | {
+      readonly kind: 'load' | 'store';
+      readonly buffer: Buffer;
+      readonly instruction?: string;
+      readonly offset?: number;
+    }
+  | {
+      readonly kind: 'atomic';
+      readonly buffer: Buffer;
+      readonly op: AtomicOp;
+      readonly instruction?: string;
+      readonly offset?: number;
+    }
   /** Unless its input is true, the call fails with a RangeError and this element stores nothing more. */
   | { readonly kind: 'require'; readonly message: string }
   | { readonly kind: 'log'; readonly format: readonly LogArgument[] }
   /** `at` quotes its line of the source. */
   | { readonly kind: 'barrier'; readonly at?: string | undefined }
-  /** Sets bit `index` of a cleared buffer of bytes if the second input is true. */
+  /** (position, condition, index): if the condition holds, sets that bit of the cleared bytes from the index on. */
   | { readonly kind: 'flag'; readonly buffer: Buffer }
   /** Read and assign a numbered variable, which starts as zero. Only a backend's own passes use them. */
   | { readonly kind: 'get' | 'set'; readonly variable: number }

@@ -72,10 +72,6 @@ function newValueOf({ load, stores, region }: UpdateSite): Fragment | undefined 
   const slice = buildFragment([type, type], (b, [seen, current]) =>
     b.region((exit) => {
       const statement: Rewrite['statement'] = (inner, original, copier) => {
-        if (!inner.reachable) {
-          for (const output of original.outputs) copier.bind(output, output.like(0));
-          return;
-        }
         const inputs = original.inputs.map(copier.value);
         const isDependent = tempsOf(original.inputs).some((each) => dependent.has(each));
         if (isDependent || 'body' in original) for (const output of original.outputs) dependent.add(output);

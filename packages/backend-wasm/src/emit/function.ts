@@ -1,0 +1,195 @@
+/** Writes a scheduled fragment as a wasm function, statement by statement. It optimises nothing. */
+import { type Effect, type Expr, type Fragment, isWide, type Statement } from '@impeljs/core/backend';
+import { FAILURE, OUTBOX } from '../../assembly/layout.ts';
+import type { Linkage } from './linkage.ts';
+import { type FunctionBody, LOG } from './module.ts';
+import { VALUE_TYPES } from './opcodes.ts';
+import { emitConstant, emitOperation, wasmType } from './scalar.ts';
+import { Writer } from './writer.ts';
+
+export function emitFunction({ params, body }: Fragment, linkage: Linkage): FunctionBody {
+  const emitter = new FunctionEmitter(params, linkage);
+  emitter.list(body);
+  return { locals: emitter.types, code: emitter.out.bytes };
+}
+
+class FunctionEmitter {
+  readonly out = new Writer();
+  readonly types: number[] = [];
+  /** The locals of values, and of numbered variables. */
+  private readonly locals = new Map<Expr | number, number>();
+  /** What the open blocks, loops and `if`s stand for. A branch counts its way out through them. */
+  private readonly open: unknown[] = [];
+
+  constructor(
+    params: readonly Expr[],
+    private readonly linkage: Linkage,
+  ) {
+    for (const param of params) this.locals.set(param, this.locals.size);
+  }
+
+  list(statements: readonly Statement[]): void {
+    for (const statement of statements) this.statement(statement);
+  }
+
+  private statement(statement: Statement): void {
+    const { out } = this;
+    const { inputs, outputs } = statement;
+    switch (statement.kind) {
+      case 'let':
+        this.compute(outputs[0]);
+        break;
+      case 'if':
+        this.push(inputs[0]);
+        this.structure('if', undefined, () => {
+          this.list(statement.yes);
+          if (statement.no.length > 0) out.op('else');
+          this.list(statement.no);
+        });
+        break;
+      case 'block':
+        this.structure('block', statement, () => this.list(statement.body));
+        break;
+      case 'jump':
+        this.assign(statement.target.outputs, inputs);
+        this.branch('br', statement.target);
+        break;
+      case 'loop':
+        this.assign(outputs, inputs);
+        this.structure('loop', statement, () => {
+          this.list(statement.body);
+          this.assign(outputs, statement.next);
+          this.branch('br', statement);
+        });
+        break;
+      case 'for': {
+        const isBelowEnd = () => this.instruction('i32.lt_s', [outputs[0], inputs[1]]);
+        this.assign(outputs, inputs.slice(0, 1));
+        isBelowEnd();
+        this.structure('if', undefined, () =>
+          this.structure('loop', statement, () => {
+            this.list(statement.body);
+            this.instruction('i32.add', [outputs[0], outputs[0].like(statement.step ?? 1)]);
+            this.pop(outputs[0]);
+            isBelowEnd();
+            this.branch('br_if', statement);
+          }),
+        );
+        break;
+      }
+      default:
+        this.effect(statement);
+        if (outputs.length > 0) this.pop(outputs[0]);
+    }
+  }
+
+  private effect(statement: Statement & Effect): void {
+    const { out, linkage } = this;
+    const { inputs, outputs } = statement;
+    switch (statement.kind) {
+      case 'load':
+      case 'store':
+        this.instruction(statement.instruction as string, inputs, statement.offset ?? 0);
+        break;
+      case 'atomic': {
+        // An atomic access must state its natural alignment.
+        const instruction = statement.instruction as string;
+        this.instruction(instruction, inputs);
+        out
+          .unsigned(instruction.includes('8') ? 0 : instruction.includes('16') ? 1 : 2)
+          .unsigned(statement.offset ?? 0);
+        break;
+      }
+      case 'require':
+        this.instruction('i32.eqz', inputs);
+        this.structure('if', undefined, () => {
+          this.address(FAILURE);
+          emitConstant(out, 'i32', linkage.messages.push(statement.message));
+          this.instruction('i32.store', [], 0);
+          out.op('unreachable');
+        });
+        break;
+      case 'log': {
+        let offset = 0;
+        for (const input of inputs) {
+          this.address(OUTBOX);
+          this.instruction(`${wasmType(input.type)}.store`, [input], offset);
+          offset += isWide(input.type) ? 8 : 4;
+        }
+        emitConstant(out, 'i32', linkage.formats.push(statement.format) - 1);
+        out.op('call', LOG);
+        break;
+      }
+      case 'get':
+        out.op('local.get', this.localOf(statement.variable, outputs[0]));
+        break;
+      case 'set':
+        this.push(inputs[0]);
+        out.op('local.set', this.localOf(statement.variable, inputs[0]));
+        break;
+      default:
+        throw new Error(`Impel bug: a ${statement.kind} reached the emitter`);
+    }
+  }
+
+  private compute(expr: Expr): void {
+    if (expr.op === 'const') return;
+    if (expr.op === 'intrinsic') this.instruction(expr.instruction as string, expr.args);
+    else if (expr.op !== 'argument') emitOperation(this.out, expr, this.push);
+    else {
+      this.address(this.linkage.addressOf(expr));
+      this.instruction(`${wasmType(expr.type)}.load`, [], 0);
+    }
+    this.pop(expr);
+  }
+
+  /** `text` is a name and its immediate bytes. A memory access has an `offset`, and no promise of alignment. */
+  private instruction(text: string, operands: readonly Expr[], offset?: number): void {
+    for (const operand of operands) this.push(operand);
+    const [name, ...immediates] = text.split(' ');
+    this.out.op(name);
+    if (offset !== undefined) this.out.byte(0).unsigned(offset);
+    for (const immediate of immediates) this.out.byte(Number(immediate));
+  }
+
+  private structure(name: string, target: unknown, emitBody: () => void): void {
+    this.out.op(name).byte(VALUE_TYPES.void);
+    this.open.push(target);
+    emitBody();
+    this.open.pop();
+    this.out.op('end');
+  }
+
+  private branch(name: string, target: unknown): void {
+    this.out.op(name, this.open.length - 1 - this.open.lastIndexOf(target));
+  }
+
+  /** Every value is read before any is set. */
+  private assign(targets: readonly Expr[], values: readonly Expr[]): void {
+    for (const value of values) this.push(value);
+    for (const target of targets.toReversed()) this.pop(target);
+  }
+
+  private address(address: number): void {
+    emitConstant(this.out, 'i32', address);
+  }
+
+  private readonly push = (expr: Expr): void => {
+    if (expr.op === 'const') emitConstant(this.out, expr.type, expr.value as number);
+    else this.out.op('local.get', this.localOf(expr, expr));
+  };
+
+  private pop(expr: Expr): void {
+    this.out.op('local.set', this.localOf(expr, expr));
+  }
+
+  private localOf(key: Expr | number, { type }: Expr): number {
+    let local = this.locals.get(key);
+    if (local === undefined) {
+      local = this.locals.size;
+      this.locals.set(key, local);
+      this.types.push(VALUE_TYPES[wasmType(type)]);
+    }
+    return local;
+  }
+}

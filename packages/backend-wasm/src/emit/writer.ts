@@ -1,0 +1,65 @@
+/** A growing buffer of wasm bytecode. */
+import { opcodeOf } from './opcodes.ts';
+
+const scratch = new DataView(new ArrayBuffer(8));
+
+export class Writer {
+  private buffer = new Uint8Array(1024);
+  private length = 0;
+
+  get bytes(): Uint8Array<ArrayBuffer> {
+    return this.buffer.subarray(0, this.length);
+  }
+
+  byte(value: number): this {
+    if (this.length === this.buffer.length) this.reserve(1);
+    this.buffer[this.length++] = value;
+    return this;
+  }
+
+  raw(bytes: ArrayLike<number>): this {
+    this.reserve(bytes.length);
+    this.buffer.set(bytes, this.length);
+    this.length += bytes.length;
+    return this;
+  }
+
+  /** In LEB128. */
+  unsigned(value: number): this {
+    let rest = value;
+    for (; rest >= 128; rest >>>= 7) this.byte((rest & 127) | 128);
+    return this.byte(rest);
+  }
+
+  signed(value: number | bigint): this {
+    let rest = BigInt(value);
+    for (; rest < -64n || rest >= 64n; rest >>= 7n) this.byte(Number(rest & 127n) | 128);
+    return this.byte(Number(rest & 127n));
+  }
+
+  float(value: number, bytes: 4 | 8): this {
+    if (bytes === 4) scratch.setFloat32(0, value, true);
+    else scratch.setFloat64(0, value, true);
+    for (let k = 0; k < bytes; k++) this.byte(scratch.getUint8(k));
+    return this;
+  }
+
+  /** An instruction, with an index as its immediate if it takes one. */
+  op(name: string, index?: number): this {
+    const opcode = opcodeOf(name);
+    for (let k = 0; k < opcode.length; k++) this.byte(opcode[k]);
+    return index === undefined ? this : this.unsigned(index);
+  }
+
+  /** Bytes after their count. */
+  sized(bytes: ArrayLike<number>): this {
+    return this.unsigned(bytes.length).raw(bytes);
+  }
+
+  private reserve(count: number): void {
+    if (this.length + count <= this.buffer.length) return;
+    const larger = new Uint8Array(2 * (this.length + count));
+    larger.set(this.buffer);
+    this.buffer = larger;
+  }
+}

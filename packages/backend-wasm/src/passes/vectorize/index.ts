@@ -1,0 +1,119 @@
+/** Vectorisation: a parallel loop visits several positions at once in SIMD, and then the last few one by one. */
+import {
+  allStatements,
+  analyzeDivergence,
+  type Builder,
+  type Divergence,
+  type Expr,
+  type ParallelLoop,
+  type Pass,
+  SCALARS,
+} from '@impeljs/core/backend';
+import { endOfGroups, replaceLoops, sizeOf } from '../loops.ts';
+import { Control, type Variables } from './control.ts';
+import { estimate } from './cost.ts';
+import { Lanes } from './lanes.ts';
+import { strideOf } from './strides.ts';
+
+export interface VectorOptions {
+  /** The positions must be visited one at a time, in order. */
+  readonly isSerial: boolean;
+  /** Gets a sentence for the user about each slow path. */
+  note(sentence: string): void;
+}
+
+/** Above this size only the scalar form is emitted, to stay within the engines' limits. */
+const MAX_SIZE = 8000;
+/** Above this size, more than four lanes would run out of registers. */
+const MAX_WIDE_SIZE = 60;
+/** Lanes that leave a loop early wait for the last. */
+const DIVERGENT_LOOP_PENALTY = 1.5;
+
+const NOTES = {
+  tooLarge: 'The functor runs as scalar code, as it is too large to vectorise. Split it into several calls.',
+  scalar:
+    'The functor runs as scalar code, as gathering its scattered elements would cost more than SIMD saves. Indices that step evenly with the position, such as a[i] or a[3 * i + 1], load whole vectors.',
+  gather:
+    'Some elements are gathered lane by lane, as their indices do not step evenly with the position. Indices such as a[i] or a[3 * i + 1] load whole vectors.',
+  scatter:
+    'Some elements are scattered lane by lane, as their indices do not step evenly or leave gaps. Storing a[i], or every field of a[3 * i + k], stores whole vectors.',
+  scalarized: (op: string, type: string) =>
+    `One operation (${op} of ${type}) runs as scalar code in each lane, as WASM SIMD lacks it. Keep integers within 32 bits, and shift all elements by the same count.`,
+};
+
+/** As many lanes as a vector has of the narrowest elements that the loop steps through. */
+export function laneCount(
+  loop: ParallelLoop,
+  { varies }: Divergence = analyzeDivergence(loop.body, loop.outputs),
+): number {
+  const statements = allStatements(loop.body);
+  const length = Number(loop.inputs[1].sub(loop.inputs[0]).value ?? 16);
+  if (length < 16 || statements.some(({ kind }) => kind === 'loop') || sizeOf(loop) > MAX_WIDE_SIZE) return 4;
+  const counts = statements.map((each) => {
+    if (each.kind === 'flag') return 16;
+    const isRun = 'buffer' in each && strideOf(each.inputs[0], loop.outputs[0], varies)?.step.value === 1;
+    return isRun ? 16 / SCALARS[each.buffer.type].bytes : 4;
+  });
+  return Math.max(4, ...counts);
+}
+
+/** Emits the vector loop and gives where it ends, unless scalar code is quicker. */
+function vectorize(b: Builder, loop: ParallelLoop, newVariable: Variables, note: VectorOptions['note']) {
+  const {
+    body,
+    exclusive,
+    inputs: [from, to],
+    outputs: [position],
+  } = loop;
+  const divergence = analyzeDivergence(body, [position]);
+  const count = laneCount(loop, divergence);
+  const end = endOfGroups(from, to, count);
+  const notes: string[] = [];
+  const visit = (first: Expr) => {
+    const lanes = new Lanes(count, divergence.varies, position, first);
+    const control = new Control(b, lanes, divergence, newVariable, body, exclusive);
+    control.run();
+    // The arrays that the kernels hand over are not the user's business.
+    const isUsers = (columns: Iterable<{ space: string }>) => [...columns].some(({ space }) => space === 'call');
+    if (control.loads.gathered.size > 0) notes.push(isUsers(control.loads.gathered) ? NOTES.gather : '');
+    if (control.stores.scattered.size > 0) notes.push(isUsers(control.stores.scattered) ? NOTES.scatter : '');
+    for (const { op, args } of lanes.scalarized)
+      if (op !== 'rem' || args[0].type !== 'f64') notes.push(NOTES.scalarized(op, args[0].type));
+  };
+  if (end === from) return from;
+  const [vector] = b.nested(() => b.parallel(from, end, exclusive, visit, count)) as ParallelLoop[];
+  const diverges = [...divergence.split].some((block) => block.body.some(({ kind }) => kind === 'loop'));
+  const isSlower = () =>
+    estimate(vector.body, vector.outputs[0]) * (diverges ? DIVERGENT_LOOP_PENALTY : 1) >
+    count * estimate(body, position);
+  if (notes.length > 0 && isSlower()) {
+    if (notes.some(Boolean)) note(NOTES.scalar);
+    return from;
+  }
+  for (const sentence of notes) if (sentence) note(sentence);
+  b.append([vector]);
+  return end;
+}
+
+export function vectorization({ isSerial, note }: VectorOptions): Pass {
+  return {
+    name: 'vectorisation',
+    run(fragment) {
+      let variables = 0;
+      // Of the versions of a loop, only the first is the one that is expected to run.
+      const unexpected = new Set(
+        allStatements(fragment.body).flatMap((each) => (each.kind === 'if' ? allStatements(each.no) : [])),
+      );
+      return replaceLoops(fragment, (b, loop) => {
+        const tell = unexpected.has(loop) ? () => {} : note;
+        // Log lines come out in order from the scalar form.
+        const isOrdered = isSerial || allStatements(loop.body).some(({ kind }) => kind === 'log');
+        const isTooLarge = sizeOf(loop) > MAX_SIZE;
+        if (isTooLarge) tell(NOTES.tooLarge);
+        const [from, to] = loop.inputs;
+        const end = isOrdered || isTooLarge ? from : vectorize(b, loop, () => variables++, tell);
+        if (end !== to) b.append([{ ...loop, inputs: [end, to] }]);
+      });
+    },
+  };
+}

@@ -1,0 +1,211 @@
+/** Stores, atomics and flags for several lanes. */
+import { type Buffer, type Builder, type Expr, intrinsic, SCALARS, type Statement, temp } from '@impeljs/core/backend';
+import {
+  type AccessStatement,
+  isSameColumn,
+  laneIndices,
+  MAX_INTERLEAVED_STEP,
+  type Mask,
+  storeVector,
+  strideIn,
+} from './access.ts';
+import type { Lanes } from './lanes.ts';
+import type { Loads } from './loads.ts';
+import { interleave, select } from './shuffles.ts';
+import {
+  allLanes,
+  type Bits,
+  blend,
+  fromScalars,
+  integerShape,
+  partwise,
+  resizeMask,
+  simd,
+  type Vector,
+  vectorConstant,
+} from './simd.ts';
+import type { Stride } from './strides.ts';
+
+/** Stores to the fields of interleaved records, which wait in the hope that all fields will come. */
+interface Waiting {
+  readonly stride: Stride;
+  readonly step: number;
+  readonly stores: Map<number, AccessStatement>;
+}
+
+export class Stores {
+  /** The columns that were written lane by lane. */
+  readonly scattered = new Set<Buffer>();
+  private waiting?: Waiting & { readonly buffer: Buffer };
+
+  /** If the loop is `exclusive`, inactive lanes at its own positions may be written back unchanged. */
+  constructor(
+    private readonly b: Builder,
+    private readonly lanes: Lanes,
+    private readonly loads: Loads,
+    private readonly exclusive: boolean,
+    private readonly isWritten: (buffer: Buffer) => boolean,
+  ) {}
+
+  /** Runs before each statement. The waiting stores go first, unless it cannot tell the difference. */
+  before(statement: Statement): void {
+    const { waiting } = this;
+    if (!waiting || statement.kind === 'require') return;
+    if (statement.kind === 'load' && !this.isWritten(statement.buffer)) return;
+    const isAccess =
+      (statement.kind === 'load' || statement.kind === 'store') && isSameColumn(statement.buffer, waiting.buffer);
+    const stride = isAccess ? strideIn(this.lanes, statement.inputs[0]) : undefined;
+    const offsets = [...waiting.stores.keys(), stride?.offset ?? NaN];
+    const isOtherField =
+      stride?.start === waiting.stride.start &&
+      !waiting.stores.has(stride.offset) &&
+      Math.max(...offsets) - Math.min(...offsets) < waiting.step;
+    if (!isOtherField) this.flush();
+  }
+
+  flush(): void {
+    const { waiting } = this;
+    this.waiting = undefined;
+    if (!waiting) return;
+    this.loads.forget(waiting.buffer);
+    if (waiting.stores.size < waiting.step) for (const store of waiting.stores.values()) this.scatter(store, undefined);
+    else this.storeRecords(waiting.buffer, waiting);
+  }
+
+  store(statement: AccessStatement, mask: Mask | undefined): void {
+    const { b, lanes } = this;
+    const {
+      buffer,
+      inputs: [index, value],
+    } = statement;
+    const stride = strideIn(lanes, index);
+    const step = stride?.step.value as number;
+    if (stride && step > 1 && step <= MAX_INTERLEAVED_STEP && !mask) {
+      this.waiting ??= { buffer, stride, step, stores: new Map() };
+      this.waiting.stores.set(stride.offset, statement);
+      return;
+    }
+    this.flush();
+    if (step === 0 && !lanes.varies(value)) b.store(buffer, lanes.scalar(index), lanes.scalar(value));
+    else if (!stride || Math.abs(step) !== 1) this.scatter(statement, mask);
+    else {
+      const lowest = lanes.scalar(stride.start).add(stride.offset + Math.min(0, step * (lanes.count - 1)));
+      const whole = () => this.storeRun(buffer, lowest, this.inMemory(buffer, value), step);
+      if (!mask) whole();
+      else if (this.exclusive && index === lanes.position) {
+        const active = resizeMask(mask.lanes, 32, this.bitsOf(buffer));
+        this.storeRun(
+          buffer,
+          lowest,
+          blend(active, this.inMemory(buffer, value), this.loads.contiguous(buffer, lowest)),
+          1,
+        );
+      } else b.if(allLanes(mask.lanes), whole, () => this.storeLanes(statement, mask));
+    }
+    this.loads.forget(buffer);
+  }
+
+  atomic(statement: AccessStatement & { kind: 'atomic' }, mask: Mask | undefined): void {
+    const { b, lanes } = this;
+    const {
+      buffer,
+      op,
+      inputs: [index, ...operands],
+      outputs: [result],
+    } = statement;
+    const olds = laneIndices(lanes, buffer, index, mask).map((at, lane) =>
+      b.effect(
+        { kind: 'atomic', buffer, op },
+        [at, ...operands.map((operand) => lanes.lane(operand, lane))],
+        [temp(result.type)],
+      ),
+    );
+    lanes.bind(result, fromScalars(olds, 32));
+    this.loads.forget(buffer);
+  }
+
+  /** The first position is a multiple of the number of lanes. */
+  flag({ buffer, inputs: [position, isSet, address] }: AccessStatement): void {
+    const { b, lanes } = this;
+    const bits = lanes.bitsForBytes(1);
+    const flags = intrinsic('i32', `${integerShape(bits)}.bitmask`, lanes.of(isSet, bits)[0]);
+    const first = lanes.scalar(position);
+    const byte = lanes.scalar(address).add(first.shr(3));
+    if (lanes.count === 16) b.effect({ kind: 'store', buffer, instruction: 'i32.store16' }, [byte, flags]);
+    else b.store(buffer, byte, lanes.count === 8 ? flags : b.load(buffer, byte).or(flags.shl(first.and(7))));
+  }
+
+  private bitsOf({ type }: Buffer): Bits {
+    return this.lanes.bitsForBytes(SCALARS[type].bytes);
+  }
+
+  /** A value in the lanes that a column's elements are stored from. A boolean is 0 or 1 there. */
+  private inMemory(buffer: Buffer, value: Expr): Vector {
+    const bits = this.bitsOf(buffer);
+    const vector = this.lanes.of(value, bits);
+    return buffer.type === 'bool' ? partwise(`${integerShape(bits)}.neg`, vector) : vector;
+  }
+
+  private storeRun(buffer: Buffer, lowest: Expr, vector: Vector, step: number): void {
+    const { count } = this.lanes;
+    const [{ bytes }, laneBytes] = [SCALARS[buffer.type], this.bitsOf(buffer) / 8];
+    const ordered =
+      step > 0
+        ? vector
+        : select(
+            (n) => vector[n],
+            count,
+            laneBytes,
+            laneBytes,
+            (lane) => count - 1 - lane,
+          );
+    this.storeBytes(
+      buffer,
+      lowest,
+      laneBytes === bytes ? ordered : interleave([ordered], count, bytes, laneBytes),
+      count * bytes,
+    );
+  }
+
+  private storeRecords(buffer: Buffer, { stride, step, stores }: Waiting): void {
+    const { lanes } = this;
+    const [{ bytes }, bits] = [SCALARS[buffer.type], this.bitsOf(buffer)];
+    const first = Math.min(...stores.keys());
+    const values = [...stores].sort(([a], [b]) => a - b).map(([, { inputs }]) => inputs[1]);
+    const fields = values.map((value) => this.inMemory(buffer, value));
+    const shape = integerShape(bits);
+    // If a record fills a lane, as a pixel does, shifts put it together.
+    const packed = () =>
+      fields
+        .map(([part], k) => {
+          const [low, high] = lanes.rangeOf(values[k]);
+          const isClean = k === step - 1 || (low >= 0 && high < 2 ** (8 * bytes));
+          const field = isClean ? part : simd('v128.and', part, vectorConstant(shape, 2 ** (8 * bytes) - 1));
+          return k === 0 ? field : simd(`${shape}.shl`, field, lanes.first.like(8 * bytes * k));
+        })
+        .reduce((a, b) => simd('v128.or', a, b));
+    const memory = 8 * bytes * step === bits ? [packed()] : interleave(fields, lanes.count, bytes, bits / 8);
+    this.storeBytes(buffer, lanes.scalar(stride.start).add(first), memory, lanes.count * step * bytes);
+  }
+
+  /** `total` is a multiple of four. */
+  private storeBytes(buffer: Buffer, index: Expr, memory: Vector, total: number): void {
+    for (let at = 0; at < total; ) {
+      const size = total - at >= 16 ? 16 : total - at >= 8 ? 8 : 4;
+      const instruction = size === 16 ? 'v128.store' : `v128.store${8 * size}_lane ${(at % 16) / size}`;
+      storeVector(this.b, instruction, buffer, index, memory[at >> 4], at);
+      at += size;
+    }
+  }
+
+  private scatter(statement: AccessStatement, mask: Mask | undefined): void {
+    this.scattered.add(statement.buffer);
+    this.storeLanes(statement, mask);
+  }
+
+  private storeLanes({ buffer, inputs: [index, value] }: AccessStatement, mask: Mask | undefined): void {
+    const { b, lanes } = this;
+    for (const [lane, at] of laneIndices(lanes, buffer, index, mask).entries())
+      b.store(buffer, at, lanes.lane(value, lane));
+  }
+}

@@ -1,0 +1,73 @@
+/** Generates the routines that kernels call. Each takes (from, to, p, q), and p and q mean what its kernel says. */
+import {
+  allStatements,
+  type Builder,
+  buildFragment,
+  type Expr,
+  operandsOf,
+  postOrder,
+  runPasses,
+  type Statement,
+} from '@impeljs/core/backend';
+import { emitFunction } from './emit/function.ts';
+import type { Linkage } from './emit/linkage.ts';
+import type { FunctionBody } from './emit/module.ts';
+import { HEAP } from './passes/addressing.ts';
+import { hostPasses } from './passes/index.ts';
+
+const LOOP_COST = 16;
+
+export interface Parameters {
+  /** The position being visited. */
+  readonly i: Expr;
+  /** `i - from`. */
+  readonly offset: Expr;
+  readonly from: Expr;
+  readonly to: Expr;
+  readonly p: Expr;
+  readonly q: Expr;
+}
+
+export interface RoutineSpec {
+  /**
+   * `each` visits every position, several at a time where it can. `test` also stores the boolean that `build` gives as
+   * a bit from p on, where all are clear. `once` runs the body one time, at `from`.
+   */
+  readonly style: 'each' | 'test' | 'once';
+  build(b: Builder, parameters: Parameters): unknown;
+}
+
+export const each = (build: RoutineSpec['build']): RoutineSpec => ({ style: 'each', build });
+export const once = (build: RoutineSpec['build']): RoutineSpec => ({ style: 'once', build });
+
+/** A rough count of the statements in a body. */
+export function costOf(body: readonly Statement[]): number {
+  const statements = allStatements(body);
+  return statements.length * (statements.some(({ kind }) => kind === 'loop') ? LOOP_COST : 1);
+}
+
+/** As `costOf`, with the operations that differ from one position to the next. */
+function costPerElement(body: readonly Statement[], position: Expr): number {
+  const statements = allStatements(body);
+  const operations = postOrder(
+    statements.flatMap(operandsOf),
+    ({ op, newest }) => op === 'temp' || newest < position.id,
+  );
+  return (costOf(body) / (statements.length || 1)) * (statements.length + operations.length);
+}
+
+export function emitRoutine(linkage: Linkage, { style, build }: RoutineSpec): FunctionBody {
+  const fragment = buildFragment(['i32', 'i32', 'i32', 'i32'], (b, [from, to, p, q]) => {
+    const visit = (i: Expr) => build(b, { i, offset: i.sub(from, true), from, to, p, q });
+    if (style === 'once') visit(from);
+    else {
+      b.parallel(from, to, true, (i) => {
+        const result = visit(i) as Expr;
+        if (style === 'test') b.effect({ kind: 'flag', buffer: HEAP }, [i.sub(from, true), result, p]);
+        linkage.cost = Math.max(linkage.cost, costPerElement(b.statements, i));
+      });
+    }
+    return [];
+  });
+  return emitFunction(runPasses(fragment, hostPasses(linkage)), linkage);
+}

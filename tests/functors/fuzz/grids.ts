@@ -1,0 +1,98 @@
+// Functors that walk captured arrays as images, audio and matrices are walked: by strides, rows and neighbours.
+import { times } from '../../support/values.ts';
+import { choices } from './choices.ts';
+
+const TYPES = ['u8', 'u8', 'i8', 'i16', 'u16', 'i32', 'u32', 'f64'];
+/** No index reaches this many times the number of elements, plus as many again. */
+export const REACH = 12;
+
+export function gridFunctor(seed) {
+  const { random, below, pick, oneOf } = choices(seed);
+  const [inStride, outStride] = times(2, () => pick([1, 1, 1, 2, 3, 4, 4, 5, 8, 9]));
+  const isPlanar = random() < 0.5;
+  let names = 0;
+
+  const clamped = (value, size) =>
+    pick([
+      `Math.min(${size} - 1, Math.max(0, ${value}))`,
+      `Math.max(0, Math.min(${value}, ${size} - 1))`,
+      `(${value} < 0 ? 0 : ${value} >= ${size} ? ${size} - 1 : ${value})`,
+      `((${value} + 4 * ${size}) % ${size})`,
+      `Math.min(Math.abs(${value}), ${size} - 1)`,
+    ]);
+  const shift = (counters) => pick([...counters, ...counters, '0', '1', '-1', '2', 'radius']);
+  const record = (counters) =>
+    isPlanar
+      ? oneOf(
+          () =>
+            `${clamped(`(y + ${shift(counters)})`, 'height')} * width + ${clamped(`(x + ${shift(counters)})`, 'width')}`,
+          () =>
+            pick([
+              'y * width + x',
+              'x * height + y',
+              'y * width + (width - 1 - x)',
+              'y',
+              'x',
+              '(y >> 1) * width + (x >> 1)',
+            ]),
+        )
+      : pick([
+          'i',
+          'i',
+          'i',
+          'n - 1 - i',
+          'i >> 1',
+          'i & 63',
+          `i + 2 + ${shift(counters)}`,
+          clamped(`(i + ${shift(counters)})`, 'n'),
+        ]);
+  const load = (counters) =>
+    oneOf(
+      ...times(4, () => () => `a[(${record(counters)}) * ${inStride} + ${below(inStride)}]`),
+      () => `b[${pick(['i', 'i + 1', `i * channels + ${below(4)}`, 'a[i] & 255', `4 * (a[i] & 15) + ${below(4)}`])}]`,
+      () =>
+        pick([
+          '(i > 0 ? a[i - 1] : 5)',
+          '(i >= width && b[i - width])',
+          '(x + 1 < width ? b[i + 1] : b[i + 1 - width])',
+        ]),
+    );
+  const number = (depth, counters) => {
+    if (depth <= 0)
+      return random() < 0.75 ? load(counters) : pick(['3', '128', '255', '-1', '70000', 'k', 'x', '(i & 3)']);
+    const next = () => number(depth - 1 - below(2), counters);
+    return oneOf(
+      () => `(${next()} ${pick(['+', '+', '-', '&', '|', '^'])} ${next()})`,
+      () => `(${next()} ${pick(['* 3', '* 77', '>> 1', '>> 8', '<< 2', '>>> 3', '% 7', '% channels'])})`,
+      () => `Math.${pick(['min', 'max'])}(${next()}, ${next()})`,
+      () =>
+        pick([`Math.abs(${next()})`, `Math.floor(${next()} / ${pick(['3', '255', 'channels'])})`, `(${next()} / 9)`]),
+      () => `(${test(counters)} ? ${next()} : ${next()})`,
+    );
+  };
+  const test = (counters) => `(${number(0, counters)} ${pick(['<', '<=', '>', '===', '!=='])} ${number(0, counters)})`;
+  function sum(depth, counters) {
+    if (depth <= 0) return `${random() < 0.2 ? `if ${test(counters)} ` : ''}total += ${number(1, counters)};`;
+    const d = `d${++names}`;
+    return oneOf(
+      () => `for (let ${d} = -1; ${d} <= 1; ${d}++) { ${sum(depth - 1, [...counters, d])} }`,
+      () => `for (let ${d} = -radius; ${d} <= radius; ${d}++) { ${sum(depth - 1, [...counters, d])} }`,
+      () =>
+        `for (let ${d} = -2; ${d} < 3; ${d}++) { if (x + ${d} < 0 || x + ${d} >= width) continue; total += a[i + ${d}]; }`,
+      () => `for (let ${d} = 0; ${d} < channels; ${d}++) total += a[i * channels + ${d}] * (b[${d}] & 7);`,
+    );
+  }
+
+  const fields = times(outStride, (k) => k).filter(() => outStride === 1 || random() < 0.93);
+  const stores = (random() < 0.3 ? fields.reverse() : fields).map((k) => {
+    const place = `out[${outStride} * ${seed % 7 ? 'i' : '(n - 1 - i)'} + ${k}]`;
+    return `${random() < 0.1 ? `if ${test([])} ` : ''}${place} ${pick(['=', '=', '=', '+='])} ${number(outStride > 3 ? 1 : 2, [])} + total;`;
+  });
+  const source = `({ a, b, out, n, width, height, channels, radius, k }) => (i) => {
+  const x = i % width, y = Math.floor(i / width);
+  let total = 0;
+  ${random() < 0.4 ? sum(1 + below(2), []) : ''}
+  ${stores.join('\n  ')}
+}`;
+  return { source, inputTypes: times(2, () => pick(TYPES)), outputType: pick([...TYPES, 'clamped', 'clamped']) };
+}
