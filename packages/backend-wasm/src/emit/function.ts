@@ -145,11 +145,12 @@ class FunctionEmitter {
 
   /** `text` is a name and its immediate bytes. A memory access has an `offset`, and no promise of alignment. */
   private instruction(text: string, operands: readonly Expr[], offset?: number): void {
-    for (const operand of operands) this.push(operand);
-    const [name, ...immediates] = text.split(' ');
-    this.out.op(name);
-    if (offset !== undefined) this.out.byte(0).unsigned(offset);
-    for (const immediate of immediates) this.out.byte(Number(immediate));
+    const { out } = this;
+    for (let k = 0; k < operands.length; k++) this.push(operands[k]);
+    const space = text.indexOf(' ');
+    out.op(space < 0 ? text : text.slice(0, space));
+    if (offset !== undefined) out.byte(0).unsigned(offset);
+    if (space >= 0) out.raw(JSON.parse(`[${text.slice(space + 1).replaceAll(' ', ',')}]`));
   }
 
   private structure(name: string, target: unknown, emitBody: () => void): void {

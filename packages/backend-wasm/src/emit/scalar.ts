@@ -6,6 +6,8 @@ import type { Writer } from './writer.ts';
 /** Emits an operand. It may do so more than once, so operands are locals or constants. */
 type Operand = () => unknown;
 
+/** The operations on integers that are one instruction. */
+const DIRECT: readonly Op[] = ['add', 'sub', 'mul', 'and', 'or', 'xor', 'clz', 'eq', 'lt', 'le'];
 const HAS_SIGN: readonly Op[] = ['div', 'rem', 'shr', 'lt', 'le'];
 
 export const wasmType = (type: Type): 'i32' | 'i64' | 'f32' | 'f64' | 'v128' =>
@@ -19,8 +21,7 @@ const nameOf = (op: Op, type: Type) =>
 export function emitConstant(out: Writer, type: Type, value: Scalar): void {
   out.op(`${wasmType(type)}.const`);
   if (isFloat(type)) out.float(value as number, isWide(type) ? 8 : 4);
-  else if (isWide(type)) out.signed(BigInt.asIntN(64, BigInt(value)));
-  else if ((value as number) >= 0 && (value as number) < 64) out.byte(Number(value));
+  else if (isWide(type)) out.signed64(BigInt.asIntN(64, BigInt(value)));
   else out.signed(Number(value) | 0);
 }
 
@@ -32,8 +33,26 @@ function conversionOf(from: Type, to: Type): string | undefined {
   return source === target ? undefined : isWide(from) ? 'i32.wrap_i64' : `i64.extend_i32${signOf(from)}`;
 }
 
+/** The one instruction that does an operation on its operands as they are, if there is one. */
+function instructionFor({ op, type, args }: Expr): string | undefined {
+  const operand = args[0].type;
+  if (op === 'convert') return conversionOf(operand, type) ?? 'nop';
+  if (op === 'bits') return `${wasmType(type)}.reinterpret_${wasmType(operand)}`;
+  if (op === 'select' || op === 'polynomial') return undefined;
+  return (isFloat(operand) ? op !== 'rem' : DIRECT.includes(op)) ? nameOf(op, operand) : undefined;
+}
+
 /** Leaves the value of `expr` on the stack. */
 export function emitOperation(out: Writer, expr: Expr, push: (operand: Expr) => void): void {
+  const name = instructionFor(expr);
+  if (!name) emitSequence(out, expr, push);
+  else {
+    expr.args.forEach(push);
+    out.op(name);
+  }
+}
+
+function emitSequence(out: Writer, expr: Expr, push: (operand: Expr) => void): void {
   const { op, type, args } = expr;
   const operand = args[0].type;
   const [x, y, z] = args.map(
@@ -56,14 +75,11 @@ export function emitOperation(out: Writer, expr: Expr, push: (operand: Expr) => 
 
   function select(): Operand {
     if (op === 'select') return choose(x, y, z);
-    if (op === 'convert') return instruction(conversionOf(operand, type), x);
-    if (op === 'bits') return instruction(`${wasmType(type)}.reinterpret_${wasmType(operand)}`, x);
     if (op === 'polynomial')
       return (expr.coefficients as number[])
         .map(number)
         .reduceRight((sum, term) => apply('add', apply('mul', sum, x), term));
-    if (isFloat(operand))
-      return op === 'rem' ? instruction(undefined, x, y, () => out.op('call', REMAINDER)) : apply(op, x, y);
+    if (isFloat(operand)) return instruction(undefined, x, y, () => out.op('call', REMAINDER));
     switch (op) {
       case 'not':
         return type === 'bool' ? instruction('i32.eqz', x) : apply('xor', x, number(-1));
@@ -78,8 +94,7 @@ export function emitOperation(out: Writer, expr: Expr, push: (operand: Expr) => 
       case 'shl':
       case 'shr':
         return apply(op, x, instruction(conversionOf('i32', operand), y));
-      case 'div':
-      case 'rem': {
+      default: {
         if (Number(args[1].value) > 0) return apply(op, x, y);
         // Wasm traps on a zero divisor and on the lowest integer over −1. Multiplying gives both results.
         const traps =
@@ -89,8 +104,6 @@ export function emitOperation(out: Writer, expr: Expr, push: (operand: Expr) => 
         const safe = apply(op, x, choose(traps, number(1), y));
         return op === 'rem' ? safe : choose(traps, apply('mul', x, y), safe);
       }
-      default:
-        return apply(op, x, y);
     }
   }
   select()();

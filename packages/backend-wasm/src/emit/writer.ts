@@ -31,10 +31,16 @@ export class Writer {
     return this.byte(rest);
   }
 
-  signed(value: number | bigint): this {
-    let rest = BigInt(value);
+  signed(value: number): this {
+    let rest = value;
+    for (; rest < -64 || rest >= 64; rest >>= 7) this.byte((rest & 127) | 128);
+    return this.byte(rest & 127);
+  }
+
+  signed64(value: bigint): this {
+    let rest = value;
     for (; rest < -64n || rest >= 64n; rest >>= 7n) this.byte(Number(rest & 127n) | 128);
-    return this.byte(Number(rest & 127n));
+    return this.signed(Number(rest));
   }
 
   float(value: number, bytes: 4 | 8): this {
