@@ -1,4 +1,4 @@
-/** Loop unrolling: a short parallel loop does several steps in each pass, which share its test and its addresses. */
+/** Loop unrolling: a short parallel loop does several steps in each iteration, which share its test and its addresses. */
 import { allStatements, type Expr, type Pass } from '@impeljs/core/backend';
 import { endOfGroups, inlineBody, replaceLoops, sizeOf } from './loops.ts';
 

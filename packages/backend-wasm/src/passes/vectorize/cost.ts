@@ -2,7 +2,7 @@
 import { childrenOf, type Expr, isFloat, operandsOf, type Statement } from '@impeljs/core/backend';
 
 /** How often an inner loop is taken to run. */
-const PASSES = 8;
+const ITERATIONS = 8;
 /** A branch on data is sometimes mispredicted. */
 const BRANCH = 3;
 
@@ -20,7 +20,7 @@ function statementCost(statement: Statement): number {
   return statement.kind === 'if' ? BRANCH : statement.kind === 'get' || statement.kind === 'set' ? 0.3 : 1;
 }
 
-/** `position` is the oldest temp that changes from one pass to the next. */
+/** `position` is the oldest temp that changes from one iteration to the next. */
 export function estimate(body: readonly Statement[], position: Expr): number {
   const counted = new Set<Expr>();
   const operations = (roots: Expr[]) => {
@@ -41,7 +41,7 @@ export function estimate(body: readonly Statement[], position: Expr): number {
       const index = 'buffer' in statement ? operations([statement.inputs[0]]) / 2 : 0;
       const inner =
         childrenOf(statement).reduce((total, child) => total + list(child), 0) + operations([...operandsOf(statement)]);
-      return sum + statementCost(statement) + own + index + (statement.kind === 'loop' ? PASSES : 1) * inner;
+      return sum + statementCost(statement) + own + index + (statement.kind === 'loop' ? ITERATIONS : 1) * inner;
     }, 0);
   return list(body);
 }

@@ -39,15 +39,16 @@ function printOperation(expr: Expr, operands: readonly string[]): string {
 
 function printEffect(effect: Effect, operands: readonly string[]): string {
   const [index, ...rest] = operands;
-  const { buffer, instruction, offset } = effect as { buffer?: Buffer; instruction?: string; offset?: number };
+  const buffer = 'buffer' in effect && effect.buffer;
+  const offset = 'offset' in effect && effect.offset;
   const place = buffer && `${SPACES[buffer.space]}${buffer.slot}:${buffer.type}[${index}]${offset ? `+${offset}` : ''}`;
   const list = (place ? [place, ...rest] : operands).join(', ');
   switch (effect.kind) {
     case 'load':
     case 'store':
-      return words(effect.kind, instruction, list);
+      return words(effect.kind, effect.instruction, list);
     case 'atomic':
-      return words('atomic', effect.op, instruction, list);
+      return words('atomic', effect.op, effect.instruction, list);
     case 'require':
       return `require ${list}, ${JSON.stringify(effect.message)}`;
     case 'log':

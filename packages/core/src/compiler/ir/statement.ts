@@ -27,7 +27,7 @@ export interface LabeledBlock extends Operands {
   body: Statement[];
 }
 
-/** Repeats until a jump leaves it. The outputs start as the inputs and become `next` after each pass. */
+/** Repeats until a jump leaves it. The outputs start as the inputs and become `next` after each iteration. */
 export interface Loop extends Operands {
   readonly kind: 'loop';
   body: Statement[];
@@ -40,7 +40,7 @@ export interface ParallelLoop extends Operands {
   body: Statement[];
   /** Whether no other thread touches the elements at its positions. */
   readonly exclusive: boolean;
-  /** If set, a pass stands for this many positions, from its own on. Their number is a multiple of it. */
+  /** If set, an iteration stands for this many positions, from its own on. Their number is a multiple of it. */
   readonly step?: number | undefined;
 }
 
