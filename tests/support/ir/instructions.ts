@@ -1,7 +1,7 @@
 // WebAssembly instructions for the verifier and the interpreter. The type and the meaning of each follow from the
 // parts of its name, `shape.operation immediates`, so most new ones need nothing here.
 import type { Type } from '../../../packages/core/src/compiler/ir/expr.ts';
-import { ARITHMETIC, truncateSaturating } from './scalars.ts';
+import { ARITHMETIC, asType, truncateSaturating } from './scalars.ts';
 
 /** A v128 is its 16 bytes. */
 export type WasmValue = number | bigint | Uint8Array;
@@ -41,7 +41,7 @@ class Shape {
     const array = new this.array(this.count);
     for (const [k, lane] of lanes.slice(0, this.count).entries())
       array[k] = this.isFloat
-        ? Number(lane)
+        ? asType(this.scalar, lane)
         : this.bits === 64
           ? BigInt(lane)
           : Number(BigInt.asIntN(32, BigInt(lane)));

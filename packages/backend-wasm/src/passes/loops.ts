@@ -30,7 +30,7 @@ export const operationsIn = (body: readonly Statement[], first: Expr): Expr[] =>
 export const sizeOf = ({ body, outputs }: ParallelLoop): number =>
   allStatements(body).length + operationsIn(body, outputs[0]).length;
 
-/** Where the last whole group of `count` positions ends. `count` is a power of two. */
+/** Where the last whole group of `count` positions ends. `count` is a power of two, and `to` is not below `from`. */
 export function endOfGroups(from: Expr, to: Expr, count: number): Expr {
   const length = to.op === 'add' && to.args[0] === from ? to.args[1] : to.sub(from);
   const isWhole = length.op === 'and' && (length.args[1].value as number) % count === 0;

@@ -1,4 +1,7 @@
-/** Redundant load elimination: a load takes the value of an earlier one at the same index, if no store lies between. */
+/**
+ * Redundant load elimination: a load takes the value of an earlier one at the same index, if no store lies between.
+ * Each access must be to one element, so this runs before a backend gives any an `instruction` or an `offset`.
+ */
 import { SCALARS } from '../../elements/scalars.ts';
 import { type Rewrite, rewriteFragment } from '../ir/builder.ts';
 import type { Expr } from '../ir/expr.ts';
