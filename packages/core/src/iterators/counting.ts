@@ -8,6 +8,7 @@ import { SequenceIterator } from '../sequences/iterator.ts';
 import { isWhole, placeIn } from '../sequences/place.ts';
 import { readOnly, type Source } from '../sequences/source.ts';
 import { checkOptions, describe } from '../support/errors.ts';
+import { bindStep } from './step.ts';
 
 type Numeric = number | bigint;
 type Wide = 'i64' | 'u64';
@@ -81,25 +82,23 @@ function countingNumbers(start: number, step: number, named?: Layout): Source {
           () => elements,
           (_, i) => afterStore(type, read(i)),
         );
-      const stride = binder.mark('counting').mark(type).scalar(step);
+      binder.mark('counting').mark(type);
       // Only a real call may narrow the range by the values in use. Type inference must not depend on them.
       if ((binder.call && fitsInt32(from, count)) || (type === 'i32' && areWhole && isInt32(start + 0))) {
-        const isIndex = binder.call && step === 1 && at(from) >= 0 && at(from + count - 1) <= MAX_LENGTH;
+        const isIndex = binder.call && step > 0 && at(from) >= 0 && at(from + count - 1) <= MAX_LENGTH;
         const isDistinct = step !== 0 && binder.call !== undefined && fitsInt32(from, count);
         const first = binder
           .mark(isIndex ? 'index' : 'int')
           .mark(isDistinct)
           .scalar(at(from));
+        const stride = bindStep(binder, step, isDistinct ? 'nonZero' : 'value');
         return reading((i) => {
           const offset = argument('i32', first);
-          if (isIndex) return indexNumber(i.add(offset, true));
-          return Num.integer(i.mul(argument('i32', stride, isDistinct ? 'nonZero' : 'value')).add(offset), [
-            INT32_MIN,
-            INT32_MAX,
-          ]);
+          if (isIndex) return indexNumber(i.mul(stride(), true).add(offset, true));
+          return Num.integer(i.mul(stride()).add(offset), [INT32_MIN, INT32_MAX]);
         });
       }
-      const [origin, skipped] = [binder.scalar(start), binder.scalar(from)];
+      const [origin, stride, skipped] = [start, step, from].map((each) => binder.scalar(each));
       return reading((i) => {
         const position = i.to('f64').add(argument('f64', skipped));
         return Num.float(argument('f64', origin).add(position.mul(argument('f64', stride))));

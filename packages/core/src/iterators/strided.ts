@@ -1,9 +1,9 @@
-import { argument } from '../compiler/ir/expr.ts';
 import type { SequenceIterator } from '../sequences/iterator.ts';
 import { type ElementOf, internalsOf, type ModeOf, type Sequence } from '../sequences/sequence.ts';
 import { reindexed, type Source, typedLength } from '../sequences/source.ts';
 import { checkInteger } from '../support/errors.ts';
 import { adapt } from './adaptor.ts';
+import { bindStep } from './step.ts';
 
 function strided(source: Source, stride: number): Source {
   const length = Math.ceil(source.length / stride);
@@ -15,9 +15,8 @@ function strided(source: Source, stride: number): Source {
     bind(binder, from, count) {
       const [first, span] = covered(from, count);
       if (binder.call) binder.checkReach(span);
-      binder.mark('stride');
-      const step = binder.scalar(stride);
-      return reindexed(source.bind(binder, first, span), (_, i) => i.mul(argument('i32', step, 'nonZero')));
+      const step = bindStep(binder.mark('stride'), stride, 'nonZero');
+      return reindexed(source.bind(binder, first, span), (_, i) => i.mul(step()));
     },
   };
 }
