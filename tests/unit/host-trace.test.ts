@@ -1,5 +1,16 @@
 import { host } from '@impeljs/backend-wasm';
-import { capture, copy, forEach, gather, inclusiveScan, reduce, segmentedReduce, sort, transform } from '@impeljs/core';
+import {
+  capture,
+  copy,
+  forEach,
+  gather,
+  inclusiveScan,
+  reduce,
+  segmentedReduce,
+  sort,
+  tabulate,
+  transform,
+} from '@impeljs/core';
 import { expect, test, vi } from 'vitest';
 
 /** The last step of a call. */
@@ -29,6 +40,17 @@ test('only a typed array that cannot be streamed is noted as a whole copy', () =
   expect(notesOn(/whole copy/, (p) => gather(p, map, table, out))).toEqual([expect.stringMatching(/input.* 9 f32/)]);
   expect(notesOn(/whole copy/, (p) => sort(p, table))).toEqual([expect.stringMatching(/output.* 9 f32/)]);
   expect(notesOn(/whole copy/, (p) => sort(p, vector()))).toEqual([]);
+});
+
+test('a whole copy names the captured array, and one whose indices follow the position is none', () => {
+  const [table, near, out] = [new Float32Array(90), new Float32Array(91), new Float32Array(90)];
+  const read = capture(
+    { table, near },
+    ({ table, near }) =>
+      (i) =>
+        table[near[i + 1]],
+  );
+  expect(notesOn(/whole copy/, (p) => tabulate(p, out, read))).toEqual([expect.stringContaining('the captured table')]);
 });
 
 test('a fold that is not a sum is noted as scalar', () => {

@@ -53,7 +53,11 @@ export class HostBackend implements Backend {
   }
 
   read(regions: readonly Region[]): ArrayBuffer[] {
-    return regions.map((region) => this.bytes(region).slice().buffer);
+    return regions.map((region) => {
+      const bytes = new Uint8Array(region.byteLength);
+      copyInto(bytes, 0, this.bytes(region));
+      return bytes.buffer;
+    });
   }
 
   compile(primitive: Primitive, usage: readonly Usage[]): Program {

@@ -14,12 +14,12 @@ export const ONE_THREAD = {
 export function wholeCopyNotes(
   columns: readonly Column[],
   usage: readonly Usage[],
-  streams: (usage: Usage) => boolean,
+  copiesWhole: (slot: number) => boolean,
 ): string[] {
   return planTransfers(columns, usage).flatMap(({ slots, written }) => {
-    if (slots.length === 1 && streams(usage[slots[0]])) return [];
-    const { length, type } = columns[slots[0]];
-    const cause = slots.length > 1 ? 'it overlaps another output' : 'its elements are not used strictly in order';
-    return `A whole copy of ${written ? 'an output' : 'an input'}, a typed array of ${length} ${type} elements, is made in wasm memory, because ${cause}. Keep it in a vector from host.vector, which is used in place.`;
+    if (slots.length === 1 && !copiesWhole(slots[0])) return [];
+    const { length, type, name } = columns[slots[0]];
+    const cause = slots.length > 1 ? 'it overlaps another output' : 'any part of it may be used at any time';
+    return `A whole copy of ${written ? 'an output' : 'an input'}${name ? ` (${name})` : ''}, a typed array of ${length} ${type} elements, is made in wasm memory, because ${cause}. Keep it in a vector from host.vector, which is used in place.`;
   });
 }

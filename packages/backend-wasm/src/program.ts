@@ -4,9 +4,11 @@ import {
   type Explanation,
   type Job,
   METHODS,
+  overlaps,
   type Primitive,
   type Program,
   printLog,
+  Reach,
   SCALARS,
   type Scalar,
   type Usage,
@@ -23,6 +25,7 @@ import { emitRoutine } from './routine.ts';
 import type { Runtime } from './runtime.ts';
 import { Staging } from './staging.ts';
 import type { ThreadPool } from './threads/pool.ts';
+import { MIN_WINDOWED_BYTES, needsWhole, planWindows, type Windows } from './windows.ts';
 
 /** How many elements of a typed array are in the heap at a time, for each thread. */
 const CHUNK = 32768;
@@ -50,6 +53,8 @@ export class HostProgram implements Program {
   private readonly parameters: number[];
   private readonly addresses: number[];
   private readonly module: Uint8Array<ArrayBuffer>;
+  /** Set if some column is used at computed indices. */
+  private readonly reach: Reach | undefined;
   private readonly number = ++programCount;
 
   constructor(
@@ -73,6 +78,7 @@ export class HostProgram implements Program {
     const log = (format: number) => printLog(linkage.formats[format], wordReader(runtime.heap.data, at.OUTBOX));
     this.plan = plan;
     this.linkage = linkage;
+    this.reach = usage.some(({ reach }) => reach === 'any') ? new Reach(primitive) : undefined;
     this.parameters = Object.values(plan.parameters ?? {}).map(Number);
     this.addresses = usage.map(() => 0);
     this.routineCount = Math.max(0, ...routines.keys()) + 1;
@@ -85,12 +91,18 @@ export class HostProgram implements Program {
     const { heap } = runtime;
     if (runtime.isRunning) throw new TypeError('An algorithm cannot be called while a functor is logging');
     const available = this.threadsFor(job);
-    const { grain = 1, workspace = 0, shared = 0, threads = available } = plan.needs(job, available);
+    const {
+      grain = 1,
+      leastGrain = grain,
+      workspace = 0,
+      shared = 0,
+      threads = available,
+    } = plan.needs(job, available);
     const workspaceBytes = Math.ceil(workspace / 64) * 64;
     const moduleOffset = workspaceBytes * threads + shared;
     const scratchBytes = moduleOffset + (threads > 1 ? this.module.length : 0);
     const scratch = runtime.scratch.take(scratchBytes);
-    const chunk = grain * Math.ceil((CHUNK * (threads > 1 ? 4 * threads : 1)) / grain);
+    const longest = grain * Math.ceil((CHUNK * (threads > 1 ? 4 * threads : 1)) / grain);
     let staging: Staging | undefined;
     try {
       runtime.isRunning = true;
@@ -98,8 +110,11 @@ export class HostProgram implements Program {
         addresses[slot] = job.columns[slot].byteOffset;
         if (job.columns[slot].array) staging ??= new Staging(heap, runtime.scratch, job.columns, addresses);
       }
-      staging?.begin(this.usage, chunk, this.streams);
-      this.publishJob(job, grain, threads, scratch, workspaceBytes);
+      // Threads need long chunks, to have enough tasks to share.
+      const windows = staging && this.windowsFor(job, threads > 1 ? longest : leastGrain, longest);
+      const chunk = windows?.chunk ?? longest;
+      staging?.begin(this.usage, chunk, this.streams, windows?.bySlot);
+      this.publishJob(job, chunk % grain === 0 ? grain : chunk, threads, scratch, workspaceBytes);
       if (threads > 1) this.offerToWorkers(scratch + moduleOffset);
       plan.start?.(runtime, job);
       if (staging?.isStreaming) this.stream(job, staging, chunk);
@@ -125,7 +140,7 @@ export class HostProgram implements Program {
     const notes = [
       ...(plan.notes ?? []),
       ...this.linkage.notes,
-      ...wholeCopyNotes(job.columns, this.usage, this.streams),
+      ...wholeCopyNotes(job.columns, this.usage, (slot) => this.copiesWhole(job, slot)),
     ];
     const obstacle = job.threads > 1 && this.obstacleToThreads(job);
     // A short job would have had one thread anyway, but what its functor does would also hold back a long one.
@@ -169,6 +184,32 @@ export class HostProgram implements Program {
     (reach === 'own' ||
       (reach === 'previous' && !written) ||
       (reach === 'rank' && replaced && this.plan.streamsRanks === true));
+
+  private isIndexed(slot: number): boolean {
+    return this.usage[slot].reach === 'any' && (this.reach as Reach).isKnown(slot);
+  }
+
+  private windowsFor(job: Job, unit: number, longest: number): Windows | undefined {
+    const { reach } = this;
+    if (!reach) return undefined;
+    const slots: number[] = [];
+    for (let slot = 0; slot < job.columns.length; slot++) {
+      const { array, byteLength } = job.columns[slot];
+      if (array && byteLength >= MIN_WINDOWED_BYTES && this.isIndexed(slot)) slots.push(slot);
+    }
+    if (slots.length === 0) return undefined;
+    // An input that an output overlaps must all come in before anything goes out.
+    const isOverwritten = (slot: number) =>
+      job.columns.some((other, k) => k !== slot && this.usage[k].written && overlaps(other, job.columns[slot]));
+    const inOrder = slots.filter(
+      (slot) => this.plan.task !== undefined && reach.isPlaced(slot) && !isOverwritten(slot),
+    );
+    return planWindows(reach, job, slots, inOrder, unit, longest);
+  }
+
+  private copiesWhole(job: Job, slot: number): boolean {
+    return this.isIndexed(slot) ? needsWhole(this.reach as Reach, job, slot) : !this.streams(this.usage[slot]);
+  }
 
   private stream({ length }: Job, staging: Staging, chunk: number): void {
     const { runtime, plan } = this;

@@ -71,7 +71,7 @@ export function emulationNotes(primitive: Primitive, job: Job): string[] {
 
 /** `claimed` are the slots of the contended columns whose updates could not be made atomic. */
 export function memoryNotes({ columns }: Job, usage: readonly Usage[], claimed: readonly number[]): string[] {
-  return columns.flatMap(({ type, length, array }, slot) => {
+  return columns.flatMap(({ type, length, array, name }, slot) => {
     const { read, written, contended, replaced, reach } = usage[slot];
     const notes: string[] = [];
     if (contended) notes.push(contentionNote(type, claimed.includes(slot)));
@@ -82,7 +82,7 @@ export function memoryNotes({ columns }: Job, usage: readonly Usage[], claimed: 
     if (array && (read || written)) {
       const way = !written ? 'to the device' : replaced && reach === 'own' ? 'back' : 'to the device and back';
       notes.push(
-        `An array of ${length} ${type} elements is in host memory, so each call makes a whole copy of it ${way}${written ? ', and waits for that round trip' : ''}. Keep the data in a device vector.`,
+        `An array of ${length} ${type} elements (${name}) is in host memory, so each call makes a whole copy of it ${way}${written ? ', and waits for that round trip' : ''}. Keep the data in a device vector.`,
       );
     }
     return notes;

@@ -1,6 +1,7 @@
 /** What a backend plugs into. Applications do not need it. */
 
 export { analyzeDivergence, type Divergence } from './compiler/analyses/divergence.ts';
+export type { Interval } from './compiler/analyses/intervals.ts';
 export {
   Builder,
   buildFragment,
@@ -38,10 +39,11 @@ export { schedule, scheduling } from './compiler/passes/schedule.ts';
 export { simplifyControl } from './compiler/passes/simplify-control.ts';
 export { ArgumentLayout, evaluateAtCall } from './contract/arguments.ts';
 export type * from './contract/backend.ts';
-export { aliasBuffer, isSameMemory } from './contract/backend.ts';
+export { aliasBuffer, isSameMemory, overlaps } from './contract/backend.ts';
 export { printLog, wordReader } from './contract/log.ts';
 export { METHODS } from './contract/methods.ts';
 export type * from './contract/primitive.ts';
+export { isShortRun, Reach, type Window } from './contract/reach.ts';
 export { segmentAt } from './contract/segments.ts';
 export { sharedBytes } from './contract/shared-memory.ts';
 export { planTransfers, type Transfer } from './contract/transfers.ts';

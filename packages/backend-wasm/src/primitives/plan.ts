@@ -17,6 +17,8 @@ export interface KernelColumn {
 export interface Needs {
   /** The number of elements in one task, for a plan that has a `task`. */
   readonly grain?: number;
+  /** Set if tasks may be shorter, down to any multiple of this. */
+  readonly leastGrain?: number;
   /** Bytes of scratch for each thread, and for all together. */
   readonly workspace?: number;
   readonly shared?: number;

@@ -26,7 +26,7 @@ export function planForEach({ body }: ForEach, usage: readonly Usage[]): KernelP
     method: () => columns && 'direct copy',
     routines: { [ForEachRoutine.Body]: !columns && each((b, { i }) => void b.inline(body, [i])) },
     // Short tasks balance heavy work over threads.
-    needs: ({ length }, threads) => ({ grain: threads > 1 && length < 1 << 18 ? 256 : 8192 }),
+    needs: ({ length }, threads) => ({ grain: threads > 1 && length < 1 << 18 ? 256 : 8192, leastGrain: 64 }),
   };
 }
 

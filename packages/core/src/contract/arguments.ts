@@ -49,7 +49,7 @@ export class ArgumentLayout {
 }
 
 /** A boolean argument: the value itself, or the outcome of a test on it. */
-const truthOf = (value: Scalar, encoding: Argument['encoding']): boolean =>
+export const truthOf = (value: Scalar, encoding: Argument['encoding']): boolean =>
   encoding === 'value' ? Boolean(value) : isInt32(value as number) && (encoding === 'isInt32' || (value as number) > 0);
 
 /** The value of an expression of numbers passed at the call. NaN if constant folding cannot tell. */

@@ -22,6 +22,8 @@ export interface Column extends Region {
   readonly length: number;
   /** Set if the data is outside the backend's memory. `memory` is then the array's buffer. */
   readonly array: TypedArray | undefined;
+  /** For a trace: the argument that it belongs to, as in "out" or "the captured table". */
+  readonly name?: string;
 }
 
 /** What a primitive does with a column. */
@@ -36,7 +38,10 @@ export interface Usage {
   contended: boolean;
 }
 
-/** One run of a program. Inputs that an output would overwrite have already been copied aside. */
+/**
+ * One run of a program. Inputs that an output would overwrite have already been copied aside, except typed arrays that
+ * the backend is queued for, or that it may reach anywhere: it must read those before it writes any.
+ */
 export interface Job {
   readonly columns: readonly Column[];
   readonly scalars: readonly Scalar[];

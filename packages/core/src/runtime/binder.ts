@@ -64,7 +64,7 @@ export class Binder {
     return {
       space: 'call',
       type,
-      slot: this.columns.push({ type, memory, byteOffset, byteLength, length, array }) - 1,
+      slot: this.columns.push({ type, memory, byteOffset, byteLength, length, array, name: this.argument }) - 1,
     };
   }
 

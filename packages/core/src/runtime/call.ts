@@ -129,10 +129,10 @@ export class Call {
         const inStep =
           input.byteOffset === output.byteOffset && SCALARS[input.type].bytes === SCALARS[output.type].bytes;
         if (inStep && usage[slot].reach === 'own' && usage[out].reach === 'own') continue;
-        // A queued backend takes its own copy of every typed array anyway.
-        if (input.array && this.backend.isQueued) continue;
+        // The backend takes its own copy of a typed array anyway, unless it streams it in step with the positions.
+        if (input.array && (this.backend.isQueued || usage[slot].reach === 'any')) continue;
         this.tracer?.note(
-          `An output overlaps an input of ${input.length} ${input.type} elements, so a whole copy of the input is made first. Write to a separate sequence, as the copying forms such as uniqueCopy do.`,
+          `An output overlaps an input of ${input.length} ${input.type} elements (${input.name}), so a whole copy of the input is made first. Write to a separate sequence, as the copying forms such as uniqueCopy do.`,
         );
         const copy = this.allocate(input.byteLength);
         if (input.array) this.backend.write(copy, bytesOf(input.array));
