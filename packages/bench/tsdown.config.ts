@@ -1,7 +1,7 @@
 import { defineConfig } from 'tsdown';
 
 export default defineConfig({
-  entry: ['src/index.ts', 'src/cli.ts', 'src/overheads.ts', 'src/javascript-worker.ts'],
+  entry: ['src/index.ts', 'src/cli.ts', 'src/overheads.ts', 'src/time-program.ts', 'src/javascript-worker.ts'],
   platform: 'node',
   fixedExtension: false,
   dts: true,

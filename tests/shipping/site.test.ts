@@ -110,9 +110,9 @@ async function runBenchmark(job) {
   await press('Run');
   await page.getByText(/^Done/).waitFor({ timeout: 600_000 });
   const [download] = await Promise.all([page.waitForEvent('download'), page.getByText('Download the JSON').click()]);
-  const { timings, failures } = JSON.parse(readFileSync(await download.path(), 'utf8'));
+  const { timings, programs, failures } = JSON.parse(readFileSync(await download.path(), 'utf8'));
   expect(failures).toEqual([]);
-  return new Set(timings.map(({ contender }) => contender));
+  return new Set([...timings, ...programs].map(({ contender }) => contender));
 }
 
 test('the live benchmark verifies every job on both backends', async () => {
@@ -123,6 +123,15 @@ test('the live benchmark verifies every job on both backends', async () => {
   expect(await page.locator('.tool [role=status]').textContent()).toMatch(/ (\d\d) of \1 jobs verified/);
   expect(await page.locator('.chart').evaluate((image) => image.naturalWidth)).toBeGreaterThan(0);
   await photograph('benchmark');
+});
+
+test('the live benchmark verifies every program on both backends', async () => {
+  await open('/live-benchmark/');
+  expect([...(await runBenchmark('All programs'))]).toEqual(['JavaScript', 'host, 1 thread', 'device']);
+  expect(await page.locator('.tool [role=status]').textContent()).toMatch(/ (\d\d) of \1 programs verified/);
+  expect(await page.locator('.scores').textContent()).toMatch(/do not sort \(\d+\)[\d.]+×/);
+  expect(await page.locator('.chart').evaluate((image) => image.naturalWidth)).toBeGreaterThan(0);
+  await photograph('programs');
 });
 
 test('without WebGPU the live benchmark says so, and runs the host', async () => {

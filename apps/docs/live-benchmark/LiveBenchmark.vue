@@ -1,15 +1,24 @@
 <script setup lang="ts">
-import { brief, chart, JOBS, jobsIn, timeOf } from '@impeljs/bench';
+import { brief, chart, JOBS, jobsIn, PROGRAMS, timeOf } from '@impeljs/bench';
 import { computed, onUnmounted, ref, shallowRef } from 'vue';
-import type { Progress } from './worker.ts';
+import { dataUrl } from './data-url.ts';
+import ProgramResults from './ProgramResults.vue';
+import type { Order, Progress } from './worker.ts';
 
-const [job, power, total, crash] = [ref(''), ref(20), ref(0), ref('')];
+const [programs, jobs] = [PROGRAMS, JOBS].map((list) => list.map(({ name }) => name));
+const GROUPS = [
+  { label: 'Whole programs', all: 'All programs', kind: 'programs', names: programs },
+  { label: 'Algorithms and examples', all: 'All jobs', kind: 'jobs', names: jobs },
+] as const;
+
+const [choice, power, total, noun, crash] = [ref('All programs'), ref(20), ref(0), ref(''), ref('')];
 const [progress, worker] = [shallowRef<Progress>(), shallowRef<Worker>()];
 const report = computed(() => progress.value?.report);
 const size = computed(() => report.value?.timings[0]?.size ?? 0);
 const contenders = computed(() => [...new Set(report.value?.timings.map(({ contender }) => contender))]);
-const dataUrl = (type: string, text: string) => `data:${type},${encodeURIComponent(text)}`;
-const json = computed(() => JSON.stringify({ ...report.value, failures: progress.value?.failures }));
+const json = computed(() =>
+  JSON.stringify({ ...report.value, programs: progress.value?.programs, failures: progress.value?.failures }),
+);
 
 function stop(): void {
   worker.value?.terminate();
@@ -17,8 +26,9 @@ function stop(): void {
 }
 
 function start(): void {
-  const jobs = job.value ? [job.value] : JOBS.map(({ name }) => name);
-  [progress.value, total.value, crash.value] = [undefined, jobs.length, ''];
+  const group = GROUPS.find(({ names, all }) => [all, ...names].includes(choice.value)) ?? GROUPS[0];
+  const names = choice.value === group.all ? group.names : [choice.value];
+  [progress.value, total.value, noun.value, crash.value] = [undefined, names.length, group.kind, ''];
   worker.value = new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' });
   worker.value.onmessage = ({ data }: MessageEvent<Progress>) => {
     progress.value = data;
@@ -28,7 +38,7 @@ function start(): void {
     crash.value = message ?? 'The worker did not load';
     stop();
   };
-  worker.value.postMessage({ jobs, size: 2 ** power.value });
+  worker.value.postMessage({ programs: [], jobs: [], [group.kind]: names, size: 2 ** power.value } satisfies Order);
 }
 
 onUnmounted(stop);
@@ -36,25 +46,27 @@ onUnmounted(stop);
 
 <template>
   <div class="controls">
-    <select v-model="job" aria-label="Job">
-      <option value="">All jobs</option>
-      <option v-for="{ name } in JOBS" :key="name">{{ name }}</option>
+    <select v-model="choice" aria-label="Job">
+      <optgroup v-for="{ label, all, names } in GROUPS" :key="label" :label="label">
+        <option v-for="name in [all, ...names]" :key="name">{{ name }}</option>
+      </optgroup>
     </select>
     <select v-model="power" aria-label="Size">
       <option v-for="each in [12, 16, 20, 22]" :key="each" :value="each">{{ (2 ** each).toLocaleString('en') }} elements</option>
     </select>
     <button type="button" class="run" :disabled="!!worker" @click="start">Run</button>
     <button type="button" :disabled="!worker" @click="stop">Stop</button>
-    <a v-if="size" :href="dataUrl('application/json', json)" download="benchmark.json">Download the JSON</a>
+    <a v-if="size || progress?.programs.length" :href="dataUrl('application/json', json)" download="benchmark.json">Download the JSON</a>
   </div>
   <pre v-if="crash || progress?.failures.length" role="alert">{{ crash || progress?.failures.join('\n') }}</pre>
   <template v-if="progress && report">
     <progress :value="progress.done" :max="total" aria-label="Jobs done" />
     <div role="status">
       <template v-if="worker">Running {{ progress.running }}…</template>
-      <template v-else>{{ progress.running ? 'Stopped' : 'Done' }}: {{ jobsIn(report).length }} of {{ total }} jobs verified.</template>
+      <template v-else>{{ progress.running ? 'Stopped' : 'Done' }}: {{ progress.done - progress.failures.length }} of {{ total }} {{ noun }} verified.</template>
     </div>
     <p>Threads: {{ report.setting.threads }}<br>WebGPU adapter: {{ report.setting.adapter }}</p>
+    <ProgramResults v-if="progress.programs.length" :report="{ setting: report.setting, timings: progress.programs }" />
     <template v-if="size">
       <img class="chart" :src="dataUrl('image/svg+xml', chart(report, size))" alt="Speed-ups over plain JavaScript. The table has the times.">
       <table>

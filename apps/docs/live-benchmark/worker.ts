@@ -1,4 +1,4 @@
-/** Runs the benchmark off the page's thread, and reports after each job. */
+/** Runs the benchmark off the page's thread, and reports after each program or job. */
 import { host } from '@impeljs/backend-wasm';
 import { createDevice } from '@impeljs/backend-webgpu';
 import {
@@ -8,13 +8,24 @@ import {
   NAMES,
   onTypedArrays,
   onVectors,
+  PROGRAMS,
+  type ProgramTiming,
   type Report,
+  SIZE,
   type Timing,
 } from '@impeljs/bench';
+import { timeProgram } from './programs.ts';
+
+export interface Order {
+  readonly programs: readonly string[];
+  readonly jobs: readonly string[];
+  readonly size: number;
+}
 
 export interface Progress {
   readonly report: Report;
-  /** The job that runs now. None does at the end. */
+  readonly programs: readonly ProgramTiming[];
+  /** The program or job that runs now. None does at the end. */
   readonly running: string | undefined;
   readonly done: number;
   readonly failures: readonly string[];
@@ -31,7 +42,7 @@ const javascript = isolatedJavascript(
     }),
 );
 
-self.onmessage = async ({ data: { jobs, size } }: MessageEvent<{ jobs: string[]; size: number }>) => {
+self.onmessage = async ({ data: { size, ...order } }: MessageEvent<Order>) => {
   await host.ready();
   const { threads, singleThreadReason } = host.info;
   const setting = {
@@ -41,25 +52,39 @@ self.onmessage = async ({ data: { jobs, size } }: MessageEvent<{ jobs: string[];
   };
   const contenders = [javascript, onVectors(NAMES.host, host.with({ threads: 1 }))];
   if (threads > 1) contenders.push(onVectors(NAMES.hostAll, host));
+  const racers: string[] = [NAMES.javascript, NAMES.host];
   try {
     const device = await createDevice();
     setting.adapter =
       device.info.adapter + (device.info.software ? ' (a software adapter, which says nothing about a GPU)' : '');
     contenders.push(onVectors(NAMES.device, device), onTypedArrays(NAMES.deviceArrays, device));
+    racers.push(NAMES.device);
   } catch (error) {
     setting.adapter = `none, so only the host runs. ${(error as Error).message}`;
   }
 
-  const [timings, failures]: [Timing[], string[]] = [[], []];
+  const [programs, timings, failures]: [ProgramTiming[], Timing[], string[]] = [[], [], []];
+  const tasks = [
+    ...PROGRAMS.filter(({ name }) => order.programs.includes(name)).map((program) => ({
+      name: program.name,
+      run: async () => programs.push(...(await timeProgram(program, size / SIZE, racers))),
+    })),
+    ...JOBS.filter(({ name }) => order.jobs.includes(name)).map((job) => ({
+      name: job.name,
+      run: async () => timings.push(...(await measure(job, size, contenders))),
+    })),
+  ];
   const tell = (done: number) =>
-    self.postMessage({ report: { setting, timings }, running: jobs[done], done, failures } satisfies Progress);
-  for (const [done, job] of JOBS.filter(({ name }) => jobs.includes(name)).entries()) {
+    self.postMessage({
+      report: { setting, timings },
+      programs,
+      running: tasks[done]?.name,
+      done,
+      failures,
+    } satisfies Progress);
+  for (const [done, { name, run }] of tasks.entries()) {
     tell(done);
-    try {
-      timings.push(...(await measure(job, size, contenders)));
-    } catch (error) {
-      failures.push(`${job.name}: ${error}`);
-    }
+    await run().catch((error) => failures.push(`${name}: ${error}`));
   }
-  tell(jobs.length);
+  tell(tasks.length);
 };

@@ -1,9 +1,11 @@
 /** An SVG of how many times faster than plain JavaScript each contender is. It reads well on light and dark pages. */
 import { NAMES } from './names.ts';
+import { type ProgramReport, programsIn, ratiosOf } from './program-report.ts';
 import { brief, jobsIn, type Report, speedUp } from './report.ts';
 
 const [WIDTH, LEFT, RIGHT, TOP, ROW] = [700, 185, 24, 62, 22];
 const INK = '#808893';
+const FIRST_CALL = 'host, first call';
 
 /** Shapes as well as colours tell the contenders apart. */
 const MARKS: Record<string, [color: string, path: string]> = {
@@ -12,13 +14,16 @@ const MARKS: Record<string, [color: string, path: string]> = {
   [NAMES.thrust]: ['#e08a00', 'm-4-4h8v8h-8z'],
   [NAMES.numpy]: ['#d6409f', 'm0-5 5 9h-10z'],
   [NAMES.device]: ['#8e4ec6', 'm0 5 5-9h-10z'],
+  [FIRST_CALL]: ['#e08a00', 'm-4-4h8v8h-8z'],
 };
 
-export function chart(report: Report, size: number, wanted: readonly string[] = Object.keys(MARKS)): string {
-  const rows = jobsIn(report).map((job) => ({
-    job,
-    ratios: wanted.map((contender) => speedUp(report, job, size, contender)),
-  }));
+/** A ratio for each series. NaN leaves it out. */
+interface Row {
+  readonly label: string;
+  readonly ratios: readonly number[];
+}
+
+function plot(title: string, wanted: readonly string[], rows: readonly Row[]): string {
   const shown = wanted.filter((_, k) => rows.some(({ ratios }) => Number.isFinite(ratios[k])));
   const powers = rows.flatMap(({ ratios }) => ratios.filter(Number.isFinite).map(Math.log10));
   const [low, high] = [Math.floor(Math.min(0, ...powers)), Math.ceil(Math.max(1, ...powers))];
@@ -29,18 +34,17 @@ export function chart(report: Report, size: number, wanted: readonly string[] = 
   const mark = (contender: string, at: string | number, y: number, title: string) =>
     `<path d="M${at} ${y}${MARKS[contender][1]}" fill="${MARKS[contender][0]}" fill-opacity="0.85"><title>${title}</title></path>`;
 
-  const title = `Times faster than the best plain JavaScript, on 2^${Math.log2(size)} elements`;
   const legend = shown.map((name, k) => mark(name, 8 + k * 135, 38, name) + text(19 + k * 135, 42, 'start', name));
   const axis = Array.from({ length: high - low + 1 }, (_, k) => 10 ** (low + k)).map(
     (ratio) =>
       `<path d="M${x(ratio)} ${TOP - 6}V${bottom}" stroke="${INK}" stroke-opacity="${ratio === 1 ? 1 : 0.3}"/>${text(x(ratio), bottom + 16, 'middle', `${brief(ratio)}×`)}`,
   );
-  const body = rows.map(({ job, ratios }, row) => {
+  const body = rows.map(({ label, ratios }, row) => {
     const y = TOP + row * ROW + ROW / 2;
     const marks = ratios.map((ratio, k) =>
       Number.isFinite(ratio) ? mark(wanted[k], x(ratio), y, `${wanted[k]}: ${brief(ratio)}×`) : '',
     );
-    return `<path d="M${LEFT} ${y}H${WIDTH - RIGHT}" stroke="${INK}" stroke-opacity="0.15"/>${text(LEFT - 12, y + 4, 'end', job)}${marks.reverse().join('')}`;
+    return `<path d="M${LEFT} ${y}H${WIDTH - RIGHT}" stroke="${INK}" stroke-opacity="0.15"/>${text(LEFT - 12, y + 4, 'end', label)}${marks.reverse().join('')}`;
   });
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${bottom + 24}" role="img" font-family="system-ui, sans-serif" font-size="13" fill="${INK}">`,
@@ -50,4 +54,22 @@ export function chart(report: Report, size: number, wanted: readonly string[] = 
     ...body,
     '</svg>\n',
   ].join('\n');
+}
+
+export function chart(report: Report, size: number, wanted: readonly string[] = Object.keys(MARKS)): string {
+  const rows = jobsIn(report).map((label) => ({
+    label,
+    ratios: wanted.map((contender) => speedUp(report, label, size, contender)),
+  }));
+  return plot(`Times faster than the best plain JavaScript, on 2^${Math.log2(size)} elements`, wanted, rows);
+}
+
+/** The fastest program is at the top. */
+export function programChart(report: ProgramReport): string {
+  const rows = programsIn(report).map((label) => {
+    const { warm, first } = ratiosOf(report, label);
+    return { label, ratios: [warm, first, ratiosOf(report, label, NAMES.device).warm] };
+  });
+  rows.sort((a, b) => b.ratios[0] - a.ratios[0]);
+  return plot('Times faster than the obvious JavaScript loop', [NAMES.host, FIRST_CALL, NAMES.device], rows);
 }

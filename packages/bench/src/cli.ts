@@ -1,148 +1,52 @@
-import { execFileSync } from 'node:child_process';
-import { once } from 'node:events';
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { cpus } from 'node:os';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { Worker } from 'node:worker_threads';
-import { host } from '@impeljs/backend-wasm';
-import { createDevice } from '@impeljs/backend-webgpu';
-import {
-  brief,
-  type Contender,
-  chart,
-  EXAMPLE_JOBS,
-  isolatedJavascript,
-  JOBS,
-  judge,
-  measure,
-  NAMES,
-  onTypedArrays,
-  onVectors,
-  plainCopy,
-  type Report,
-  type Timing,
-} from './index.ts';
-import { luma } from './node/luma.ts';
-import { numpy } from './node/numpy.ts';
-import { thrust } from './node/thrust.ts';
-import { countTraffic } from './node/traffic.ts';
-import type { Overheads } from './report.ts';
-import { summary } from './summary.ts';
+import { HEADLINE_POWER } from './headlines.ts';
+import { JOBS } from './jobs/index.ts';
+import { RECORD, updatePages } from './node/figures.ts';
+import { runJobs } from './node/run-jobs.ts';
+import { runPrograms } from './node/run-programs.ts';
+import { PROGRAMS } from './programs/index.ts';
 
-const USAGE = `npm run bench -- [jobs] [--sizes 10,12,16,20,24] [--contenders pattern] [--out folder]
-  jobs and pattern are regular expressions, and sizes are powers of two from 10 to 24.`;
-/** A software adapter is slow, and says little, so it runs one size. */
-const SOFTWARE_SIZE = 2 ** 20;
-/** The examples' slowest JavaScript variants take minutes on more. */
-const EXAMPLE_POWER = 20;
+const USAGE = `npm run bench -- [names] [--only programs|jobs|pages] [--sizes 10,12,16,20,24] [--contenders pattern] [--out folder]
+  names and pattern are regular expressions. Sizes are powers of two from 10 to 24. Sizes and contenders apply to jobs.
+  --out apps/docs/figures records the run, and updates the README and the manual. --only pages just does the update.
+  The programs: ${PROGRAMS.map(({ name }) => name).join('; ')}
+  The jobs: ${JOBS.map(({ name }) => name).join('; ')}`;
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
+    only: { type: 'string' },
     sizes: { type: 'string', default: '10,12,16,20,24' },
     contenders: { type: 'string', default: '' },
     out: { type: 'string', default: 'bench-results' },
     help: { type: 'boolean' },
   },
 });
-const jobs = JOBS.filter(({ name }) => new RegExp(positionals.join('|')).test(name));
+const chosen = <T extends { name: string }>(part: string, all: readonly T[]): T[] =>
+  (values.only ?? part) === part ? all.filter(({ name }) => new RegExp(positionals.join('|')).test(name)) : [];
+const [programs, jobs] = [chosen('programs', PROGRAMS), chosen('jobs', JOBS)];
 const powers = values.sizes.split(',').map(Number);
-if (
-  values.help ||
-  jobs.length === 0 ||
-  !powers.every((power) => Number.isInteger(power) && power >= 10 && power <= 24)
-) {
-  console.log(`${USAGE}\n  The jobs: ${JOBS.map(({ name }) => name).join('; ')}`);
-  process.exit(values.help ? 0 : 1);
-}
-const isWanted = (name: string) => name === NAMES.javascript || new RegExp(values.contenders).test(name);
+const out = resolve(values.out);
 
-function measureOverheads(): Overheads {
-  const probe = fileURLToPath(new URL('overheads.js', import.meta.url));
-  const runs = Array.from({ length: 5 }, () =>
-    JSON.parse(execFileSync(process.execPath, [probe], { encoding: 'utf8' })),
-  );
-  return Object.fromEntries(
-    Object.keys(runs[0]).map((key) => [key, runs.map((run) => run[key]).sort((a, b) => a - b)[2]]),
-  ) as unknown as Overheads;
+function findProblem(): string | undefined {
+  if (values.only !== undefined && !['programs', 'jobs'].includes(values.only))
+    return `There is no part called ${values.only}.`;
+  if (programs.length + jobs.length === 0) return `Nothing matches ${positionals.join(' or ')}.`;
+  if (!powers.every((power) => Number.isInteger(power) && power >= 10 && power <= 24))
+    return `These are not sizes: ${values.sizes}.`;
+  if (out === RECORD && (positionals.length > 0 || values.contenders || !powers.includes(HEADLINE_POWER)))
+    return `A recorded run takes no names or contenders, and its sizes include ${HEADLINE_POWER}.`;
+  return undefined;
 }
 
-console.log('Preparing the peers…');
-const peers = [numpy(), ...(isWanted(NAMES.thrust) || isWanted(NAMES.thrustTbb) ? [await thrust()] : []), await luma()];
-const device = await createDevice();
-await host.ready();
-const setting = {
-  processor: `${cpus()[0]?.model}, ${host.info.threads} threads`,
-  runtime: `Node ${process.versions.node}`,
-  adapter: device.info.adapter + (device.info.software ? ' (a software adapter)' : ''),
-  ...Object.fromEntries(peers.map(({ name, about }) => [name, about])),
-};
-for (const [name, about] of Object.entries(setting)) console.log(`${name}: ${about}`);
-
-const worker = new Worker(new URL('javascript-worker.js', import.meta.url));
-const javascript = isolatedJavascript(async (request) => {
-  worker.postMessage(request);
-  return (await once(worker, 'message'))[0];
-});
-const single = host.with({ threads: 1 });
-const contenders: Contender[] = [
-  javascript,
-  onVectors(NAMES.host, single),
-  onVectors(NAMES.hostAll, host),
-  onTypedArrays(NAMES.hostArrays, single),
-  plainCopy,
-  onVectors(NAMES.device, device),
-  onTypedArrays(NAMES.deviceArrays, device),
-  ...peers.flatMap((peer) => peer.contenders),
-].filter(({ name }) => isWanted(name));
-const usesAdapter = ({ name }: Contender) =>
-  ([NAMES.device, NAMES.deviceArrays, NAMES.luma] as string[]).includes(name);
-
-const timings: Timing[] = [];
-for (const [k, job] of jobs.entries()) {
-  const isExample = EXAMPLE_JOBS.includes(job);
-  for (const power of powers.filter((each) => !isExample || powers.length === 1 || each === EXAMPLE_POWER)) {
-    const size = 2 ** power;
-    console.log(`\n[${k + 1}/${jobs.length}] ${job.name}, 2^${power}`);
-    const rows = await measure(
-      job,
-      size,
-      contenders.filter(
-        (each) => !usesAdapter(each) || !device.info.software || (size === SOFTWARE_SIZE && !isExample),
-      ),
-    );
-    const baseline = Math.min(
-      ...rows.filter(({ contender }) => contender === NAMES.javascript).map(({ median }) => median),
-    );
-    for (const { contender, variant, median, spread } of rows) {
-      const figures = [`${median.toPrecision(3)} ms`, `±${Math.round(50 * spread)}%`, `${brief(baseline / median)}×`];
-      console.log(`  ${`${contender} ${variant}`.padEnd(28)}${figures.map((figure) => figure.padStart(12)).join('')}`);
-    }
-    timings.push(...rows);
-  }
+const problem = findProblem();
+if (values.help) console.log(USAGE);
+else if (values.only === 'pages') updatePages();
+else if (problem) {
+  console.error(`${problem}\n\n${USAGE}`);
+  process.exitCode = 1;
+} else {
+  if (programs.length > 0) runPrograms(programs, out);
+  if (jobs.length > 0) await runJobs(jobs, powers, new RegExp(values.contenders), out);
 }
-
-const isWhole = jobs.length === JOBS.length;
-const report: Report = {
-  setting,
-  timings,
-  ...(isWhole && { overheads: measureOverheads(), traffic: await countTraffic(2 ** 20) }),
-};
-for (const peer of peers) peer.close?.();
-device.dispose();
-await worker.terminate();
-
-console.log('\nTargets');
-for (const { target, goal, measured, isMet } of judge(report))
-  console.log(`  ${isMet ? 'met   ' : 'MISSED'} ${target}: ${measured.toFixed(2)} (goal ${brief(goal)})`);
-const shorten = (_: string, value: unknown) =>
-  typeof value === 'number' && !Number.isInteger(value) ? Number(value.toPrecision(4)) : value;
-const charted = [NAMES.host, NAMES.hostAll, NAMES.thrust, NAMES.numpy, ...(device.info.software ? [] : [NAMES.device])];
-mkdirSync(values.out, { recursive: true });
-writeFileSync(join(values.out, 'benchmark.json'), `${JSON.stringify(report, shorten).replaceAll('},{', '},\n{')}\n`);
-const shownSize = 2 ** (powers.includes(20) ? 20 : Math.max(...powers));
-writeFileSync(join(values.out, 'benchmark.svg'), chart(report, shownSize, charted));
-writeFileSync(join(values.out, 'benchmark.md'), summary(report, shownSize));
-console.log(`\nWrote benchmark.json, benchmark.svg and benchmark.md in ${values.out}`);

@@ -1,5 +1,4 @@
 /** Seeded test data. */
-import type { Numbers } from './job.ts';
 
 /** Uniform in [0, 1), from a Weyl sequence and a multiplicative hash. */
 export function uniform(seed: number): () => number {
@@ -12,7 +11,10 @@ export function uniform(seed: number): () => number {
   };
 }
 
-export function filled<A extends Numbers>(array: A, value: (i: number) => number): A {
+export function filled<A extends { readonly length: number; [index: number]: number }>(
+  array: A,
+  value: (i: number) => number,
+): A {
   for (let i = 0; i < array.length; i++) array[i] = value(i);
   return array;
 }

@@ -49,3 +49,6 @@ export const jobsIn = ({ timings }: Report): string[] => [...new Set(timings.map
 /** To three digits at most. */
 export const brief = (value: number): string =>
   Number.isNaN(value) ? '' : String(Number(value.toPrecision(value >= 100 || value < 1 ? 3 : 2)));
+
+/** A ratio, to two digits. */
+export const times = (ratio: number): string => `${ratio < 9.95 ? ratio.toPrecision(2) : Math.round(ratio)}×`;

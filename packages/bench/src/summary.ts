@@ -1,15 +1,23 @@
 /** A run as Markdown, which the manual includes. */
 import { NAMES } from './names.ts';
-import { brief, jobsIn, type Report, timeOf } from './report.ts';
+import { type ProgramReport, programsIn, programTiming, ratiosOf } from './program-report.ts';
+import { PROGRAMS } from './programs/index.ts';
+import { brief, jobsIn, type Report, timeOf, times } from './report.ts';
 import { judge } from './targets.ts';
 
-function table(head: readonly string[], rows: readonly (readonly string[])[]): string {
-  const rule = head.map((_, k) => (k === 0 ? '---' : '--:'));
+/** The first `labels` columns are text, and the rest figures. */
+export function table(head: readonly string[], rows: readonly (readonly string[])[], labels = 1): string {
+  const rule = head.map((_, k) => (k < labels ? '---' : '--:'));
   return [head, rule, ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }
 
+const settingList = (setting: Report['setting']): string =>
+  Object.entries(setting)
+    .map(([name, about]) => `- ${name}: ${about}`)
+    .join('\n');
+
 export function summary(report: Report, size: number): string {
-  const times = (contenders: readonly string[]) =>
+  const milliseconds = (contenders: readonly string[]) =>
     table(
       ['Job', ...contenders],
       jobsIn(report)
@@ -24,15 +32,28 @@ export function summary(report: Report, size: number): string {
   ]);
   const unit = `Milliseconds for 2^${Math.log2(size)} elements.`;
   const sections = [
-    Object.entries(report.setting)
-      .map(([name, about]) => `- ${name}: ${about}`)
-      .join('\n'),
+    settingList(report.setting),
     `### On the CPU\n\n${unit}`,
-    times([NAMES.javascript, NAMES.host, NAMES.hostAll, NAMES.hostArrays, NAMES.thrust, NAMES.numpy]),
+    milliseconds([NAMES.javascript, NAMES.host, NAMES.hostAll, NAMES.hostArrays, NAMES.thrust, NAMES.numpy]),
     `### On the adapter\n\n${unit} The adapter is ${report.setting.adapter}.`,
-    times([NAMES.device, NAMES.deviceArrays, NAMES.luma]),
+    milliseconds([NAMES.device, NAMES.deviceArrays, NAMES.luma]),
     '### Targets\n\nA row that compares two contenders tells how many times faster the first is.',
     table(['Target', 'Goal', 'Measured', ''], verdicts),
   ];
   return `${sections.join('\n\n')}\n`;
+}
+
+export function programSummary(report: ProgramReport): string {
+  const rows = programsIn(report).map((name) => {
+    const program = PROGRAMS.find((each) => each.name === name);
+    const [plain, impel] = [NAMES.javascript, NAMES.host].map((contender) => programTiming(report, name, contender));
+    const ratios = ratiosOf(report, name);
+    return [
+      name,
+      `${program?.about ?? ''}${program?.sorts ? ' (sorts)' : ''}`,
+      ...(['warm', 'first'] as const).flatMap((call) => [brief(plain[call]), brief(impel[call]), times(ratios[call])]),
+    ];
+  });
+  const head = ['Program', 'Computes', 'JS', 'Impel', 'Speed-up', 'JS, first', 'Impel, first', 'Speed-up'];
+  return `${settingList(report.setting)}\n\nMilliseconds, warm and at the first call.\n\n${table(head, rows, 2)}\n`;
 }

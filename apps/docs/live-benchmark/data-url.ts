@@ -1,0 +1,1 @@
+export const dataUrl = (type: string, text: string): string => `data:${type},${encodeURIComponent(text)}`;

@@ -1,0 +1,62 @@
+/** Times the contenders of one whole program. They take turns, so that they share whatever else the machine is doing. */
+import type { Policy } from '@impeljs/core';
+import type { Program } from './programs/program.ts';
+
+/** After the first call. The early rounds only warm up. */
+const [WARM_UP_ROUNDS, ROUNDS] = [4, 11];
+
+export interface Lap {
+  readonly ms: number;
+  readonly answer?: unknown;
+}
+
+/** Runs a program once. One in another thread may leave out an answer that is not wanted. */
+export type Runner = (wantsAnswer: boolean) => Promise<Lap>;
+
+export interface ProgramTiming {
+  readonly program: string;
+  readonly contender: string;
+  /** Milliseconds for the first call, and the median of the warm ones. */
+  readonly first: number;
+  readonly warm: number;
+}
+
+const timed =
+  (run: () => unknown): Runner =>
+  async (wantsAnswer) => {
+    const start = performance.now();
+    const answer = await run();
+    return { ms: performance.now() - start, answer: wantsAnswer ? answer : undefined };
+  };
+
+export const javascriptRunner = (program: Program, data: unknown): Runner => timed(() => program.javascript(data));
+
+/** The vectors that it sets up last as long as the process or worker. */
+export async function impelRunner(program: Program, data: unknown, policy: Policy): Promise<Runner> {
+  const resident = program.setup?.(policy, data) ?? {};
+  if (program.setup) await policy.synchronize();
+  return timed(() => program.impel(policy, data, resident));
+}
+
+/** The first runner must be plain JavaScript. It throws if another's first or last answer disagrees with that. */
+export async function race(program: Program, runners: Readonly<Record<string, Runner>>): Promise<ProgramTiming[]> {
+  const racers = Object.entries(runners).map(([contender, run]) => ({ contender, run, times: [] as number[] }));
+  const last = WARM_UP_ROUNDS + ROUNDS;
+  for (let round = 0; round <= last; round++) {
+    const isChecked = round === 0 || round === last;
+    let expected: unknown;
+    for (const [k, { contender, run, times }] of racers.entries()) {
+      const { ms, answer } = await run(isChecked);
+      times.push(ms);
+      if (k === 0) expected = answer;
+      else if (isChecked && !program.agree(expected, answer))
+        throw new Error(`${contender} disagrees with JavaScript on ${program.name}, in call ${round + 1}`);
+    }
+  }
+  return racers.map(({ contender, times }) => ({
+    program: program.name,
+    contender,
+    first: times[0],
+    warm: times.slice(-ROUNDS).sort((a, b) => a - b)[ROUNDS >> 1],
+  }));
+}
