@@ -1,16 +1,5 @@
 import { host } from '@impeljs/backend-wasm';
-import {
-  capture,
-  copy,
-  forEach,
-  gather,
-  inclusiveScan,
-  reduce,
-  segmentedReduce,
-  sort,
-  tabulate,
-  transform,
-} from '@impeljs/core';
+import { capture, copy, forEach, gather, inclusiveScan, reduce, sort, tabulate, transform } from '@impeljs/core';
 import { expect, test, vi } from 'vitest';
 
 /** The last step of a call. */
@@ -53,15 +42,10 @@ test('a whole copy names the captured array, and one whose indices follow the po
   expect(notesOn(/whole copy/, (p) => tabulate(p, out, read))).toEqual([expect.stringContaining('the captured table')]);
 });
 
-test('a fold that is not a sum is noted as scalar', () => {
-  const offsets = host.vector('i32', [0, 3, 8]);
-  for (const fold of [
-    (p, options) => inclusiveScan(p, vector(), vector(), options),
-    (p, options) => segmentedReduce(p, vector(), offsets, vector(2), options),
-  ]) {
-    expect(notesOn(/not a plain sum/, (p) => fold(p, { op: larger }))).toHaveLength(1);
-    expect(notesOn(/not a plain sum/, (p) => fold(p, {}))).toEqual([]);
-  }
+test('a scan that is not a sum is noted as scalar', () => {
+  const scan = (options) => (p) => inclusiveScan(p, vector(), vector(), options);
+  expect(notesOn(/not a plain sum/, scan({ op: larger }))).toHaveLength(1);
+  expect(notesOn(/not a plain sum/, scan({}))).toEqual([]);
 });
 
 test('a job that is held to one thread says why, unless the policy asked for one', () => {

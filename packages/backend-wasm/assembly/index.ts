@@ -7,8 +7,10 @@ export { mergeSort } from './merge-sort';
 export { radixSort } from './radix';
 export { sortSegments } from './radix-segments';
 export { finishReduce } from './reduce';
+export { storeLastRun } from './reduce-runs';
+export { joinSegments } from './reduce-segments';
 export { finishRuns } from './scan';
-export { joinSegments, runRange } from './tasks';
+export { runRange } from './tasks';
 export { abortJob, allowSleeping, closeGate, enterGate, leaveGate, takeTasks } from './threads';
 
 /** Wasm has no remainder of floats, so generated routines call this. */

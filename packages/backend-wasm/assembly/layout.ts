@@ -115,6 +115,7 @@ export enum TaskKind {
   Launch,
   Histogram,
   ReduceSegments,
+  ReduceRuns,
   Search,
   Merge,
   SortTile,

@@ -3,16 +3,17 @@
 import { extremesTask } from './extremes';
 import { findTask } from './find';
 import { histogramTask } from './histogram';
-import { clearBytes, columnAt, columnSize, copyBytes, field, isSet, routine, sharedScratch, workspace } from './job';
+import { clearBytes, columnAt, columnSize, copyBytes, field, isSet, routine, workspace } from './job';
 import { COLUMN_COUNT, FIRST_POSITION, GRAIN, LENGTH, SOURCE, TARGET, TaskKind } from './layout';
 import { ForEachParameter, ForEachRoutine } from './layouts/for-each';
 import { BLOCK_MEMORY_BYTES, LaunchRoutine } from './layouts/launch';
-import { ReduceSegmentsRoutine } from './layouts/reduce-segments';
 import { mergeTile } from './merge';
 import { mergePassTile, sortTile } from './merge-sort';
 import { radixTask } from './radix';
 import { sortShortSegments } from './radix-segments';
 import { reduceTask } from './reduce';
+import { reduceRunsTask } from './reduce-runs';
+import { checkSegments, reduceSegmentsTask } from './reduce-segments';
 import { scanTask } from './scan';
 import { searchTask } from './search';
 import { selectTask } from './select';
@@ -38,7 +39,8 @@ function runRangeTask(kind: TaskKind, index: i32): void {
   else if (kind === TaskKind.Select) selectTask(from, to);
   else if (kind === TaskKind.Launch) launchTask(from, to);
   else if (kind === TaskKind.Histogram) histogramTask(from, to);
-  else if (kind === TaskKind.ReduceSegments) routine(ReduceSegmentsRoutine.FoldPieces, from, to, sharedScratch(), 0);
+  else if (kind === TaskKind.ReduceSegments) reduceSegmentsTask(from, to);
+  else if (kind === TaskKind.ReduceRuns) reduceRunsTask(from, to);
   else searchTask(from, to);
 }
 
@@ -60,12 +62,7 @@ function forEachTask(from: i32, to: i32): void {
 
 /** Runs the tasks that cover `from` to `to`. */
 export function runRange(kind: TaskKind, from: i32, to: i32): void {
+  if (kind === TaskKind.ReduceSegments && from === 0) checkSegments();
   store<i32>(FIRST_POSITION, from);
   parallel(kind, (to - from - 1) / field(GRAIN) + 1);
-}
-
-/** Ends a segmented reduction of `tasks` tasks. No segment goes on past the last. */
-export function joinSegments(tasks: i32): void {
-  for (let task = 0; task < tasks - 1; task++)
-    routine(ReduceSegmentsRoutine.JoinPieces, task, task + 1, sharedScratch(), 0);
 }

@@ -5,6 +5,7 @@ import { planMerge, planMergeSort, planSearch } from './merging.ts';
 import type { KernelPlan } from './plan.ts';
 import { planRadixSort } from './radix-sort.ts';
 import { planExtremes, planReduce } from './reduce.ts';
+import { planReduceRuns } from './reduce-runs.ts';
 import { planReduceSegments } from './reduce-segments.ts';
 import { planScan } from './scan.ts';
 import { planFind, planForEach, planSelect } from './streaming.ts';
@@ -24,7 +25,7 @@ export function planFor(primitive: Primitive, usage: readonly Usage[]): KernelPl
     case 'find':
       return planFind(primitive);
     case 'scan':
-      return planScan(primitive);
+      return primitive.mode === 'runs' ? planReduceRuns(primitive) : planScan(primitive);
     case 'select':
       return planSelect(primitive);
     case 'radixSort':

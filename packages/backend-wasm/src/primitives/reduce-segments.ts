@@ -3,27 +3,20 @@
  * at the end. The bounds of the tasks are fixed, so a float total has the same bits on any number of threads.
  */
 
-import {
-  type Builder,
-  type Expr,
-  int,
-  isFloat,
-  type ReduceSegments,
-  type RegisterType,
-  segmentAt,
-} from '@impeljs/core/backend';
+import { type Expr, int, type ReduceSegments, type RegisterType, segmentAt } from '@impeljs/core/backend';
 import { recordBytes, TaskKind } from '../../assembly/layout.ts';
-import { ReduceSegmentsRoutine } from '../../assembly/layouts/reduce-segments.ts';
+import { ReduceSegmentsRoutine, SEGMENTS_FAIL, SEGMENTS_HAVE_EMPTY } from '../../assembly/layouts/reduce-segments.ts';
 import { HeapArray } from '../heap-array.ts';
 import { costOf, once } from '../routine.ts';
+import { RangeFolder } from './folds/index.ts';
 import type { KernelPlan } from './plan.ts';
 import { typesOf } from './tiles.ts';
 
+/** A task's elements fit a tile. */
 const GRAIN_BITS = 12;
 const GRAIN = 1 << GRAIN_BITS;
-const STEP = 4;
-const SCALAR_FOLD =
-  'The operator is not a plain sum, so each segment is folded in scalar code. For a few long segments, call reduce on a slice for each, which uses SIMD.';
+/** Where the results of `check` are gathered. */
+const FLAGS = [SEGMENTS_FAIL, SEGMENTS_HAVE_EMPTY];
 
 /** A task keeps two pieces: the one that continues a segment, and the one that the next task continues. */
 function keptPiece(types: readonly RegisterType[], shared: Expr, task: Expr, isLast: boolean): HeapArray[] {
@@ -31,48 +24,39 @@ function keptPiece(types: readonly RegisterType[], shared: Expr, task: Expr, isL
   return types.map((type, k) => new HeapArray(type, address.add(recordBytes(k))));
 }
 
-/** `term` if the condition holds, else the identity of a sum. Floats are selected as bits, which needs no branch. */
-const termOrIdentity = (condition: Expr, term: Expr): Expr =>
-  isFloat(term.type) ? condition.select(term.bits(), term.like(-0).bits()).bits() : condition.select(term, 0);
-
-function foldPiece(b: Builder, { load, combine, adds }: ReduceSegments, from: Expr, to: Expr): Expr[] {
-  const join = (x: Expr[], y: Expr[]) => b.inline(combine, [...x, ...y]);
-  const joinAll = ([w, x, y, z]: Expr[][]) => join(join(w, x), join(y, z));
-  const loop = (state: Expr[], step: number, terms: (i: Expr) => Expr[]) =>
-    b.while(
-      state,
-      ([i]) => i.add(step).le(to),
-      ([i, ...total]) => [i.add(step), ...join(total, terms(i))],
-    );
-  const four = (i: Expr) => Array.from({ length: STEP }, (_, k) => i.add(k));
-  const start = [from.add(1), ...b.inline(load, [from])];
-  const isCheap = costOf(load.body) + costOf(combine.body) < 8;
-  const state = isCheap ? loop(start, STEP, (i) => joinAll(four(i).map((each) => b.inline(load, [each])))) : start;
-  if (!isCheap || !adds) return loop(state, 1, (i) => b.inline(load, [i])).slice(1);
-  // The last three terms are masked, as a remainder loop would cost each segment another mispredicted branch.
-  const rest = four(state[0])
-    .slice(0, -1)
-    .map((i) => b.inline(load, [i.min(to.sub(1))]).map((term) => termOrIdentity(i.lt(to), term)));
-  return joinAll([state.slice(1), ...rest]);
-}
-
 export function planReduceSegments(primitive: ReduceSegments): KernelPlan<ReduceSegmentsRoutine> {
-  const { load, combine, bounds, count, store } = primitive;
+  const { load, combine, bounds, count, check, store } = primitive;
   const types = typesOf(load);
+  const folder = new RangeFolder(primitive);
   const tasksOf = (length: number) => Math.ceil(length / GRAIN);
 
-  const foldPieces = once((b, { from, to, p }) => {
+  const checkOffsets = once((b) => {
+    if (!check) return;
+    b.parallel(int(0), count.add(1), true, (j) => {
+      const flags = b.inline(check, [j]);
+      for (const [k, address] of FLAGS.entries())
+        b.if(flags[k], () => new HeapArray('i32', int(address)).store(b, int(0), int(1)));
+    });
+  });
+
+  const foldPieces = once((b, { from, to, p, q }) => {
     const keep = (isLast: boolean, total: Expr[]) => () => {
       for (const [k, cell] of keptPiece(types, p, from.shr(GRAIN_BITS), isLast).entries())
         cell.store(b, int(0), total[k]);
     };
+    const first = segmentAt(b, bounds, count, from).max(0);
+    const stop = segmentAt(b, bounds, count, to.sub(1)).add(1).min(count);
+    // Elements outside the segments are never read.
+    const low = b.load(bounds, int(0)).max(from);
+    const high = b.load(bounds, count).min(to).max(low);
+    const fold = folder.begin(b, low, high, stop.sub(first), q);
     b.while(
-      [segmentAt(b, bounds, count, from).max(0)],
-      ([j]) => j.lt(count).and(b.load(bounds, j).lt(to)),
+      [first],
+      ([j]) => j.lt(stop),
       ([j]) => {
         const [start, end] = [b.load(bounds, j), b.load(bounds, j.add(1))];
         b.if(start.lt(end), () => {
-          const total = foldPiece(b, primitive, start.max(from), end.min(to));
+          const total = fold(start.max(from), end.min(to));
           b.if(start.lt(from), keep(false, total), () =>
             b.if(end.gt(to), keep(true, total), () => b.inline(store, [j, ...total])),
           );
@@ -103,9 +87,20 @@ export function planReduceSegments(primitive: ReduceSegments): KernelPlan<Reduce
   return {
     task: TaskKind.ReduceSegments,
     cost: 4 + costOf(load.body) + costOf(combine.body),
-    notes: primitive.adds ? [] : [SCALAR_FOLD],
-    routines: { [ReduceSegmentsRoutine.FoldPieces]: foldPieces, [ReduceSegmentsRoutine.JoinPieces]: joinPieces },
-    needs: ({ length }) => ({ grain: GRAIN, shared: tasksOf(length) * 2 * recordBytes(types.length) }),
-    finish: ({ kernels }, { length }) => kernels.joinSegments(tasksOf(length)),
+    notes: folder.notes,
+    routines: {
+      [ReduceSegmentsRoutine.Check]: checkOffsets,
+      [ReduceSegmentsRoutine.FoldPieces]: foldPieces,
+      [ReduceSegmentsRoutine.JoinPieces]: joinPieces,
+    },
+    needs: ({ length }) => ({
+      grain: GRAIN,
+      workspace: folder.bytes,
+      shared: tasksOf(length) * 2 * recordBytes(types.length),
+    }),
+    finish(runtime, { length }) {
+      runtime.kernels.joinSegments(tasksOf(length));
+      return [runtime.word(SEGMENTS_FAIL), runtime.word(SEGMENTS_HAVE_EMPTY)];
+    },
   };
 }

@@ -6,7 +6,6 @@ import { sortSegments } from '../composites/sort-segments.ts';
 import type { ElementType } from '../elements/types.ts';
 import { call } from '../policies/frame.ts';
 import type { Policy, Result } from '../policies/policy.ts';
-import { needsElements } from '../primitives/reduce.ts';
 import type { ElementOf, Input, Mutable, Output } from '../sequences/sequence.ts';
 import { bounded, COMPARE, type CompareOptions, comparator, sequenceArgument } from './arguments.ts';
 import { FOLD, type FoldOptions, foldOptions } from './folding.ts';
@@ -30,9 +29,7 @@ export function segmentedReduce<P extends Policy, S extends Input, const T exten
   return call(policy, 'segmentedReduce', options, FOLD, (c) => {
     const [values, starts, settings] = [bounded(c, 's', s), bounded(c, 'offsets', offsets), foldOptions(c, options)];
     const totals = sequenceArgument(c, 'out', out, starts.length - 1);
-    const segments = checkSegments(c, starts, values.length, !needsElements(settings));
-    reduceSegments(c, values, segments, totals, settings);
-    return segments.checked;
+    return reduceSegments(c, values, starts, totals, settings);
   });
 }
 

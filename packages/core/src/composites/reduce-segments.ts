@@ -1,7 +1,8 @@
 import { lower } from '../compiler/frontend/lowering.ts';
-import { argument, int, temp } from '../compiler/ir/expr.ts';
+import { argument, bool, int, temp } from '../compiler/ir/expr.ts';
 import { layoutOf } from '../compiler/numbers/datum.ts';
-import type { Layout } from '../elements/layout.ts';
+import type { Eventual } from '../contract/backend.ts';
+import type { Layout, Scalar } from '../elements/layout.ts';
 import { repeated } from '../iterators/constant.ts';
 import { Accumulator, type FoldSpec } from '../primitives/accumulator.ts';
 import { visit } from '../primitives/for-each.ts';
@@ -9,21 +10,16 @@ import { needsElements, totalOfNothing } from '../primitives/reduce.ts';
 import type { Call } from '../runtime/call.ts';
 import { bindColumn } from '../sequences/memory.ts';
 import type { Source } from '../sequences/source.ts';
-import type { Segments } from './segments.ts';
+import { bindOffsetCheck, boundsFor, checkSegments } from './segments.ts';
 
-/** Stores the total of each segment. */
-export function reduceSegments(
-  c: Call,
-  values: Source,
-  { count, bounds, fault }: Segments,
-  out: Source,
-  options: FoldSpec,
-): void {
-  const { length } = values;
-  c.run('reduceSegments', { length }, (binder) => {
+/** Stores the total of each segment that is not empty. With `offsets`, it first checks those and fills in `bounds`. */
+function foldSegments(c: Call, values: Source, bounds: Source, out: Source, options: FoldSpec, offsets?: Source) {
+  const [{ length }, count] = [values, bounds.length - 1];
+  return c.run(offsets ? 'checkAndReduceSegments' : 'reduceSegments', { length }, (binder) => {
     const accumulator = new Accumulator(binder, values, length, options);
     const output = out.bind(binder, 0, count);
     const [column, segments] = [bindColumn(binder, bounds), binder.scalar(count)];
+    const checkOffset = offsets && bindOffsetCheck(c, binder, offsets, length, column, !needsElements(options));
     return () => {
       let result: Layout | undefined;
       const { types, unpack, ...fold } = accumulator.lower(output.layout(), (b, total) =>
@@ -34,17 +30,50 @@ export function reduceSegments(
         result ??= layoutOf(value);
         output.write(b, j, value);
       });
-      return { kind: 'reduceSegments', ...fold, bounds: column, count: argument('i32', segments), store, result };
+      const check =
+        checkOffset &&
+        lower(['i32'], (b, [j]) => {
+          const { fails, isEmpty } = checkOffset(b, j);
+          return [fails, isEmpty];
+        });
+      const total = argument('i32', segments);
+      return { kind: 'reduceSegments', ...fold, bounds: column, count: total, check, store, result };
     };
   });
-  if (needsElements(options)) return;
+}
+
+/** Runs straight after `foldSegments`, whose type of result it uses. It stores nothing if `fault` is set. */
+function fillEmptySegments(c: Call, bounds: Source, out: Source, options: FoldSpec, fault?: Source): void {
+  const count = bounds.length - 1;
   const nothing = repeated('init', totalOfNothing(c, c.result as Layout, options));
   visit(c, count, (binder) => {
     const [value, output] = [nothing.bind(binder, 0, count), out.bind(binder, 0, count)];
-    const [column, flag] = [bindColumn(binder, bounds), bindColumn(binder, fault)];
+    const [column, flag] = [bindColumn(binder.mark('empty'), bounds), fault && bindColumn(binder, fault)];
     return (b, j) => {
       const isEmpty = b.load(column, j).eq(b.load(column, j.add(1, true)));
-      b.if(isEmpty.and(b.load(flag, int(0)).eq(0)), () => output.write(b, j, value.read(b, j)));
+      b.if(isEmpty.and(flag ? b.load(flag, int(0)).eq(0) : bool(true)), () => output.write(b, j, value.read(b, j)));
     };
   });
+}
+
+/** Stores the total of each segment, or fails if the offsets are bad. */
+export function reduceSegments(
+  c: Call,
+  values: Source,
+  offsets: Source,
+  out: Source,
+  options: FoldSpec,
+): Eventual<void> {
+  if (!c.backend.isQueued && values.length > 0) {
+    // A backend that answers at once needs only one step, which matters to small calls.
+    const bounds = boundsFor(c, offsets);
+    const [fails, hasEmpty] = foldSegments(c, values, bounds, out, options, offsets) as readonly Scalar[];
+    if (!fails) return hasEmpty ? fillEmptySegments(c, bounds, out, options) : undefined;
+    // Nothing was stored, and the separate check below throws the error that fits.
+  }
+  const allowsEmpty = !needsElements(options);
+  const { bounds, fault, checked } = checkSegments(c, offsets, values.length, allowsEmpty);
+  foldSegments(c, values, bounds, out, options);
+  if (allowsEmpty) fillEmptySegments(c, bounds, out, options, fault);
+  return checked;
 }

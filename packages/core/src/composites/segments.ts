@@ -1,10 +1,13 @@
 /** Segments that offsets describe, and checking them. */
 
-import { argument, bool, type Expr, int } from '../compiler/ir/expr.ts';
+import type { Lowering } from '../compiler/frontend/lowering.ts';
+import { argument, type Expr, int } from '../compiler/ir/expr.ts';
+import type { Buffer } from '../compiler/ir/statement.ts';
 import { type Datum, isLeaf, toNumber } from '../compiler/numbers/datum.ts';
 import { type Eventual, whenReady } from '../contract/backend.ts';
 import { formatType, SCALAR_LAYOUTS } from '../elements/layout.ts';
 import { visit, zeros } from '../primitives/for-each.ts';
+import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
 import { bindColumn, temporary } from '../sequences/memory.ts';
 import { type Source, windowOf } from '../sequences/source.ts';
@@ -32,28 +35,49 @@ function boundOf(c: Call, offsets: Source, offset: Datum, length: Expr): Expr {
   return isValid.select(value, -1).to('i32');
 }
 
+/** Room for the offsets as i32. */
+export function boundsFor(c: Call, offsets: Source): Source {
+  if (offsets.length === 0) throw new RangeError(`${c.name}: offsets is empty, but n segments need n + 1 offsets`);
+  return temporary(c, SCALAR_LAYOUTS.i32, offsets.length);
+}
+
+/** Gives a function that emits the check of offset j, and stores it in `bounds`. `isEmpty` is of the segment it ends. */
+export function bindOffsetCheck(
+  c: Call,
+  binder: Binder,
+  offsets: Source,
+  length: number,
+  bounds: Buffer,
+  allowsEmpty: boolean,
+): (b: Lowering, j: Expr) => Record<'isBad' | 'isEmpty' | 'fails', Expr> {
+  const input = offsets.bind(binder, 0, offsets.length);
+  const limit = binder.mark(allowsEmpty ? 'any' : 'filled').scalar(length);
+  return (b, j) => {
+    const read = (at: Expr) => boundOf(c, offsets, input.read(b, at), argument('i32', limit));
+    const bound = read(j);
+    const [previous] = b.choose(
+      j.eq(0),
+      () => [int(-1)],
+      () => [read(j.sub(1, true))],
+    );
+    const [isBad, isEmpty] = [bound.lt(previous.max(0)), bound.eq(previous)];
+    b.store(bounds, j, bound);
+    return { isBad, isEmpty, fails: allowsEmpty ? isBad : isBad.or(isEmpty) };
+  };
+}
+
 /** Checks offsets into `length` elements, without waiting for the verdict. */
 export function checkSegments(c: Call, offsets: Source, length: number, allowsEmpty = true): Segments {
-  if (offsets.length === 0) throw new RangeError(`${c.name}: offsets is empty, but n segments need n + 1 offsets`);
   const count = offsets.length - 1;
-  const bounds = temporary(c, SCALAR_LAYOUTS.i32, count + 1);
+  const bounds = boundsFor(c, offsets);
   const faults = zeros(c, SCALAR_LAYOUTS.i32, 2);
   visit(c, count + 1, (binder) => {
-    const input = offsets.bind(binder, 0, count + 1);
     const [output, flags] = [bindColumn(binder, bounds), bindColumn(binder, faults)];
-    const limit = binder.mark(allowsEmpty ? 'any' : 'filled').scalar(length);
+    const check = bindOffsetCheck(c, binder, offsets, length, output, allowsEmpty);
     return (b, j) => {
-      const read = (at: Expr) => boundOf(c, offsets, input.read(b, at), argument('i32', limit));
-      const bound = read(j);
-      const [previous] = b.choose(
-        j.eq(0),
-        () => [int(-1)],
-        () => [read(j.sub(1, true))],
-      );
-      const isBad = bound.lt(previous.max(0));
-      b.store(output, j, bound);
+      const { isBad, fails } = check(b, j);
       b.if(isBad, () => b.store(flags, int(1), int(1)));
-      b.if(isBad.or(allowsEmpty ? bool(false) : bound.eq(previous)), () => b.store(flags, int(0), int(1)));
+      b.if(fails, () => b.store(flags, int(0), int(1)));
     };
   });
   const checked = whenReady(faults.fetch(), ([fails, isBad]) => {

@@ -38,6 +38,12 @@ export interface ReduceSegments extends Fold {
   readonly bounds: Bounds;
   /** The number of segments, an i32. */
   readonly count: Expr;
+  /**
+   * (j) → whether the call fails, and whether an empty segment ends here. It fills in bound j, so it runs first, for j
+   * from 0 to `count`. The primitive gives whether each was ever true, and folds nothing if the call fails. A queued
+   * backend never gets this.
+   */
+  readonly check?: Fragment | undefined;
   /** (segment, total) */
   readonly store: Fragment;
 }

@@ -232,6 +232,12 @@ export class Lanes {
     const [a, b] = [this.of(yes, bits), this.of(no, bits)];
     const lazily = op === 'branch' ? op : 'select';
     if (!this.varies(condition)) return a.map((part, k) => this.scalar(condition).select(part, b[k], lazily));
+    if (condition.op === 'lt' && isFloat(yes.type) && op === 'select') {
+      // Choosing the smaller or the larger of two floats is one instruction.
+      const [x, y] = condition.args;
+      if (x === yes && y === no) return partwise(`${shapeOf(yes.type)}.pmin`, b, a);
+      if (x === no && y === yes) return partwise(`${shapeOf(yes.type)}.pmax`, b, a);
+    }
     const mask = this.of(condition, bits);
     if (Object.is(Number(no.value), 0))
       return yes.value === -1 && !isFloat(yes.type) ? mask : partwise('v128.and', mask, a);

@@ -1,0 +1,98 @@
+/** Chooses how to fold ranges of one tile's elements, such as its segments, and generates that inside a routine. */
+import {
+  allStatements,
+  analyzeDivergence,
+  type Builder,
+  type Expr,
+  type Fold,
+  type Fragment,
+  operandsOf,
+  postOrder,
+} from '@impeljs/core/backend';
+import { tileOffset } from '../../../assembly/layout.ts';
+import { HeapArray } from '../../heap-array.ts';
+import { strideOf } from '../../passes/vectorize/strides.ts';
+import { directSources } from '../direct.ts';
+import { Tile, typesOf } from '../tiles.ts';
+import { foldInLanes, laneScratchBytes } from './lanes.ts';
+import { FoldOperator, type Read } from './operator.ts';
+import { hasNegativeZero, MASK_TABLE_BYTES, NARROW, storeMaskTable, sumInWindows, WIDE } from './sums.ts';
+
+/** A fused load is copied about eight times, so a larger one would be slow to compile. */
+const MAX_FUSED_SIZE = 32;
+const SCALAR_FOLD =
+  'The operator is folded in one scalar loop, as its fields depend on one another. SIMD needs each field to be a sum, a product, a minimum, a maximum, the first or the last, or to be chosen by comparing a key. For a variance, sum x and x * x.';
+
+/** The total of the elements from `from` up to `to`, of which there is at least one. */
+export type FoldRange = (from: Expr, to: Expr) => Expr[];
+
+/** Whether a load is small, and can be repeated without anyone noticing. */
+function isLight({ body, results }: Fragment): boolean {
+  const statements = allStatements(body);
+  const operations = postOrder([...results, ...statements.flatMap(operandsOf)], ({ newest }) => newest === 0);
+  return (
+    statements.length + operations.length <= MAX_FUSED_SIZE &&
+    statements.every(({ kind }) => ['load', 'require', 'block', 'if', 'jump'].includes(kind))
+  );
+}
+
+function gathers({ params, body }: Fragment): boolean {
+  const { varies } = analyzeDivergence(body, params);
+  return allStatements(body).some(
+    ({ kind, inputs }) => kind === 'load' && strideOf(inputs[0], params[0], varies)?.step.op !== 'const',
+  );
+}
+
+export class RangeFolder {
+  readonly operator: FoldOperator;
+  /** Whether elements go from their source straight into the fold. If not, a loop of its own first fills a tile. */
+  readonly isFused: boolean;
+  /** The scratch that each thread needs. */
+  readonly bytes: number;
+  readonly notes: readonly string[];
+  private readonly tileStart: number;
+
+  constructor(private readonly fold: Fold) {
+    const { load, combine, adds } = fold;
+    const columns = load.results.length;
+    this.operator = new FoldOperator(combine);
+    this.isFused = adds ? !!directSources(load) : isLight(load) && !(this.operator.hasLaws && gathers(load));
+    this.tileStart = adds ? MASK_TABLE_BYTES : laneScratchBytes(columns);
+    this.bytes = this.tileStart + (this.isFused ? 0 : tileOffset(columns));
+    this.notes = this.operator.hasLaws ? [] : [SCALAR_FOLD];
+  }
+
+  /** Prepares for about `ranges` ranges that cover `from` up to `to`. Unless `isFused`, that must fit a tile. */
+  begin(b: Builder, from: Expr, to: Expr, ranges: Expr, scratch: Expr): FoldRange {
+    const { operator, isFused } = this;
+    const { load, adds } = this.fold;
+    const types = typesOf(load);
+    const tileAddress = scratch.add(this.tileStart);
+    const tile = new Tile(types, tileAddress);
+    if (!isFused) b.parallel(from, to, true, (i) => tile.store(b, i.sub(from, true), b.inline(load, [i])));
+    const read: Read = isFused ? (i) => b.inline(load, [i]) : (i) => tile.load(b, i.sub(from, true));
+    if (!operator.hasLaws) return (start, end) => operator.foldInTrees(b, read, start, end);
+    if (!adds) return (start, end) => foldInLanes(b, operator, read, start, end, scratch);
+
+    const sources = directSources(load);
+    const columns = types.map((type, k) => ({
+      type,
+      locate: (i: Expr): ReturnType<HeapArray['locate']> =>
+        sources ? [sources[k], i] : new HeapArray(type, tileAddress.add(tileOffset(k))).locate(i.sub(from, true)),
+    }));
+    const areTiny = to
+      .sub(from)
+      .div(NARROW - 1)
+      .lt(ranges);
+    storeMaskTable(b, scratch);
+    return (start, end) => {
+      const head = read(start);
+      const sum = (size: number) => () => sumInWindows(b, columns, start, end, size, scratch);
+      return b.choose(
+        hasNegativeZero(head),
+        () => operator.foldInOrder(b, read, head, start.add(1), end),
+        () => b.choose(areTiny, sum(NARROW), sum(WIDE)),
+      );
+    };
+  }
+}

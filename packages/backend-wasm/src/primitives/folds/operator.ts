@@ -1,0 +1,87 @@
+/** A fold's operator, as the pieces of IR that loops over a range are built from. */
+import { type Builder, type Expr, type Fragment, postOrder, substitute } from '@impeljs/core/backend';
+import { bitsOf, extractLane, shapeOf, simd, splat } from '../../passes/vectorize/simd.ts';
+import { type Part, partsOf, type Selection } from './parts.ts';
+
+/** Emits the reading of the element at a position. */
+export type Read = (position: Expr) => Expr[];
+
+/** An operator with more nodes than this has enough work to hide its latency, and would be slow to compile five times. */
+const MAX_TREE_SIZE = 48;
+const MIN_TREE_LENGTH = 24;
+/** Between two elements these go either way, whereas against a running total they are predictable. */
+const MAY_BRANCH = ['select', 'branch', 'min', 'max'];
+
+export const inPairs = <T>([w, x, y, z]: readonly T[], join: (x: T, y: T) => T): T => join(join(w, x), join(y, z));
+
+/** `Math.min` or `Math.max` of floats. The engine's scalar instructions branch, which short ranges mispredict. */
+export function extremeOf(op: 'min' | 'max', x: Expr, y: Expr): Expr {
+  const shape = shapeOf(x.type);
+  const signed = (vector: Expr) => (op === 'max' ? simd(`${shape}.neg`, vector) : vector);
+  const [a, b] = [x, y].map((scalar) => signed(splat(shape, scalar)));
+  const least = simd('v128.or', simd(`${shape}.pmin`, a, b), simd(`${shape}.pmin`, b, a));
+  return extractLane(x.type, [signed(least)], bitsOf(x.type), 0);
+}
+
+/** Whether `x` is a strictly better key than `y`. */
+export const beats = ({ wins }: Selection, x: Expr, y: Expr): Expr => (wins === 'min' ? x.lt(y) : y.lt(x));
+
+export class FoldOperator {
+  readonly parts: readonly Part[];
+
+  constructor(readonly fragment: Fragment) {
+    this.parts = partsOf(fragment);
+  }
+
+  /** Whether every part has a law that lets lanes take turns at the elements. */
+  get hasLaws(): boolean {
+    return this.parts.every(({ law }) => law !== 'none');
+  }
+
+  combine(b: Builder, earlier: readonly Expr[], later: readonly Expr[]): Expr[] {
+    return b.inline(this.fragment, [...earlier, ...later]);
+  }
+
+  keyOf({ key }: Selection, value: readonly Expr[]): Expr {
+    return substitute(key, new Map(value.map((scalar, k) => [this.fragment.params[k], scalar])));
+  }
+
+  /** Adds the elements from `from` up to `to` to a total, one by one. */
+  foldInOrder(b: Builder, read: Read, start: readonly Expr[], from: Expr, to: Expr): Expr[] {
+    const step = ([i, ...total]: Expr[]) => [i.add(1), ...this.extend(b, total, read(i))];
+    return b.while([from, ...start], ([i]) => i.lt(to), step).slice(1);
+  }
+
+  /** The total of a range that is not empty. In a long one, four elements are combined before the total needs them. */
+  foldInTrees(b: Builder, read: Read, from: Expr, to: Expr): Expr[] {
+    const { body, results } = this.fragment;
+    const start = [from.add(1), ...read(from)];
+    const isSmall = body.length === 0 && postOrder(results).length <= MAX_TREE_SIZE;
+    const combine = (x: Expr[], y: Expr[]) => this.combine(b, x, y);
+    const step = ([i, ...total]: Expr[]) => {
+      const elements = [0, 1, 2, 3].map((k) => read(i.add(k)));
+      return [i.add(4), ...combine(total, inPairs(elements, combine))];
+    };
+    // A short range goes straight to the second loop, as each loop costs a mispredicted branch.
+    const last = to.sub(from).lt(MIN_TREE_LENGTH).select(from, to.sub(4));
+    const usesTrees = isSmall && postOrder(results).every(({ op }) => !MAY_BRANCH.includes(op));
+    const [next, ...total] = usesTrees ? b.while(start, ([i]) => i.le(last), step) : start;
+    return this.foldInOrder(b, read, total, next, to);
+  }
+
+  /** As `combine`. A running total usually beats the next element, so a selection tests that first, in a branch. */
+  private extend(b: Builder, total: readonly Expr[], element: readonly Expr[]): Expr[] {
+    const results = this.combine(b, total, element);
+    for (const part of this.parts) {
+      const [column] = part.columns;
+      if (part.law === 'min' || part.law === 'max')
+        results[column] = extremeOf(part.law, total[column], element[column]);
+      if (part.law !== 'selects') continue;
+      const pick = (value: readonly Expr[]) => () => part.columns.map((k) => value[k]);
+      const stays = beats(part, this.keyOf(part, total), this.keyOf(part, element));
+      const chosen = b.choose(stays, pick(total), pick(results), true);
+      for (const [n, k] of part.columns.entries()) results[k] = chosen[n];
+    }
+    return results;
+  }
+}

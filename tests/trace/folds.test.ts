@@ -1,0 +1,39 @@
+/** Which operators the host folds in SIMD. */
+import { discardIterator, reduceByKey, segmentedReduce } from '@impeljs/core';
+import { expect, test } from 'vitest';
+import { host } from '../support/policies.ts';
+import { stepsOf } from '../support/trace.ts';
+
+const CALLS = {
+  'segmented reduction': (p, rows, out, op) => segmentedReduce(p, rows, Int32Array.of(0, 3, 64), out, { op }),
+  'reduction by key': (p, rows, out, op) => reduceByKey(p, new Int32Array(64), rows, discardIterator(), out, { op }),
+};
+
+/** From the WebAssembly specification. */
+const [ADD, PMIN, PMAX] = [228, 234, 235].map((opcode) => Uint8Array.of(0xfd, opcode, 1));
+
+for (const [method, call] of Object.entries(CALLS)) {
+  async function stepFor(op) {
+    using rows = host.vector(['f32', 'f32'], 64);
+    using out = host.vector(['f32', 'f32'], 2);
+    const steps = await stepsOf(host, (p) => call(p, rows, out, op));
+    expect(steps.map((step) => step.method)).toEqual([method]);
+    return { code: Buffer.from(steps[0].code), notes: steps[0].notes.join() };
+  }
+
+  test.each([
+    ['a sum', undefined, ADD],
+    ['the first and a sum', (a, b) => [a[0], a[1] + b[1]], ADD],
+    ['an argmin', (a, b) => (b[0] < a[0] ? b : a), PMIN],
+    ['an argmax with ties', (a, b) => (a[0] > b[0] || (a[0] === b[0] && a[1] < b[1]) ? a : b), PMAX],
+  ])(`a ${method} of %s is one step in SIMD`, async (_, op, instruction) => {
+    const { code, notes } = await stepFor(op);
+    expect(notes).not.toMatch(/scalar|gather/);
+    expect(code.includes(instruction)).toBe(true);
+  });
+
+  test(`a ${method} notes fields that depend on one another`, async () => {
+    const { notes } = await stepFor((a, b) => [a[0] * b[0], a[1] * b[0] + b[1]]);
+    expect(notes).toMatch(/one scalar loop.*SIMD needs/);
+  });
+}
