@@ -39,6 +39,23 @@ onBoth('grouping', (policy) => {
   property(policy, 'topKByKey', ALL_TYPES, (t) => checkTop(t, t.values(anySpread(t))));
   property(policy, 'topKByKey with a comparator', ['i32', 'u16'], (t) => checkTop(t, t.values(1000), evensFirst));
 
+  test.each(
+    Object.entries({
+      'rising keys': (i) => i,
+      'one key': () => 7,
+      'a few keys above many ties': (i) => (i % 9001 === 9000 ? i : i % 2),
+      'large keys that are all in a few groups': (i) => (i % 16 < 5 ? i : 0),
+      'NaNs among the keys': (i) => (i % 1999 === 5 ? NaN : (i * 7919) % 1009),
+    }),
+  )('topK finds the earliest largest of %s', async (_, keyAt) => {
+    const keys = Float32Array.from({ length: 70_001 }, (_, i) => keyAt(i));
+    const rank = (i) => (Number.isNaN(keys[i]) ? 1e9 : keys[i]);
+    const expected = Int32Array.from(keys.keys()).sort((a, b) => rank(b) - rank(a) || a - b);
+    const where = new Int32Array(32);
+    await impel.topKByKey(policy, keys, impel.countingIterator(), 32, impel.discardIterator(), where);
+    expect(where).toEqual(expected.slice(0, 32));
+  });
+
   test('topK keeps the earliest ties through several rounds, and may overwrite its input', async () => {
     const random = generator(1);
     const keys = Int32Array.from(times(600_011, () => random() * 9000));

@@ -1,12 +1,11 @@
 /**
  * Selection by tournament. The k largest elements lie in the k groups with the largest winners, so only those groups
- * are sorted. Every size follows from the length and k, so a device never waits.
+ * are sorted. Every size follows from the length and k, so a device never waits. The host first tries a threshold.
  */
 
 import { argument, type Expr } from '../compiler/ir/expr.ts';
 import { fromRegisters, type Leaf, toRegister, toRegisters } from '../compiler/numbers/datum.ts';
 import { SCALAR_LAYOUTS } from '../elements/layout.ts';
-import { defaultOrder } from '../functors/combinators.ts';
 import { type NamedFunctor, Operator } from '../functors/operator.ts';
 import { positions } from '../iterators/counting.ts';
 import { permuted } from '../iterators/permutation.ts';
@@ -17,16 +16,11 @@ import { sortColumns } from '../primitives/sort.ts';
 import type { Call } from '../runtime/call.ts';
 import { bindColumn, temporary } from '../sequences/memory.ts';
 import { type Source, windowOf } from '../sequences/source.ts';
+import { candidatesOf, orderOf, type Ranked } from './threshold.ts';
 
 const GROUP = 16;
 /** Sorting this many is quicker than another round. */
 const SHORT = 8192;
-
-/** Keys, and where each lies in the input. */
-export interface Ranked {
-  readonly keys: Source;
-  readonly places: Source;
-}
 
 /** Sorts by key, in scratch memory. Ties stay in the order given. */
 export function sortRanked(c: Call, { keys, places }: Ranked, compare: NamedFunctor | undefined): Ranked {
@@ -103,17 +97,26 @@ function membersOf(c: Call, places: Source, best: Source, strides: readonly numb
 export function findLargest(c: Call, input: Source, k: number, compare: NamedFunctor | undefined): Ranked {
   const probe = c.binder();
   input.bind(probe, 0, input.length);
-  // Each step would bring a typed array in again, and run an iterator's functors again.
-  const needsCopy = probe.functors > 0 || probe.columns.some(({ array }) => array);
-  if (needsCopy)
+  const copied = () => {
     c.tracer?.note(
       'The input is read several times, and it is an array or runs a functor, so a whole copy of it is made first. Pass a vector.',
     );
-  const keys = needsCopy ? copyOf(c, input) : input;
-  const order = compare ?? { what: `${c.name}: compare`, functor: defaultOrder };
+    return copyOf(c, input);
+  };
+  const lastOf = (source: Source) => windowOf(reversed(source), 0, k);
+  // Each step would run an iterator's functors again.
+  const stored = probe.functors > 0 ? copied() : input;
+  const candidates = c.backend.isQueued ? undefined : candidatesOf(c, stored, k, compare);
+  if (candidates) {
+    sortColumns(c, zipped([candidates.keys, candidates.places]), () => stored.layout(), compare);
+    return { keys: lastOf(candidates.keys), places: lastOf(candidates.places) };
+  }
+
+  // Each round would bring a typed array in again.
+  const keys = stored === input && probe.columns.some(({ array }) => array) ? copied() : stored;
+  const order = orderOf(c, compare);
   const all = { keys, places: windowOf(positions, 0, keys.length) };
 
-  const lastOf = (source: Source) => windowOf(reversed(source), 0, k);
   const bestOf = (ascending: Ranked): Ranked => {
     const sorted = sortRanked(c, { keys: reversed(ascending.keys), places: reversed(ascending.places) }, compare);
     return { keys: lastOf(sorted.keys), places: lastOf(sorted.places) };

@@ -1,9 +1,21 @@
+import type { Access } from '../compiler/frontend/access.ts';
+import type { Buffer } from '../compiler/ir/statement.ts';
 import { Group, isUnchanged, layoutOf } from '../compiler/numbers/datum.ts';
 import { formatType, groupLayout } from '../elements/layout.ts';
 import type { SequenceIterator } from '../sequences/iterator.ts';
 import { type ElementOf, internalsOf, type ModeOf, type Sequence } from '../sequences/sequence.ts';
 import { type Source, typedLength } from '../sequences/source.ts';
 import { adapt } from './adaptor.ts';
+
+/** Not a getter: V8 keeps one on an object literal in its old space, where it would hold on to every call's garbage. */
+function buffersOf(parts: readonly Access[]): Access['buffers'] {
+  const buffers: Buffer[] = [];
+  for (const part of parts) {
+    if (!part.buffers) return undefined;
+    for (const buffer of part.buffers) buffers.push(buffer);
+  }
+  return buffers;
+}
 
 export function zipped(sources: readonly Source[]): Source {
   const length = sources.reduce((shortest, source) => Math.min(shortest, source.length), Infinity);
@@ -21,9 +33,7 @@ export function zipped(sources: readonly Source[]): Source {
       return {
         layout: () => groupLayout(parts.map((part) => part.layout())),
         clamps: parts.some((part) => part.clamps),
-        get buffers() {
-          return parts.every((part) => part.buffers) ? parts.flatMap((part) => part.buffers ?? []) : undefined;
-        },
+        buffers: buffersOf(parts),
         read: (b, index) => new Group(parts.map((part) => part.read(b, index))),
         write(b, index, value, before) {
           if (!(value instanceof Group) || value.names || value.items.length !== parts.length) {

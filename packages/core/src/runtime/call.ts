@@ -159,7 +159,8 @@ export class Call {
     } finally {
       setWorkingFloat(outerFloat);
       // Work already queued keeps its memory: whoever gets it next is queued behind.
-      if (this.scratch) for (const region of this.scratch) this.backend.release(region);
+      // The newest goes first, so that the host's heap only has to lower its top.
+      if (this.scratch) for (const region of this.scratch.reverse()) this.backend.release(region);
     }
     if (!this.backend.isQueued) {
       this.finish(true);

@@ -162,15 +162,17 @@ class Interpreter {
   private loop(loop: Loop, path: Path): undefined {
     const { inputs, outputs, body } = loop;
     const [first] = body;
-    const exit = first?.kind === 'if' && first.yes.length === 0 && first.no.length === 1 ? first.no[0] : undefined;
-    if (exit?.kind !== 'jump') {
+    const exit =
+      first?.kind === 'if' && first.yes.length + first.no.length === 1 ? (first.yes[0] ?? first.no[0]) : undefined;
+    if (first?.kind !== 'if' || exit?.kind !== 'jump') {
       this.walk(body, path);
       return;
     }
     // The loop's own temps are still unknown here, so whatever is known holds in every iteration.
     const starts = inputs.map((input) => this.valueOf(input));
     const steps = outputs.map((_, k) => this.stepOf(loop, k));
-    const tests = conjuncts(first.inputs[0]);
+    const [test] = first.inputs;
+    const tests = first.no.length > 0 ? conjuncts(test) : test.op === 'not' ? conjuncts(test.args[0]) : [];
     const limits = tests.flatMap((test) => this.limitOf(test, outputs, starts, steps) ?? []);
     const trips = Math.min(...limits.map((limit) => limit.trips));
     let end = path;
