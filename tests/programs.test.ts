@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import {
   exact,
+  javascriptRunner,
   NAMES,
   near,
   PROGRAMS,
@@ -11,11 +12,11 @@ import {
   scoresOf,
   withHeadlines,
 } from '@impeljs/bench';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { onBoth } from './support/policies.ts';
 import { ROOT } from './support/processes.ts';
 
-const SCALE = 1 / 128;
+const SCALE = 1 / 256;
 
 onBoth('whole programs', (policy) => {
   for (const program of PROGRAMS) {
@@ -47,6 +48,14 @@ describe('timing a program', () => {
   test.each([1, 16])('fails on a wrong answer in call %i', async (wrong) => {
     const runners = { plain: runner(() => 42), host: runner((call) => (call === wrong ? 41 : 42)) };
     await expect(race(program, runners)).rejects.toThrow(`host disagrees with JavaScript on answer, in call ${wrong}`);
+  });
+
+  test('repeats a call that is too short for the clock', async () => {
+    let calls = 0;
+    const clock = vi.spyOn(performance, 'now').mockImplementation(() => Math.floor(calls / 4));
+    const lap = await javascriptRunner({ javascript: () => ++calls }, {})(true);
+    clock.mockRestore();
+    expect(lap).toEqual({ ms: 0.25, answer: 1 });
   });
 
   test('answers agree only within the tolerance, and in the same shape', () => {

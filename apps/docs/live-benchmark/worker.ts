@@ -31,6 +31,9 @@ export interface Progress {
   readonly failures: readonly string[];
 }
 
+/** A software adapter would take hours over larger programs. */
+const SOFTWARE_SIZE = 2 ** 12;
+
 const plain = new Worker(new URL('./javascript.ts', import.meta.url), { type: 'module' });
 // The page shows an error of this worker, and ends the run.
 plain.onerror = ({ message }) => reportError(new Error(message ?? 'The worker for plain JavaScript did not load'));
@@ -58,7 +61,9 @@ self.onmessage = async ({ data: { size, ...order } }: MessageEvent<Order>) => {
     setting.adapter =
       device.info.adapter + (device.info.software ? ' (a software adapter, which says nothing about a GPU)' : '');
     contenders.push(onVectors(NAMES.device, device), onTypedArrays(NAMES.deviceArrays, device));
-    racers.push(NAMES.device);
+    if (!device.info.software || size <= SOFTWARE_SIZE) racers.push(NAMES.device);
+    else if (order.programs.length > 0)
+      setting.adapter += `. It only runs programs of ${SOFTWARE_SIZE.toLocaleString('en')} elements.`;
   } catch (error) {
     setting.adapter = `none, so only the host runs. ${(error as Error).message}`;
   }

@@ -26,7 +26,13 @@ const timed =
   async (wantsAnswer) => {
     const start = performance.now();
     const answer = await run();
-    return { ms: performance.now() - start, answer: wantsAnswer ? answer : undefined };
+    let [elapsed, calls] = [performance.now() - start, 1];
+    // A browser's clock is coarse, and a time of zero gives no ratio.
+    for (; elapsed === 0; calls++) {
+      await run();
+      elapsed = performance.now() - start;
+    }
+    return { ms: elapsed / calls, answer: wantsAnswer ? answer : undefined };
   };
 
 export const javascriptRunner = (program: Program, data: unknown): Runner => timed(() => program.javascript(data));
