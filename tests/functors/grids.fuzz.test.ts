@@ -18,16 +18,28 @@ const SHAPES = [
 async function check(seed, policy) {
   const { source, inputTypes, outputType } = gridFunctor(seed);
   const random = generator(seed);
-  for (const shape of SHAPES) {
+  // The first call decides which version of the code is tuned.
+  for (const shape of seed % 5 ? SHAPES : SHAPES.toReversed()) {
     const n = shape.width * shape.height;
     const filled = (Type) =>
       Type.from(times(REACH * (n + REACH) + 256, () => Math.floor((random() - 0.4) * 2 ** (random() * 19))));
     const [a, b] = inputTypes.map((type) => filled(ARRAYS[type]));
     const out = filled(ARRAYS[outputType] ?? Uint8ClampedArray);
     const expected = out.slice();
-    times(n, new Function(`return ${source}`)()({ ...shape, a, b, n, out: expected }));
-    await forEach(policy, countingIterator().take(n), capture({ ...shape, a, b, n, out }, source));
+    let reach = 0;
+    const watched = new Proxy(a, {
+      get(_, index) {
+        reach = Math.max(reach, Number(index) + 1);
+        return a[index];
+      },
+    });
+    times(n, new Function(`return ${source}`)()({ ...shape, a: watched, b, n, out: expected }));
+    const run = (length) =>
+      forEach(policy, countingIterator().take(n), capture({ ...shape, a: a.subarray(0, length), b, n, out }, source));
+    await run(reach);
     expectElements(out, expected, `width ${shape.width}, ${policy.info.backend} element`);
+    // No bounds check may be lost.
+    if (reach > 0) expect(await failure(policy, () => run(reach - 1))).toBeInstanceOf(RangeError);
   }
 }
 

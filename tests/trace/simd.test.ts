@@ -135,8 +135,8 @@ onBoth('updates', (policy) => {
     const steps = await update(factory);
     expect(steps[0].notes.join()).not.toMatch(CONTENTION);
     if (!isHost(policy)) expect(steps[0].code).not.toContain('atomicCompareExchange');
-    // One element of each row is quicker in scalar code.
-    else if (!text.includes('cols')) expectSimd(steps, 'f32x4.add');
+    // Stores that leave gaps are quicker in scalar code.
+    else if (text === 'a[i] += x') expectSimd(steps, 'f32x4.add');
   });
 
   test('forEach over strided structs is not contended', async () => {

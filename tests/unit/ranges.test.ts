@@ -1,12 +1,6 @@
-import { compiling, type Expr, int, temp } from '@impeljs/core/backend';
+import { compiling, type Expr, fullRange, int, type Range, rangeOf, temp } from '@impeljs/core/backend';
 import { expect, test } from 'vitest';
-import {
-  bitsFor,
-  fit,
-  fullRange,
-  type Range,
-  rangeOf,
-} from '../../packages/backend-wasm/src/passes/vectorize/ranges.ts';
+import { bitsFor, fit } from '../../packages/backend-wasm/src/passes/vectorize/simd.ts';
 import { applyScalar } from '../support/ir/scalars.ts';
 import { generator } from '../support/values.ts';
 

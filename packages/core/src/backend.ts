@@ -1,7 +1,9 @@
 /** What a backend plugs into. Applications do not need it. */
 
+export { type Counter, counterOf } from './compiler/analyses/counters.ts';
 export { analyzeDivergence, type Divergence } from './compiler/analyses/divergence.ts';
 export type { Interval } from './compiler/analyses/intervals.ts';
+export { fullRange, hull, isWord, type Range, rangeOf } from './compiler/analyses/ranges.ts';
 export {
   Builder,
   buildFragment,
@@ -29,14 +31,17 @@ export {
   tempsOf,
 } from './compiler/ir/expr.ts';
 export { printFragment } from './compiler/ir/print.ts';
-export { mapStatements, rewrite } from './compiler/ir/rewrite.ts';
+export { cloneBody, mapStatements, replaceOperands, rewrite } from './compiler/ir/rewrite.ts';
 export * from './compiler/ir/statement.ts';
 export { toWords } from './compiler/ir/words.ts';
 export { makeUpdatesAtomic } from './compiler/passes/atomic-updates.ts';
 export { deadCodeElimination } from './compiler/passes/dead-code.ts';
+export { integerNarrowing } from './compiler/passes/narrow-integers.ts';
 export { observePasses, type Pass, runPasses } from './compiler/passes/pass.ts';
 export { schedule, scheduling } from './compiler/passes/schedule.ts';
 export { simplifyControl } from './compiler/passes/simplify-control.ts';
+export { simplifyForRun } from './compiler/passes/simplify-run.ts';
+export { completeUnrolling } from './compiler/passes/unroll-loops.ts';
 export { ArgumentLayout, evaluateAtCall } from './contract/arguments.ts';
 export type * from './contract/backend.ts';
 export { aliasBuffer, isSameMemory, overlaps } from './contract/backend.ts';

@@ -1,7 +1,13 @@
-import { deadCodeElimination, type Pass, scheduling } from '@impeljs/core/backend';
+import { completeUnrolling, deadCodeElimination, integerNarrowing, type Pass, scheduling } from '@impeljs/core/backend';
 import { addressing } from './addressing.ts';
+import { invariantDivision } from './divide.ts';
+import { loadHoisting } from './hoist-loads.ts';
+import { inMainLoops } from './loops.ts';
 import { invariantPinning } from './pin-invariants.ts';
+import { runSplitting } from './split-runs.ts';
 import { unrolling } from './unroll.ts';
+import { periodUnrolling } from './unroll-periods.ts';
+import { rowUnrolling } from './unroll-rows.ts';
 import { unswitching } from './unswitch.ts';
 import { type VectorOptions, vectorization } from './vectorize/index.ts';
 
@@ -9,7 +15,14 @@ import { type VectorOptions, vectorization } from './vectorize/index.ts';
 export const hostPasses = (options: VectorOptions): Pass[] => [
   unswitching,
   deadCodeElimination,
+  loadHoisting,
+  periodUnrolling,
+  runSplitting,
+  inMainLoops(completeUnrolling),
+  inMainLoops(integerNarrowing),
+  rowUnrolling,
   vectorization(options),
+  invariantDivision,
   unrolling,
   addressing,
   scheduling,

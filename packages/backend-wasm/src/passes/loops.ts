@@ -7,6 +7,7 @@ import {
   mapStatements,
   operandsOf,
   type ParallelLoop,
+  type Pass,
   postOrder,
   type Statement,
 } from '@impeljs/core/backend';
@@ -18,9 +19,31 @@ export const replaceLoops = (fragment: Fragment, replace: (b: Builder, loop: Par
     return statement.kind === 'for';
   });
 
+/** Runs a pass of core on the body of each parallel loop that is expected to do the work. */
+export const inMainLoops = ({ name, run }: Pass): Pass => ({
+  name,
+  run: (fragment) =>
+    replaceLoops(fragment, (b, loop) => {
+      const { body } = loop.leftovers ? loop : run({ params: loop.outputs, body: loop.body, results: [] });
+      b.append([{ ...loop, body: [...body] }]);
+    }),
+});
+
 /** Emits a copy of a loop's body for one position. */
 export function inlineBody(b: Builder, { outputs, body }: ParallelLoop, position: Expr): void {
   b.inline({ params: outputs, body, results: [] }, [position]);
+}
+
+/** Emits a copy of a loop for the positions that a faster version leaves. */
+export function emitLeftovers(
+  b: Builder,
+  loop: ParallelLoop,
+  from: Expr,
+  to: Expr,
+  leftovers: 'few' | 'unknown',
+): void {
+  const [copy] = b.nested(() => b.parallel(from, to, loop.exclusive, (i) => inlineBody(b, loop, i)));
+  b.append([{ ...(copy as ParallelLoop), leftovers }]);
 }
 
 /** The operations in a body that are not computed ahead of it. `first` is the oldest temp that changes. */

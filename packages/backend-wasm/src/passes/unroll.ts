@@ -16,7 +16,7 @@ export const unrolling: Pass = {
       } = loop;
       const end = endOfGroups(from, to, POSITIONS);
       const isShort = () => sizeOf(loop) <= MAX_SIZE && !allStatements(loop.body).some(({ kind }) => kind === 'loop');
-      if (step === 1 || step >= POSITIONS || end === from || !isShort()) {
+      if (loop.leftovers || step === 1 || step >= POSITIONS || end === from || !isShort()) {
         b.append([loop]);
         return;
       }

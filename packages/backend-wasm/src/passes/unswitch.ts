@@ -2,7 +2,10 @@
 import {
   allStatements,
   type Builder,
+  bool,
   type Expr,
+  type If,
+  type ParallelLoop,
   type Pass,
   type Statement,
   simplifyControl,
@@ -13,33 +16,40 @@ import { replaceLoops } from './loops.ts';
 /** Past this many statements a second copy costs more to compile than it can save. */
 const MAX_STATEMENTS = 4000;
 
-const isFixed = ({ kind, inputs }: Statement) => kind === 'if' && inputs[0].newest === 0;
+const isFixed = (each: Statement): each is If => each.kind === 'if' && each.inputs[0].newest === 0;
+const isIntegerGuard = ({ op, args, argument }: Expr): boolean =>
+  op === 'and' || op === 'not' ? args.every(isIntegerGuard) : op === 'argument' && argument?.encoding !== 'value';
 
-function conditionIn(loop: Statement): Expr | undefined {
-  const statements = loop.kind === 'for' ? allStatements(loop.body) : [];
-  return statements.length <= MAX_STATEMENTS ? statements.find(isFixed)?.inputs[0] : undefined;
-}
-
-function specialize(b: Builder, loop: Statement, condition: Expr, holds: boolean): void {
+function specialize(b: Builder, loop: Statement, conditions: readonly Expr[], holds: boolean): void {
   b.inline({ params: [], body: [loop], results: [] }, [], {
     statement(inner, original, copier) {
-      const isKnown = original.kind === 'if' && original.inputs[0] === condition;
-      simplifyControl(inner, isKnown ? { ...original, inputs: [condition.like(holds)] } : original, copier);
+      const isKnown = original.kind === 'if' && conditions.includes(original.inputs[0]);
+      simplifyControl(inner, isKnown ? { ...original, inputs: [bool(holds)] } : original, copier);
     },
   });
 }
 
+function unswitch(b: Builder, loop: ParallelLoop): void {
+  const statements = allStatements(loop.body);
+  const tests = statements.filter(isFixed);
+  // The functors and iterators of a loop each have a guard, and all are expected to pass.
+  const guarded = tests.filter(({ inputs }) => isIntegerGuard(inputs[0]));
+  const unexpected = new Set(guarded.flatMap(({ no }) => allStatements(no)));
+  const chosen = guarded.length > 0 ? guarded.filter((each) => !unexpected.has(each)) : tests.slice(0, 1);
+  const conditions = [...new Set(chosen.map(({ inputs }) => inputs[0]))];
+  if (conditions.length === 0 || statements.length > MAX_STATEMENTS) {
+    b.append([loop]);
+    return;
+  }
+  const other: ParallelLoop = guarded.length > 0 ? { ...loop, leftovers: 'unknown' } : loop;
+  b.if(
+    conditions.reduce((all, each) => all.and(each)),
+    () => specialize(b, loop, conditions, true),
+    () => specialize(b, other, conditions.length === 1 ? conditions : [], false),
+  );
+}
+
 export const unswitching: Pass = {
   name: 'loop unswitching',
-  run: (fragment) =>
-    replaceLoops(fragment, (b, loop) => {
-      const condition = conditionIn(loop);
-      if (!condition) b.append([loop]);
-      else
-        b.if(
-          condition,
-          () => specialize(b, loop, condition, true),
-          () => specialize(b, loop, condition, false),
-        );
-    }),
+  run: (fragment) => replaceLoops(fragment, unswitch),
 };

@@ -58,7 +58,10 @@ function bindScalar(binder: Binder, value: unknown, byKind: boolean): ((b: Lower
   }
   const isInteger = byKind && isInt32(value);
   binder.mark(isInteger ? '#i' : '#n');
-  return (b) => (isInteger ? Num.integer(argument('i32', slot), [INT32_MIN, INT32_MAX]) : b.passedNumber(slot));
+  return (b) =>
+    isInteger
+      ? Num.integer(argument('i32', slot), [INT32_MIN, INT32_MAX])
+      : b.passedNumber(slot, binder.wasInt32(slot));
 }
 
 /** An element value passed to an algorithm, such as `init` or the value to look for. */

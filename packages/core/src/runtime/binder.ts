@@ -6,7 +6,7 @@
 import { MAX_LENGTH } from '../compiler/frontend/lowering.ts';
 import type { Buffer } from '../compiler/ir/statement.ts';
 import type { Address, Column } from '../contract/backend.ts';
-import type { Scalar } from '../elements/layout.ts';
+import { isInt32, type Scalar } from '../elements/layout.ts';
 import { SCALARS, typeOfArray } from '../elements/scalars.ts';
 import type { ScalarType, TypedArray } from '../elements/types.ts';
 import type { Call } from './call.ts';
@@ -55,6 +55,12 @@ export class Binder {
 
   scalar(value: Scalar): number {
     return this.scalars.push(value) - 1;
+  }
+
+  /** Whether a scalar was an int32 in the first call with this key. It only decides which version of the code is tuned. */
+  wasInt32(slot: number): boolean {
+    this.node.integers ??= this.scalars.map((value) => isInt32(value as number));
+    return this.node.integers[slot];
   }
 
   column(type: ScalarType, memory: Address['memory'], byteOffset: number, length: number, array?: TypedArray): Buffer {

@@ -9,6 +9,8 @@ let nodeCount = 0;
 
 export class KeyNode {
   readonly id = nodeCount++;
+  /** Which scalars were int32 in the first walk that ended here. */
+  integers: readonly boolean[] | undefined;
   /** The step taken last, which is nearly always the next one too. */
   private token: Token;
   private next: KeyNode | undefined;

@@ -158,6 +158,6 @@ export function clamping(binder: Binder, bytes: Access): Access {
 
 function clampToByte(x: Num): Num {
   const value = x.integerType ? x.int() : x.fitsSingle ? x.f32() : x.f64();
-  const bounded = value.gt(0).select(value.min(255), 0);
+  const bounded = (x.integerType ? value.max(0) : value.gt(0).select(value, 0)).min(255);
   return Num.integer((x.integerType ? bounded : bounded.unary('nearest')).to('i32'), [0, 255]);
 }

@@ -8,6 +8,7 @@ import {
   type ParallelLoop,
   type Pass,
   SCALARS,
+  type Statement,
 } from '@impeljs/core/backend';
 import { endOfGroups, replaceLoops, sizeOf } from '../loops.ts';
 import { Control, type Variables } from './control.ts';
@@ -41,20 +42,25 @@ const NOTES = {
     `One operation (${op} of ${type}) runs as scalar code in each lane, as WASM SIMD lacks it. Keep integers within 32 bits, and shift all elements by the same count.`,
 };
 
-/** As many lanes as a vector has of the narrowest elements that the loop steps through. */
-export function laneCount(
-  loop: ParallelLoop,
-  { varies }: Divergence = analyzeDivergence(loop.body, loop.outputs),
+/** As many lanes as a vector has of the narrowest elements that a body steps through. */
+export function widestLaneCount(
+  body: readonly Statement[],
+  position: Expr,
+  { varies }: Divergence = analyzeDivergence(body, [position]),
 ): number {
-  const statements = allStatements(loop.body);
-  const length = Number(loop.inputs[1].sub(loop.inputs[0]).value ?? 16);
-  if (length < 16 || statements.some(({ kind }) => kind === 'loop') || sizeOf(loop) > MAX_WIDE_SIZE) return 4;
-  const counts = statements.map((each) => {
+  const counts = allStatements(body).map((each) => {
     if (each.kind === 'flag') return 16;
-    const isRun = 'buffer' in each && strideOf(each.inputs[0], loop.outputs[0], varies)?.step.value === 1;
+    const isRun = 'buffer' in each && strideOf(each.inputs[0], position, varies)?.step.value === 1;
     return isRun ? 16 / SCALARS[each.buffer.type].bytes : 4;
   });
   return Math.max(4, ...counts);
+}
+
+export function laneCount(loop: ParallelLoop, divergence?: Divergence): number {
+  const length = Number(loop.inputs[1].sub(loop.inputs[0]).value ?? 16);
+  const hasLoop = allStatements(loop.body).some(({ kind }) => kind === 'loop');
+  const isWide = length >= 16 && !loop.leftovers && !hasLoop && sizeOf(loop) <= MAX_WIDE_SIZE;
+  return isWide ? widestLaneCount(loop.body, loop.outputs[0], divergence) : 4;
 }
 
 /** Emits the vector loop and gives where it ends, unless scalar code is quicker. */
@@ -91,7 +97,7 @@ function vectorize(b: Builder, loop: ParallelLoop, newVariable: Variables, note:
     return from;
   }
   for (const sentence of notes) if (sentence) note(sentence);
-  b.append([vector]);
+  b.append([{ ...vector, leftovers: loop.leftovers }]);
   return end;
 }
 
@@ -100,19 +106,16 @@ export function vectorization({ isSerial, note }: VectorOptions): Pass {
     name: 'vectorisation',
     run(fragment) {
       let variables = 0;
-      // Of the versions of a loop, only the first is the one that is expected to run.
-      const unexpected = new Set(
-        allStatements(fragment.body).flatMap((each) => (each.kind === 'if' ? allStatements(each.no) : [])),
-      );
       return replaceLoops(fragment, (b, loop) => {
-        const tell = unexpected.has(loop) ? () => {} : note;
+        const tell = loop.leftovers ? () => {} : note;
         // Log lines come out in order from the scalar form.
         const isOrdered = isSerial || allStatements(loop.body).some(({ kind }) => kind === 'log');
         const isTooLarge = sizeOf(loop) > MAX_SIZE;
         if (isTooLarge) tell(NOTES.tooLarge);
         const [from, to] = loop.inputs;
-        const end = isOrdered || isTooLarge ? from : vectorize(b, loop, () => variables++, tell);
-        if (end !== to) b.append([{ ...loop, inputs: [end, to] }]);
+        const isScalar = isOrdered || isTooLarge || loop.leftovers === 'few';
+        const end = isScalar ? from : vectorize(b, loop, () => variables++, tell);
+        if (end !== to) b.append([{ ...loop, inputs: [end, to], leftovers: end === from ? loop.leftovers : 'few' }]);
       });
     },
   };

@@ -2,16 +2,28 @@
  * The values of a loop body for several positions at once. A value that is the same in all lanes stays a scalar. An
  * integer is computed in the narrowest lanes that hold it, and a boolean in lanes of the size that it compares.
  */
-import { type Expr, int, isFloat, make, postOrder, substitute } from '@impeljs/core/backend';
+import {
+  type Expr,
+  hull,
+  int,
+  isFloat,
+  isWord,
+  make,
+  postOrder,
+  type Range,
+  rangeOf,
+  substitute,
+} from '@impeljs/core/backend';
 import { arithmetic, compare, convert, divide, roundToWords, shift } from './operations.ts';
-import { bitsFor, fit, hull, type Range, rangeOf } from './ranges.ts';
 import {
   allLanes,
   type Bits,
+  bitsFor,
   bitsOf,
   blend,
   extend,
   extractLane,
+  fit,
   fromScalars,
   integerShape,
   laneValue,
@@ -38,7 +50,10 @@ const ENDLESS: Range = [-Infinity, Infinity];
 const RING_OPS = new Set(['add', 'sub', 'mul', 'neg', 'and', 'or', 'xor', 'not', 'shl', 'select', 'convert']);
 const NARROW_OPS = new Set([...RING_OPS, 'min', 'max', 'shr', 'abs']);
 const isComparison = ({ op }: Expr) => op === 'eq' || op === 'lt' || op === 'le';
-export const isWord = ({ type }: Expr): boolean => type === 'i32' || type === 'u32';
+
+/** `a < b ? a : b` or `a < b ? b : a` of floats, which is one instruction. */
+const isPseudoExtremum = ({ type, args: [test, yes, no] }: Expr) =>
+  isFloat(type) && test.op === 'lt' && test.args.includes(yes) && test.args.includes(no);
 
 export class Lanes {
   /** The operations that had to go lane by lane. */
@@ -198,7 +213,9 @@ export class Lanes {
           ? 'u32'
           : 'i32';
     let result: Vector | undefined;
-    if (op === 'select' || op === 'branch') result = this.select(expr, bits);
+    if (op === 'select' && isPseudoExtremum(expr))
+      result = partwise(`${shapeOf(expr.type)}.${x.args[0] === y ? 'pmin' : 'pmax'}`, this.of(args[2]), this.of(y));
+    else if (op === 'select' || op === 'branch') result = this.select(expr, bits);
     else if (op === 'convert') result = this.convert(expr, bits);
     else if (isComparison(expr)) result = this.compare(expr, bits);
     else if (op === 'shl' || op === 'shr')

@@ -31,6 +31,19 @@ import { splitConstant } from './strides.ts';
 /** An index up to this is within the heap's margin, even in a lane that is inactive. */
 const MAX_HARMLESS_INDEX = 255;
 
+const MAX_SWIZZLED_TABLE = 64;
+
+/** Element `field` of each lane of `bits`, which holds several, extended to the whole lane. */
+function fieldOf({ type }: Buffer, records: Expr, bits: Bits, field: number): Expr {
+  const [shape, size] = [integerShape(bits), 8 * SCALARS[type].bytes];
+  const [below, above] = [size * field, bits - size * (field + 1)];
+  const shifted = (op: string, vector: Expr, count: number) =>
+    count ? simd(`${shape}.${op}`, vector, int(count)) : vector;
+  if (type[0] === 'i') return shifted('shr_s', shifted('shl', records, above), bits - size);
+  const lowered = shifted('shr_u', records, below);
+  return above ? simd('v128.and', lowered, vectorConstant(shape, 2 ** size - 1)) : lowered;
+}
+
 export class Loads {
   /** The columns that were read lane by lane. */
   readonly gathered = new Set<Buffer>();
@@ -74,11 +87,14 @@ export class Loads {
     let vector: Vector;
     if (stride && step !== undefined && Math.abs(step) <= MAX_INTERLEAVED_STEP) {
       // The fields of a record share their vectors.
-      const field = step > 1 ? ((stride.offset % step) + step) % step : 0;
+      const size = Math.abs(step);
+      const field = size > 1 ? ((stride.offset % size) + size) % size : 0;
       const lowest = lanes.scalar(stride.start).add(stride.offset - field + Math.min(0, step * (lanes.count - 1)));
       vector = this.spaced(buffer, guarded(lowest), step, field, bits);
       if (step === 1 && !mask && !this.isWritten(buffer)) this.origins.set(result, [buffer, lowest]);
-    } else vector = this.rows(buffer, index, mask) ?? this.gather(buffer, index, mask, bits);
+    } else
+      vector =
+        this.rows(buffer, index, mask) ?? this.lookUp(buffer, index, bits) ?? this.gather(buffer, index, mask, bits);
     if (buffer.type === 'bool') vector = partwise(`${integerShape(bits)}.neg`, vector);
     lanes.bind(result, vector, bits, range);
   }
@@ -107,7 +123,6 @@ export class Loads {
     const { count } = this.lanes;
     const { bytes, range } = SCALARS[buffer.type];
     const part = (n: number) => this.vectorAt(buffer, lowest, 16 * n);
-    const shape = integerShape(bits);
     const isSigned = range !== undefined && range[0] < 0;
     const sign = isSigned ? 's' : 'u';
     const spare = bits - 8 * bytes;
@@ -116,29 +131,18 @@ export class Loads {
       const widened = loadVector(this.b, `v128.load${8 * bytes}x${8 / bytes}_${sign}`, buffer, lowest);
       return [bits === 16 * bytes ? widened : simd(`i32x4.extend_low_i16x8_${sign}`, widened)];
     }
-    const shifted = (vector: Vector, up: number) =>
-      vector.map((each) => simd(`${shape}.shr_${sign}`, up ? simd(`${shape}.shl`, each, int(up)) : each, int(spare)));
-    if (8 * step * bytes === bits && spare > 0) {
-      // A record fills a lane, as a pixel does.
-      const [records, below] = [[part(0)], 8 * bytes * field];
-      if (isSigned || below === spare) return shifted(records, spare - below);
-      return [
-        simd(
-          'v128.and',
-          below ? simd(`${shape}.shr_u`, records[0], int(below)) : records[0],
-          vectorConstant(shape, 2 ** (8 * bytes) - 1),
-        ),
-      ];
-    }
+    // A record fills a lane, as a pixel does.
+    if (8 * step * bytes === bits && spare > 0) return [fieldOf(buffer, part(0), bits, field)];
     if (bytes === 4 && step === 4) return times(count / 4, (k) => transpose(times(4, (n) => part(4 * k + n)))[field]);
     const picked = select(part, count, bytes, bits / 8, (lane) => field + step * (step < 0 ? lane - count + 1 : lane));
-    return isSigned && spare > 0 ? shifted(picked, spare) : picked;
+    return isSigned && spare > 0 ? picked.map((each) => fieldOf(buffer, each, bits, 0)) : picked;
   }
 
   /** Where several loads read neighbours in each lane's own row: one vector from each row, and a transposition. */
   private rows(buffer: Buffer, index: Expr, mask: Mask | undefined): Vector | undefined {
     const { lanes } = this;
-    const width = 16 / SCALARS[buffer.type].bytes;
+    const { bytes } = SCALARS[buffer.type];
+    const width = Math.min(4, 16 / bytes);
     const split = (each: Expr): [Expr, number] => {
       const stride = strideIn(lanes, each);
       return stride ? [stride.start, stride.offset] : splitConstant(each);
@@ -149,9 +153,34 @@ export class Loads {
       const [start, at] = kind === 'load' && isSameColumn(other, buffer) ? split(inputs[0]) : [];
       return start === row && at !== undefined && at >= first && at < first + width ? at : [];
     };
-    if (width > 4 || mask || new Set(this.accesses.flatMap(columnOf)).size <= width / 2) return undefined;
-    const vectors = laneIndices(lanes, buffer, row, undefined).map((at) => this.vectorAt(buffer, at.add(first), 0));
-    return times(lanes.count / width, (k) => transpose(vectors.slice(k * width, (k + 1) * width))[offset - first]);
+    const isWorthIt = new Set(this.accesses.flatMap(columnOf)).size > width / 2;
+    if (!isWorthIt || (bytes < 4 && lanes.count > 4)) return undefined;
+    const starts = mask
+      ? laneIndices(lanes, buffer, row.add(first), mask)
+      : laneIndices(lanes, buffer, row, undefined).map((at) => at.add(first));
+    const vectors = starts.map((at) => this.vectorAt(buffer, at, 0));
+    const column = offset - first;
+    if (bytes >= 4)
+      return times(lanes.count / width, (k) => transpose(vectors.slice(k * width, (k + 1) * width))[column]);
+    const perWord = 4 / bytes;
+    return [fieldOf(buffer, transpose(vectors)[Math.floor(column / perWord)], 32, column % perWord)];
+  }
+
+  /** A table of bytes that fits a few vectors is looked up in them. */
+  private lookUp(buffer: Buffer, index: Expr, bits: Bits): Vector | undefined {
+    const { lanes } = this;
+    const [low, high] = lanes.rangeOf(index);
+    if (buffer.type !== 'u8' || low < 0 || high >= MAX_SWIZZLED_TABLE) return undefined;
+    // A swizzle gives zero for an index above 15. The upper bytes of a wider lane get such an index.
+    const upper = vectorConstant(integerShape(bits), -256);
+    const indices = lanes.of(index, bits).map((part) => (bits > 8 ? simd('v128.or', part, upper) : part));
+    const piece = (part: Expr, n: number) =>
+      simd(
+        'i8x16.swizzle',
+        this.vectorAt(buffer, int(0), 16 * n),
+        n === 0 ? part : simd('i8x16.sub', part, vectorConstant('i8x16', 16 * n)),
+      );
+    return indices.map((part) => times((high >> 4) + 1, (n) => piece(part, n)).reduce((a, b) => simd('v128.or', a, b)));
   }
 
   private gather(buffer: Buffer, index: Expr, mask: Mask | undefined, bits: Bits): Vector {

@@ -1,5 +1,5 @@
 /** WebAssembly's SIMD instructions as IR. */
-import { type Expr, intrinsic, isFloat, isWide, type Scalar, type Type } from '@impeljs/core/backend';
+import { type Expr, intrinsic, isFloat, isWide, type Range, type Scalar, type Type } from '@impeljs/core/backend';
 
 /** One value for each lane, in as many 128-bit parts as that takes. A boolean is a mask of all ones or all zeros. */
 export type Vector = readonly Expr[];
@@ -24,6 +24,14 @@ export const bitsOf = (type: Type): Bits => (isWide(type) ? 64 : 32);
 export const integerShape = (bits: number): Shape => `i${bits}x${128 / bits}` as Shape;
 export const shapeOf = (type: Type, bits: Bits = bitsOf(type)): Shape =>
   isFloat(type) ? (`${type}x${128 / bits}` as Shape) : integerShape(bits);
+
+/** Whether lanes of `bits` hold the range, and as which kind of integer. */
+export function fit([low, high]: Range, bits: Bits): 's' | 'u' | undefined {
+  if (low >= -(2 ** (bits - 1)) && high < 2 ** (bits - 1)) return 's';
+  return low >= 0 && high < 2 ** bits ? 'u' : undefined;
+}
+
+export const bitsFor = (range: Range): Bits => (fit(range, 8) ? 8 : fit(range, 16) ? 16 : 32);
 
 /** Applies an instruction to each part. */
 export const partwise = (instruction: string, ...operands: Vector[]): Vector =>

@@ -29,6 +29,7 @@ import type { Stride } from './strides.ts';
 /** Stores to the fields of interleaved records, which wait in the hope that all fields will come. */
 interface Waiting {
   readonly stride: Stride;
+  /** The size of a record. */
   readonly step: number;
   readonly stores: Map<number, AccessStatement>;
 }
@@ -80,8 +81,8 @@ export class Stores {
     } = statement;
     const stride = strideIn(lanes, index);
     const step = stride?.step.value as number;
-    if (stride && step > 1 && step <= MAX_INTERLEAVED_STEP && !mask) {
-      this.waiting ??= { buffer, stride, step, stores: new Map() };
+    if (stride && Math.abs(step) > 1 && Math.abs(step) <= MAX_INTERLEAVED_STEP && !mask) {
+      this.waiting ??= { buffer, stride, step: Math.abs(step), stores: new Map() };
       this.waiting.stores.set(stride.offset, statement);
       return;
     }
@@ -146,19 +147,17 @@ export class Stores {
     return buffer.type === 'bool' ? partwise(`${integerShape(bits)}.neg`, vector) : vector;
   }
 
+  /** The lanes in the order of their addresses. */
+  private ascending(buffer: Buffer, vector: Vector, step: number): Vector {
+    const [{ count }, laneBytes] = [this.lanes, this.bitsOf(buffer) / 8];
+    const backwards = (lane: number) => count - 1 - lane;
+    return step > 0 ? vector : select((n) => vector[n], count, laneBytes, laneBytes, backwards);
+  }
+
   private storeRun(buffer: Buffer, lowest: Expr, vector: Vector, step: number): void {
     const { count } = this.lanes;
     const [{ bytes }, laneBytes] = [SCALARS[buffer.type], this.bitsOf(buffer) / 8];
-    const ordered =
-      step > 0
-        ? vector
-        : select(
-            (n) => vector[n],
-            count,
-            laneBytes,
-            laneBytes,
-            (lane) => count - 1 - lane,
-          );
+    const ordered = this.ascending(buffer, vector, step);
     this.storeBytes(
       buffer,
       lowest,
@@ -170,9 +169,10 @@ export class Stores {
   private storeRecords(buffer: Buffer, { stride, step, stores }: Waiting): void {
     const { lanes } = this;
     const [{ bytes }, bits] = [SCALARS[buffer.type], this.bitsOf(buffer)];
-    const first = Math.min(...stores.keys());
+    const direction = stride.step.value as number;
+    const first = Math.min(...stores.keys()) + Math.min(0, direction * (lanes.count - 1));
     const values = [...stores].sort(([a], [b]) => a - b).map(([, { inputs }]) => inputs[1]);
-    const fields = values.map((value) => this.inMemory(buffer, value));
+    const fields = values.map((value) => this.ascending(buffer, this.inMemory(buffer, value), direction));
     const shape = integerShape(bits);
     // If a record fills a lane, as a pixel does, shifts put it together.
     const packed = () =>

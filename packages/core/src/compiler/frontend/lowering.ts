@@ -1,4 +1,4 @@
-/** Builds fragments from functors and iterators, with a second version for when captured numbers are integers. */
+/** Builds fragments from functors and iterators, with further versions for when captured numbers are integers. */
 import { Builder } from '../ir/builder.ts';
 import { argument, bool, type Expr, type Type, temp } from '../ir/expr.ts';
 import type { Fragment } from '../ir/statement.ts';
@@ -16,13 +16,16 @@ export const indexNumber = (index: Expr): Num => Num.integer(index, [0, MAX_LENG
 
 export class Lowering extends Builder {
   readonly guesses = new Map<number, Guess>();
+  /** The slots that are expected not to hold integers. */
+  readonly fractions = new Set<number>();
 
   constructor(private readonly assumed?: ReadonlyMap<number, Guess>) {
     super();
   }
 
-  /** A number passed at the call. Any value must work without a new compilation. */
-  passedNumber(slot: number): Num {
+  /** A number passed at the call. Any value must work without a new compilation, whatever is expected. */
+  passedNumber(slot: number, expectsInt32: boolean): Num {
+    if (!expectsInt32) this.fractions.add(slot);
     const assumed = this.assumed?.get(slot);
     if (assumed?.wanted) return Num.integer(argument('i32', slot), [assumed.divides ? 1 : INT32_MIN, INT32_MAX]);
     const guess = this.guesses.get(slot) ?? { wanted: false, divides: false };
@@ -38,9 +41,17 @@ export class Lowering extends Builder {
   }
 }
 
+type Guesses = readonly (readonly [slot: number, guess: Guess])[];
+
+const guardFor = (guesses: Guesses): Expr =>
+  guesses.reduce(
+    (all, [slot, { divides }]) => all.and(argument('bool', slot, divides ? 'isPositiveInt32' : 'isInt32')),
+    bool(true),
+  );
+
 /**
  * Builds a fragment and runs the core passes on it. A parameter that is the element's `own` position or its `rank` is an
- * i32. `build` runs again if a version for integer captures is wanted, and must give the same types both times.
+ * i32. `build` runs again for each version with integer captures, and must give the same types each time.
  */
 export function lower(
   types: readonly (Type | 'own' | 'rank')[],
@@ -50,20 +61,23 @@ export function lower(
   const signature = { params, own: params[types.indexOf('own')], rank: params[types.indexOf('rank')] };
   const general = new Lowering();
   const results = build(general, params) ?? [];
-  const guard = [...general.guesses].reduce(
-    (all, [slot, { wanted, divides }]) =>
-      wanted ? all.and(argument('bool', slot, divides ? 'isPositiveInt32' : 'isInt32')) : all,
-    bool(true),
-  );
-  if (guard.op === 'const') return runPasses({ ...signature, body: general.statements, results }, CORE_PASSES);
+  const wanted = [...general.guesses].filter(([, guess]) => guess.wanted);
+  if (wanted.length === 0) return runPasses({ ...signature, body: general.statements, results }, CORE_PASSES);
 
-  const integral = new Lowering(general.guesses);
-  const integralResults = build(integral, params) ?? [];
   const both = new Builder();
-  const version = (b: Lowering, values: readonly Expr[]) => () => {
+  const version = (assumed: Guesses) => () => {
+    const b = assumed.length > 0 ? new Lowering(new Map(assumed)) : general;
+    const values = b === general ? results : (build(b, params) ?? []);
     both.append(b.statements);
     return values;
   };
-  const merged = both.choose(guard, version(integral, integralResults), version(general, results), true);
+  const eitherEnd = () => both.choose(guardFor(wanted), version(wanted), version([]), true);
+  // The expected version comes first. A gain of 1.3 must not keep a width from being an integer.
+  const expected = wanted.filter(([slot]) => !general.fractions.has(slot));
+  const isMixed = guardFor(expected).and(guardFor(wanted.filter((each) => !expected.includes(each))).not());
+  const merged =
+    expected.length === wanted.length
+      ? eitherEnd()
+      : both.choose(isMixed, version(expected), expected.length > 0 ? eitherEnd : version(wanted), true);
   return runPasses({ ...signature, body: both.statements, results: merged }, CORE_PASSES);
 }

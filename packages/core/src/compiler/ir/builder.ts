@@ -179,6 +179,12 @@ export class Copier {
     this.values.set(original, value);
   }
 
+  /** Unbinds temps that are about to be bound anew, which is quicker than one at a time. */
+  forget(originals: readonly Expr[]): void {
+    for (const original of originals) this.temps.delete(original);
+    this.values = new Map(this.temps);
+  }
+
   run(b: Builder, { params, body, results }: Fragment, args: readonly Expr[]): Expr[] {
     for (const [k, param] of params.entries()) this.bind(param, args[k]);
     this.list(b, body);

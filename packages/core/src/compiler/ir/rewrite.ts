@@ -1,4 +1,5 @@
 import { Builder } from './builder.ts';
+import type { Expr } from './expr.ts';
 import { childrenOf, type Fragment, type LabeledBlock, type Statement } from './statement.ts';
 
 /** Replaces some statements, at any depth. Jumps keep their targets, as blocks are changed in place. */
@@ -32,4 +33,14 @@ export function mapStatements(fragment: Fragment, replace: (b: Builder, statemen
       }
     });
   return { ...fragment, body: list(fragment.body) };
+}
+
+/** A copy of a list with the same temps, whose statements may be changed in place. */
+export const cloneBody = (body: readonly Statement[]): Statement[] =>
+  mapStatements({ params: [], body, results: [] }, () => false).body as Statement[];
+
+/** Changes what a statement itself reads, in place. */
+export function replaceOperands(statement: Statement, replace: (operand: Expr) => Expr): void {
+  statement.inputs = statement.inputs.map(replace);
+  if (statement.kind === 'loop') statement.next = statement.next.map(replace);
 }

@@ -42,6 +42,11 @@ export interface ParallelLoop extends Operands {
   readonly exclusive: boolean;
   /** If set, an iteration stands for this many positions, from its own on. Their number is a multiple of it. */
   readonly step?: number | undefined;
+  /**
+   * Set if the loop only takes the positions that a faster version leaves: `few` at most a handful, and `unknown`
+   * perhaps many. It is kept small.
+   */
+  readonly leftovers?: 'few' | 'unknown' | undefined;
 }
 
 export interface If extends Operands {

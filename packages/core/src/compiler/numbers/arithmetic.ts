@@ -5,6 +5,7 @@ import { remainder, round } from '../math/floats.ts';
 import type { ComparisonOp } from './context.ts';
 import {
   type Facts,
+  type Forms,
   INT32_MAX,
   INT32_MIN,
   type IntegerType,
@@ -153,6 +154,11 @@ export function divide(a: Num, b: Num, working: FloatType): Num {
       : Num.float(known.f64(), { ...known.facts, precision: known.facts.precision ?? 'rough' });
   const f32 = () => a.f32().div(b.f32());
   if (roundsToSingle(working, a, b)) return Num.float(f32());
+  // `(i - i % width) / width` is a common way to write a row.
+  const [whole, rest] = a.difference ?? [];
+  const [dividend, divisor] = rest?.origin.remainder ?? [];
+  if (whole && dividend === whole.origin && divisor === b.origin && !isNegative(whole) && b.range[0] > 0)
+    return rounded('floor', divide(whole, b, working));
   const facts: Facts = { ...doubleFacts(a, b), precision: precisionOf([a, b]) ?? 'rough' };
   for (const guess of b.facts.guesses ?? []) guess.divides = true;
   const integral = isFiniteInteger(a) && isFiniteInteger(b);
@@ -183,8 +189,27 @@ export function modulo(a: Num, b: Num, working: FloatType): Num {
   if (hasZero(b)) return new Num({ kind: 'f64', precision: precisionOf([a, b]) }, { f64, low });
   const bound = Math.max(-b.range[0], b.range[1]) - 1;
   const range: Range = [Math.min(0, Math.max(a.range[0], -bound)), Math.max(0, Math.min(a.range[1], bound))];
-  const int = rest && (() => rest.to(integerTypeOf(range) as IntegerType));
-  return new Num({ ...integerFacts(range, a, b), negativeZero: isNegative(a) }, { int, low, f64 });
+  const result = new Num(
+    { ...integerFacts(range, a, b), negativeZero: isNegative(a) },
+    rest ? exactRemainder(a, rest, integerTypeOf(range) as IntegerType, f64) : wrappedIndex(a, b, f64),
+  );
+  result.remainder = [a.origin, b.origin];
+  return result;
+}
+
+/** The forms of a remainder that integer instructions have computed. It takes the dividend's sign, even if it is zero. */
+function exactRemainder(dividend: Num, rest: Expr, type: IntegerType, f64: () => Expr): Forms {
+  const int = () => rest.to(type);
+  const signed = () => dividend.int().lt(0).select(int().neg().to('f64').neg(), int().to('f64'));
+  return { int, low: () => rest.to('i32'), f64: type === 'i32' && !dividend.facts.negativeZero ? signed : f64 };
+}
+
+/** In `(x + dx + width) % width` the sum could leave 32 bits, but hardly ever does. */
+function wrappedIndex(a: Num, b: Num, f64: () => Expr): Forms {
+  if (!within(a.range, -(2 ** 34), 2 ** 34) || b.integerType !== 'i32' || a.facts.negativeZero) return { f64 };
+  const fits = () => a.int().to('u64').le(INT32_MAX);
+  const rest = () => a.low().rem(b.int());
+  return { int: () => fits().branch(rest(), f64().to('i32')), f64: () => fits().branch(rest().to('f64'), f64()) };
 }
 
 export function power(a: Num, b: Num, working: FloatType): Num {

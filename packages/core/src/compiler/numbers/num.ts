@@ -74,9 +74,10 @@ export class Num {
   readonly integerType: IntegerType | undefined;
   /** Known at compile time. */
   value?: number;
-  /** The operands, if this is a difference or a quotient of integers. */
+  /** The operands, if this is a difference, or a quotient or remainder of integers. */
   difference?: readonly [Num, Num];
   quotient?: readonly [Num, Num];
+  remainder?: readonly [Num, Num];
   /** The bigint that it was converted from. */
   big?: Big;
   /** The same number before a comparison narrowed its range. */

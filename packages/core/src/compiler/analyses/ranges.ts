@@ -1,21 +1,16 @@
-/** Bounds on 32-bit integers, which tell how narrow their lanes can be. */
-import type { Expr } from '@impeljs/core/backend';
-import type { Bits } from './simd.ts';
+/** Range analysis: constant bounds on 32-bit integers. */
+import { SCALARS } from '../../elements/scalars.ts';
+import { type Expr, postOrder } from '../ir/expr.ts';
+import type { Statement } from '../ir/statement.ts';
 
 export type Range = readonly [low: number, high: number];
 
 export const fullRange = ({ type }: Expr): Range => (type === 'u32' ? [0, 2 ** 32 - 1] : [-(2 ** 31), 2 ** 31 - 1]);
 export const hull = (a: Range, b: Range): Range => [Math.min(a[0], b[0]), Math.max(a[1], b[1])];
 
-/** Whether lanes of `bits` hold the range, and as which kind of integer. */
-export function fit([low, high]: Range, bits: Bits): 's' | 'u' | undefined {
-  if (low >= -(2 ** (bits - 1)) && high < 2 ** (bits - 1)) return 's';
-  return low >= 0 && high < 2 ** bits ? 'u' : undefined;
-}
+export const isWord = ({ type }: Expr): boolean => type === 'i32' || type === 'u32';
 
-export const bitsFor = (range: Range): Bits => (fit(range, 8) ? 8 : fit(range, 16) ? 16 : 32);
-
-function corners(a: Range, b: Range, f: (x: number, y: number) => number): Range {
+export function corners(a: Range, b: Range, f: (x: number, y: number) => number): Range {
   const values = [f(a[0], b[0]), f(a[0], b[1]), f(a[1], b[0]), f(a[1], b[1])];
   return [Math.min(...values), Math.max(...values)];
 }
@@ -67,4 +62,32 @@ function resultRange({ op, args, value }: Expr, [a, b, c]: readonly Range[]): Ra
 export function rangeOf(expr: Expr, operands: readonly Range[]): Range {
   const [range, full] = [resultRange(expr, operands), fullRange(expr)];
   return range && range[0] >= full[0] && range[1] <= full[1] ? range : full;
+}
+
+const ENDLESS: Range = [-Infinity, Infinity];
+
+/** The ranges of the expressions in one body, found on demand. Those of other types than i32 and u32 are endless. */
+export class Ranges {
+  private readonly known = new Map<Expr, Range>();
+
+  /** `statements` are those whose loads may be asked about. */
+  constructor(statements: readonly Statement[]) {
+    for (const each of statements) {
+      const range = each.kind === 'load' && !each.instruction ? SCALARS[each.buffer.type].range : undefined;
+      if (range && isWord(each.outputs[0])) this.set(each.outputs[0], range);
+    }
+  }
+
+  set(expr: Expr, range: Range): void {
+    this.known.set(expr, range);
+  }
+
+  readonly of = (root: Expr): Range => {
+    const { known } = this;
+    if (!isWord(root)) return ENDLESS;
+    if (!known.has(root))
+      for (const expr of postOrder([root], (each) => known.has(each) || !isWord(each)))
+        known.set(expr, rangeOf(expr, expr.args.map(this.of)));
+    return known.get(root) as Range;
+  };
 }

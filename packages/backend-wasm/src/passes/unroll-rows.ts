@@ -1,0 +1,64 @@
+/**
+ * Where each position walks along a row of its own, as in `m[i * columns + j]`, the inner loop takes four steps at a time.
+ * The vectoriser then loads a vector from each row and transposes them, and sums keep their order.
+ */
+import {
+  allStatements,
+  analyzeDivergence,
+  type Builder,
+  counterOf,
+  type Expr,
+  type Loop,
+  mapStatements,
+  type ParallelLoop,
+  type Pass,
+  type Statement,
+  tempsOf,
+} from '@impeljs/core/backend';
+import { operationsIn, replaceLoops } from './loops.ts';
+import { MAX_INTERLEAVED_STEP } from './vectorize/access.ts';
+import { strideOf } from './vectorize/strides.ts';
+
+const STEPS = 4;
+const MAX_SIZE = 80;
+
+function walksRows(inner: Loop, position: Expr, varies: (expr: Expr) => boolean): boolean {
+  const counter = counterOf(inner);
+  if (counter?.increment !== 1 || counter.limit.type !== 'i32' || varies(counter.test.inputs[0])) return false;
+  const column = inner.outputs[counter.index];
+  const statements = allStatements(inner.body.slice(1));
+  const isPlain = ({ kind }: Statement) => kind === 'load' || kind === 'store' || kind === 'require';
+  if (column.type !== 'i32' || !statements.every(isPlain)) return false;
+  if (statements.length + operationsIn([inner], inner.outputs[0]).length > MAX_SIZE) return false;
+  return statements.some(({ kind, inputs: [index] }) => {
+    const across = kind === 'load' ? strideOf(index, position, varies)?.step : undefined;
+    const along = across && strideOf(index, column, (expr) => tempsOf([expr]).includes(column))?.step;
+    return along?.value === 1 && !(Math.abs(across?.value as number) <= MAX_INTERLEAVED_STEP);
+  });
+}
+
+function unrollRows(b: Builder, loop: ParallelLoop): void {
+  const inners = loop.leftovers ? [] : allStatements(loop.body).filter((each) => each.kind === 'loop');
+  const varies = inners.length > 0 ? analyzeDivergence(loop.body, loop.outputs).varies : () => false;
+  const chosen = new Set<Statement>(inners.filter((inner) => walksRows(inner, loop.outputs[0], varies)));
+  /** Where each chosen loop now starts, by its first temp. It takes the steps that are left. */
+  const starts = new Map<Expr, Expr[]>();
+  const { body } = mapStatements({ params: [], body: loop.body, results: [] }, (b, inner) => {
+    const counter = chosen.has(inner) && counterOf(inner as Loop);
+    if (!counter) return false;
+    const step = { params: inner.outputs, body: (inner as Loop).body.slice(1), results: (inner as Loop).next };
+    const last = counter.limit.max(STEPS - 2 ** 31).sub(counter.isInclusive ? STEPS - 2 : STEPS - 1);
+    const rest = b.while(
+      inner.inputs,
+      (state) => state[counter.index].lt(last),
+      (state) => Array.from({ length: STEPS }).reduce<Expr[]>((values) => b.inline(step, values), state),
+    );
+    starts.set(inner.outputs[0], rest);
+    return false;
+  });
+  for (const each of allStatements(body))
+    if (each.kind === 'loop') each.inputs = starts.get(each.outputs[0]) ?? each.inputs;
+  b.append([{ ...loop, body: [...body] }]);
+}
+
+export const rowUnrolling: Pass = { name: 'row unrolling', run: (fragment) => replaceLoops(fragment, unrollRows) };

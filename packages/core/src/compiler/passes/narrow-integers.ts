@@ -1,0 +1,108 @@
+/**
+ * Integer narrowing: arithmetic in doubles or 64 bits moves to 32 bits where the ranges show that nothing is lost. That
+ * covers the sums of an unrolled loop, and a quotient that is rounded, as in `(a + b + c) / 3` stored in a byte.
+ */
+import { isWord, Ranges } from '../analyses/ranges.ts';
+import { type Expr, make, postOrder, temp } from '../ir/expr.ts';
+import { cloneBody } from '../ir/rewrite.ts';
+import { allStatements, childrenOf, type LabeledBlock, operandsOf, type Statement } from '../ir/statement.ts';
+import { type Fraction, Fractions } from './fractions.ts';
+import type { Pass } from './pass.ts';
+
+const isCandidate = ({ type }: Expr) => type === 'f64' || type === 'i64';
+const isInteger = (fraction: Fraction | undefined): fraction is Fraction =>
+  fraction?.bottom === 1 && !fraction.isZeroSigned;
+
+class Narrower {
+  private readonly ranges: Ranges;
+  private readonly arithmetic: Fractions;
+  /** Both are keyed by the expressions of the input. */
+  private readonly values = new Map<Expr, Expr>();
+  private readonly fractions = new Map<Expr, Fraction | undefined>();
+
+  constructor(statements: readonly Statement[]) {
+    this.ranges = new Ranges(statements);
+    this.arithmetic = new Fractions(this.ranges);
+  }
+
+  /** Changes the statements in place. A jump waits for its block, which may take other types. */
+  list(body: readonly Statement[]): void {
+    for (const statement of body) {
+      if (statement.kind !== 'jump') statement.inputs = statement.inputs.map(this.value);
+      for (const child of childrenOf(statement)) this.list(child);
+      if (statement.kind === 'loop') statement.next = statement.next.map(this.value);
+      if (statement.kind === 'block' && statement.outputs.length > 0) this.merge(statement);
+    }
+  }
+
+  readonly value = (root: Expr): Expr => {
+    for (const expr of postOrder([root], (each) => this.values.has(each))) this.values.set(expr, this.narrow(expr));
+    return this.values.get(root) as Expr;
+  };
+
+  private merge(block: LabeledBlock): void {
+    const jumps = allStatements(block.body).filter((each) => each.kind === 'jump' && each.target === block);
+    const rows = jumps.map(({ inputs }) => inputs.map(this.value));
+    block.outputs = block.outputs.map((output, k) => {
+      const fractions = jumps.map(({ inputs }) => this.fractions.get(inputs[k]));
+      if (jumps.length === 0 || !fractions.every(isInteger)) return output;
+      const top = temp('i32');
+      this.ranges.set(top, this.arithmetic.rangeOf(fractions));
+      for (const [n, row] of rows.entries()) row[k] = fractions[n].top;
+      this.fractions.set(output, { top, bottom: 1, isZeroSigned: false });
+      this.values.set(output, top.to(output.type));
+      return top;
+    });
+    for (const [n, jump] of jumps.entries()) jump.inputs = rows[n];
+  }
+
+  private narrow(original: Expr): Expr {
+    const { op, type } = original;
+    const { arithmetic } = this;
+    const args = original.args.map((arg) => this.values.get(arg) as Expr);
+    const operands = original.args.map((arg) => this.fractions.get(arg));
+    const [a, b] = operands;
+    const same = () => (args.every((arg, k) => arg === original.args[k]) ? original : make(op, type, args, original));
+    if (isCandidate(original)) {
+      const fraction = arithmetic.of(original, args, operands);
+      this.fractions.set(original, fraction);
+      const isComputed = op !== 'const' && (op !== 'convert' || a !== undefined);
+      return isComputed && isInteger(fraction) ? fraction.top.to(type) : same();
+    }
+    if (op === 'eq' || op === 'lt' || op === 'le') {
+      const [x, y] = (a && b ? arithmetic.aligned(a, b) : isWord(args[0]) ? args : undefined) ?? [];
+      return x && y ? arithmetic.compared(op, x, y) : same();
+    }
+    if (op === 'convert' && a && type !== 'f32') return arithmetic.rounded('trunc', a, false)?.top.to(type) ?? same();
+    if (!isWord(original)) return same();
+    if (op === 'min' || op === 'max') return arithmetic.extremum(op, args[0], args[1]);
+    if ((op !== 'div' && op !== 'rem') || !((args[1].value as number) > 0)) return same();
+    const [[low, high], divisor] = [this.ranges.of(args[0]), args[1].value as number];
+    const isSmall = low >= 0 && high < 2 ** 31 && divisor < 2 ** 31;
+    const quotient = isSmall ? arithmetic.floored(args[0].to('i32'), divisor)?.to(type) : undefined;
+    if (!quotient) return same();
+    const result = op === 'div' ? quotient : args[0].sub(quotient.mul(divisor));
+    if (op === 'rem') this.ranges.set(result, [0, Math.min(high, divisor - 1)]);
+    return result;
+  }
+}
+
+/** The operations that narrowing starts from. */
+const mayGain = ({ op, args }: Expr) =>
+  op === 'convert' ? isWord(args[0]) || args[0].type === 'bool' : (op === 'div' || op === 'rem') && isWord(args[0]);
+
+export const integerNarrowing: Pass = {
+  name: 'integer narrowing',
+  run(fragment) {
+    const statements = allStatements(fragment.body);
+    const operations = postOrder(
+      [...statements.flatMap(operandsOf), ...fragment.results],
+      ({ newest }) => newest === 0,
+    );
+    if (!operations.some(mayGain)) return fragment;
+    const body = cloneBody(fragment.body);
+    const narrower = new Narrower(statements);
+    narrower.list(body);
+    return { ...fragment, body, results: fragment.results.map(narrower.value) };
+  },
+};
