@@ -1,6 +1,6 @@
 // Every primitive gives the same bits on any number of threads. The other tests compare it with plain JavaScript.
 import * as impel from '@impeljs/core';
-import { beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { failure, host } from '../support/policies.ts';
 import { expectElements, generator, times } from '../support/values.ts';
 
@@ -28,6 +28,13 @@ const CALLS = {
   find: (p) => impel.findIf(p, sorted, (v) => v > 0.4),
   scan: (p, out) => impel.exclusiveScan(p, x, out),
   'scan with op': (p, out) => impel.inclusiveScan(p, x, out, { op: (a, b) => a + b + a * b * 1e-3 }),
+  'scan with an exact op': (p, out) => impel.exclusiveScan(p, x, out, { init: -1, op: (a, b) => Math.max(a, b) }),
+  'scan by key with an exact op': (p, out) =>
+    impel.inclusiveScanByKey(p, keys, x, out, { op: (a, b) => Math.min(a, b) }),
+  'scan of a costly transform': (p, out) =>
+    impel.transformInclusiveScan(p, x, out, (v) => Math.sin(v), { op: (a, b) => a + b + a * b * 1e-3 }),
+  'reduceByKey with an exact op': (p, out) =>
+    impel.reduceByKey(p, keys, places, impel.discardIterator(), out, { op: (a, b) => a ^ b }),
   reduceByKey: (p, out) => impel.reduceByKey(p, keys, x, impel.discardIterator(), out),
   partition: withCopy((p, out) => impel.partition(p, out, (v) => v > 0)),
   'radix sort': withCopy((p, out) =>
@@ -72,7 +79,14 @@ const CALLS = {
     ),
 };
 
-beforeAll(() => policies.at(-1).ready());
+// The host starts no more threads than there are cores, so for these tests a small machine claims to have more.
+beforeAll(async () => {
+  const os = globalThis.process?.getBuiltinModule?.('node:os') ?? {};
+  const { availableParallelism } = os;
+  Reflect.set(os, 'availableParallelism', () => 8);
+  await policies.at(-1).ready();
+  Reflect.set(os, 'availableParallelism', availableParallelism);
+});
 
 for (const [name, call] of Object.entries(CALLS)) {
   test(`${name} on 1, 2 and 5 threads`, () => {
@@ -107,6 +121,8 @@ test('a failed check on any thread ends the call, and the threads go on working'
   expect(impel.countIf(policy, x, (v) => v > 0)).toBe(floats.filter((v) => v > 0).length);
   out.dispose();
 });
+
+afterAll(() => policies[0].ready());
 
 test('info gives the threads, or why there is one', () => {
   expect(policies[0].info).toMatchObject({ threads: 1, singleThreadReason: 'the policy asks for one thread' });

@@ -24,6 +24,7 @@ export function describe(name, declare) {
 }
 export const test = (name, run) => steps.push({ name: group + name, run });
 export const beforeAll = (run) => test('set-up', run);
+export const afterAll = (run) => test('clean-up', run);
 
 export async function runAll() {
   const failures = [];

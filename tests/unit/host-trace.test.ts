@@ -1,5 +1,16 @@
 import { host } from '@impeljs/backend-wasm';
-import { capture, copy, forEach, gather, inclusiveScan, reduce, sort, tabulate, transform } from '@impeljs/core';
+import {
+  capture,
+  copy,
+  forEach,
+  gather,
+  inclusiveScan,
+  inclusiveScanByKey,
+  reduce,
+  sort,
+  tabulate,
+  transform,
+} from '@impeljs/core';
 import { expect, test, vi } from 'vitest';
 
 /** The last step of a call. */
@@ -18,7 +29,8 @@ test.each([
   ['direct copy', (p) => copy(p, vector(), vector())],
   ['elementwise', (p) => transform(p, vector(), vector(), (x) => x + 1)],
   ['sequential scan', (p) => inclusiveScan(p, vector(), vector())],
-  ['chained scan', (p) => inclusiveScan(p, vector(), vector(), { op: larger })],
+  ['sequential scan', (p) => inclusiveScan(p, vector(), vector(), { op: larger })],
+  ['chained scan', (p) => inclusiveScanByKey(p, vector(), vector(), vector())],
   ['radix sort', (p) => sort(p, vector())],
 ])('the host reports the method %s', (method, call) => {
   expect(stepOf(call).method).toBe(method);
@@ -42,10 +54,15 @@ test('a whole copy names the captured array, and one whose indices follow the po
   expect(notesOn(/whole copy/, (p) => tabulate(p, out, read))).toEqual([expect.stringContaining('the captured table')]);
 });
 
-test('a scan that is not a sum is noted as scalar', () => {
-  const scan = (options) => (p) => inclusiveScan(p, vector(), vector(), options);
-  expect(notesOn(/not a plain sum/, scan({ op: larger }))).toHaveLength(1);
-  expect(notesOn(/not a plain sum/, scan({}))).toEqual([]);
+test('a long scan whose floats depend on the grouping is noted as serial', () => {
+  const values = host.vector('f32', 2 ** 20);
+  const notes = (op, threads?: number) =>
+    notesOn(/one thread at a time/, (p) => inclusiveScan(p, values, values, { op }), threads);
+  const compound = (a, b) => a + b + a * b;
+  expect(notes(compound)).toHaveLength(1);
+  expect(notes(compound, 1)).toEqual([]);
+  expect(notes(larger)).toEqual([]);
+  values.dispose();
 });
 
 test('a job that is held to one thread says why, unless the policy asked for one', () => {

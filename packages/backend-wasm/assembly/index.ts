@@ -9,9 +9,8 @@ export { sortSegments } from './radix-segments';
 export { finishReduce } from './reduce';
 export { storeLastRun } from './reduce-runs';
 export { joinSegments } from './reduce-segments';
-export { finishRuns } from './scan';
 export { runRange } from './tasks';
-export { abortJob, allowSleeping, closeGate, enterGate, leaveGate, takeTasks } from './threads';
+export { abortJob, allowSleeping, closeGate, enterGate, leaveGate, takeSavings, takeTasks } from './threads';
 
 /** Wasm has no remainder of floats, so generated routines call this. */
 export function remainder(x: f64, y: f64): f64 {

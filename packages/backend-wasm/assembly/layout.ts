@@ -40,6 +40,8 @@ export const WORKERS_READY = 396;
 export const TASK_KIND = 400;
 export const TASK_COUNT = 404;
 export const ABORTED = 408;
+/** Set once the workers have slowed the phase down. They take no more of its tasks. */
+export const DISMISSED = 412;
 /** Counts the phases. Idle workers sleep on it. */
 export const EPOCH = 448;
 export const GATE = 512;
@@ -111,6 +113,7 @@ export enum TaskKind {
   Extremes,
   Find,
   Scan,
+  OperatorScan,
   Select,
   Launch,
   Histogram,

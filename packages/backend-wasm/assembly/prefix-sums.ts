@@ -69,6 +69,32 @@ export function prefixSums<T>(from: usize, to: usize, count: i32, carry: T, excl
   return <T>(carry + sum);
 }
 
+/** As `prefixSums`, for u8 or u16, which wrap. */
+export function narrowPrefixSums<T>(from: usize, to: usize, count: i32, carry: T, exclusive: bool): T {
+  const bytes = <usize>count * sizeof<T>();
+  const zero = i32x4.splat(0);
+  // Swizzles that copy the last lane of the lower half to the upper half, and the last lane of all to every lane.
+  const middle = v128.or(i64x2(-1, 0), i16x8.splat(sizeof<T>() === 1 ? 0x0707 : 0x0706));
+  const last = i16x8.splat(sizeof<T>() === 1 ? 0x0f0f : 0x0f0e);
+  let running = v128.splat<T>(carry);
+  let at: usize = 0;
+  for (; at + 16 <= bytes; at += 16) {
+    const values = v128.load(from + at);
+    let sums = sizeof<T>() === 1 ? v128.add<T>(values, i64x2.shl(values, 8)) : values;
+    sums = v128.add<T>(sums, i64x2.shl(sums, 16));
+    sums = v128.add<T>(sums, i64x2.shl(sums, 32));
+    sums = v128.add<T>(sums, i8x16.swizzle(sums, middle));
+    v128.store(to + at, v128.sub<T>(v128.add<T>(running, sums), exclusive ? values : zero));
+    running = v128.add<T>(running, i8x16.swizzle(sums, last));
+  }
+  for (carry = v128.extract_lane<T>(running, 0); at < bytes; at += sizeof<T>()) {
+    const next = <T>(carry + load<T>(from + at));
+    store<T>(to + at, exclusive ? carry : next);
+    carry = next;
+  }
+  return carry;
+}
+
 /** Inclusive sums that restart at each lane mask that is set. It works in whole vectors, so `to` must be a tile. */
 export function segmentedSums<T>(from: usize, to: usize, count: i32, heads: usize): void {
   const identity = identityLanes<T>();

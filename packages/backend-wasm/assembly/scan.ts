@@ -1,11 +1,12 @@
-// Chained scan. A task scans its own tile, takes the carry from the task before it, then combines that with its results.
+// Prefix sums, as a chained scan. A task scans its own tile, takes the carry from the task before it, then combines that with its results.
 
-import { firstBit, listPositions, masksToBits } from './flags';
+import { firstBit, masksToBits } from './flags';
 import {
   columnAt,
   columnKind,
   field,
   isSet,
+  parameter,
   recordToTile,
   routine,
   sharedScratch,
@@ -13,13 +14,19 @@ import {
   tileToRecord,
   workspace,
 } from './job';
-import { CAPACITY, COLUMN_COUNT, ColumnKind, RUNNING_COUNT, recordBytes, SOURCE, TARGET, THREADS } from './layout';
+import { COLUMN_COUNT, ColumnKind, recordBytes, SOURCE, TARGET } from './layout';
 import { headBitsOffset, headMasksOffset, ScanParameter, ScanRoutine } from './layouts/scan';
-import { prefixSums, segmentedSums } from './prefix-sums';
-import { awaitTurn, passTurn } from './threads';
+import { narrowPrefixSums, prefixSums, segmentedSums } from './prefix-sums';
+import { awaitTurn, hasTurn, passTurn } from './threads';
 
 export function scanTask(from: i32, to: i32): void {
-  if (isSet(ScanParameter.WritesColumns) && field(THREADS) === 1) {
+  const narrowBytes = parameter(ScanParameter.NarrowBytes);
+  if (narrowBytes > 0) {
+    if (narrowBytes === 1) sumNarrow<u8>(from, to);
+    else sumNarrow<u16>(from, to);
+    return;
+  }
+  if (isSet(ScanParameter.WritesColumns) && hasTurn(from)) {
     sumColumns(from, to, 0, true);
     passTurn(to);
     return;
@@ -31,16 +38,13 @@ export function scanTask(from: i32, to: i32): void {
 
   // The elements before the first head continue the previous task's segment, so they need the carry.
   let continuing = count;
-  let starts = 0;
   if (isSet(ScanParameter.IsSegmented)) {
     routine(ScanRoutine.Heads, from, to, heads, 0);
-    starts = masksToBits(heads, count, bits);
-    if (starts > 0) continuing = firstBit(bits);
+    if (masksToBits(heads, count, bits) > 0) continuing = firstBit(bits);
   }
   if (from === 0) continuing = 0;
   if (!isSet(ScanParameter.ReadsColumns)) routine(ScanRoutine.Load, from, to, values, 0);
-  if (isSet(ScanParameter.Adds)) sumColumns(from, to, heads, false);
-  else routine(ScanRoutine.Prefix, 1, count, values, heads);
+  sumColumns(from, to, heads, false);
 
   // The last element is the next task's carry, so it is finished first and the turn passed on early.
   const carry = sharedScratch();
@@ -48,23 +52,20 @@ export function scanTask(from: i32, to: i32): void {
   recordToTile(values, -1, carry);
   if (continuing === count) routine(ScanRoutine.Carry, --continuing, count, values, 0);
   tileToRecord(values, count - 1, carry);
-  const rank = field(RUNNING_COUNT);
-  store<i32>(RUNNING_COUNT, rank + starts);
   passTurn(to);
   if (continuing > 0) routine(ScanRoutine.Carry, 0, continuing, values, 0);
 
-  if (!isSet(ScanParameter.StoresRuns)) routine(ScanRoutine.Store, from, to, values, heads);
-  else if (starts > 0 && rank < field(CAPACITY)) {
-    listPositions(bits, count, true, from, heads);
-    routine(ScanRoutine.Store, rank, min(rank + starts, field(CAPACITY)), values, heads);
-  }
+  routine(ScanRoutine.Store, from, to, values, heads);
 }
 
-/** Stores the total of the last run. Each of the others was stored when the next one started. */
-export function finishRuns(): void {
-  const count = field(RUNNING_COUNT);
-  recordToTile(workspace(), 0, sharedScratch());
-  if (count <= field(CAPACITY)) routine(ScanRoutine.StoreLastRun, count - 1, count, workspace(), 0);
+function sumNarrow<T>(from: i32, to: i32): void {
+  const carry = sharedScratch();
+  const start = from === 0 ? <T>0 : load<T>(carry);
+  const exclusive = isSet(ScanParameter.IsExclusive);
+  store<T>(
+    carry,
+    narrowPrefixSums<T>(columnAt(0, SOURCE, from), columnAt(0, TARGET, from), to - from, start, exclusive),
+  );
 }
 
 function sumColumns(from: i32, to: i32, heads: usize, isSinglePass: bool): void {
@@ -77,7 +78,7 @@ function sumColumns(from: i32, to: i32, heads: usize, isSinglePass: bool): void 
   }
 }
 
-/** With one thread the carry is known from the start, so a single pass goes straight to the output. */
+/** If the carry is known from the start, a single pass goes straight to the output. */
 function sumColumn<T>(k: i32, from: i32, to: i32, heads: usize, isSinglePass: bool): void {
   const tile = tileColumn(workspace(), k);
   if (isSinglePass && k === 0 && !isSet(ScanParameter.ReadsColumns))

@@ -9,6 +9,7 @@ import { ForEachParameter, ForEachRoutine } from './layouts/for-each';
 import { BLOCK_MEMORY_BYTES, LaunchRoutine } from './layouts/launch';
 import { mergeTile } from './merge';
 import { mergePassTile, sortTile } from './merge-sort';
+import { operatorScanTask } from './operator-scan';
 import { radixTask } from './radix';
 import { sortShortSegments } from './radix-segments';
 import { reduceTask } from './reduce';
@@ -36,6 +37,7 @@ function runRangeTask(kind: TaskKind, index: i32): void {
   else if (kind === TaskKind.Extremes) extremesTask(from, to);
   else if (kind === TaskKind.Find) findTask(from, to);
   else if (kind === TaskKind.Scan) scanTask(from, to);
+  else if (kind === TaskKind.OperatorScan) operatorScanTask(from, to);
   else if (kind === TaskKind.Select) selectTask(from, to);
   else if (kind === TaskKind.Launch) launchTask(from, to);
   else if (kind === TaskKind.Histogram) histogramTask(from, to);

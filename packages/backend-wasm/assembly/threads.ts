@@ -3,12 +3,16 @@
 // THREADS.md explains the protocol and its invariants.
 
 import { field, threadIndex } from './job';
-import { ABORTED, EPOCH, GATE, NEXT_TASK, TASK_COUNT, TASK_KIND, THREADS, TURN } from './layout';
+import { ABORTED, DISMISSED, EPOCH, GATE, NEXT_TASK, TASK_COUNT, TASK_KIND, THREADS, TURN } from './layout';
 import { runTask } from './tasks';
 
 /** How long a thread polls before it sleeps: some tens of microseconds. */
 const SPINS = 40000;
 const NAP_NANOSECONDS = 20000;
+/** A wait shorter than this many polls is not worth reading the clock for. */
+const UNTIMED_SPINS = 500;
+/** Once a phase has taken this many milliseconds longer than one thread would have, the workers are dismissed. */
+const MAX_LOSS = 0.25;
 /** The gate holds this while it is open, plus INSIDE for each worker in it. */
 const OPEN = 1;
 const INSIDE = 2;
@@ -20,17 +24,56 @@ export function allowSleeping(): void {
   canSleep = true;
 }
 
-/** After enough spins it sleeps briefly, in case the thread that it waits for needs this core. */
-function pause(address: usize, seen: i32, spins: i32): void {
-  if (spins >= SPINS && canSleep) atomic.wait<i32>(address, seen, NAP_NANOSECONDS);
+// The main thread's account of the current phase. Times are in milliseconds.
+let phaseStart: f64 = 0;
+let waited: f64 = 0;
+let ownTasks = 0;
+let savings: f64 = 0;
+
+/** How much sooner the tasks taken so far were done than by the main thread alone, judging by its pace between waits. */
+function savedSoFar(now: f64): f64 {
+  const elapsed = now - phaseStart;
+  const taken = min(atomic.load<i32>(NEXT_TASK), field(TASK_COUNT));
+  return ownTasks === 0 ? 0 : ((elapsed - waited) * taken) / ownTasks - elapsed;
+}
+
+/** The milliseconds that threads have saved since the last call. A loss is negative. */
+export function takeSavings(): f64 {
+  const saved = savings;
+  savings = 0;
+  return saved;
+}
+
+/** Polls until the word at `address` is `wanted`. After a while it naps, in case the thread that it waits for needs this core. */
+function waitFor(address: usize, wanted: i32, stopsOnAbort: bool): void {
+  const isMain = threadIndex() === 0;
+  let since: f64 = 0;
+  let spins = 0;
+  for (let seen = atomic.load<i32>(address); seen !== wanted; seen = atomic.load<i32>(address)) {
+    if (stopsOnAbort && atomic.load<i32>(ABORTED)) unreachable();
+    if (spins < SPINS) {
+      if (++spins === UNTIMED_SPINS && isMain) since = performance.now();
+      continue;
+    }
+    if (canSleep) atomic.wait<i32>(address, seen, NAP_NANOSECONDS);
+    if (isMain) since = countWait(since);
+  }
+  if (isMain && spins >= UNTIMED_SPINS) countWait(since);
+}
+
+/** Adds the time from `since` to the main thread's waits, and gives the time now. */
+function countWait(since: f64): f64 {
+  const now = performance.now();
+  waited += now - since;
+  if (savedSoFar(now) < -MAX_LOSS) atomic.store<i32>(DISMISSED, 1);
+  return now;
 }
 
 export function takeTasks(): void {
-  for (
-    let index = atomic.add<i32>(NEXT_TASK, 1);
-    index < field(TASK_COUNT) && !atomic.load<i32>(ABORTED);
-    index = atomic.add<i32>(NEXT_TASK, 1)
-  ) {
+  while (!atomic.load<i32>(ABORTED) && (threadIndex() === 0 || !atomic.load<i32>(DISMISSED))) {
+    const index = atomic.add<i32>(NEXT_TASK, 1);
+    if (index >= field(TASK_COUNT)) return;
+    ownTasks++;
     runTask(field(TASK_KIND), index);
   }
 }
@@ -38,11 +81,7 @@ export function takeTasks(): void {
 /** Returns once no worker is left in the phase. */
 export function closeGate(): void {
   atomic.and<i32>(GATE, ~OPEN);
-  let spins = 0;
-  for (let gate = atomic.load<i32>(GATE); gate !== 0; gate = atomic.load<i32>(GATE)) {
-    spins = min(spins + 1, SPINS);
-    pause(GATE, gate, spins);
-  }
+  waitFor(GATE, 0, false);
 }
 
 /** Runs one phase: `count` tasks of one kind. Only the main thread calls it. */
@@ -54,12 +93,17 @@ export function parallel(kind: i32, count: i32): void {
   store<i32>(TASK_KIND, kind);
   store<i32>(TASK_COUNT, count);
   store<i32>(NEXT_TASK, 0);
+  store<i32>(DISMISSED, 0);
+  phaseStart = performance.now();
+  ownTasks = 0;
   atomic.or<i32>(GATE, OPEN);
   atomic.add<i32>(EPOCH, 1);
   atomic.notify(EPOCH, -1);
+  waited = performance.now() - phaseStart;
   takeTasks();
   closeGate();
   if (atomic.load<i32>(ABORTED)) unreachable();
+  savings += savedSoFar(performance.now());
 }
 
 let seenEpoch = 0;
@@ -90,12 +134,11 @@ export function abortJob(): void {
 
 /** Waits until every task before the one that starts at `from` has passed the turn on. */
 export function awaitTurn(from: i32): void {
-  let spins = 0;
-  for (let turn = atomic.load<i32>(TURN); turn !== from; turn = atomic.load<i32>(TURN)) {
-    if (atomic.load<i32>(ABORTED)) unreachable();
-    spins = min(spins + 1, SPINS);
-    pause(TURN, turn, spins);
-  }
+  waitFor(TURN, from, true);
+}
+
+export function hasTurn(from: i32): bool {
+  return atomic.load<i32>(TURN) === from;
 }
 
 export function passTurn(to: i32): void {

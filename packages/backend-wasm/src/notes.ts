@@ -8,6 +8,8 @@ export const ONE_THREAD = {
   logs: 'A functor calls console.log, and workers have no console, so the call runs on one thread. Remove the console.log.',
   copies:
     'Copying typed arrays is most of the work, and only the calling thread can do it, so the call runs on one thread. Keep the data in vectors from host.vector.',
+  paused:
+    'Threads slowed this call down a moment ago, so it runs on one thread for now. If cores are scarce, as under a CPU quota, ask for fewer with host.with({ threads }).',
 } as const;
 
 /** A note for each typed array that cannot pass through the heap a chunk at a time. */

@@ -24,6 +24,7 @@ import type { KernelPlan } from './primitives/plan.ts';
 import { emitRoutine } from './routine.ts';
 import type { Runtime } from './runtime.ts';
 import { Staging } from './staging.ts';
+import { Governor } from './threads/governor.ts';
 import type { ThreadPool } from './threads/pool.ts';
 import { MIN_WINDOWED_BYTES, needsWhole, planWindows, type Windows } from './windows.ts';
 
@@ -55,7 +56,10 @@ export class HostProgram implements Program {
   private readonly module: Uint8Array<ArrayBuffer>;
   /** Set if some column is used at computed indices. */
   private readonly reach: Reach | undefined;
+  private readonly governor = new Governor();
   private readonly number = ++programCount;
+  /** Whether the governor held the last job to one thread. */
+  private isPaused = false;
 
   constructor(
     private readonly runtime: Runtime,
@@ -96,8 +100,11 @@ export class HostProgram implements Program {
       leastGrain = grain,
       workspace = 0,
       shared = 0,
-      threads = available,
+      threads: useful = available,
     } = plan.needs(job, available);
+    this.isPaused = useful > 1 && !this.governor.allows(useful, performance.now());
+    const threads = this.isPaused ? 1 : useful;
+    const start = this.isWorthThreads(job) ? performance.now() : undefined;
     const workspaceBytes = Math.ceil(workspace / 64) * 64;
     const moduleOffset = workspaceBytes * threads + shared;
     const scratchBytes = moduleOffset + (threads > 1 ? this.module.length : 0);
@@ -123,6 +130,11 @@ export class HostProgram implements Program {
         if (plan.task !== undefined) runtime.kernels.runRange(plan.task, 0, job.length);
       }
       const results = plan.finish?.(runtime, job, scratch + workspaceBytes * threads) ?? NO_RESULTS;
+      if (start !== undefined)
+        this.governor.record(
+          { length: job.length, threads, start, end: performance.now() },
+          runtime.kernels.takeSavings(),
+        );
       staging?.commit(Number(results[0] ?? job.length + job.secondLength));
       return results;
     } catch (error) {
@@ -145,6 +157,8 @@ export class HostProgram implements Program {
     const obstacle = job.threads > 1 && this.obstacleToThreads(job);
     // A short job would have had one thread anyway, but what its functor does would also hold back a long one.
     if (obstacle && (obstacle !== 'copies' || this.isWorthThreads(job))) notes.push(ONE_THREAD[obstacle]);
+    if (this.isPaused) notes.push(ONE_THREAD.paused);
+    if (plan.serialNote && job.threads > 1 && !obstacle && this.isWorthThreads(job)) notes.push(plan.serialNote);
     return { method: plan.method?.(this.runtime.word(at.THREADS)) ?? METHODS[kind], notes, code: this.module.slice() };
   }
 

@@ -16,6 +16,8 @@ import { HEAP } from './passes/addressing.ts';
 import { hostPasses } from './passes/index.ts';
 
 const LOOP_COST = 16;
+/** A whole group of lanes, so that the flags after it still start at a byte. */
+const PEELED = 16;
 
 export interface Parameters {
   /** The position being visited. */
@@ -35,6 +37,8 @@ export interface RoutineSpec {
    */
   readonly style: 'each' | 'test' | 'once';
   build(b: Builder, parameters: Parameters): unknown;
+  /** If set, it takes the place of `build` for the first PEELED positions of the job, in scalar code. */
+  buildFirst?(b: Builder, parameters: Parameters): unknown;
 }
 
 export const each = (build: RoutineSpec['build']): RoutineSpec => ({ style: 'each', build });
@@ -56,14 +60,22 @@ function costPerElement(body: readonly Statement[], position: Expr): number {
   return (costOf(body) / (statements.length || 1)) * (statements.length + operations.length);
 }
 
-export function emitRoutine(linkage: Linkage, { style, build }: RoutineSpec): FunctionBody {
+export function emitRoutine(linkage: Linkage, { style, build, buildFirst }: RoutineSpec): FunctionBody {
   const fragment = buildFragment(['i32', 'i32', 'i32', 'i32'], (b, [from, to, p, q]) => {
-    const visit = (i: Expr) => build(b, { i, offset: i.sub(from, true), from, to, p, q });
+    const visit = (i: Expr, body = build) => {
+      const result = body(b, { i, offset: i.sub(from, true), from, to, p, q }) as Expr;
+      if (style === 'test') b.effect({ kind: 'flag', buffer: HEAP }, [i.sub(from, true), result, p]);
+    };
     if (style === 'once') visit(from);
     else {
-      b.parallel(from, to, true, (i) => {
-        const result = visit(i) as Expr;
-        if (style === 'test') b.effect({ kind: 'flag', buffer: HEAP }, [i.sub(from, true), result, p]);
+      const start = buildFirst ? from.eq(0).select(to.min(PEELED), from) : from;
+      const peel = ([i]: Expr[]) => {
+        visit(i, buildFirst);
+        return [i.add(1)];
+      };
+      if (buildFirst) b.while([from], ([i]) => i.lt(start), peel);
+      b.parallel(start, to, true, (i) => {
+        visit(i);
         linkage.cost = Math.max(linkage.cost, costPerElement(b.statements, i));
       });
     }

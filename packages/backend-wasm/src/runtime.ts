@@ -29,7 +29,8 @@ export class Runtime {
   private readonly freeRanges = new Map<number, number[]>();
 
   constructor() {
-    const { exports } = new WebAssembly.Instance(this.module, { env: { memory: this.heap.memory, table: this.table } });
+    const env = { memory: this.heap.memory, table: this.table, 'performance.now': () => performance.now() };
+    const { exports } = new WebAssembly.Instance(this.module, { env });
     this.kernels = exports as unknown as Kernels;
     this.kernels.buildPackingTables();
     if (canSleep(this.heap.words)) this.kernels.allowSleeping();

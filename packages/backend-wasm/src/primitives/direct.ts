@@ -38,6 +38,22 @@ export function directTargets({ params, body }: Fragment, values: readonly Expr[
   );
 }
 
+/** The columns, if `load` only reads one of 8- or 16-bit integers, and `store` only wraps `value` into one as wide. */
+export function narrowColumns(
+  load: Fragment,
+  store: Fragment,
+  value: Expr,
+): { source: Buffer; target: Buffer } | undefined {
+  if (load.body.length !== 1 || load.results.length !== 1 || store.body.length !== 1) return undefined;
+  const source = sourceOf(load.body, load.params[0], load.results[0]);
+  const [write] = store.body;
+  if (!source || write.kind !== 'store' || write.inputs[0] !== store.params[0]) return undefined;
+  const { bytes } = SCALARS[source.type];
+  const target = write.buffer;
+  const isNarrow = bytes < 4 && SCALARS[target.type].bytes === bytes && value.type !== 'bool';
+  return isNarrow && sameBits(write.inputs[1]) === value ? { source, target } : undefined;
+}
+
 /** The pairs of columns, if all a fragment does is copy from its first parameter to its last. */
 export function directMoves({ params, body }: Fragment): { source: Buffer; target: Buffer }[] | undefined {
   return allOrNone(

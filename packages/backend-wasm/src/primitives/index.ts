@@ -2,6 +2,7 @@ import type { Primitive, Usage } from '@impeljs/core/backend';
 import { planHistogram } from './histogram.ts';
 import { planLaunch } from './launch.ts';
 import { planMerge, planMergeSort, planSearch } from './merging.ts';
+import { planOperatorScan } from './operator-scan.ts';
 import type { KernelPlan } from './plan.ts';
 import { planRadixSort } from './radix-sort.ts';
 import { planExtremes, planReduce } from './reduce.ts';
@@ -25,7 +26,8 @@ export function planFor(primitive: Primitive, usage: readonly Usage[]): KernelPl
     case 'find':
       return planFind(primitive);
     case 'scan':
-      return primitive.mode === 'runs' ? planReduceRuns(primitive) : planScan(primitive);
+      if (primitive.mode === 'runs') return planReduceRuns(primitive);
+      return primitive.adds ? planScan(primitive) : planOperatorScan(primitive);
     case 'select':
       return planSelect(primitive);
     case 'radixSort':

@@ -40,6 +40,8 @@ export interface KernelPlan<Routine extends number = number, Parameter extends n
   readonly streamsRanks?: boolean;
   /** For a trace: the slow paths that the plan takes, each with its cause and what to write instead. */
   readonly notes?: readonly string[];
+  /** For a trace: why the plan leaves threads idle, which is told of a job that is long enough for them. */
+  readonly serialNote?: string | undefined;
   /** For a trace: how a job on this many threads runs, if there is more to say than the primitive's name. */
   method?(threads: number): string | undefined;
   needs(job: Job, threads: number): Needs;

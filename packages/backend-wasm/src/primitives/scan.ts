@@ -1,90 +1,75 @@
-import { type Builder, bool, type Expr, type Fragment, int, type Scan } from '@impeljs/core/backend';
-import { RUNNING_COUNT, recordBytes, TaskKind, TILE } from '../../assembly/layout.ts';
+/** Scans whose operator is a plain sum, which the kernel takes in SIMD. */
+import { type Builder, bool, type Expr, int, SCALARS, type Scan } from '@impeljs/core/backend';
+import { recordBytes, TaskKind, TILE } from '../../assembly/layout.ts';
 import { ScanParameter, ScanRoutine, scanWorkspace } from '../../assembly/layouts/scan.ts';
 import { HeapArray } from '../heap-array.ts';
-import { each, once, type RoutineSpec } from '../routine.ts';
-import { directSources, directTargets } from './direct.ts';
+import { each, type RoutineSpec } from '../routine.ts';
+import { directSources, directTargets, narrowColumns } from './direct.ts';
 import type { KernelPlan } from './plan.ts';
-import { asMask, loadRoutine, Tile, typesOf } from './tiles.ts';
-
-const SCALAR_SCAN =
-  'The operator is not a plain sum, so each tile is scanned in scalar code, one element after another. If the fold can be written as a sum of transformed elements, do that and leave out op.';
+import { asMask, loadRoutine, peelingFirst, Tile, typesOf } from './tiles.ts';
 
 // In these routines p is the tile of values, and q holds the lane masks of the segment heads.
 const isHead = (b: Builder, q: Expr, offset: Expr) => new HeapArray('i32', q).load(b, offset).ne(0);
 
-/** Scans a tile in place, one element after another. */
-function prefixRoutine({ load, combine, head }: Scan): RoutineSpec {
-  return once((b, { from, to, p, q }) => {
-    const tile = new Tile(typesOf(load), p);
-    b.while(
-      [from, ...tile.load(b, int(0))],
-      ([i]) => i.lt(to),
-      ([i, ...total]) => {
-        const value = tile.load(b, i);
-        const next = b.choose(
-          head ? isHead(b, q, i) : bool(false),
-          () => value,
-          () => b.inline(combine, [...total, ...value]),
-        );
-        tile.store(b, i, next);
-        return [i.add(1), ...next];
-      },
-    );
-  });
-}
-
-function storeRoutine({ load, store, head, mode, adds }: Scan): RoutineSpec {
+function storeRoutine({ load, store, head, mode }: Scan): RoutineSpec {
   return each((b, { i, offset, p, q }) => {
     const isFirst = mode === 'inclusive' ? bool(false) : head ? isHead(b, q, offset) : i.eq(0);
     const value = new Tile(typesOf(load), p).load(b, mode === 'inclusive' ? offset : offset.sub(1, true));
-    b.inline(store, [i, isFirst, ...(adds ? value.map((scalar) => isFirst.select(0, scalar)) : value)]);
+    b.inline(store, [i, isFirst, ...value.map((scalar) => isFirst.select(0, scalar))]);
   });
 }
 
-/** Here q lists where the runs start. The start of one is the end of the one before. */
-function runsRoutine({ load, store, keep }: Scan): RoutineSpec {
-  return each((b, { i: rank, offset, p, q }) => {
-    const start = new HeapArray('i32', q).load(b, offset);
-    b.inline(keep as Fragment, [start, rank]);
-    const total = new Tile(typesOf(load), p).load(b, start.and(TILE - 1).sub(1));
-    b.if(rank.gt(0), () => b.inline(store, [rank.sub(1, true), bool(false), ...total]));
-  });
-}
-
-export function planScan(primitive: Scan): KernelPlan<ScanRoutine, ScanParameter> {
-  const { load, combine, store, head, mode, adds } = primitive;
-  const types = typesOf(load);
-  const sources = adds ? directSources(load) : undefined;
-  // With several columns, one could be overwritten before it is read.
-  const targets = adds && !head && types.length === 1 ? directTargets(store, store.params.slice(2)) : undefined;
+/** Bytes and 16-bit integers that wrap into their own kind are summed in 16 or 8 lanes, at a copy's speed on one thread. */
+function planNarrowSums({ load, store, head, mode }: Scan): KernelPlan<never, ScanParameter> | undefined {
+  const columns = head ? undefined : narrowColumns(load, store, store.params[2]);
+  if (!columns) return undefined;
+  const { type } = columns.source;
   return {
     task: TaskKind.Scan,
     parameters: {
-      [ScanParameter.Adds]: adds,
+      [ScanParameter.ReadsColumns]: true,
+      [ScanParameter.WritesColumns]: true,
+      [ScanParameter.NarrowBytes]: SCALARS[type].bytes,
+      [ScanParameter.IsSegmented]: false,
+      [ScanParameter.IsExclusive]: mode === 'exclusive',
+    },
+    columns: [{ type, ...columns }],
+    method: () => 'sequential scan',
+    routines: {},
+    needs: () => ({ grain: TILE, shared: recordBytes(1), threads: 1 }),
+  };
+}
+
+export const planScan = (primitive: Scan): KernelPlan => planNarrowSums(primitive) ?? planSums(primitive);
+
+function planSums(primitive: Scan): KernelPlan<ScanRoutine, ScanParameter> {
+  const { load, combine, store, head, mode } = primitive;
+  const types = typesOf(load);
+  const sources = directSources(load);
+  // With several columns, one could be overwritten before it is read.
+  const targets = !head && types.length === 1 ? directTargets(store, store.params.slice(2)) : undefined;
+  return {
+    task: TaskKind.Scan,
+    parameters: {
       [ScanParameter.ReadsColumns]: !!sources,
       [ScanParameter.WritesColumns]: !!targets,
+      [ScanParameter.NarrowBytes]: 0,
       [ScanParameter.IsSegmented]: !!head,
       [ScanParameter.IsExclusive]: mode === 'exclusive',
-      [ScanParameter.StoresRuns]: mode === 'runs',
     },
     columns: types.map((type, k) => ({ type, source: sources?.[k], target: targets?.[k] })),
-    cost: adds ? 2 : 16,
+    cost: 2,
     method: (threads) => (targets && threads === 1 ? 'sequential scan' : 'chained scan'),
-    notes: adds ? [] : [SCALAR_SCAN],
     routines: {
       [ScanRoutine.Heads]:
-        head && each((b, { i, offset, p }) => new HeapArray('i32', p).store(b, offset, asMask(b.inline(head, [i])[0]))),
+        head &&
+        peelingFirst('each', head, (b, { offset, p }, flag) => new HeapArray('i32', p).store(b, offset, asMask(flag))),
       [ScanRoutine.Load]: !sources && loadRoutine(load),
-      [ScanRoutine.Prefix]: !adds && prefixRoutine(primitive),
       [ScanRoutine.Carry]: each((b, { i, p }) => {
         const tile = new Tile(types, p);
         tile.store(b, i, b.inline(combine, [...tile.load(b, int(-1)), ...tile.load(b, i)]));
       }),
-      [ScanRoutine.Store]: mode === 'runs' ? runsRoutine(primitive) : storeRoutine(primitive),
-      [ScanRoutine.StoreLastRun]:
-        mode === 'runs' &&
-        once((b, { i, p }) => void b.inline(store, [i, bool(false), ...new Tile(types, p).load(b, int(0))])),
+      [ScanRoutine.Store]: storeRoutine(primitive),
     },
     // One thread sums straight into the output, which is faster than a chained scan on fewer than four.
     needs: (_, available) => ({
@@ -93,10 +78,5 @@ export function planScan(primitive: Scan): KernelPlan<ScanRoutine, ScanParameter
       shared: recordBytes(types.length),
       threads: targets && available < 4 ? 1 : available,
     }),
-    finish(runtime) {
-      if (mode !== 'runs') return [];
-      runtime.kernels.finishRuns();
-      return [runtime.word(RUNNING_COUNT)];
-    },
   };
 }

@@ -12,7 +12,7 @@ export class ThreadPool {
   private readonly workers: Started[] = [];
   private failure: string | undefined = obstacle();
   private failedCount = 0;
-  private cores?: number;
+  private knownCores?: number;
 
   constructor(private readonly runtime: () => Runtime) {}
 
@@ -27,14 +27,15 @@ export class ThreadPool {
     };
   }
 
-  /** How many threads a job can have now. It starts any that are missing. */
+  /** How many threads a job can have now. It starts any that are missing. Threads beyond the cores would only take turns. */
   available(requested: number): number {
-    const wanted = this.wanted(requested);
+    const wanted = Math.min(this.wanted(requested), this.cores);
     while (this.workers.length < wanted - 1 && !this.failure) this.startOne();
     return Math.min(wanted, 1 + Atomics.load(this.runtime().heap.words, WORKERS_READY / 4));
   }
 
   async ready(requested: number): Promise<void> {
+    this.knownCores = coreCount();
     this.available(requested);
     for (const worker of this.workers) worker.hold();
     let timer: ReturnType<typeof setTimeout> | undefined;
@@ -46,8 +47,12 @@ export class ThreadPool {
   }
 
   private wanted(requested: number): number {
-    this.cores ??= Math.min(coreCount(), USEFUL_THREADS);
-    return requested === Infinity ? this.cores : Math.min(requested, MAX_THREADS);
+    return requested === Infinity ? Math.min(this.cores, USEFUL_THREADS) : Math.min(requested, MAX_THREADS);
+  }
+
+  private get cores(): number {
+    this.knownCores ??= coreCount();
+    return this.knownCores;
   }
 
   private startOne(): void {

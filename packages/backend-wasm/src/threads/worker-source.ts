@@ -13,7 +13,7 @@ export interface WorkerSetup {
  */
 export const WORKER_SOURCE = `function serve({ module, memory, index }, report) {
   const table = new WebAssembly.Table({ element: 'anyfunc', initial: 1 });
-  const kernels = new WebAssembly.Instance(module, { env: { memory, table } }).exports;
+  const kernels = new WebAssembly.Instance(module, { env: { memory, table, 'performance.now': () => 0 } }).exports;
   const words = new Uint32Array(memory.buffer);
   const linked = new Map();
   function link() {

@@ -82,6 +82,11 @@ export interface Scan extends Fold {
    * The value is then zero if the fold `adds`, and otherwise meaningless.
    */
   readonly store: Fragment;
+  /**
+   * Another way to the same results, in which the start value enters once for each segment, not once for each result.
+   * `first` (value) → value is applied to the first element of each segment, and this `store` replaces the other.
+   */
+  readonly seeded?: { readonly first: Fragment; readonly store: Fragment } | undefined;
   /** (i, rank), for the start of each of the `runs`. */
   readonly keep?: Fragment;
 }

@@ -1,13 +1,33 @@
 import { type Lowering, lower } from '../compiler/frontend/lowering.ts';
-import { type Expr, temp } from '../compiler/ir/expr.ts';
-import { convertTo, type Datum } from '../compiler/numbers/datum.ts';
+import { type Expr, isFloat, temp } from '../compiler/ir/expr.ts';
+import type { Fragment } from '../compiler/ir/statement.ts';
+import { convertTo, type Datum, layoutOf, leavesOf, toRegisters } from '../compiler/numbers/datum.ts';
+import type { Num } from '../compiler/numbers/num.ts';
 import type { Eventual } from '../contract/backend.ts';
+import type { RegisterType } from '../elements/scalars.ts';
 import { plus } from '../functors/ready-made.ts';
 import { flagAt } from '../iterators/views.ts';
 import type { Call } from '../runtime/call.ts';
 import type { Source } from '../sequences/source.ts';
 import { Accumulator, type FoldSpec } from './accumulator.ts';
 import { bindMove, checkFit } from './select.ts';
+
+/** The fragment that combines the start value with an element, if the total is all floats and can hold the result. */
+function seeding(
+  c: Call,
+  types: readonly RegisterType[],
+  unpack: (scalars: readonly Expr[]) => Datum,
+  afterStart: (b: Lowering, prefix: Datum) => Datum,
+): Fragment | undefined {
+  if (!types.every(isFloat)) return undefined;
+  const first = lower(types, (b, scalars) => {
+    const element = unpack(scalars);
+    if (leavesOf(element).some((leaf) => (leaf as Num).isInteger)) return [];
+    const [layout, seeded] = [layoutOf(element), afterStart(b, element)];
+    return layoutOf(seeded).key === layout.key ? toRegisters(c.name, layout, seeded) : [];
+  });
+  return first.results.length > 0 ? first : undefined;
+}
 
 /** Scans `values` into `out`, starting afresh wherever `heads` is set. */
 export function scan(
@@ -34,13 +54,23 @@ export function scan(
       };
       const probe = (b: Lowering, prefix: Datum) => output.write(b, temp('i32'), afterStart(b, prefix));
       const { types, unpack, ...fold } = accumulator.lower(output.layout(), probe);
-      const store = lower(['own', 'bool', ...types], (b, [i, isFirst, ...scalars]) => {
-        const prefix = unpack(scalars);
-        const later = () => output.write(b, i, afterStart(b, prefix));
-        if (mode === 'inclusive' || fold.adds) later();
-        else b.if(isFirst, () => output.write(b, i, start(b, prefix)), later);
-      });
-      return { kind: 'scan', mode, ...fold, store, head: starts && lower(['own'], (b, [i]) => [flagAt(b, starts, i)]) };
+      const storing = (finish: typeof afterStart) =>
+        lower(['own', 'bool', ...types], (b, [i, isFirst, ...scalars]) => {
+          const prefix = unpack(scalars);
+          const later = () => output.write(b, i, finish(b, prefix));
+          if (mode === 'inclusive' || fold.adds) later();
+          else b.if(isFirst, () => output.write(b, i, start(b, prefix)), later);
+        });
+      const hasStart = !fold.adds && (accumulator.hasInit || mode === 'exclusive');
+      const first = hasStart ? seeding(c, types, unpack, afterStart) : undefined;
+      return {
+        kind: 'scan',
+        mode,
+        ...fold,
+        store: storing(afterStart),
+        seeded: first && { first, store: storing((_, prefix) => prefix) },
+        head: starts && lower(['own'], (b, [i]) => [flagAt(b, starts, i)]),
+      };
     };
   });
   return length;
