@@ -66,6 +66,24 @@ const CASES = {
     (a, b) => [Math.max(a[0], b[0]), a[0] === b[0] ? a[1] + b[1] : a[0] > b[0] ? a[1] : b[1]],
     true,
   ],
+  'an argmax that skips NaN': [
+    ['f32', 'i32'],
+    (i) => [i & 1024 && i % 97 ? NaN : i & 2048 ? -Infinity : special(i), i],
+    (a, b) => (b[0] > a[0] || Number.isNaN(a[0]) ? b : a),
+    false,
+  ],
+  'an argmin that keeps the first NaN': [
+    ['f64', 'i32'],
+    (i) => [special(i), i],
+    (a, b) => (Number.isNaN(a[0]) || a[0] <= b[0] ? a : b),
+    false,
+  ],
+  'the largest fall': [
+    ['f64', 'i32', 'f32'],
+    (i) => [...Array(2).fill(whole(i)), 0],
+    (a, b) => [Math.max(a[0], b[0]), Math.min(a[1], b[1]), Math.max(a[2], b[2], a[0] - b[1])],
+    false,
+  ],
   'flags and bits': [['bool', 'i32'], (i) => [random() < 0.01, whole(i)], (a, b) => [a[0] || b[0], a[1] ^ b[1]], true],
   'a composition of affine maps': [
     ['i32', 'i32'],

@@ -24,6 +24,7 @@ for (const [method, call] of Object.entries(CALLS)) {
   test.each([
     ['a sum', undefined, ADD],
     ['the first and a sum', (a, b) => [a[0], a[1] + b[1]], ADD],
+    ['an argmax that skips NaN', (a, b) => (b[0] > a[0] || Number.isNaN(a[0]) ? b : a), PMAX],
     ['an argmin', (a, b) => (b[0] < a[0] ? b : a), PMIN],
     ['an argmax with ties', (a, b) => (a[0] > b[0] || (a[0] === b[0] && a[1] < b[1]) ? a : b), PMAX],
   ])(`a ${method} of %s is one step in SIMD`, async (_, op, instruction) => {
@@ -34,6 +35,6 @@ for (const [method, call] of Object.entries(CALLS)) {
 
   test(`a ${method} notes fields that depend on one another`, async () => {
     const { notes } = await stepFor((a, b) => [a[0] * b[0], a[1] * b[0] + b[1]]);
-    expect(notes).toMatch(/one scalar loop.*SIMD needs/);
+    expect(notes).toMatch(/depend on one another.*Whole vectors need/);
   });
 }

@@ -14,14 +14,15 @@ import { HeapArray } from '../../heap-array.ts';
 import { strideOf } from '../../passes/vectorize/strides.ts';
 import { directSources } from '../direct.ts';
 import { Tile, typesOf } from '../tiles.ts';
-import { foldInLanes, laneScratchBytes } from './lanes.ts';
-import { FoldOperator, type Read } from './operator.ts';
+import { foldInChains } from './chains.ts';
+import { foldInLanes } from './lanes.ts';
+import { FoldOperator, laneScratchBytes, type Read } from './operator.ts';
 import { hasNegativeZero, MASK_TABLE_BYTES, NARROW, storeMaskTable, sumInWindows, WIDE } from './sums.ts';
 
 /** A fused load is copied about eight times, so a larger one would be slow to compile. */
 const MAX_FUSED_SIZE = 32;
-const SCALAR_FOLD =
-  'The operator is folded in one scalar loop, as its fields depend on one another. SIMD needs each field to be a sum, a product, a minimum, a maximum, the first or the last, or to be chosen by comparing a key. For a variance, sum x and x * x.';
+const ENTANGLED =
+  'The fields of the operator depend on one another, so it runs as scalar code or gathers its elements lane by lane. Whole vectors need each field to be a sum, a product, a minimum, a maximum, the first or the last, or to be chosen by comparing a key. For a variance, sum x and x * x.';
 
 /** The total of the elements from `from` up to `to`, of which there is at least one. */
 export type FoldRange = (from: Expr, to: Expr) => Expr[];
@@ -59,7 +60,7 @@ export class RangeFolder {
     this.isFused = adds ? !!directSources(load) : isLight(load) && !(this.operator.hasLaws && gathers(load));
     this.tileStart = adds ? MASK_TABLE_BYTES : laneScratchBytes(columns);
     this.bytes = this.tileStart + (this.isFused ? 0 : tileOffset(columns));
-    this.notes = this.operator.hasLaws ? [] : [SCALAR_FOLD];
+    this.notes = this.operator.hasLaws ? [] : [ENTANGLED];
   }
 
   /** Prepares for about `ranges` ranges that cover `from` up to `to`. Unless `isFused`, that must fit a tile. */
@@ -71,7 +72,7 @@ export class RangeFolder {
     const tile = new Tile(types, tileAddress);
     if (!isFused) b.parallel(from, to, true, (i) => tile.store(b, i.sub(from, true), b.inline(load, [i])));
     const read: Read = isFused ? (i) => b.inline(load, [i]) : (i) => tile.load(b, i.sub(from, true));
-    if (!operator.hasLaws) return (start, end) => operator.foldInTrees(b, read, start, end);
+    if (!operator.hasLaws) return (start, end) => foldInChains(b, operator, read, start, end, scratch);
     if (!adds) return (start, end) => foldInLanes(b, operator, read, start, end, scratch);
 
     const sources = directSources(load);

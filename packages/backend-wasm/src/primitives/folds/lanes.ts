@@ -2,20 +2,14 @@
  * Folds a range in SIMD registers, for an operator whose parts all have laws. Four lanes take turns at the elements, and
  * each part keeps what its law needs to give the result of a fold in order.
  */
-import { type Builder, type Expr, int, isFloat, type RegisterType } from '@impeljs/core/backend';
-import { HeapArray } from '../../heap-array.ts';
-import { beats, extremeOf, type FoldOperator, inPairs, type Read } from './operator.ts';
+import { type Builder, bool, type Expr, int, isFloat, type RegisterType } from '@impeljs/core/backend';
+import { beats, extremeOf, type FoldOperator, inPairs, LANES, laneCells, type Read } from './operator.ts';
 import type { Part, Selection } from './parts.ts';
 
-const LANES = 4;
 /** The number of elements in one iteration. */
 const BLOCK = 16;
 /** A selection folds one block again in scalar code, so it gains nothing on a shorter range. */
 const MIN_SELECTED = 3 * BLOCK;
-const LANE_BYTES = 8 * LANES;
-
-/** The scratch that `foldInLanes` needs. A part keeps at most three scalars for each of its columns. */
-export const laneScratchBytes = (columns: number): number => 3 * columns * LANE_BYTES;
 
 interface Range {
   readonly b: Builder;
@@ -36,6 +30,8 @@ interface Tracker {
   /** Gives a value whose columns of this part are the total. */
   finish(lanes: readonly Expr[][]): readonly Expr[];
 }
+
+const add = (x: Expr, y: Expr) => x.add(y);
 
 /** `Math.min` in three instructions. The two choices differ only for NaN and zeros, where their union is right. */
 const exactMin = (x: Expr, y: Expr) => x.lt(y).select(x, y).bits().or(y.lt(x).select(y, x).bits()).bits();
@@ -75,14 +71,16 @@ function trackBest({ b, operator, read, from, end, head }: Range, part: Part & S
   // Starting from an infinity keeps NaN out of the best key.
   const worst = isFloat(first.type) ? first.like(part.wins === 'min' ? Infinity : -Infinity) : undefined;
   return {
-    start: [worst ?? first, from, from],
-    step([best, firstBlock, lastBlock], elements, block) {
+    start: [worst ?? first, from, from, first.like(0)],
+    step([best, firstBlock, lastBlock, sum], elements, block) {
       const keys = elements.map((element) => operator.keyOf(part, element));
       const key = worst ? keys.reduce(better, worst) : inPairs(keys, better);
       return [
         better(best, key),
         part.tie === 'later' ? firstBlock : beats(part, key, best).select(block, firstBlock),
         part.tie === 'earlier' ? lastBlock : beats(part, best, key).select(lastBlock, block),
+        // A sum is the cheapest way to notice a NaN.
+        part.mindsNaN ? sum.add(inPairs(keys, add)) : sum,
       ];
     },
     finish(lanes) {
@@ -91,14 +89,22 @@ function trackBest({ b, operator, read, from, end, head }: Range, part: Part & S
       const blocks = (k: number, none: Expr) => lanes.map((lane) => lane[0].eq(best).select(lane[k], none));
       const firstBlock = inPairs(blocks(1, end), (x, y) => x.min(y));
       const lastBlock = inPairs(blocks(2, from), (x, y) => x.max(y));
-      const low = part.tie === 'later' ? lastBlock : firstBlock;
-      const high = part.tie === 'earlier' ? firstBlock : lastBlock;
-      const refold = () => operator.foldInOrder(b, read, head, low.max(from.add(1)), high.add(BLOCK));
+      // Where NaN hides the best key or changes the result, every block matters.
+      const sawNaN = part.mindsNaN
+        ? inPairs(
+            lanes.map((lane) => lane[3]),
+            add,
+          ).isNaN()
+        : bool(false);
+      const isUnknown = worst ? sawNaN.or(best.eq(worst)) : bool(false);
+      const low = isUnknown.select(from, part.tie === 'later' ? lastBlock : firstBlock);
+      const high = isUnknown.select(end, (part.tie === 'earlier' ? firstBlock : lastBlock).add(BLOCK));
+      const refold = () => operator.foldInOrder(b, read, head, low.max(from.add(1)), high);
       const [column] = part.columns;
       if (part.columns.length > 1 || !part.tie || part.key !== operator.fragment.params[column]) return refold();
-      // The key is the whole value. Only a zero's sign, or an infinity that no element has, is still in doubt.
+      // The key is the whole value. Only the sign of a zero depends on which element has it.
       const known = () => operator.combine(b, head, head.with(column, best));
-      return worst ? b.choose(best.ne(0).and(best.ne(worst)), known, refold, true) : known();
+      return worst ? b.choose(isUnknown.or(best.eq(0)), refold, known, true) : known();
     },
   };
 }
@@ -115,7 +121,10 @@ function foldBlocks(range: Range, scratch: Expr): Expr[] {
   const { b, operator, read, from, end, head } = range;
   const trackers = operator.parts.map((part) => trackerFor(range, part));
   const start = trackers.flatMap((tracker) => tracker.start);
-  const cells = start.map(({ type }, k) => new HeapArray(type as RegisterType, scratch.add(k * LANE_BYTES)));
+  const cells = laneCells(
+    start.map(({ type }) => type as RegisterType),
+    scratch,
+  );
   const byTracker = (state: readonly Expr[]) => {
     const rest = [...state];
     return trackers.map((tracker) => rest.splice(0, tracker.start.length));

@@ -1,16 +1,20 @@
 /** A fold's operator, as the pieces of IR that loops over a range are built from. */
-import { type Builder, type Expr, type Fragment, postOrder, substitute } from '@impeljs/core/backend';
+import { type Builder, type Expr, type Fragment, type RegisterType, substitute } from '@impeljs/core/backend';
+import { HeapArray } from '../../heap-array.ts';
 import { bitsOf, extractLane, shapeOf, simd, splat } from '../../passes/vectorize/simd.ts';
 import { type Part, partsOf, type Selection } from './parts.ts';
 
 /** Emits the reading of the element at a position. */
 export type Read = (position: Expr) => Expr[];
 
-/** An operator with more nodes than this has enough work to hide its latency, and would be slow to compile five times. */
-const MAX_TREE_SIZE = 48;
-const MIN_TREE_LENGTH = 24;
-/** Between two elements these go either way, whereas against a running total they are predictable. */
-const MAY_BRANCH = ['select', 'branch', 'min', 'max'];
+export const LANES = 4;
+const LANE_BYTES = 8 * LANES;
+
+/** The scratch through which lanes hand over what they kept, which is at most four scalars for each column. */
+export const laneScratchBytes = (columns: number): number => 4 * columns * LANE_BYTES;
+
+export const laneCells = (types: readonly RegisterType[], scratch: Expr): HeapArray[] =>
+  types.map((type, k) => new HeapArray(type, scratch.add(k * LANE_BYTES)));
 
 export const inPairs = <T>([w, x, y, z]: readonly T[], join: (x: T, y: T) => T): T => join(join(w, x), join(y, z));
 
@@ -50,23 +54,6 @@ export class FoldOperator {
   foldInOrder(b: Builder, read: Read, start: readonly Expr[], from: Expr, to: Expr): Expr[] {
     const step = ([i, ...total]: Expr[]) => [i.add(1), ...this.extend(b, total, read(i))];
     return b.while([from, ...start], ([i]) => i.lt(to), step).slice(1);
-  }
-
-  /** The total of a range that is not empty. In a long one, four elements are combined before the total needs them. */
-  foldInTrees(b: Builder, read: Read, from: Expr, to: Expr): Expr[] {
-    const { body, results } = this.fragment;
-    const start = [from.add(1), ...read(from)];
-    const isSmall = body.length === 0 && postOrder(results).length <= MAX_TREE_SIZE;
-    const combine = (x: Expr[], y: Expr[]) => this.combine(b, x, y);
-    const step = ([i, ...total]: Expr[]) => {
-      const elements = [0, 1, 2, 3].map((k) => read(i.add(k)));
-      return [i.add(4), ...combine(total, inPairs(elements, combine))];
-    };
-    // A short range goes straight to the second loop, as each loop costs a mispredicted branch.
-    const last = to.sub(from).lt(MIN_TREE_LENGTH).select(from, to.sub(4));
-    const usesTrees = isSmall && postOrder(results).every(({ op }) => !MAY_BRANCH.includes(op));
-    const [next, ...total] = usesTrees ? b.while(start, ([i]) => i.le(last), step) : start;
-    return this.foldInOrder(b, read, total, next, to);
   }
 
   /** As `combine`. A running total usually beats the next element, so a selection tests that first, in a branch. */

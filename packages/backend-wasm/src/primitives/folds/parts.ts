@@ -9,6 +9,8 @@ export interface Selection {
   readonly wins: 'min' | 'max';
   /** What equal keys give: always the same side, or something else. */
   readonly tie: Side | undefined;
+  /** Whether it has a rule for a key that is NaN. Without one, such a key breaks associativity, and may be skipped. */
+  readonly mindsNaN: boolean;
 }
 
 type Side = 'earlier' | 'later';
@@ -45,6 +47,7 @@ const assuming = (results: readonly Expr[], x: Expr, y: Expr, sign: number) =>
   rebuild(results, (node, args) => {
     const { op, type } = node;
     const [left, right] = node.args;
+    if (op === 'eq' && left === right && (left === x || left === y)) return bool(true);
     const order = left === x && right === y ? sign : left === y && right === x ? -sign : undefined;
     if (order !== undefined) {
       if (op === 'lt' || op === 'le' || op === 'eq') return bool(order === 0 ? op !== 'lt' : order < 0 && op !== 'eq');
@@ -77,8 +80,12 @@ function lawOf(results: readonly Expr[], earlier: readonly Expr[], later: readon
   );
   for (const key of [...new Set(keys)].slice(0, MAX_KEYS)) {
     const [below, tie, above] = [-1, 0, 1].map((sign) => sideOf(assuming(results, key, swapped(key), sign)));
-    if (below && above && below !== above)
-      return { law: 'selects', key, wins: below === 'earlier' ? 'min' : 'max', tie };
+    if (!below || !above || below === above) continue;
+    const sides = [key, swapped(key)];
+    const handlesNaN = ({ op, args }: Expr) =>
+      (op === 'min' || op === 'max' || (op === 'eq' && args[0] === args[1])) && sides.includes(args[0]);
+    const mindsNaN = isFloat(key.type) && postOrder(results).some(handlesNaN);
+    return { law: 'selects', key, wins: below === 'earlier' ? 'min' : 'max', tie, mindsNaN };
   }
   return { law: 'none' };
 }

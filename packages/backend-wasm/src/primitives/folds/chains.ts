@@ -1,0 +1,66 @@
+/** Folds a range with an operator that is only known to be associative, so that it does not wait on one chain of totals. */
+import { type Builder, type Expr, type Fragment, int, postOrder, type RegisterType } from '@impeljs/core/backend';
+import { type FoldOperator, inPairs, LANES, laneCells, type Read } from './operator.ts';
+
+/** A shorter range goes straight to the plain loop, as each further loop costs it a mispredicted branch. */
+const MIN_LENGTH = 24;
+const MAX_TREE_SIZE = 48;
+/** In scalar code these branch or take long, so they repay the gathering of elements into lanes. */
+const BETTER_IN_LANES = ['select', 'branch', 'min', 'max', 'div', 'sqrt'];
+
+function isPlainArithmetic({ body, results }: Fragment): boolean {
+  const nodes = postOrder(results);
+  return body.length === 0 && nodes.length <= MAX_TREE_SIZE && nodes.every(({ op }) => !BETTER_IN_LANES.includes(op));
+}
+
+/** Combines four elements before the total needs them. Gives the next position, and the total so far. */
+function foldInTrees(b: Builder, operator: FoldOperator, read: Read, from: Expr, to: Expr): Expr[] {
+  const combine = (x: Expr[], y: Expr[]) => operator.combine(b, x, y);
+  return b.while(
+    [from.add(1), ...read(from)],
+    ([i]) => i.le(to.sub(4)),
+    ([i, ...total]) => {
+      const elements = [0, 1, 2, 3].map((k) => read(i.add(k)));
+      return [i.add(4), ...combine(total, inPairs(elements, combine))];
+    },
+  );
+}
+
+/** As `foldInTrees`. Each SIMD lane folds a quarter of the range, and the quarters are combined in order. */
+function foldInQuarters(b: Builder, operator: FoldOperator, read: Read, from: Expr, to: Expr, scratch: Expr): Expr[] {
+  const length = to.sub(from).div(LANES);
+  const types = operator.fragment.results.map(({ type }) => type as RegisterType);
+  const cells = laneCells(types, scratch);
+  const foldAll = (item: Read, count: Expr) =>
+    b
+      .while(
+        [int(1), ...item(int(0))],
+        ([k]) => k.lt(count),
+        ([k, ...total]) => [k.add(1), ...operator.combine(b, total, item(k))],
+      )
+      .slice(1);
+  b.parallel(int(0), int(LANES), true, (lane) => {
+    const total = foldAll((k) => read(from.add(k).add(lane.mul(length))), length);
+    for (const [k, cell] of cells.entries()) cell.store(b, lane, total[k]);
+  });
+  return [from.add(length.mul(LANES)), ...foldAll((lane) => cells.map((cell) => cell.load(b, lane)), int(LANES))];
+}
+
+/** The total of a range that is not empty. */
+export function foldInChains(
+  b: Builder,
+  operator: FoldOperator,
+  read: Read,
+  from: Expr,
+  to: Expr,
+  scratch: Expr,
+): Expr[] {
+  const foldMost = isPlainArithmetic(operator.fragment) ? foldInTrees : foldInQuarters;
+  const [next, ...total] = b.choose(
+    to.sub(from).lt(MIN_LENGTH),
+    () => [from.add(1), ...read(from)],
+    () => foldMost(b, operator, read, from, to, scratch),
+    true,
+  );
+  return operator.foldInOrder(b, read, total, next, to);
+}
