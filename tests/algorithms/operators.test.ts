@@ -113,6 +113,17 @@ onBoth('operators', (policy) => {
     });
   }
 
+  test('a term that is the same for every element is counted', async () => {
+    const out = [new Int32Array(LENGTHS.length), new Float64Array(LENGTHS.length), new Float32Array(LENGTHS.length)];
+    const terms = impel.transformIterator(KEYS, (key) => [3, key, 0.5]);
+    await impel.segmentedReduce(policy, terms, OFFSETS, impel.zipIterator(...out));
+    expect(out.map((column) => [...column])).toEqual(
+      [() => 3, (j) => j % 5, () => 0.5].map((term) => LENGTHS.map((length, j) => term(j) * length)),
+    );
+    await impel.reduceByKey(policy, KEYS, impel.constantIterator(1), impel.discardIterator(), out[0]);
+    expectElements(out[0], LENGTHS);
+  });
+
   test('a bad last offset leaves a typed array as it was', async () => {
     const out = new Float64Array(LENGTHS.length).fill(9);
     const error = await failure(policy, () => impel.segmentedReduce(policy, KEYS, OFFSETS.with(-1, N + 1), out));

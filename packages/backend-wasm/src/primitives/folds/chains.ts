@@ -1,6 +1,6 @@
 /** Folds a range with an operator that is only known to be associative, so that it does not wait on one chain of totals. */
-import { type Builder, type Expr, type Fragment, int, postOrder, type RegisterType } from '@impeljs/core/backend';
-import { type FoldOperator, inPairs, LANES, laneCells, type Read } from './operator.ts';
+import { type Expr, type Fragment, int, postOrder, type RegisterType } from '@impeljs/core/backend';
+import { inPairs, LANES, laneCells, type Range, type Read } from './operator.ts';
 
 /** A shorter range goes straight to the plain loop, as each further loop costs it a mispredicted branch. */
 const MIN_LENGTH = 24;
@@ -14,7 +14,7 @@ function isPlainArithmetic({ body, results }: Fragment): boolean {
 }
 
 /** Combines four elements before the total needs them. Gives the next position, and the total so far. */
-function foldInTrees(b: Builder, operator: FoldOperator, read: Read, from: Expr, to: Expr): Expr[] {
+function foldInTrees({ b, operator, read, from, to }: Range): Expr[] {
   const combine = (x: Expr[], y: Expr[]) => operator.combine(b, x, y);
   return b.while(
     [from.add(1), ...read(from)],
@@ -27,7 +27,7 @@ function foldInTrees(b: Builder, operator: FoldOperator, read: Read, from: Expr,
 }
 
 /** As `foldInTrees`. Each SIMD lane folds a quarter of the range, and the quarters are combined in order. */
-function foldInQuarters(b: Builder, operator: FoldOperator, read: Read, from: Expr, to: Expr, scratch: Expr): Expr[] {
+function foldInQuarters({ b, operator, read, from, to, scratch }: Range): Expr[] {
   const length = to.sub(from).div(LANES);
   const types = operator.fragment.results.map(({ type }) => type as RegisterType);
   const cells = laneCells(types, scratch);
@@ -46,20 +46,13 @@ function foldInQuarters(b: Builder, operator: FoldOperator, read: Read, from: Ex
   return [from.add(length.mul(LANES)), ...foldAll((lane) => cells.map((cell) => cell.load(b, lane)), int(LANES))];
 }
 
-/** The total of a range that is not empty. */
-export function foldInChains(
-  b: Builder,
-  operator: FoldOperator,
-  read: Read,
-  from: Expr,
-  to: Expr,
-  scratch: Expr,
-): Expr[] {
+export function foldInChains(range: Range): Expr[] {
+  const { b, operator, read, from, to } = range;
   const foldMost = isPlainArithmetic(operator.fragment) ? foldInTrees : foldInQuarters;
   const [next, ...total] = b.choose(
     to.sub(from).lt(MIN_LENGTH),
     () => [from.add(1), ...read(from)],
-    () => foldMost(b, operator, read, from, to, scratch),
+    () => foldMost(range),
     true,
   );
   return operator.foldInOrder(b, read, total, next, to);

@@ -17,7 +17,7 @@ import { Tile, typesOf } from '../tiles.ts';
 import { foldInChains } from './chains.ts';
 import { foldInLanes } from './lanes.ts';
 import { FoldOperator, laneScratchBytes, type Read } from './operator.ts';
-import { hasNegativeZero, MASK_TABLE_BYTES, NARROW, storeMaskTable, sumInWindows, WIDE } from './sums.ts';
+import { beginSums, MASK_TABLE_BYTES, type Summand } from './sums.ts';
 
 /** A fused load is copied about eight times, so a larger one would be slow to compile. */
 const MAX_FUSED_SIZE = 32;
@@ -44,55 +44,54 @@ function gathers({ params, body }: Fragment): boolean {
   );
 }
 
+/** A term that is the same for every element, such as the 1 that counts them, is multiplied instead of added. */
+const isFixed = (term: Expr) => term.newest === 0;
+
 export class RangeFolder {
-  readonly operator: FoldOperator;
-  /** Whether elements go from their source straight into the fold. If not, a loop of its own first fills a tile. */
-  readonly isFused: boolean;
   /** The scratch that each thread needs. */
   readonly bytes: number;
   readonly notes: readonly string[];
+  private readonly operator: FoldOperator;
+  /** The part of the fold's load that has to run for each element. */
+  private readonly load: Fragment;
+  /** Whether elements go from their source straight into the fold. If not, a loop of its own first fills a tile. */
+  private readonly isFused: boolean;
   private readonly tileStart: number;
 
   constructor(private readonly fold: Fold) {
     const { load, combine, adds } = fold;
     const columns = load.results.length;
     this.operator = new FoldOperator(combine);
-    this.isFused = adds ? !!directSources(load) : isLight(load) && !(this.operator.hasLaws && gathers(load));
+    this.load = adds ? { ...load, results: load.results.filter((term) => !isFixed(term)) } : load;
+    this.isFused = adds ? !!directSources(this.load) : isLight(load) && !(this.operator.hasLaws && gathers(load));
     this.tileStart = adds ? MASK_TABLE_BYTES : laneScratchBytes(columns);
     this.bytes = this.tileStart + (this.isFused ? 0 : tileOffset(columns));
     this.notes = this.operator.hasLaws ? [] : [ENTANGLED];
   }
 
-  /** Prepares for about `ranges` ranges that cover `from` up to `to`. Unless `isFused`, that must fit a tile. */
+  /** Prepares for about `ranges` ranges that cover `from` up to `to`, which must fit a tile. */
   begin(b: Builder, from: Expr, to: Expr, ranges: Expr, scratch: Expr): FoldRange {
-    const { operator, isFused } = this;
-    const { load, adds } = this.fold;
-    const types = typesOf(load);
+    const { operator, load, isFused } = this;
     const tileAddress = scratch.add(this.tileStart);
-    const tile = new Tile(types, tileAddress);
+    const tile = new Tile(typesOf(load), tileAddress);
     if (!isFused) b.parallel(from, to, true, (i) => tile.store(b, i.sub(from, true), b.inline(load, [i])));
     const read: Read = isFused ? (i) => b.inline(load, [i]) : (i) => tile.load(b, i.sub(from, true));
-    if (!operator.hasLaws) return (start, end) => foldInChains(b, operator, read, start, end, scratch);
-    if (!adds) return (start, end) => foldInLanes(b, operator, read, start, end, scratch);
+    const foldRange = operator.hasLaws ? foldInLanes : foldInChains;
+    if (!this.fold.adds) return (start, end) => foldRange({ b, operator, read, from: start, to: end, scratch });
 
     const sources = directSources(load);
-    const columns = types.map((type, k) => ({
-      type,
-      locate: (i: Expr): ReturnType<HeapArray['locate']> =>
-        sources ? [sources[k], i] : new HeapArray(type, tileAddress.add(tileOffset(k))).locate(i.sub(from, true)),
-    }));
-    const areTiny = to
-      .sub(from)
-      .div(NARROW - 1)
-      .lt(ranges);
-    storeMaskTable(b, scratch);
+    const columns = typesOf(load).map(
+      (type, k): Summand => ({
+        type,
+        locate: (i) =>
+          sources ? [sources[k], i] : new HeapArray(type, tileAddress.add(tileOffset(k))).locate(i.sub(from, true)),
+      }),
+    );
+    const sum = beginSums(b, columns, read, to.sub(from), ranges, scratch);
     return (start, end) => {
-      const head = read(start);
-      const sum = (size: number) => () => sumInWindows(b, columns, start, end, size, scratch);
-      return b.choose(
-        hasNegativeZero(head),
-        () => operator.foldInOrder(b, read, head, start.add(1), end),
-        () => b.choose(areTiny, sum(NARROW), sum(WIDE)),
+      const [sums, length] = [sum(start, end), end.sub(start)];
+      return this.fold.load.results.map((term) =>
+        isFixed(term) ? term.mul(length.to(term.type)) : (sums.shift() as Expr),
       );
     };
   }

@@ -2,8 +2,8 @@
  * Folds a range in SIMD registers, for an operator whose parts all have laws. Four lanes take turns at the elements, and
  * each part keeps what its law needs to give the result of a fold in order.
  */
-import { type Builder, bool, type Expr, int, isFloat, type RegisterType } from '@impeljs/core/backend';
-import { beats, extremeOf, type FoldOperator, inPairs, LANES, laneCells, type Read } from './operator.ts';
+import { bool, type Expr, int, isFloat, type RegisterType } from '@impeljs/core/backend';
+import { beats, extremeOf, inPairs, LANES, laneCells, type Range } from './operator.ts';
 import type { Part, Selection } from './parts.ts';
 
 /** The number of elements in one iteration. */
@@ -11,11 +11,7 @@ const BLOCK = 16;
 /** A selection folds one block again in scalar code, so it gains nothing on a shorter range. */
 const MIN_SELECTED = 3 * BLOCK;
 
-interface Range {
-  readonly b: Builder;
-  readonly operator: FoldOperator;
-  readonly read: Read;
-  readonly from: Expr;
+interface Blocks extends Range {
   /** Where the last whole block ends. */
   readonly end: Expr;
   /** The element at `from`. */
@@ -36,7 +32,7 @@ const add = (x: Expr, y: Expr) => x.add(y);
 /** `Math.min` in three instructions. The two choices differ only for NaN and zeros, where their union is right. */
 const exactMin = (x: Expr, y: Expr) => x.lt(y).select(x, y).bits().or(y.lt(x).select(y, x).bits()).bits();
 
-function trackExtreme({ head }: Range, { law, columns: [column] }: Part): Tracker {
+function trackExtreme({ head }: Blocks, { law, columns: [column] }: Part): Tracker {
   // A maximum is kept as the minimum of the negated elements.
   const signed = (x: Expr) => (law === 'max' ? x.neg() : x);
   return {
@@ -49,7 +45,7 @@ function trackExtreme({ head }: Range, { law, columns: [column] }: Part): Tracke
   };
 }
 
-function trackTotal({ b, operator, from, head }: Range, { columns }: Part): Tracker {
+function trackTotal({ b, operator, from, head }: Blocks, { columns }: Part): Tracker {
   const pick = (value: readonly Expr[]) => columns.map((k) => value[k]);
   const spread = (state: readonly Expr[]) => head.map((scalar, k) => state[columns.indexOf(k)] ?? scalar);
   const combine = (x: readonly Expr[], y: readonly Expr[]) => pick(operator.combine(b, spread(x), spread(y)));
@@ -65,7 +61,7 @@ function trackTotal({ b, operator, from, head }: Range, { columns }: Part): Trac
 }
 
 /** Finds the best key, and the first and last blocks that have it. Only those and what lies between can matter. */
-function trackBest({ b, operator, read, from, end, head }: Range, part: Part & Selection): Tracker {
+function trackBest({ b, operator, read, from, end, head }: Blocks, part: Part & Selection): Tracker {
   const better = (x: Expr, y: Expr) => beats(part, y, x).select(y, x);
   const first = operator.keyOf(part, head);
   // Starting from an infinity keeps NaN out of the best key.
@@ -109,7 +105,7 @@ function trackBest({ b, operator, read, from, end, head }: Range, part: Part & S
   };
 }
 
-function trackerFor(range: Range, part: Part): Tracker {
+function trackerFor(range: Blocks, part: Part): Tracker {
   if (part.law === 'selects') return trackBest(range, part);
   if (part.law === 'min' || part.law === 'max') return trackExtreme(range, part);
   if (part.law === 'commutes') return trackTotal(range, part);
@@ -117,8 +113,8 @@ function trackerFor(range: Range, part: Part): Tracker {
   return { start: [], step: () => [], finish: () => (part.law === 'earlier' ? head : read(end.sub(1))) };
 }
 
-function foldBlocks(range: Range, scratch: Expr): Expr[] {
-  const { b, operator, read, from, end, head } = range;
+function foldBlocks(range: Blocks): Expr[] {
+  const { b, operator, read, from, end, head, scratch } = range;
   const trackers = operator.parts.map((part) => trackerFor(range, part));
   const start = trackers.flatMap((tracker) => tracker.start);
   const cells = laneCells(
@@ -150,21 +146,14 @@ function foldBlocks(range: Range, scratch: Expr): Expr[] {
   return total;
 }
 
-/** The total of a range that is not empty. `read` may run more than once for an element. */
-export function foldInLanes(
-  b: Builder,
-  operator: FoldOperator,
-  read: Read,
-  from: Expr,
-  to: Expr,
-  scratch: Expr,
-): Expr[] {
+export function foldInLanes(range: Range): Expr[] {
+  const { b, operator, read, from, to } = range;
   const head = read(from);
   const end = from.add(to.sub(from).and(-BLOCK));
   const [next, ...total] = b.choose(
     to.sub(from).lt(operator.parts.some(({ law }) => law === 'selects') ? MIN_SELECTED : BLOCK),
     () => [from.add(1), ...head],
-    () => [end, ...foldBlocks({ b, operator, read, from, end, head }, scratch)],
+    () => [end, ...foldBlocks({ ...range, end, head })],
     true,
   );
   return operator.foldInOrder(b, read, total, next, to);

@@ -16,6 +16,16 @@ export const laneScratchBytes = (columns: number): number => 4 * columns * LANE_
 export const laneCells = (types: readonly RegisterType[], scratch: Expr): HeapArray[] =>
   types.map((type, k) => new HeapArray(type, scratch.add(k * LANE_BYTES)));
 
+/** A range that is not empty, and what folding it takes. `read` may run more than once for an element. */
+export interface Range {
+  readonly b: Builder;
+  readonly operator: FoldOperator;
+  readonly read: Read;
+  readonly from: Expr;
+  readonly to: Expr;
+  readonly scratch: Expr;
+}
+
 export const inPairs = <T>([w, x, y, z]: readonly T[], join: (x: T, y: T) => T): T => join(join(w, x), join(y, z));
 
 /** `Math.min` or `Math.max` of floats. The engine's scalar instructions branch, which short ranges mispredict. */
@@ -65,8 +75,9 @@ export class FoldOperator {
         results[column] = extremeOf(part.law, total[column], element[column]);
       if (part.law !== 'selects') continue;
       const pick = (value: readonly Expr[]) => () => part.columns.map((k) => value[k]);
-      const stays = beats(part, this.keyOf(part, total), this.keyOf(part, element));
-      const chosen = b.choose(stays, pick(total), pick(results), true);
+      const [held, next] = [this.keyOf(part, total), this.keyOf(part, element)];
+      const changed = () => b.choose(beats(part, next, held), pick(element), pick(results), true);
+      const chosen = b.choose(beats(part, held, next), pick(total), changed, true);
       for (const [n, k] of part.columns.entries()) results[k] = chosen[n];
     }
     return results;

@@ -6,10 +6,11 @@ import { type Buffer, type Builder, bool, type Expr, int, isFloat, isWide, type 
 import { HEAP } from '../../passes/addressing.ts';
 import { loadVector, storeVector } from '../../passes/vectorize/access.ts';
 import { bitsOf, extractLane, shapeOf, shuffle, simd, times, vectorConstant } from '../../passes/vectorize/simd.ts';
+import type { Read } from './operator.ts';
 
 /** The sizes of a window, in elements. */
-export const NARROW = 4;
-export const WIDE = 16;
+const NARROW = 4;
+const WIDE = 16;
 const WINDOW_BYTES = 8 * WIDE;
 /** A window of ones and then one of zeros. Any mask is a slice of that. */
 export const MASK_TABLE_BYTES = 2 * WINDOW_BYTES;
@@ -20,7 +21,7 @@ export interface Summand {
   locate(position: Expr): [Buffer, Expr];
 }
 
-export function storeMaskTable(b: Builder, table: Expr): void {
+function storeMaskTable(b: Builder, table: Expr): void {
   for (let offset = 0; offset < MASK_TABLE_BYTES; offset += 16)
     storeVector(b, 'v128.store', HEAP, table, vectorConstant('i32x4', offset < WINDOW_BYTES ? -1 : 0), offset);
 }
@@ -43,11 +44,11 @@ function addLanes(type: Type, vector: Expr): Expr {
 }
 
 /** Whether a float of the value is −0. Masked lanes add +0, so a sum of nothing but −0 would lose its sign. */
-export const hasNegativeZero = (value: readonly Expr[]): Expr =>
+const hasNegativeZero = (value: readonly Expr[]): Expr =>
   value.reduce((found, x) => (isFloat(x.type) ? found.or(x.bits().eq(x.like(-0).bits())) : found), bool(false));
 
 /** The sums of a range that is not empty. */
-export function sumInWindows(
+function sumInWindows(
   b: Builder,
   columns: readonly Summand[],
   from: Expr,
@@ -72,4 +73,24 @@ export function sumInWindows(
     const terms = windowAt(type, locate(last)).map((vector, n) => simd('v128.and', vector, masks[bytes][n]));
     return addLanes(type, add(type, sums[k], addAll(type, terms)));
   });
+}
+
+/** Prepares for about `ranges` ranges with `length` elements in all. Gives a function that emits the sums of one. */
+export function beginSums(
+  b: Builder,
+  columns: readonly Summand[],
+  read: Read,
+  length: Expr,
+  ranges: Expr,
+  table: Expr,
+): (from: Expr, to: Expr) => Expr[] {
+  const areTiny = length.div(NARROW - 1).lt(ranges);
+  storeMaskTable(b, table);
+  return (from, to) => {
+    const head = read(from);
+    const step = ([i, ...sums]: Expr[]) => [i.add(1), ...read(i).map((term, k) => sums[k].add(term))];
+    const oneByOne = () => b.while([from.add(1), ...head], ([i]) => i.lt(to), step).slice(1);
+    const inWindows = (size: number) => () => sumInWindows(b, columns, from, to, size, table);
+    return b.choose(hasNegativeZero(head), oneByOne, () => b.choose(areTiny, inWindows(NARROW), inWindows(WIDE)));
+  };
 }
