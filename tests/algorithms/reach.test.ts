@@ -147,6 +147,22 @@ onBoth('typed arrays at computed indices', (policy) => {
     expect([whole[0], whole.at(-1), out.every((value) => value === 5 || value === 9)]).toEqual([5, 5, true]);
   });
 
+  test('calls on overlapping rows of bytes see each other, awaited or not', async () => {
+    const m = numbered(Uint8Array, 70_001, 7);
+    const expected = m.slice();
+    const add =
+      ({ m, row }) =>
+      (x) => {
+        m[row * 333 + x] += m[(row - 1) * 333 + x];
+      };
+    const calls = [1, 2, 3, 3, 209, 2].map((row) => {
+      for (let x = 0; x < 333; x++) add({ m: expected, row })(x);
+      return forEach(policy, countingIterator().take(333), capture({ m, row }, add));
+    });
+    await Promise.all(calls);
+    expect(firstDifference(m, expected)).toBe(-1);
+  });
+
   test('bytes keep their order through a vector, at any alignment', async () => {
     for (const length of [255, 256, 16_383, 70_001]) {
       const bytes = numbered(Uint8ClampedArray, length, 7);

@@ -33,29 +33,30 @@ export class HostBackend implements Backend {
     return { memory: this.heap, byteOffset: this.heap.allocate(byteLength), byteLength };
   }
 
-  release({ byteOffset, byteLength }: Region): void {
-    this.heap.free(byteOffset, byteLength);
+  release(allocation: Region): void {
+    this.runtime.zeroing.forget(allocation);
+    this.heap.free(allocation.byteOffset, allocation.byteLength);
   }
 
   clear(region: Region): void {
-    // V8 fills shared memory a byte at a time.
-    const bulk = region.byteLength - (region.byteLength % 16);
-    this.runtime.kernels.clearBytes(region.byteOffset, bulk);
-    this.bytes(region).fill(0, bulk);
+    this.runtime.zeroing.request(region);
   }
 
-  write({ byteOffset }: Address, bytes: Uint8Array): void {
+  write({ memory, byteOffset }: Address, bytes: Uint8Array): void {
+    this.runtime.zeroing.settle({ memory, byteOffset, byteLength: bytes.length });
     copyInto(this.heap.array('u8'), byteOffset, bytes);
   }
 
-  copy(from: Region, to: Address): void {
-    this.runtime.kernels.copyBytes(to.byteOffset, from.byteOffset, from.byteLength);
+  copy(from: Region, { memory, byteOffset }: Address): void {
+    this.runtime.zeroing.settle(from);
+    this.runtime.zeroing.settle({ memory, byteOffset, byteLength: from.byteLength });
+    this.runtime.kernels.copyBytes(byteOffset, from.byteOffset, from.byteLength);
   }
 
   read(regions: readonly Region[]): ArrayBuffer[] {
     return regions.map((region) => {
       const bytes = new Uint8Array(region.byteLength);
-      copyInto(bytes, 0, this.bytes(region));
+      copyInto(bytes, 0, this.view('u8', region, region.byteLength));
       return bytes.buffer;
     });
   }
@@ -68,15 +69,13 @@ export class HostBackend implements Backend {
     return { liveBytes: this.heap.liveBytes - KEPT_BYTES, pooledBytes: this.heap.pooledBytes + KEPT_BYTES };
   }
 
-  view(type: ScalarType, { byteOffset }: Address, length: number): TypedArray {
-    return this.heap.view(type, byteOffset, length);
+  view(type: ScalarType, { memory, byteOffset }: Address, length: number): TypedArray {
+    const view = this.heap.view(type, byteOffset, length);
+    this.runtime.zeroing.settle({ memory, byteOffset, byteLength: view.byteLength });
+    return view;
   }
 
   locate({ buffer, byteOffset }: TypedArray): Address | undefined {
     return this.heap.owns(buffer) ? { memory: this.heap, byteOffset } : undefined;
-  }
-
-  private bytes({ byteOffset, byteLength }: Region): Uint8Array {
-    return this.heap.view('u8', byteOffset, byteLength) as Uint8Array;
   }
 }

@@ -4,11 +4,9 @@ import {
   type Explanation,
   type Job,
   METHODS,
-  overlaps,
   type Primitive,
   type Program,
   printLog,
-  Reach,
   SCALARS,
   type Scalar,
   type Usage,
@@ -26,7 +24,7 @@ import type { Runtime } from './runtime.ts';
 import { Staging } from './staging.ts';
 import { Governor } from './threads/governor.ts';
 import type { ThreadPool } from './threads/pool.ts';
-import { MIN_WINDOWED_BYTES, needsWhole, planWindows, type Windows } from './windows.ts';
+import { WindowPlanner } from './windows.ts';
 
 /** How many elements of a typed array are in the heap at a time, for each thread. */
 const CHUNK = 32768;
@@ -55,7 +53,7 @@ export class HostProgram implements Program {
   private readonly addresses: number[];
   private readonly module: Uint8Array<ArrayBuffer>;
   /** Set if some column is used at computed indices. */
-  private readonly reach: Reach | undefined;
+  private readonly planner: WindowPlanner | undefined;
   private readonly governor = new Governor();
   private readonly number = ++programCount;
   /** Whether the governor held the last job to one thread. */
@@ -82,7 +80,8 @@ export class HostProgram implements Program {
     const log = (format: number) => printLog(linkage.formats[format], wordReader(runtime.heap.data, at.OUTBOX));
     this.plan = plan;
     this.linkage = linkage;
-    this.reach = usage.some(({ reach }) => reach === 'any') ? new Reach(primitive) : undefined;
+    const isIndexed = usage.some(({ reach }) => reach === 'any');
+    this.planner = isIndexed ? new WindowPlanner(primitive, usage, plan.task !== undefined) : undefined;
     this.parameters = Object.values(plan.parameters ?? {}).map(Number);
     this.addresses = usage.map(() => 0);
     this.routineCount = Math.max(0, ...routines.keys()) + 1;
@@ -110,6 +109,7 @@ export class HostProgram implements Program {
     const scratchBytes = moduleOffset + (threads > 1 ? this.module.length : 0);
     const scratch = runtime.scratch.take(scratchBytes);
     const longest = grain * Math.ceil((CHUNK * (threads > 1 ? 4 * threads : 1)) / grain);
+    const unzeroed = runtime.zeroing.settleFor(job, this.usage);
     let staging: Staging | undefined;
     try {
       runtime.isRunning = true;
@@ -118,7 +118,7 @@ export class HostProgram implements Program {
         if (job.columns[slot].array) staging ??= new Staging(heap, runtime.scratch, job.columns, addresses);
       }
       // Threads need long chunks, to have enough tasks to share.
-      const windows = staging && this.windowsFor(job, threads > 1 ? longest : leastGrain, longest);
+      const windows = staging && this.planner?.plan(job, threads > 1 ? longest : leastGrain, longest);
       const chunk = windows?.chunk ?? longest;
       staging?.begin(this.usage, chunk, this.streams, windows?.bySlot);
       this.publishJob(job, chunk % grain === 0 ? grain : chunk, threads, scratch, workspaceBytes);
@@ -139,6 +139,7 @@ export class HostProgram implements Program {
       return results;
     } catch (error) {
       runtime.stopWorkers();
+      for (const region of unzeroed) runtime.zeroing.clear(region);
       const failure = error instanceof WebAssembly.RuntimeError ? runtime.word(at.FAILURE) : 0;
       throw failure > 0 ? new RangeError(this.linkage.messages[failure - 1]) : error;
     } finally {
@@ -199,30 +200,8 @@ export class HostProgram implements Program {
       (reach === 'previous' && !written) ||
       (reach === 'rank' && replaced && this.plan.streamsRanks === true));
 
-  private isIndexed(slot: number): boolean {
-    return this.usage[slot].reach === 'any' && (this.reach as Reach).isKnown(slot);
-  }
-
-  private windowsFor(job: Job, unit: number, longest: number): Windows | undefined {
-    const { reach } = this;
-    if (!reach) return undefined;
-    const slots: number[] = [];
-    for (let slot = 0; slot < job.columns.length; slot++) {
-      const { array, byteLength } = job.columns[slot];
-      if (array && byteLength >= MIN_WINDOWED_BYTES && this.isIndexed(slot)) slots.push(slot);
-    }
-    if (slots.length === 0) return undefined;
-    // An input that an output overlaps must all come in before anything goes out.
-    const isOverwritten = (slot: number) =>
-      job.columns.some((other, k) => k !== slot && this.usage[k].written && overlaps(other, job.columns[slot]));
-    const inOrder = slots.filter(
-      (slot) => this.plan.task !== undefined && reach.isPlaced(slot) && !isOverwritten(slot),
-    );
-    return planWindows(reach, job, slots, inOrder, unit, longest);
-  }
-
   private copiesWhole(job: Job, slot: number): boolean {
-    return this.isIndexed(slot) ? needsWhole(this.reach as Reach, job, slot) : !this.streams(this.usage[slot]);
+    return this.planner?.handles(slot) ? this.planner.needsWhole(job, slot) : !this.streams(this.usage[slot]);
   }
 
   private stream({ length }: Job, staging: Staging, chunk: number): void {

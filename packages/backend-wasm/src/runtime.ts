@@ -2,6 +2,7 @@
 import { KERNELS, type Kernels } from './generated/kernels.ts';
 import { Heap } from './heap.ts';
 import { Scratch } from './scratch.ts';
+import { Zeroing } from './zeroing.ts';
 
 function decode(base64: string): Uint8Array<ArrayBuffer> {
   const text = atob(base64);
@@ -21,6 +22,7 @@ function canSleep(words: Int32Array): boolean {
 export class Runtime {
   readonly heap = new Heap();
   readonly scratch = new Scratch(this.heap);
+  readonly zeroing = new Zeroing(this);
   readonly table = new WebAssembly.Table({ element: 'anyfunc', initial: 1 });
   readonly module = new WebAssembly.Module(decode(KERNELS));
   readonly kernels: Kernels;

@@ -1,8 +1,6 @@
 /** Decides how a typed array that is used at computed indices gets into the heap: all at once, or a window at a time. */
-import { type Job, type Reach, SCALARS, type Window } from '@impeljs/core/backend';
+import { type Job, overlaps, type Primitive, Reach, SCALARS, type Usage, type Window } from '@impeljs/core/backend';
 
-/** A smaller array is copied sooner than its reach is found. */
-export const MIN_WINDOWED_BYTES = 65536;
 /** The windows of one chunk should stay in the cache together. */
 const CACHED_BYTES = 256 * 1024;
 /** Neighbouring windows may overlap. Streaming pays until it copies this many times as much. */
@@ -16,7 +14,7 @@ export interface Windows {
 }
 
 /** A chunk is a multiple of `unit` positions, and at most `longest`. Only the slots `inOrder` may be streamed. */
-export function planWindows(
+function planWindows(
   reach: Reach,
   job: Job,
   slots: readonly number[],
@@ -55,10 +53,47 @@ export function planWindows(
   return { chunk: series.size > 0 ? chunk : longest, bySlot };
 }
 
-/** Whether a single position can reach most of a column, so that all of it is copied however short the job. */
-export function needsWhole(reach: Reach, job: Job, slot: number): boolean {
-  return [0, Math.max(0, job.length - 1)].some((position) => {
-    const [{ from, to, inward, outward }] = reach.windows(job, [slot], position, position + 1);
-    return 2 * (to - from) > job.columns[slot].length && [...inward, ...outward].some(({ stride }) => stride === 1);
-  });
+export class WindowPlanner {
+  private readonly reach: Reach;
+  /** The latest plan, and all that it depends on. A loop of calls often repeats it. */
+  private latest?: { readonly inputs: readonly unknown[]; readonly windows: Windows };
+
+  /** Only a primitive that `runsInOrder` can be streamed. */
+  constructor(
+    primitive: Primitive,
+    private readonly usage: readonly Usage[],
+    private readonly runsInOrder: boolean,
+  ) {
+    this.reach = new Reach(primitive, usage);
+  }
+
+  handles(slot: number): boolean {
+    return this.reach.isIndexed(slot);
+  }
+
+  /** Undefined if no column is worth it. A chunk is a multiple of `unit` positions, and at most `longest`. */
+  plan(job: Job, unit: number, longest: number): Windows | undefined {
+    const { reach, usage, latest } = this;
+    const { columns } = job;
+    const slots = reach.worthwhileSlots(columns);
+    if (slots.length === 0) return undefined;
+    // An input that an output overlaps must all come in before anything goes out.
+    const isOverwritten = (slot: number) =>
+      columns.some((other, k) => k !== slot && usage[k].written && overlaps(other, columns[slot]));
+    const inOrder = slots.filter((slot) => this.runsInOrder && reach.isPlaced(slot) && !isOverwritten(slot));
+    const shape = [job.length, unit, longest, slots.length, ...slots, inOrder.length, ...inOrder];
+    const inputs = () => [...shape, ...columns.map(({ length }) => length), ...reach.scalarsUsed(job)];
+    if (latest && inputs().every((input, k) => Object.is(input, latest.inputs[k]))) return latest.windows;
+    const windows = planWindows(reach, job, slots, inOrder, unit, longest);
+    this.latest = { inputs: inputs(), windows };
+    return windows;
+  }
+
+  /** Whether a single position can reach most of a column, so that all of it is copied however short the job. */
+  needsWhole(job: Job, slot: number): boolean {
+    return [0, Math.max(0, job.length - 1)].some((position) => {
+      const [{ from, to, inward, outward }] = this.reach.windows(job, [slot], position, position + 1);
+      return 2 * (to - from) > job.columns[slot].length && [...inward, ...outward].some(({ stride }) => stride === 1);
+    });
+  }
 }

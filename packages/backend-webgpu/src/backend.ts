@@ -8,6 +8,7 @@ import {
   mapFragments,
   type Primitive,
   type Program,
+  Reach,
   type Region,
   runPasses,
   type Usage,
@@ -195,7 +196,13 @@ export class DeviceBackend implements Backend {
     const contended = new ContendedColumns(usage);
     const rewritten = mapFragments(primitive, (fragment) => runPasses(fragment, primitivePasses(contended)));
     const { claimed } = contended;
-    return new DeviceProgram(this, kernelFor(rewritten, usage.length + claimed.length), usage, claimed);
+    return new DeviceProgram(
+      this,
+      kernelFor(rewritten, usage.length + claimed.length),
+      usage,
+      claimed,
+      new Reach(primitive, usage),
+    );
   }
 
   stats(): { liveBytes: number; pooledBytes: number } {

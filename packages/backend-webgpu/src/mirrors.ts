@@ -1,6 +1,14 @@
 /** Device copies of the typed arrays that calls read and write. */
 import type { TypedArray } from '@impeljs/core';
-import { type Column, isSameMemory, type Region, SCALARS, type Transfer, type Usage } from '@impeljs/core/backend';
+import {
+  type Column,
+  isSameMemory,
+  type Region,
+  SCALARS,
+  type Transfer,
+  type Usage,
+  type Window,
+} from '@impeljs/core/backend';
 import type { DeviceBackend } from './backend.ts';
 import { alignUp, type Memory } from './buffers.ts';
 
@@ -17,23 +25,28 @@ export class Mirrors {
 
   constructor(private readonly backend: DeviceBackend) {}
 
-  /** Copies a transfer to the device now, and points its columns at the copy. */
-  open(transfer: Transfer, columns: Column[], usage: readonly Usage[], owned: Memory[]): Mirror {
+  /** Copies a transfer to the device now, and points its columns at the copy. A lone column may need only a `part`. */
+  open(whole: Transfer, columns: Column[], usage: readonly Usage[], owned: Memory[], part?: Window): Mirror {
     const { backend } = this;
-    const { buffer, byteOffset, byteLength, slots } = transfer;
+    const { buffer, byteOffset, byteLength, slots } = whole;
     const only = slots.length === 1 ? usage[slots[0]] : undefined;
     // Columns of different types keep their alignment.
     const lead = only ? 0 : byteOffset % 8;
     const memory = backend.queue.pool.acquire(alignUp(lead + byteLength, 4), undefined, true);
     owned.push(memory);
-    const region = { memory, byteOffset: lead, byteLength };
+    const { bytes } = SCALARS[columns[slots[0]].type];
+    const [from, to] = only && part ? [part.from * bytes, part.to * bytes] : [0, byteLength];
+    const transfer = { ...whole, byteOffset: byteOffset + from, byteLength: to - from };
+    const region = { memory, byteOffset: lead + from, byteLength: to - from };
     if (!(only?.replaced && only.reach === 'own')) {
-      backend.upload(memory, 0, new Uint8Array(buffer, byteOffset - lead, lead + byteLength));
+      // An upload starts at a whole word.
+      const first = from - (from % 4);
+      backend.upload(memory, first, new Uint8Array(buffer, byteOffset - lead + first, lead + to - first));
       this.forward(transfer, region);
     }
     for (const slot of slots)
       columns[slot] = { ...columns[slot], memory, byteOffset: lead + columns[slot].byteOffset - byteOffset };
-    return { transfer, region, rankBytes: only?.reach === 'rank' ? SCALARS[columns[slots[0]].type].bytes : undefined };
+    return { transfer, region, rankBytes: only?.reach === 'rank' ? bytes : undefined };
   }
 
   /** Until `settled`, later calls see these results instead of what the array still holds. */

@@ -12,6 +12,7 @@ import {
   SCALARS,
   type Statement,
   type Usage,
+  type Window,
 } from '@impeljs/core/backend';
 import { whyNotAtomic } from './passes/atomic-updates.ts';
 
@@ -69,8 +70,13 @@ export function emulationNotes(primitive: Primitive, job: Job): string[] {
   return notes;
 }
 
-/** `claimed` are the slots of the contended columns whose updates could not be made atomic. */
-export function memoryNotes({ columns }: Job, usage: readonly Usage[], claimed: readonly number[]): string[] {
+/** `claimed` are the slots of the contended columns whose updates could not be made atomic. `parts` are by slot. */
+export function memoryNotes(
+  { columns }: Job,
+  usage: readonly Usage[],
+  claimed: readonly number[],
+  parts: readonly (Window | undefined)[],
+): string[] {
   return columns.flatMap(({ type, length, array, name }, slot) => {
     const { read, written, contended, replaced, reach } = usage[slot];
     const notes: string[] = [];
@@ -82,7 +88,7 @@ export function memoryNotes({ columns }: Job, usage: readonly Usage[], claimed: 
     if (array && (read || written)) {
       const way = !written ? 'to the device' : replaced && reach === 'own' ? 'back' : 'to the device and back';
       notes.push(
-        `An array of ${length} ${type} elements (${name}) is in host memory, so each call makes a whole copy of it ${way}${written ? ', and waits for that round trip' : ''}. Keep the data in a device vector.`,
+        `An array of ${length} ${type} elements (${name}) is in host memory, so each call makes ${parts[slot] ? 'a copy of the part within reach' : 'a whole copy of it'} ${way}${written ? ', and waits for that round trip' : ''}. Keep the data in a device vector.`,
       );
     }
     return notes;

@@ -7,8 +7,10 @@ import {
   type Primitive,
   type Program,
   planTransfers,
+  type Reach,
   type Scalar,
   type Usage,
+  type Window,
   wordReader,
 } from '@impeljs/core/backend';
 import type { DeviceBackend } from './backend.ts';
@@ -28,6 +30,7 @@ export class DeviceProgram implements Program {
     private readonly usage: readonly Usage[],
     /** The slots of the columns that need claims. See `ContendedColumns`. */
     private readonly claimed: readonly number[],
+    private readonly reach: Reach,
   ) {
     this.pipelines = new Pipelines(backend, kernel);
   }
@@ -41,8 +44,9 @@ export class DeviceProgram implements Program {
     const owned: Memory[] = [];
     let held: Memory[] = [];
     try {
+      const parts = this.partsWithinReach(job);
       const mirrors = planTransfers(columns, usage).map((transfer) =>
-        backend.mirrors.open(transfer, columns, usage, owned),
+        backend.mirrors.open(transfer, columns, usage, owned, parts[transfer.slots[0]]),
       );
       if (kernel.shader.usesStatus) backend.readback.openReport();
       const isReplaced = ({ replaced, reach }: Usage) => replaced && reach === 'own';
@@ -71,11 +75,11 @@ export class DeviceProgram implements Program {
       const regions = outputs.map(({ region }) => region);
       if (scratch && types.length > 0)
         regions.push({ memory: scratch, byteOffset: 0, byteLength: 4 * wordCount(types) });
-      const results = backend.readback.read(regions, [task], (parts) => {
-        const words = parts[outputs.length];
+      const results = backend.readback.read(regions, [task], (contents) => {
+        const words = contents[outputs.length];
         const values = words ? types.map(wordReader(new DataView(words.buffer), words.byteOffset)) : [];
         if (kernel.countsFromEnd) values[0] = job.length - Number(values[0]);
-        for (const [k, mirror] of outputs.entries()) writeBack(mirror, parts[k], Number(values[0] ?? Infinity));
+        for (const [k, mirror] of outputs.entries()) writeBack(mirror, contents[k], Number(values[0] ?? Infinity));
         return values;
       });
       held = outputs.map(({ region }) => region.memory as Memory);
@@ -87,13 +91,25 @@ export class DeviceProgram implements Program {
   }
 
   explain(job: Job, primitive: Primitive): Explanation {
-    const notes = [...emulationNotes(primitive, job), ...memoryNotes(job, this.usage, this.claimed)];
+    const notes = [
+      ...emulationNotes(primitive, job),
+      ...memoryNotes(job, this.usage, this.claimed, this.partsWithinReach(job)),
+    ];
     if (this.pipelines.latestWasPacked) notes.push(PACKING_NOTE);
     return { method: METHODS[primitive.kind], notes, code: this.pipelines.latestCode() };
   }
 
   /** WebGPU frees pipelines by itself. */
   dispose(): void {}
+
+  /** By slot, for the typed arrays of which the job can only reach a part. */
+  private partsWithinReach(job: Job): (Window | undefined)[] {
+    const slots = this.reach.worthwhileSlots(job.columns);
+    const parts: Window[] = [];
+    for (const [k, window] of (slots.length > 0 ? this.reach.windows(job, slots, 0, job.length) : []).entries())
+      if (window.to > window.from && window.to - window.from < job.columns[slots[k]].length) parts[slots[k]] = window;
+    return parts;
+  }
 
   private newClaims(length: number, owned: Memory[]): Column {
     const region = this.backend.allocate(4 * length);

@@ -4,15 +4,18 @@ import { covers, type Interval, interval, runsOf, union } from '../compiler/anal
 import { normalize } from '../compiler/ir/evaluate.ts';
 import type { Argument, Expr } from '../compiler/ir/expr.ts';
 import { allStatements, type Fragment } from '../compiler/ir/statement.ts';
+import type { Scalar } from '../elements/layout.ts';
 import { SCALARS } from '../elements/scalars.ts';
 import { truthOf } from './arguments.ts';
-import type { Column, Job } from './backend.ts';
+import type { Column, Job, Usage } from './backend.ts';
 import type { Primitive } from './primitive.ts';
 import { fragmentsOf } from './usage.ts';
 
 /** Copying one element by itself, or starting a bulk copy, takes as long as copying this many more bytes in bulk. */
 const ELEMENT_COST = 64;
 const BULK_COST = 2048;
+/** A smaller array is copied sooner than its reach is found. */
+const MIN_BYTES = 65536;
 
 /** What to copy of a column, for some of a job's positions. */
 export interface Window {
@@ -53,7 +56,7 @@ function clipped(parts: readonly Interval[], length: number): Interval[] {
 /** The parts themselves, or all from the first to the last if that is quicker to copy. */
 function cheapest(parts: readonly Interval[], { type, length }: Column): Interval[] {
   const joined = clipped(union(parts), length);
-  if (joined.length === 0) return joined;
+  if (joined.length === 0 || (joined.length === 1 && joined[0].stride === 1)) return joined;
   const all = clipped(
     [interval(Math.min(...joined.map(({ low }) => low)), Math.max(...joined.map(({ high }) => high)))],
     length,
@@ -75,25 +78,47 @@ function windowOf({ read, written, overwritten }: Footprint, column: Column): Wi
 /** The reach of one primitive. It keeps the IR, which it interprets for each job. */
 export class Reach {
   private readonly fragments: Fragment[];
-  /** The columns that are also used apart from any position, as by a fold's operator. */
-  private readonly unplaced = new Set<number>();
+  private readonly indexed: boolean[];
+  /** The columns that are also used apart from any position, as by a fold's operator. Found when first needed. */
+  private unplaced?: Set<number>;
+  private readonly scalarSlots = new Set<number>();
 
-  constructor(private readonly primitive: Primitive) {
+  constructor(
+    private readonly primitive: Primitive,
+    usage: readonly Usage[],
+  ) {
     this.fragments = fragmentsOf(primitive);
-    for (const fragment of this.fragments.filter((each) => !this.positionIn(each)))
-      for (const statement of allStatements(fragment.body))
-        if ('buffer' in statement && statement.buffer.space === 'call') this.unplaced.add(statement.buffer.slot);
+    this.indexed = usage.map(({ reach }) => reach === 'any');
+    // A kernel that uses a column itself may touch all of it.
+    for (const { slot } of 'columns' in primitive ? primitive.columns : []) this.indexed[slot] = false;
+    if ('bounds' in primitive && primitive.bounds) this.indexed[primitive.bounds.slot] = false;
   }
 
-  /** Whether only fragments use a column. A kernel that uses one itself may touch all of it. */
-  isKnown(slot: number): boolean {
-    const { primitive } = this;
-    const direct = [...('columns' in primitive ? primitive.columns : []), 'bounds' in primitive && primitive.bounds];
-    return !direct.some((buffer) => buffer && buffer.slot === slot);
+  /** Whether only fragments use a column, and at computed indices. */
+  isIndexed(slot: number): boolean {
+    return this.indexed[slot];
+  }
+
+  /** The typed arrays whose reach is worth finding. */
+  worthwhileSlots(columns: readonly Column[]): number[] {
+    const slots: number[] = [];
+    for (let slot = 0; slot < columns.length; slot++)
+      if (this.indexed[slot] && columns[slot].array && columns[slot].byteLength >= MIN_BYTES) slots.push(slot);
+    return slots;
+  }
+
+  /** The job's values for all scalars that any window so far has depended on. */
+  scalarsUsed({ scalars }: Job): Scalar[] {
+    return Array.from(this.scalarSlots, (slot) => scalars[slot]);
   }
 
   /** Whether a column is only used while some position is being visited. */
   isPlaced(slot: number): boolean {
+    this.unplaced ??= new Set(
+      this.fragments
+        .flatMap((fragment) => (this.positionIn(fragment) ? [] : allStatements(fragment.body)))
+        .flatMap((each) => ('buffer' in each && each.buffer.space === 'call' ? each.buffer.slot : [])),
+    );
     return !this.unplaced.has(slot);
   }
 
@@ -104,6 +129,7 @@ export class Reach {
     for (const slot of slots) footprints[slot] = { read: [], written: [], overwritten: [] };
     const argumentValue = ({ type, argument }: Expr) => {
       const { slot, encoding } = argument as Argument;
+      this.scalarSlots.add(slot);
       return Number(type === 'bool' ? truthOf(scalars[slot], encoding) : normalize(type, scalars[slot]));
     };
     const positions = interval(from, to - 1, 1, 1, 1);
