@@ -28,13 +28,14 @@ test.each(
     min: Math.min,
     max: Math.max,
     and: (x, y) => x & y,
+    or: (x, y) => x | y,
     shl: (x, y) => x * 2 ** y,
     shr: (x, y) => x >> y,
     abs: Math.abs,
   }),
 )('the interval of %s holds every result, and no more if it is exact', (op, plain) => {
   let answered = 0;
-  for (let trial = 0; trial < 400; trial++) {
+  for (let trial = 0; trial < 1500; trial++) {
     const [a, b] = [anyInterval(1), anyInterval(2)];
     const result = op === 'shl' && b.low > 6 ? undefined : apply(op, true, a, b);
     if (!result) continue;

@@ -119,6 +119,12 @@ export function apply(op: Op, isInteger: boolean, a: Interval, b: Interval): Int
       if (isPoint(b) && b.low < 2 ** 31 && (b.low & (b.low + 1)) === 0)
         return remainder(a, interval(b.low + 1, b.low + 1));
       return interval(0, Math.min(a.high, b.high));
+    case 'or': {
+      // Filling in low bits that are clear, as in (i << 2) | 3, is a sum.
+      const size = 2 ** (32 - Math.clz32(b.high));
+      const areClear = a.run === 1 && a.low % size === 0 && (isPoint(a) || a.stride % size === 0);
+      return areClear && b.low >= 0 && b.high < 2 ** 31 ? sum(a, b) : undefined;
+    }
     default: {
       const round = ROUNDINGS[op];
       return round && rounded(a, round);
