@@ -25,6 +25,11 @@ const CALLS = {
   transform: (p, out) => impel.transform(p, x, out, (v) => Math.sin(v) + Math.random()),
   'transform of a typed array': (p, out) => impel.transform(p, floats, out.view(), (v) => Math.exp(v)),
   reduce: (p) => [impel.reduce(p, x), impel.innerProduct(p, x, sorted), impel.minmaxElement(p, x)],
+  'extrema with ties': (p) =>
+    impel.minmaxElement(
+      p,
+      impel.transformIterator(places, (v) => v % 9973),
+    ),
   find: (p) => impel.findIf(p, sorted, (v) => v > 0.4),
   scan: (p, out) => impel.exclusiveScan(p, x, out),
   'scan with op': (p, out) => impel.inclusiveScan(p, x, out, { op: (a, b) => a + b + a * b * 1e-3 }),

@@ -4,10 +4,11 @@ import { clearBytes, routine } from './job';
 import { PACKING } from './layout';
 
 // Each table has 16 bytes for every byte of flags: the shuffles that pack its lower and its upper four 32-bit lanes, and
-// how many bytes those two keep. The last table is for the two 64-bit lanes of a vector.
+// how many bytes those two keep, followed by the shuffle that packs eight bytes. The last table is for the two 64-bit lanes of a vector.
 const LOWER = PACKING;
 const UPPER = PACKING + 4096;
 const SIZES = PACKING + 8192;
+const BYTES = SIZES + 8;
 const PAIRS = PACKING + 12288;
 
 function buildShuffle(at: usize, lanes: i32, size: i32): i32 {
@@ -21,6 +22,7 @@ export function buildPackingTables(): void {
     const lower = buildShuffle(LOWER + flags * 16, flags & 15, 4);
     store<i32>(SIZES + flags * 16, lower);
     store<i32>(SIZES + flags * 16, lower + buildShuffle(UPPER + flags * 16, flags >> 4, 4), 4);
+    buildShuffle(BYTES + flags * 16, flags, 1);
     if (flags < 4) buildShuffle(PAIRS + flags * 16, flags, 8);
   }
 }
@@ -72,16 +74,31 @@ function packPair(to: usize, values: v128, lanes: i32): usize {
   return to + (popcnt(lanes) << 3);
 }
 
-/** Copies the first `kept` elements whose bit is set. Nothing is written past them. */
-export function pack<T>(from: usize, bits: usize, kept: i32, to: usize): void {
+/** Packs eight elements of one or two bytes. */
+function packNarrow<T>(to: usize, from: usize, flags: i32): usize {
+  const lanes = v128.load64_zero(flags << 4, BYTES);
+  if (sizeof<T>() === 1) v128.store64_lane(to, i8x16.swizzle(v128.load64_zero(from), lanes), 0);
+  else {
+    const pairs = i16x8.add(i16x8.mul(i16x8.extend_low_i8x16_u(lanes), i16x8.splat(0x0202)), i16x8.splat(0x0100));
+    v128.store(to, i8x16.swizzle(v128.load(from), pairs));
+  }
+  return to + popcnt(flags) * sizeof<T>();
+}
+
+/** Whether so few of `count` elements are kept that it is quicker to visit only those. */
+export function isSparse(kept: i32, count: i32): bool {
+  return kept * 20 < count;
+}
+
+/** Copies the first `kept` elements whose bit is set. Nothing is written past them. If it `skips`, it reads no others. */
+export function pack<T>(from: usize, bits: usize, kept: i32, to: usize, skips: bool): void {
   const end = to + kept * sizeof<T>();
   // Whole vectors are stored for as long as they cannot reach past the end.
-  for (
-    const safe = end - 16 * sizeof<T>();
-    sizeof<T>() >= 4 && <isize>(safe - to) >= 0;
-    bits += 2, from += 16 * sizeof<T>()
-  ) {
-    if (sizeof<T>() === 4) {
+  for (const safe = end - 16 * sizeof<T>(); !skips && <isize>(safe - to) >= 0; bits += 2, from += 16 * sizeof<T>()) {
+    if (sizeof<T>() < 4) {
+      to = packNarrow<T>(to, from, load<u8>(bits));
+      to = packNarrow<T>(to, from + 8 * sizeof<T>(), load<u8>(bits, 1));
+    } else if (sizeof<T>() === 4) {
       to = packEight(to, v128.load(from), v128.load(from, 16), load<u8>(bits));
       to = packEight(to, v128.load(from, 32), v128.load(from, 48), load<u8>(bits, 1));
     } else {
@@ -108,6 +125,25 @@ export function listPositions(bits: usize, count: i32, wanted: bool, first: i32,
     const upper = i32x4.add(lower, step);
     to = packEight(to, lower, upper, <usize>load<u8>(bits) ^ invert);
     lower = i32x4.add(upper, step);
+  }
+}
+
+/** As `listPositions`, for bits of which few are set. */
+export function listFew(bits: usize, count: i32, first: i32, to: usize): void {
+  for (const end = bits + ((count + 7) >> 3); bits < end; bits += 8, first += 64) {
+    let word = load<u64>(bits);
+    const next = to + ((<usize>popcnt(word)) << 2);
+    // Three are listed whether or not there are as many, which makes the branch predictable.
+    do {
+      store<i32>(to, first + <i32>ctz(word));
+      word &= word - 1;
+      store<i32>(to, first + <i32>ctz(word), 4);
+      word &= word - 1;
+      store<i32>(to, first + <i32>ctz(word), 8);
+      word &= word - 1;
+      to += 12;
+    } while (word !== 0);
+    to = next;
   }
 }
 

@@ -1,4 +1,5 @@
 // The kernels' entry points.
+export { finishExtremes, startExtremes } from './extremes';
 export { buildPackingTables } from './flags';
 export { finishHistogram, startHistogram } from './histogram';
 export { becomeThread, clearBytes, copyBytes } from './job';

@@ -115,6 +115,7 @@ export enum TaskKind {
   Scan,
   OperatorScan,
   Select,
+  Count,
   Launch,
   Histogram,
   ReduceSegments,

@@ -17,7 +17,7 @@ import { reduceRunsTask } from './reduce-runs';
 import { checkSegments, reduceSegmentsTask } from './reduce-segments';
 import { scanTask } from './scan';
 import { searchTask } from './search';
-import { selectTask } from './select';
+import { countTask, selectTask } from './select';
 import { parallel } from './threads';
 
 export function runTask(kind: TaskKind, index: i32): void {
@@ -39,6 +39,7 @@ function runRangeTask(kind: TaskKind, index: i32): void {
   else if (kind === TaskKind.Scan) scanTask(from, to);
   else if (kind === TaskKind.OperatorScan) operatorScanTask(from, to);
   else if (kind === TaskKind.Select) selectTask(from, to);
+  else if (kind === TaskKind.Count) countTask(from, to);
   else if (kind === TaskKind.Launch) launchTask(from, to);
   else if (kind === TaskKind.Histogram) histogramTask(from, to);
   else if (kind === TaskKind.ReduceSegments) reduceSegmentsTask(from, to);

@@ -18,7 +18,7 @@ export function planHistogram({ bin, columns: [source] }: Histogram): KernelPlan
     // Each thread has counters of its own, which only pays while there are far more elements than bins.
     needs: ({ length, capacity }, available) => ({
       grain: TILE,
-      workspace: histogramWorkspace(capacity),
+      workspace: histogramWorkspace(capacity, length),
       threads: Math.min(available, Math.ceil(length / capacity / 8)),
     }),
     start: ({ kernels }) => kernels.startHistogram(),

@@ -1,11 +1,13 @@
 import type { Primitive, Usage } from '@impeljs/core/backend';
+import { planCount } from './count.ts';
+import { planDoubleExtremes, planExtremes } from './extremes.ts';
 import { planHistogram } from './histogram.ts';
 import { planLaunch } from './launch.ts';
 import { planMerge, planMergeSort, planSearch } from './merging.ts';
 import { planOperatorScan } from './operator-scan.ts';
 import type { KernelPlan } from './plan.ts';
 import { planRadixSort } from './radix-sort.ts';
-import { planExtremes, planReduce } from './reduce.ts';
+import { planReduce } from './reduce.ts';
 import { planReduceRuns } from './reduce-runs.ts';
 import { planReduceSegments } from './reduce-segments.ts';
 import { planScan } from './scan.ts';
@@ -16,7 +18,7 @@ export function planFor(primitive: Primitive, usage: readonly Usage[]): KernelPl
     case 'forEach':
       return planForEach(primitive, usage);
     case 'reduce':
-      return planReduce(primitive);
+      return planCount(primitive) ?? planDoubleExtremes(primitive) ?? planReduce(primitive);
     case 'reduceSegments':
       return planReduceSegments(primitive);
     case 'histogram':

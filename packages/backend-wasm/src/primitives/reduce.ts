@@ -1,12 +1,5 @@
-import { type Buffer, type Extremes, int, type Reduce, toWords, wordReader } from '@impeljs/core/backend';
+import { type Buffer, int, type Reduce, toWords, wordReader } from '@impeljs/core/backend';
 import { OUTBOX, recordBytes, TaskKind, TILE, tileOffset } from '../../assembly/layout.ts';
-import {
-  EXTREMES_GRAIN,
-  EXTREMES_WORKSPACE,
-  ExtremesRoutine,
-  LARGEST,
-  SMALLEST,
-} from '../../assembly/layouts/extremes.ts';
 import { REDUCE_GRAIN, ReduceParameter, ReduceRoutine } from '../../assembly/layouts/reduce.ts';
 import { HeapArray } from '../heap-array.ts';
 import { each, once } from '../routine.ts';
@@ -67,19 +60,5 @@ export function planReduce(primitive: Reduce): KernelPlan<ReduceRoutine, ReduceP
       const next = wordReader(runtime.heap.data, OUTBOX);
       return finish.results.map(({ type }) => next(type));
     },
-  };
-}
-
-export function planExtremes({ word }: Extremes): KernelPlan<ExtremesRoutine> {
-  return {
-    task: TaskKind.Extremes,
-    routines: {
-      [ExtremesRoutine.Words]: each((b, { i, offset, p }) =>
-        new HeapArray('u32', p).store(b, offset, b.inline(word, [i])[0]),
-      ),
-    },
-    needs: () => ({ grain: EXTREMES_GRAIN, workspace: EXTREMES_WORKSPACE }),
-    start: ({ heap }) => heap.words.fill(-1, SMALLEST / 4, (LARGEST + 8) / 4),
-    finish: (runtime) => [runtime.word(SMALLEST), runtime.word(LARGEST)],
   };
 }

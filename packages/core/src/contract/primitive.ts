@@ -27,6 +27,11 @@ export interface Reduce extends Fold {
   readonly kind: 'reduce';
   /** (total) → results; runs once. */
   readonly finish: Fragment;
+  /**
+   * Set if the fold finds extrema of the first scalar of `load` in the default order. A backend may then give the first
+   * position of the smallest and of the largest instead.
+   */
+  readonly findsExtrema?: boolean;
 }
 
 /** Segment j runs from element j of this column of i32 to element j + 1. They never fall, and stay within the length. */
@@ -62,6 +67,8 @@ export interface Extremes {
   readonly kind: 'extremes';
   /** (i) → u32 */
   readonly word: Fragment;
+  /** Set if the words have the default order of the one column that `word` loads. */
+  readonly ordersColumn: boolean;
 }
 
 /** Gives the first position that passes, or the length. */

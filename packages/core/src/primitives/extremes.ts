@@ -31,6 +31,7 @@ export function findExtremes(
       if (words?.length !== 1) return undefined;
       return {
         kind: 'extremes',
+        ordersColumn: !order && elements.buffers?.length === 1,
         word: lower(['own'], (b, [i]) => b.inline(words[0].word, toRegisters(c.name, layout, elements.read(b, i)))),
       };
     };
@@ -48,7 +49,13 @@ export function findExtremes(
       const positionsOf = (_: Lowering, total: Datum) =>
         (total as Group).items.map((pair) => toRegister('i32', (pair as Group).items[1] as Leaf));
       const { types, unpack, ...fold } = accumulator.lower(undefined, positionsOf);
-      return { kind: 'reduce', ...fold, finish: lower(types, (b, total) => positionsOf(b, unpack(total))) };
+      const findsExtrema = !order && elements.layout().type === 'f64';
+      return {
+        kind: 'reduce',
+        ...fold,
+        findsExtrema,
+        finish: lower(types, (b, total) => positionsOf(b, unpack(total))),
+      };
     };
   });
   return whenReady(found, (results) => [Number(results[0] ?? 0), Number(results.at(-1) ?? 0)]);

@@ -1,6 +1,6 @@
 import { lower } from '../compiler/frontend/lowering.ts';
 import { argument, type Expr } from '../compiler/ir/expr.ts';
-import { type Big, isLeaf, type Leaf, toNumber } from '../compiler/numbers/datum.ts';
+import { type Big, isLeaf, type Leaf, toNumber, toRegister } from '../compiler/numbers/datum.ts';
 import { formatType, SCALAR_LAYOUTS } from '../elements/layout.ts';
 import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
@@ -39,15 +39,39 @@ function placeBigints(binder: Binder, type: 'i64' | 'u64', low: bigint, high: bi
 /** Adding this to a small f64 leaves the nearest integer in its low bits. */
 const ROUNDER = 2 ** 52;
 
+const INTEGER_TYPES: readonly unknown[] = ['i8', 'u8', 'i16', 'u16', 'i32'];
+
+/** The logarithm of the bins' width, if that is a power of two and the bounds are int32. An integer's bin is then a shift. */
+function shiftFor(bins: number, low: Bound, high: Bound): number | undefined {
+  const [from, to] = [Number(low), Number(high)];
+  const shift = 31 - Math.clz32((to - from) / bins);
+  return from === (from | 0) && to === (to | 0) && shift >= 0 && bins * 2 ** shift === to - from ? shift : undefined;
+}
+
 /** Counts the elements in each of `bins` equal parts of `[low, high)`. */
 export function countBins(c: Call, values: Source, bins: number, low: Bound, high: Bound): Source {
   const layout = values.layout();
   const counts = zeros(c, SCALAR_LAYOUTS.u32, bins);
   const isWhole = [low, high].every((bound) => typeof bound === 'bigint' || Number.isInteger(bound));
   const wide = isWhole && (layout.type === 'i64' || layout.type === 'u64') ? layout.type : undefined;
+  const shift = INTEGER_TYPES.includes(layout.type) ? shiftFor(bins, low, high) : undefined;
   c.run('histogram', { length: values.length, capacity: bins }, (binder) => {
-    const input = values.bind(binder.mark(wide), 0, values.length);
+    const input = values.bind(binder.mark(shift === undefined ? wide : 'shift'), 0, values.length);
     const column = bindColumn(binder, counts);
+    if (shift !== undefined) {
+      const slots = [Number(low), shift, bins].map((value) => binder.scalar(value));
+      return () => {
+        const [from, bits, none] = slots.map((slot) => argument('i32', slot));
+        // An element below the range wraps to a distance beyond it.
+        const bin = lower(['own'], (b, [i]) => {
+          const distance = toRegister('i32', input.read(b, i) as Leaf)
+            .sub(from)
+            .to('u32');
+          return [distance.shr(bits).min(none.to('u32')).to('i32')];
+        });
+        return { kind: 'histogram', bin, columns: [column] };
+      };
+    }
     const place = wide ? placeBigints(binder, wide, BigInt(low), BigInt(high)) : placeNumbers(binder, low, high);
     const [count, width] = [bins, wide ? Number(BigInt(high) - BigInt(low)) : Number(high) - Number(low)].map((value) =>
       binder.scalar(value),

@@ -2,9 +2,10 @@ import { type Lowering, lower } from '../compiler/frontend/lowering.ts';
 import { int } from '../compiler/ir/expr.ts';
 import { Big, type Datum, layoutOf, leavesFor, toRegisters } from '../compiler/numbers/datum.ts';
 import { type Eventual, whenReady } from '../contract/backend.ts';
-import { buildValue, type Layout, SCALAR_LAYOUTS } from '../elements/layout.ts';
+import { buildValue, type Layout } from '../elements/layout.ts';
 import { plus } from '../functors/ready-made.ts';
 import { repeated } from '../iterators/constant.ts';
+import { flagAt } from '../iterators/views.ts';
 import type { Call } from '../runtime/call.ts';
 import type { Source } from '../sequences/source.ts';
 import { Accumulator, type FoldSpec } from './accumulator.ts';
@@ -74,5 +75,21 @@ export function reduceToSequence(c: Call, values: Source, options: FoldSpec, out
   else copyElements(c, 1, repeated('init', reduceToValue(c, values, options)), out);
 }
 
-export const countFlags = (c: Call, flags: Source): Eventual<number> =>
-  reduceToValue(c, flags, { accumulator: SCALAR_LAYOUTS.i32 });
+/** The test is lowered as a boolean of its own, so that a backend can see that this sum is a count. */
+export function countFlags(c: Call, flags: Source): Eventual<number> {
+  const { length } = flags;
+  const results = c.run('count', { length }, (binder) => {
+    const input = flags.bind(binder, 0, length);
+    return () => {
+      const test = lower(['own'], (b, [i]) => [flagAt(b, input, i)]);
+      return {
+        kind: 'reduce',
+        adds: true,
+        load: { ...test, results: [test.results[0].to('i32')] },
+        combine: lower(['i32', 'i32'], (_, [earlier, later]) => [earlier.add(later)]),
+        finish: lower(['i32'], (_, total) => total),
+      };
+    };
+  });
+  return whenReady(results, ([count = 0]) => count as number);
+}
