@@ -59,7 +59,7 @@ export class Binder {
 
   /** Whether a scalar was an int32 in the first call with this key. It only decides which version of the code is tuned. */
   wasInt32(slot: number): boolean {
-    this.node.integers ??= this.scalars.map((value) => isInt32(value as number));
+    this.node.integers ??= this.scalars.map((value) => typeof value === 'number' && isInt32(value));
     return this.node.integers[slot];
   }
 
