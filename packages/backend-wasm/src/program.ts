@@ -16,6 +16,7 @@ import * as at from '../assembly/layout.ts';
 import { ColumnKind } from '../assembly/layout.ts';
 import { Linkage } from './emit/linkage.ts';
 import { buildModule, type FunctionBody } from './emit/module.ts';
+import { emitHelpers } from './helpers.ts';
 import { ONE_THREAD, wholeCopyNotes } from './notes.ts';
 import { planFor } from './primitives/index.ts';
 import type { KernelPlan } from './primitives/plan.ts';
@@ -85,7 +86,7 @@ export class HostProgram implements Program {
     this.parameters = Object.values(plan.parameters ?? {}).map(Number);
     this.addresses = usage.map(() => 0);
     this.routineCount = Math.max(0, ...routines.keys()) + 1;
-    this.module = buildModule(routines);
+    this.module = buildModule(routines, emitHelpers(linkage));
     this.firstRoutine = runtime.link(this.module, this.routineCount, log);
   }
 

@@ -30,7 +30,7 @@ function operationsOf(primitive: Primitive, { scalars }: Job): Expr[] {
 }
 
 /** These only move or relabel bits, at any width. */
-const FREE = new Set<Expr['op']>(['const', 'argument', 'temp', 'select', 'branch', 'bits']);
+const FREE = new Set<Expr['op']>(['const', 'argument', 'temp', 'select', 'branch', 'fallback', 'bits']);
 const ARITHMETIC = new Set<Expr['op']>(['add', 'sub', 'mul', 'div', 'rem']);
 
 const isF64 = ({ type }: { type: string }) => type === 'f64';

@@ -15,6 +15,7 @@ export {
 export {
   argument,
   bool,
+  type Callee,
   compiling,
   constant,
   Expr,

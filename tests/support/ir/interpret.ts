@@ -1,5 +1,5 @@
 // A reference interpreter of the IR. It is slow and plain, and runs code at any stage: floating, scheduled or in SIMD.
-import { type Expr, postOrder } from '../../../packages/core/src/compiler/ir/expr.ts';
+import { type Callee, compiling, type Expr, postOrder, temp } from '../../../packages/core/src/compiler/ir/expr.ts';
 import type { Buffer, Fragment, Jump, Statement } from '../../../packages/core/src/compiler/ir/statement.ts';
 import type { Scalar } from '../../../packages/core/src/elements/layout.ts';
 import { bytesOf, SCALARS } from '../../../packages/core/src/elements/scalars.ts';
@@ -121,11 +121,28 @@ class Thread {
       case 'select':
       case 'branch':
         return operands[operands[0] ? 1 : 2];
+      case 'fallback':
+        return this.fallback(expr.callee, operands);
       case 'intrinsic':
         return fromWasm(expr, instructionOf(expr.instruction).run(...operands.map(toWasm)));
       default:
         return applyScalar(expr, operands as Scalar[]);
     }
+  }
+
+  private fallback(callee: Callee, [condition, usual, ...operands]: Value[]): Value {
+    if (condition instanceof Uint8Array) {
+      const lanesOf = (vector: Value) => new SCALARS[callee.type].array((vector as Uint8Array).slice().buffer);
+      const lanes = lanesOf(usual).map((value, k) => {
+        const isUsual = condition[k * SCALARS[callee.type].bytes] !== 0;
+        return this.fallback(callee, [isUsual, value, ...operands.map((operand) => lanesOf(operand)[k])]);
+      });
+      return new Uint8Array(lanes.buffer);
+    }
+    if (condition) return usual;
+    const params = operands.map(() => temp(callee.type));
+    this.assign(params, operands);
+    return this.evaluate([compiling(() => callee.build(...params))])[0];
   }
 
   private argument({ type, argument: { slot, encoding } }: Expr): Scalar {

@@ -69,9 +69,15 @@ export function exprTypeError(expr: Expr): string | undefined {
     argument: expr.argument,
     polynomial: expr.coefficients,
     intrinsic: expr.instruction,
+    fallback: expr.callee,
   };
   for (const [owner, attribute] of Object.entries(owners))
     if ((attribute !== undefined) !== (op === owner)) return `a ${op} has the wrong attributes`;
+  if (op === 'fallback') {
+    const value = type === 'v128' ? type : expr.callee.type;
+    const operands: Type[] = [type === 'v128' ? type : 'bool', ...args.slice(1).map(() => value)];
+    return mismatch(op, [typesOf(args), [type]], [operands, [value]]);
+  }
   if (op === 'intrinsic') {
     const instruction = instructionOf(expr.instruction as string);
     if (!instruction) return `${expr.instruction} is not a known instruction with its immediates`;

@@ -7,9 +7,10 @@ import { VALUE_TYPES } from './opcodes.ts';
 import { emitConstant, emitOperation, wasmType } from './scalar.ts';
 import { Writer } from './writer.ts';
 
-export function emitFunction({ params, body }: Fragment, linkage: Linkage): FunctionBody {
+export function emitFunction({ params, body, results }: Fragment, linkage: Linkage): FunctionBody {
   const emitter = new FunctionEmitter(params, linkage);
   emitter.list(body);
+  results.forEach(emitter.push);
   return { locals: emitter.types, code: emitter.out.bytes };
 }
 
@@ -135,12 +136,29 @@ class FunctionEmitter {
   private compute(expr: Expr): void {
     if (expr.op === 'const') return;
     if (expr.op === 'intrinsic') this.instruction(expr.instruction as string, expr.args);
+    else if (expr.op === 'fallback') this.fallback(expr);
     else if (expr.op !== 'argument') emitOperation(this.out, expr, this.push);
     else {
       this.address(this.linkage.addressOf(expr));
       this.instruction(`${wasmType(expr.type)}.load`, [], 0);
     }
     this.pop(expr);
+  }
+
+  /** The helper for a vector takes the mask and the usual value too, and replaces the lanes that need it. */
+  private fallback(expr: Expr): void {
+    const { out } = this;
+    const { type, args } = expr;
+    if (type === 'v128') {
+      this.instruction('i32x4.bitmask', [args[0]]);
+      emitConstant(out, 'i32', 0b1111);
+      out.op('i32.eq');
+    } else this.push(args[0]);
+    out.op('if').byte(VALUE_TYPES[wasmType(type)]);
+    this.push(args[1]);
+    out.op('else');
+    args.slice(type === 'v128' ? 0 : 2).forEach(this.push);
+    out.op('call', this.linkage.helperFor(expr)).op('end');
   }
 
   /** `text` is a name and its immediate bytes. A memory access has an `offset`, and no promise of alignment. */
@@ -175,7 +193,7 @@ class FunctionEmitter {
     emitConstant(this.out, 'i32', address);
   }
 
-  private readonly push = (expr: Expr): void => {
+  readonly push = (expr: Expr): void => {
     if (expr.op === 'const') emitConstant(this.out, expr.type, expr.value as number);
     else this.out.op('local.get', this.localOf(expr, expr));
   };

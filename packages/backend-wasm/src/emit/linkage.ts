@@ -1,6 +1,7 @@
 /** What the routines of one program expect of the code that runs them. */
 import { ArgumentLayout, type Expr, type LogArgument } from '@impeljs/core/backend';
 import { FRAME } from '../../assembly/layout.ts';
+import { FIRST_HELPER } from './module.ts';
 
 export class Linkage {
   /** The frame starts with the address of each column. */
@@ -9,6 +10,8 @@ export class Linkage {
   readonly formats: (readonly LogArgument[])[] = [];
   /** Sentences for the user about the slow paths that the routines take. */
   readonly notes: string[] = [];
+  /** One `fallback` for each helper function that the routines call. */
+  readonly fallbacks: Expr[] = [];
   /** A rough count of the operations for each element. */
   cost = 0;
 
@@ -23,6 +26,14 @@ export class Linkage {
   addressOf(expr: Expr): number {
     const { slot, encoding } = expr.argument as NonNullable<Expr['argument']>;
     return FRAME + 4 * (encoding === 'address' ? slot : this.arguments.wordOf(expr));
+  }
+
+  /** The function index of the helper for a `fallback`. Scalars and vectors have one each. */
+  helperFor(expr: Expr): number {
+    const known = this.fallbacks.findIndex(
+      ({ type, callee }) => type === expr.type && callee?.name === expr.callee?.name,
+    );
+    return FIRST_HELPER + (known < 0 ? this.fallbacks.push(expr) - 1 : known);
   }
 
   readonly note = (sentence: string): void => {

@@ -2,6 +2,7 @@
 import { deadCodeElimination, type Pass, scheduling } from '@impeljs/core/backend';
 import { atomicUpdates, type ContendedColumns } from './atomic-updates.ts';
 import { loopGuards, storeGuards } from './failure-guards.ts';
+import { fallbackInlining } from './inline-fallbacks.ts';
 import { storageBarriers } from './storage-barriers.ts';
 import { voteInsertion } from './votes.ts';
 
@@ -11,6 +12,7 @@ export const primitivePasses = (contended: ContendedColumns): Pass[] => [atomicU
 /** For each fragment that becomes a WGSL function. For the two flags, see `Shader`. */
 export const functionPasses = (canFail: boolean, movesData: boolean): Pass[] => [
   deadCodeElimination,
+  fallbackInlining,
   scheduling,
   voteInsertion(canFail),
   storageBarriers,

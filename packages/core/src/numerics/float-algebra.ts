@@ -1,8 +1,7 @@
 /** An algebra of one float type, with the comparisons and choices that special cases need. */
 import { constant, type Expr, type FloatType } from '../compiler/ir/expr.ts';
-import { asinh, cosh, exp, hypot, log, log1p, log10, sinh } from '../compiler/math/exponential.ts';
 import { timesSign } from '../compiler/math/floats.ts';
-import { atan2, cos, sin } from '../compiler/math/trigonometric.ts';
+import { asinh, atan2, cos, cosh, exp, hypot, log, log1p, log10, sin, sinh } from '../compiler/math/functions.ts';
 import { type Algebra, PLAIN } from './algebra.ts';
 
 const FUNCTIONS = {

@@ -248,7 +248,10 @@ export class Lanes {
   private select({ op, args: [condition, yes, no] }: Expr, bits: Bits): Vector {
     const [a, b] = [this.of(yes, bits), this.of(no, bits)];
     const lazily = op === 'branch' ? op : 'select';
-    if (!this.varies(condition)) return a.map((part, k) => this.scalar(condition).select(part, b[k], lazily));
+    // Masking with a uniform condition needs no branch.
+    const isMasking = op === 'select' && isFloat(yes.type) && Object.is(no.value, 0);
+    if (!this.varies(condition) && !isMasking)
+      return a.map((part, k) => this.scalar(condition).select(part, b[k], lazily));
     if (condition.op === 'lt' && isFloat(yes.type) && op === 'select') {
       // Choosing the smaller or the larger of two floats is one instruction.
       const [x, y] = condition.args;

@@ -1,5 +1,5 @@
 /** Instruction selection for operations on lanes of one size. */
-import { type Expr, isFloat, isWide, type Op, type Type } from '@impeljs/core/backend';
+import { type Expr, isFloat, isWide, make, type Op, type Type } from '@impeljs/core/backend';
 import {
   type Bits,
   blend,
@@ -103,7 +103,7 @@ function extremum(op: 'min' | 'max', type: Type, bits: Bits, [x, y]: readonly Ve
  * instructions for it.
  */
 export function arithmetic(
-  { op, args, coefficients }: Expr,
+  { op, args, coefficients, callee }: Expr,
   type: Type,
   bits: Bits,
   operands: readonly Vector[],
@@ -122,6 +122,15 @@ export function arithmetic(
       return args[0].op === 'const'
         ? extremum(op, type, bits, operands.toReversed(), args[0].value)
         : extremum(op, type, bits, operands, args[1].value);
+    case 'fallback':
+      return operands[0].map((_, k) =>
+        make(
+          op,
+          'v128',
+          operands.map((operand) => operand[k]),
+          { callee },
+        ),
+      );
     case 'polynomial': {
       const terms = (coefficients as number[]).map((term) => vectorConstant(shape, term));
       return operands[0].map((x) =>

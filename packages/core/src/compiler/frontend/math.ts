@@ -1,9 +1,8 @@
 /** `Math`, as functors see it. */
 import { Unsupported } from '../../support/errors.ts';
 import { argument, type Expr } from '../ir/expr.ts';
-import * as exponential from '../math/exponential.ts';
+import * as functions from '../math/functions.ts';
 import { scramble } from '../math/hash.ts';
-import * as trigonometric from '../math/trigonometric.ts';
 import { absolute, compare, computed, extremum, floatFor, power, rounded } from '../numbers/arithmetic.ts';
 import { Big } from '../numbers/datum.ts';
 import { INT32_MAX, INT32_MIN, Num } from '../numbers/num.ts';
@@ -15,7 +14,7 @@ import { Builtin, type Value } from './values.ts';
 
 type Rule = (context: EmitContext, ...args: Num[]) => Num;
 
-const { pow: _pow, ...ELEMENTARY } = { ...exponential, ...trigonometric, sqrt: (x: Expr) => x.unary('sqrt') };
+const { pow: _pow, ...ELEMENTARY } = { ...functions, sqrt: (x: Expr) => x.unary('sqrt') };
 
 function elementary(name: keyof typeof ELEMENTARY): Rule {
   return ({ float }, ...all) => {

@@ -28,6 +28,11 @@ export type Op =
   | ('eq' | 'lt' | 'le')
   /** `branch` is a `select` that only computes the side it needs. */
   | ('select' | 'branch')
+  /**
+   * Takes a condition, the usual value, and operands. Where the condition fails, it gives the `callee` of the operands.
+   * All but the condition have one float type, or are vectors of it beside a mask.
+   */
+  | 'fallback'
   /** Between integers it wraps, and to a float it rounds. From a float it truncates, and the value must fit. */
   | 'convert'
   /** Reinterprets f32 and u32, or f64 and u64. */
@@ -46,6 +51,17 @@ export interface Argument {
   readonly encoding: 'value' | 'nonZero' | 'address' | 'isInt32' | 'isPositiveInt32';
 }
 
+/** A function for rare arguments. It is not built until a backend needs it, and the host keeps it out of line. */
+export interface Callee {
+  /** One name stands for one function. */
+  readonly name: string;
+  readonly type: FloatType;
+  /** Whether it is right for the usual operands too, so that a backend may use it alone. Last bits may differ. */
+  readonly isComplete: boolean;
+  /** Must not use a `fallback` itself. */
+  build(...operands: Expr[]): Expr;
+}
+
 /** What an expression has besides its operands. Each field belongs to certain operations. */
 export interface Attributes {
   /** Of a `const`. */
@@ -57,6 +73,8 @@ export interface Attributes {
   readonly coefficients?: readonly number[] | undefined;
   /** Of an `intrinsic`: its name, then its immediates, as in `i32x4.extract_lane 2`. */
   readonly instruction?: string | undefined;
+  /** Of a `fallback`. */
+  readonly callee?: Callee | undefined;
 }
 
 const NONE: Attributes = {};
@@ -90,6 +108,7 @@ export class Expr implements Attributes {
   readonly noWrap: Attributes['noWrap'];
   readonly coefficients: Attributes['coefficients'];
   readonly instruction: Attributes['instruction'];
+  readonly callee: Attributes['callee'];
 
   constructor(
     readonly op: Op,
@@ -105,6 +124,7 @@ export class Expr implements Attributes {
     this.noWrap = attributes.noWrap;
     this.coefficients = attributes.coefficients;
     this.instruction = attributes.instruction;
+    this.callee = attributes.callee;
   }
 
   add(y: Operand, noWrap?: boolean): Expr {
@@ -235,9 +255,19 @@ export const nextTempId = (): number => nextId;
 export const intrinsic = (type: Type, instruction: string, ...args: Expr[]): Expr =>
   make('intrinsic', type, args, { instruction });
 
+export function fallback(condition: Expr, usual: Expr, general: Omit<Callee, 'type'>, operands: Expr[]): Expr {
+  const type = usual.type as FloatType;
+  const callee = { ...general, name: `${general.name}.${type}/${operands.length}`, type };
+  return make('fallback', type, [condition, usual, ...operands], { callee });
+}
+
 /** Folds constants, applies identities, and gives the one object for the result: hash-consing. */
 export function make(op: Op, type: Type, args: readonly Expr[], attributes: Attributes = NONE): Expr {
   let key = attributes.instruction ?? `${op}${type}${attributes.noWrap ? '!' : (attributes.coefficients ?? '')}`;
+  if (attributes.callee) {
+    if (args[0].op === 'const') return args[0].value ? args[1] : attributes.callee.build(...args.slice(2));
+    key += attributes.callee.name;
+  }
   let isConstant = op !== 'intrinsic';
   for (let k = 0; k < args.length; k++) {
     key += `,${args[k].id}`;

@@ -34,7 +34,13 @@ const printLogArgument = (pieces: LogArgument): string =>
 function printOperation(expr: Expr, operands: readonly string[]): string {
   if (isLeaf(expr)) return printLeaf(expr);
   const coefficients = expr.coefficients && `[${expr.coefficients.map(printNumber).join(', ')}]`;
-  return words(expr.instruction ?? expr.op, expr.noWrap && 'nowrap', coefficients, operands.join(', '));
+  return words(
+    expr.instruction ?? expr.op,
+    expr.callee?.name,
+    expr.noWrap && 'nowrap',
+    coefficients,
+    operands.join(', '),
+  );
 }
 
 function printEffect(effect: Effect, operands: readonly string[]): string {

@@ -1,4 +1,4 @@
-/** Exponentials, logarithms and what follows from them: Taylor series on a reduced argument. */
+/** Exponentials, logarithms and what follows from them, for any argument: Taylor series on a reduced argument. */
 import type { Expr } from '../ir/expr.ts';
 import { formatOf } from '../ir/float-format.ts';
 import { by, clamp, factorial, isFiniteFloat, isInteger, powerOfTwo, signBit, terms, timesSign } from './floats.ts';
@@ -6,10 +6,10 @@ import { exactProduct, exactSum, multiplyPairs, orderedSum, type Pair, pairOf } 
 
 /** The rounding errors of `Math.LN2` and `Math.LOG10E`. */
 const LN2_REST = 2.3190468138462996e-17;
-const LOG10E_REST = 1.098319650216765e-17;
+export const LOG10E_REST = 1.098319650216765e-17;
 
 /** ln 2 in two parts, the first so short that its product with any exponent is exact. */
-function splitLn2(like: Expr): [number, number] {
+export function splitLn2(like: Expr): [number, number] {
   const scale = by(like, 2 ** 15, 2 ** 40);
   const high = Math.round(Math.LN2 * scale) / scale;
   return [high, Math.LN2 - high + LN2_REST];
@@ -110,14 +110,6 @@ export function log10(x: Expr): Expr {
   return withLogEdges(x, high.add(low));
 }
 
-export function log1p(x: Expr): Expr {
-  const sum = x.add(1);
-  return sum
-    .eq(1)
-    .or(x.eq(Infinity))
-    .select(x, log(sum).mul(x.div(sum.sub(1))));
-}
-
 export function pow(x: Expr, y: Expr): Expr {
   const base = x.abs();
   const limit = by(x, 2 ** 40, 2 ** 70);
@@ -172,26 +164,4 @@ export function cosh(x: Expr): Expr {
 export function tanh(x: Expr): Expr {
   const t = expm1(clamp(x.abs(), 0, 25).mul(2));
   return timesSign(t.div(t.add(2)), x);
-}
-
-/** ln(1 + near), or ln 2a where `a` is so large that `near` would overflow. */
-function logOrDoubled(a: Expr, near: Expr): Expr {
-  const large = a.gt(by(a, 2 ** 24, 2 ** 53));
-  const result = log1p(large.select(a, near));
-  return large.select(result.add(Math.LN2), result);
-}
-
-export function asinh(x: Expr): Expr {
-  const square = x.mul(x);
-  return timesSign(logOrDoubled(x.abs(), x.abs().add(square.div(square.add(1).unary('sqrt').add(1)))), x);
-}
-
-export function acosh(x: Expr): Expr {
-  const t = x.sub(1);
-  return x.lt(1).select(NaN, logOrDoubled(x, t.add(t.mul(t.add(2)).unary('sqrt'))));
-}
-
-export function atanh(x: Expr): Expr {
-  const a = x.abs();
-  return a.gt(1).select(NaN, timesSign(log1p(a.add(a).div(x.like(1).sub(a))).mul(0.5), x));
 }

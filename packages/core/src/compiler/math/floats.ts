@@ -1,9 +1,37 @@
-/** Bit-level helpers for float expressions. Everything in this folder serves f32 and f64 alike. */
-import { constant, type Expr } from '../ir/expr.ts';
+/** Bit-level helpers for float expressions. They serve f32 and f64 alike, unless they say otherwise. */
+import { constant, type Expr, fallback } from '../ir/expr.ts';
 import { formatOf } from '../ir/float-format.ts';
 
 /** `single` if `x` is an f32, and otherwise `double`. */
 export const by = <T>(x: Expr, single: T, double: T): T => (x.type === 'f32' ? single : double);
+
+/** A result, and the condition under which it is right. */
+export type FastPath = readonly [isValid: Expr, value: Expr];
+
+/** Adding this to an f64 rounds it to an integer, and leaves that in the low bits of the sum. */
+export const INTEGER_SHIFT = 1.5 * 2 ** 52;
+
+/** In SIMD this is one instruction, where a general choice is three. */
+export const orZero = (condition: Expr, x: Expr): Expr => condition.select(x, 0);
+
+/** x cut to `count` significant bits, so that products with it can be exact. */
+export const leadingBits = (x: Expr, count: number): Expr =>
+  x
+    .bits()
+    .and(-(1n << BigInt(formatOf(x).fractionBits + 1 - count)))
+    .bits();
+
+/** Splits a float into halves. A mask, unlike a product, cannot overflow or be optimised away by a shader compiler. */
+export function halves(x: Expr): [high: Expr, low: Expr] {
+  const high = leadingBits(x, by(x, 12, 26));
+  return [high, x.sub(high)];
+}
+
+/** A polynomial as its even and its odd terms, which a processor can work on at the same time. */
+export function splitPolynomial(x: Expr, coefficients: readonly number[]): Expr {
+  const [even, odd] = [0, 1].map((parity) => x.mul(x).polynomial(coefficients.filter((_, k) => k % 2 === parity)));
+  return even.add(x.mul(odd));
+}
 
 export const terms = (count: number, term: (k: number) => number): number[] =>
   Array.from({ length: count }, (_, k) => term(k));
@@ -43,16 +71,18 @@ export function unpack(x: Expr): { mantissa: Expr; exponent: Expr } {
   };
 }
 
-/** JavaScript's `x | 0`. */
-export function wrapToInt32(x: Expr): Expr {
-  if (x.op === 'const') return constant('i32', x.value as number);
+/** `x | 0` for an x outside the range of i32. The result is exact in x's own type. */
+function wrapLarge(x: Expr): Expr {
   const { mantissa, exponent } = unpack(x);
   const shifted = exponent.lt(0).select(mantissa.shr(exponent.neg()), mantissa.shl(exponent)).to('i32');
   const magnitude = exponent.lt(32).select(shifted, 0);
-  return x
-    .abs()
-    .lt(2 ** 31)
-    .branch(x.to('i32'), x.lt(0).select(magnitude.neg(), magnitude));
+  return x.lt(0).select(magnitude.neg(), magnitude).to(x.type);
+}
+
+/** JavaScript's `x | 0`. */
+export function wrapToInt32(x: Expr): Expr {
+  if (x.op === 'const') return constant('i32', x.value as number);
+  return fallback(x.abs().lt(2 ** 31), x, { name: 'wrap', build: wrapLarge, isComplete: false }, [x]).to('i32');
 }
 
 /** The low 64 bits of x's integer part, and zero if x is not finite. */
@@ -64,10 +94,8 @@ export function wrapToInt64(x: Expr): Expr {
   return x.lt(0).select(magnitude.neg(), magnitude);
 }
 
-/** JavaScript's `x % y`, which is exact. Where the quotient and its product with y are exact too, it skips the loop. */
-export function remainder(x: Expr, y: Expr): Expr {
-  const [a, b] = [x.to('f64').abs(), y.to('f64').abs()];
-  if (a.op === 'const' && b.op === 'const') return x.rem(y);
+/** a % b for any f64 sizes. Where the quotient and its product with b are exact, it skips the long division. */
+function generalRemainder(a: Expr, b: Expr): Expr {
   const quotient = a.div(b).unary('trunc');
   const isShort = (value: Expr) =>
     value
@@ -83,7 +111,26 @@ export function remainder(x: Expr, y: Expr): Expr {
   const shortProduct = isShort(b)
     .and(quotient.lt(2 ** 29))
     .and(product.le(a));
-  return timesSign(smallIntegers.or(shortProduct).branch(a.sub(product), a.rem(b)).to(x.type), x);
+  return smallIntegers.or(shortProduct).branch(a.sub(product), a.rem(b));
+}
+
+/** JavaScript's `x % y`, which is exact. The fast path takes quotients below 2^52. */
+export function remainder(x: Expr, y: Expr): Expr {
+  const [a, b] = [x.to('f64').abs(), y.to('f64').abs()];
+  if (a.op === 'const' && b.op === 'const') return x.rem(y);
+  const quotient = a.div(b).unary('trunc');
+  // The products of the halves are exact, and so is each difference, in this order.
+  const parts = by(y, [b], halves(b)).filter((part) => part.value !== 0);
+  const rest = halves(quotient)
+    .flatMap((half) => parts.map((part) => half.mul(part)))
+    .reduce((left, product) => left.sub(product), a);
+  // The division may have rounded up to the next integer.
+  const value = rest.add(orZero(rest.lt(0), b));
+  const isValid = quotient.lt(2 ** 52).and(a.add(b).lt(2 ** 1023));
+  return timesSign(
+    fallback(isValid, value, { name: 'remainder', build: generalRemainder, isComplete: true }, [a, b]).to(x.type),
+    x,
+  );
 }
 
 /** JavaScript's `Math.round`, whose ties go up. */

@@ -1,6 +1,6 @@
 /** Twice the precision, as unevaluated sums of two floats. */
 import type { Expr } from '../ir/expr.ts';
-import { by } from './floats.ts';
+import { by, halves } from './floats.ts';
 
 export type Pair = readonly [high: Expr, low: Expr];
 
@@ -20,15 +20,6 @@ export function exactSum(a: Expr, b: Expr): Pair {
 export function orderedSum(a: Expr, b: Expr): Pair {
   const sum = a.add(b);
   return [sum, b.sub(sum.sub(a))];
-}
-
-/** Splits a float into halves. A mask, unlike a product, cannot overflow or be optimised away by a shader compiler. */
-function halves(x: Expr): Pair {
-  const high = x
-    .bits()
-    .and(by(x, -(1n << 12n), -(1n << 27n)))
-    .bits();
-  return [high, x.sub(high)];
 }
 
 export function exactProduct(a: Expr, b: Expr): Pair {

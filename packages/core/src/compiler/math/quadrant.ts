@@ -28,18 +28,26 @@ function splitHalfPi(widths: readonly number[]): number[] {
   });
 }
 
-interface Reduced {
+export interface Reduced {
   quadrant: Expr;
   rest: Expr;
 }
 
-export function reduceAngle(x: Expr): Reduced {
-  // Each part of π/2 but the last is short enough to multiply by k exactly.
+export const isSmallAngle = (x: Expr): Expr => x.abs().lt(by(x, 2 ** 13, 2 ** 20));
+
+/** x − kπ/2, for a small angle. Each part of π/2 but the last is short enough to multiply by k exactly. */
+export const subtractQuarterTurns = (x: Expr, k: Expr): Expr =>
+  splitHalfPi(by(x, [11, 11, 11, 24], [33, 33, 53])).reduce((rest, part) => rest.sub(k.mul(part)), x);
+
+export function reduceSmallAngle(x: Expr): Reduced {
   const k = x.mul(2 / Math.PI).unary('nearest');
-  const near = splitHalfPi(by(x, [11, 11, 11, 24], [33, 33, 53])).reduce((rest, part) => rest.sub(k.mul(part)), x);
-  const far = reduceLargeAngle(x);
-  const isNear = x.abs().lt(by(x, 2 ** 13, 2 ** 20));
-  return { quadrant: isNear.branch(k.to('i32'), far.quadrant), rest: isNear.branch(near, far.rest) };
+  return { quadrant: k.to('i32'), rest: subtractQuarterTurns(x, k) };
+}
+
+export function reduceAngle(x: Expr): Reduced {
+  const [near, far] = [reduceSmallAngle(x), reduceLargeAngle(x)];
+  const isNear = isSmallAngle(x);
+  return { quadrant: isNear.branch(near.quadrant, far.quadrant), rest: isNear.branch(near.rest, far.rest) };
 }
 
 /** Payne and Hanek's method: multiply the mantissa by just those bits of 2/π that matter at its exponent. */

@@ -1,13 +1,12 @@
-/** The circular functions and their inverses. */
+/** The circular functions and their inverses, for any argument. */
 import type { Expr } from '../ir/expr.ts';
 import { by, factorial, signBit, terms, timesSign } from './floats.ts';
-import { reduceAngle } from './quadrant.ts';
+import type { Reduced } from './quadrant.ts';
 
-/** sin(x + shift × π/2). */
-function shiftedSine(x: Expr, shift: number): Expr {
-  const { quadrant, rest } = reduceAngle(x);
+/** The sine of the angle plus `shift` quarter turns. */
+function shiftedSine({ quadrant, rest }: Reduced, shift: number): Expr {
   const z = rest.mul(rest);
-  const series = (first: number) => z.polynomial(terms(by(x, 4, 8), (k) => (-1) ** (k + 1) / factorial(2 * k + first)));
+  const series = (first: number) => z.polynomial(terms(by(z, 4, 8), (k) => (-1) ** (k + 1) / factorial(2 * k + first)));
   const sine = rest.add(rest.mul(z).mul(series(3)));
   const cosine = z.mul(series(2)).add(1);
   const turns = quadrant.add(shift);
@@ -15,9 +14,9 @@ function shiftedSine(x: Expr, shift: number): Expr {
   return turns.and(2).eq(0).select(value, value.neg());
 }
 
-export const sin = (x: Expr): Expr => x.eq(0).select(x, shiftedSine(x, 0));
-export const cos = (x: Expr): Expr => shiftedSine(x, 1);
-export const tan = (x: Expr): Expr => sin(x).div(cos(x));
+export const sin = (angle: Reduced): Expr => shiftedSine(angle, 0);
+export const cos = (angle: Reduced): Expr => shiftedSine(angle, 1);
+export const tan = (angle: Reduced): Expr => sin(angle).div(cos(angle));
 
 export function atan(x: Expr): Expr {
   const a = x.abs();

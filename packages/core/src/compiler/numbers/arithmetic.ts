@@ -1,7 +1,7 @@
 /** JavaScript's operators on numbers. */
 import { bool, type Expr, type FloatType } from '../ir/expr.ts';
-import { pow } from '../math/exponential.ts';
 import { remainder, round } from '../math/floats.ts';
+import { pow } from '../math/functions.ts';
 import type { ComparisonOp } from './context.ts';
 import {
   type Facts,
