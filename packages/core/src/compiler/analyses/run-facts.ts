@@ -171,7 +171,7 @@ export class RunFacts {
       case 'shr':
         return isShift ? both((a) => division('div', a, literal(2 ** count))) : undefined;
       case 'and':
-        return count > 0 && (count & (count + 1)) === 0 && isWord(expr)
+        return isWord(expr) && count > 0 && (count & (count + 1)) === 0
           ? both((a) => (isLevel(a) ? undefined : division('rem', a, literal(count + 1))), congruent)
           : undefined;
       case 'div':
