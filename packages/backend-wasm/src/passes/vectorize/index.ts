@@ -14,6 +14,7 @@ import { endOfGroups, replaceLoops, sizeOf } from '../loops.ts';
 import { Control, type Variables } from './control.ts';
 import { estimate } from './cost.ts';
 import { Lanes } from './lanes.ts';
+import { bitsOf } from './simd.ts';
 import { strideOf } from './strides.ts';
 
 export interface VectorOptions {
@@ -27,6 +28,7 @@ export interface VectorOptions {
 const MAX_SIZE = 8000;
 /** Above this size, more than four lanes would run out of registers. */
 const MAX_WIDE_SIZE = 60;
+const MAX_CARRIED_VECTORS = 4;
 /** Lanes that leave a loop early wait for the last. */
 const DIVERGENT_LOOP_PENALTY = 1.5;
 
@@ -42,7 +44,7 @@ const NOTES = {
     `One operation (${op} of ${type}) runs as scalar code in each lane, as WASM SIMD lacks it. Keep integers within 32 bits, and shift all elements by the same count.`,
 };
 
-/** As many lanes as a vector has of the narrowest elements that a body steps through. */
+/** The most lanes that a body may get: as many as a vector has of the narrowest elements that it steps through. */
 export function widestLaneCount(
   body: readonly Statement[],
   position: Expr,
@@ -50,17 +52,30 @@ export function widestLaneCount(
 ): number {
   const counts = allStatements(body).map((each) => {
     if (each.kind === 'flag') return 16;
+    if (each.kind === 'loop') return 8;
     const isRun = 'buffer' in each && strideOf(each.inputs[0], position, varies)?.step.value === 1;
     return isRun ? 16 / SCALARS[each.buffer.type].bytes : 4;
   });
   return Math.max(4, ...counts);
 }
 
-export function laneCount(loop: ParallelLoop, divergence?: Divergence): number {
+export function laneCount(
+  loop: ParallelLoop,
+  divergence: Divergence = analyzeDivergence(loop.body, loop.outputs),
+): number {
   const length = Number(loop.inputs[1].sub(loop.inputs[0]).value ?? 16);
-  const hasLoop = allStatements(loop.body).some(({ kind }) => kind === 'loop');
-  const isWide = length >= 16 && !loop.leftovers && !hasLoop && sizeOf(loop) <= MAX_WIDE_SIZE;
-  return isWide ? widestLaneCount(loop.body, loop.outputs[0], divergence) : 4;
+  if (length < 16 || loop.leftovers || sizeOf(loop) > MAX_WIDE_SIZE) return 4;
+  const statements = allStatements(loop.body);
+  const inners = statements.filter(({ kind }) => kind === 'loop');
+  if (inners.length === 0) return widestLaneCount(loop.body, loop.outputs[0], divergence);
+  // Each iteration of an inner loop waits for the one before. A second set of vectors fills that time.
+  const { varies } = divergence;
+  const carried = Math.max(
+    ...inners.map(({ outputs }) => outputs.filter(varies).reduce((sum, { type }) => sum + bitsOf(type) / 32, 0)),
+  );
+  const isRun = (index: Expr) => Math.abs(strideOf(index, loop.outputs[0], varies)?.step.value as number) <= 1;
+  const isPlain = statements.every((each) => !('buffer' in each) || !varies(each.inputs[0]) || isRun(each.inputs[0]));
+  return isPlain && carried <= MAX_CARRIED_VECTORS ? 8 : 4;
 }
 
 /** Emits the vector loop and gives where it ends, unless scalar code is quicker. */

@@ -14,6 +14,7 @@ import {
   rangeOf,
   substitute,
 } from '@impeljs/core/backend';
+import { Halves } from './halves.ts';
 import { arithmetic, compare, convert, divide, roundToWords, shift } from './operations.ts';
 import {
   allLanes,
@@ -58,6 +59,7 @@ const isPseudoExtremum = ({ type, args: [test, yes, no] }: Expr) =>
 export class Lanes {
   /** The operations that had to go lane by lane. */
   readonly scalarized = new Set<Expr>();
+  readonly halves: Halves = new Halves(this);
   /** What the uniform temps of the body are in the vector loop. The position stands for that of lane 0. */
   private readonly scalars: Map<Expr, Expr>;
   private readonly facts = new Map<Expr, Facts>();
@@ -212,6 +214,8 @@ export class Lanes {
         : fit(values.map((value) => this.rangeOf(value)).reduce(hull), bits) === 'u'
           ? 'u32'
           : 'i32';
+    const inHalves = bits === 32 && isWord(expr) ? this.halves.whole(expr) : undefined;
+    if (inHalves) return [inHalves];
     let result: Vector | undefined;
     if (op === 'select' && isPseudoExtremum(expr))
       result = partwise(`${shapeOf(expr.type)}.${x.args[0] === y ? 'pmin' : 'pmax'}`, this.of(args[2]), this.of(y));
@@ -222,6 +226,8 @@ export class Lanes {
       result = this.varies(y) ? undefined : shift(op, signed(x), bits, this.of(x, bits), this.scalar(y));
     else if ((op === 'div' || op === 'rem') && isWord(expr))
       result = divide(op, expr.type, this.of(x), this.of(y), this.varies(y) ? undefined : this.scalar(y));
+    else if (op === 'mul' && bits === 32 && this.isShortProduct(x, y))
+      result = partwise('i32x4.dot_i16x8_s', this.of(x), this.of(y));
     else if (op === 'abs' && bits < 32 && this.rangeOf(x)[0] >= 0) result = this.of(x, bits);
     else
       result = arithmetic(
@@ -266,6 +272,12 @@ export class Lanes {
     // The second side of a branch is the rare one, and is skipped if no lane needs it.
     const isCommon = allLanes(this.of(condition, this.bitsOf(condition)));
     return a.map((part, k) => isCommon.branch(part, blended[k]));
+  }
+
+  /** Multiplying the 16-bit halves of lanes is twice as quick. The upper halves must add nothing. */
+  private isShortProduct(x: Expr, y: Expr): boolean {
+    const [a, b] = [this.rangeOf(x), this.rangeOf(y)];
+    return fit(a, 16) === 's' && fit(b, 16) === 's' && (a[0] >= 0 || b[0] >= 0);
   }
 
   private convert({ type, args: [x] }: Expr, bits: Bits): Vector | undefined {

@@ -47,6 +47,8 @@ function fieldOf({ type }: Buffer, records: Expr, bits: Bits, field: number): Ex
 export class Loads {
   /** The columns that were read lane by lane. */
   readonly gathered = new Set<Buffer>();
+  /** The slots of those that were read by rows. The last few elements of a row are gathered, which is no slow path. */
+  private readonly transposed = new Set<number>();
   /** The vectors that have been loaded on the way here, and not stored over since. */
   private recent: { buffer: Buffer; index: Expr; offset: number; vector: Expr }[] = [];
   /** For a value that came from neighbouring elements of a column that is only read: where lane 0 lies. */
@@ -91,6 +93,8 @@ export class Loads {
       const field = size > 1 ? ((stride.offset % size) + size) % size : 0;
       const lowest = lanes.scalar(stride.start).add(stride.offset - field + Math.min(0, step * (lanes.count - 1)));
       vector = this.spaced(buffer, guarded(lowest), step, field, bits);
+      if (step === 4 && bits === 32 && buffer.type === 'u8')
+        lanes.halves.bindByte(result, this.vectorAt(buffer, guarded(lowest), 0), field);
       if (step === 1 && !mask && !this.isWritten(buffer)) this.origins.set(result, [buffer, lowest]);
     } else
       vector =
@@ -155,6 +159,7 @@ export class Loads {
     };
     const isWorthIt = new Set(this.accesses.flatMap(columnOf)).size > width / 2;
     if (!isWorthIt || (bytes < 4 && lanes.count > 4)) return undefined;
+    this.transposed.add(buffer.slot);
     const starts = mask
       ? laneIndices(lanes, buffer, row.add(first), mask)
       : laneIndices(lanes, buffer, row, undefined).map((at) => at.add(first));
@@ -186,7 +191,7 @@ export class Loads {
   private gather(buffer: Buffer, index: Expr, mask: Mask | undefined, bits: Bits): Vector {
     const { b, lanes } = this;
     const { bytes } = SCALARS[buffer.type];
-    this.gathered.add(buffer);
+    if (!this.transposed.has(buffer.slot)) this.gathered.add(buffer);
     const [low, high] = lanes.rangeOf(index);
     const needed = buffer.space === 'call' && low >= 0 && high <= MAX_HARMLESS_INDEX ? undefined : mask;
     // Loading an index again is quicker than taking it out of a vector.

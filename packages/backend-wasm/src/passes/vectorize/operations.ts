@@ -95,7 +95,11 @@ function extremum(op: 'min' | 'max', type: Type, bits: Bits, [x, y]: readonly Ve
   // The full instruction takes many steps to treat NaN and −0 alike on both sides. Against a constant, one will do.
   const clamped = partwise(`${shape}.p${op}`, x, y);
   if (bound) return clamped;
-  return op === 'max' && Object.is(bound, 0) ? partwise(`${shape}.add`, clamped, y) : partwise(`${shape}.${op}`, x, y);
+  if (op === 'max' && Object.is(bound, 0)) return partwise(`${shape}.add`, clamped, y);
+  // Taken both ways round, the results differ only for zeros of both signs, or if one is NaN.
+  const mirrored = partwise(`${shape}.p${op}`, y, x);
+  if (op === 'min') return partwise('v128.or', clamped, mirrored);
+  return partwise('v128.or', partwise('v128.and', clamped, mirrored), partwise(`${shape}.ne`, clamped, mirrored));
 }
 
 /**

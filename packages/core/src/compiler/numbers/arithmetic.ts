@@ -57,6 +57,14 @@ function meet(a: Num, b: Num): void {
   if (a.isInteger && a.value === undefined) b.wantInteger();
 }
 
+/** What is compared with a row or a column, such as a height, is taken for an integer as the width is. */
+function meetAsBounds(a: Num, b: Num): void {
+  meet(a, b);
+  const isCount = (x: Num) => x.facts.precision === undefined && x.facts.guesses?.some(({ wanted }) => wanted);
+  if (isCount(a)) b.wantInteger();
+  else if (isCount(b)) a.wantInteger();
+}
+
 function doubleFacts(a: Num, b: Num): Facts {
   meet(a, b);
   const guesses = [...new Set([a, b].flatMap((x) => x.facts.guesses ?? []))];
@@ -270,6 +278,7 @@ export function extremum(op: 'min' | 'max', a: Num, b: Num, working: FloatType):
   const f64 = () => a.f64().binary(op, b.f64());
   if (roundsToSingle(working, a, b)) return Num.float(f32());
   if (!isFiniteInteger(a) || !isFiniteInteger(b)) {
+    meetAsBounds(a, b);
     return new Num({ ...doubleFacts(a, b), single: a.fitsSingle && b.fitsSingle }, { f32, f64 });
   }
   const range: Range = [Math[op](a.range[0], b.range[0]), Math[op](a.range[1], b.range[1])];
@@ -315,7 +324,7 @@ export function compare(op: ComparisonOp, a: Num, b: Num, working: FloatType): E
   }
   const isLargeInteger = (x: Num) => x.isInteger && x.value === undefined && !x.fitsSingle;
   const single = roundsToSingle(working, a, b) ? ![a, b].some(isLargeInteger) : a.fitsSingle && b.fitsSingle;
-  if (!single) meet(a, b);
+  if (!single) meetAsBounds(a, b);
   return single ? a.f32()[op](b.f32()) : a.f64()[op](b.f64());
 }
 

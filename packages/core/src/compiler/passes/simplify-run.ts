@@ -54,12 +54,20 @@ export function simplifyForRun(original: ParallelLoop, first: Expr, most: Expr):
   const known = new Map<Expr, Expr>();
   const choices: Constraint[][] = [];
   const operands = statements.filter((each) => !exits.has(each)).flatMap(operandsOf);
-  for (const expr of postOrder(operands, ({ newest }) => newest < position.id)) {
+  const operations = postOrder(operands, ({ newest }) => newest < position.id);
+  for (const expr of operations) {
     const crossing = facts.crossing(expr);
     if (!crossing) continue;
     assume(crossing.parts);
     choices.push(crossing.either);
     known.set(expr, crossing.outcome);
+  }
+  // A run that is within one row for the sake of a remainder has one quotient too, and the other way round.
+  for (const expr of operations) {
+    const twin = expr.op === 'div' ? 'rem' : expr.op === 'rem' ? 'div' : undefined;
+    const isFree = twin && used.has(facts.spans.get(expr.args[0].binary(twin, expr.args[1])) as Span);
+    const found = isFree ? facts.spanOf(expr) : undefined;
+    if (found) assume([found]);
   }
   const constraints = withoutImplied(needed);
   if (constraints.some(({ start }) => (start.value as number) < 0)) return undefined;
