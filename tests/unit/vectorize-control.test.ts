@@ -31,7 +31,7 @@ test('a loop that all lanes leave together needs no mask', () => {
       repeat(b, int(3), b.load(data, i), (x, k) => x.mul(x).add(k)),
     ),
   );
-  expect([lanes, count(/^loop$/), count(/^set$|any_true|bitselect/)]).toEqual([4, 1, 0]);
+  expect([lanes, count(/^loop$/), count(/^set$|any_true|bitselect/)]).toEqual([8, 1, 0]);
 });
 
 test('a choice among loads needs no branch', () => {

@@ -32,6 +32,7 @@ export function gridFunctor(seed) {
           () =>
             pick([
               'y * width + x',
+              'Math.floor(y * 0.6) * width + Math.round(x * 0.3)',
               'x * height + y',
               'y * width + (width - 1 - x)',
               'y',
@@ -107,10 +108,16 @@ export function gridFunctor(seed) {
   }
 
   const fields = times(outStride, (k) => k).filter(() => outStride === 1 || random() < 0.93);
-  const stores = (random() < 0.3 ? fields.reverse() : fields).map((k) => {
-    const place = `out[${outStride} * ${seed % 7 ? 'i' : '(n - 1 - i)'} + ${k}]`;
-    return `${random() < 0.1 ? `if ${test([])} ` : ''}${place} ${pick(['=', '=', '=', '+='])} ${number(outStride > 3 ? 1 : 2, [])} + total;`;
-  });
+  const storesOf = () =>
+    (random() < 0.3 ? fields.reverse() : fields).map((k) => {
+      const place = `out[${outStride} * ${seed % 7 ? 'i' : '(n - 1 - i)'} + ${k}]`;
+      return `${random() < 0.1 ? `if ${test([])} ` : ''}${place} ${pick(['=', '=', '=', '+='])} ${number(outStride > 3 ? 1 : 2, [])} + total;`;
+    });
+  const stores = oneOf(
+    ...times(4, () => storesOf),
+    () => [`if ${test([])} {`, ...storesOf(), '} else {', ...storesOf(), '}'],
+    () => [`if ${test([])} {`, ...storesOf(), ...(random() < 0.5 ? ['return; }', ...storesOf()] : ['}'])],
+  );
   const scaled = random() < 0.3 ? `total ${pick(['/= 9', '/= 4', '/= 6', '*= 0.5'])};` : '';
   const source = `({ a, b, out, n, width, height, channels, radius, k }) => (i) => {
   const x = i % width, y = ${pick(['Math.floor(i / width)', 'Math.floor(i / width)', '(i - x) / width', '(i / width) | 0'])};

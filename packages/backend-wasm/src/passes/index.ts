@@ -1,9 +1,17 @@
-import { completeUnrolling, deadCodeElimination, integerNarrowing, type Pass, scheduling } from '@impeljs/core/backend';
+import {
+  completeUnrolling,
+  deadCodeElimination,
+  indexNarrowing,
+  integerNarrowing,
+  type Pass,
+  scheduling,
+} from '@impeljs/core/backend';
 import { addressing } from './addressing.ts';
 import { invariantDivision } from './divide.ts';
 import { loadHoisting } from './hoist-loads.ts';
 import { inMainLoops } from './loops.ts';
 import { invariantPinning } from './pin-invariants.ts';
+import { storeSinking } from './sink-stores.ts';
 import { runSplitting } from './split-runs.ts';
 import { unrolling } from './unroll.ts';
 import { periodUnrolling } from './unroll-periods.ts';
@@ -20,6 +28,8 @@ export const hostPasses = (options: VectorOptions): Pass[] => [
   runSplitting,
   inMainLoops(completeUnrolling),
   inMainLoops(integerNarrowing),
+  inMainLoops(indexNarrowing),
+  storeSinking,
   rowUnrolling,
   vectorization(options),
   invariantDivision,

@@ -1,5 +1,5 @@
 /** The device's passes, in the order in which they run. The printer in `wgsl` then only follows what they decided. */
-import { deadCodeElimination, type Pass, scheduling } from '@impeljs/core/backend';
+import { deadCodeElimination, indexNarrowing, integerNarrowing, type Pass, scheduling } from '@impeljs/core/backend';
 import { atomicUpdates, type ContendedColumns } from './atomic-updates.ts';
 import { loopGuards, storeGuards } from './failure-guards.ts';
 import { fallbackInlining } from './inline-fallbacks.ts';
@@ -7,7 +7,11 @@ import { storageBarriers } from './storage-barriers.ts';
 import { voteInsertion } from './votes.ts';
 
 /** For each fragment of a primitive. Later it may be inlined into a kernel's own, and lose its element's position. */
-export const primitivePasses = (contended: ContendedColumns): Pass[] => [atomicUpdates(contended)];
+export const primitivePasses = (contended: ContendedColumns): Pass[] => [
+  atomicUpdates(contended),
+  integerNarrowing,
+  indexNarrowing,
+];
 
 /** For each fragment that becomes a WGSL function. For the two flags, see `Shader`. */
 export const functionPasses = (canFail: boolean, movesData: boolean): Pass[] => [

@@ -32,6 +32,7 @@ interface Waiting {
   /** The size of a record. */
   readonly step: number;
   readonly stores: Map<number, AccessStatement>;
+  readonly mask: Mask | undefined;
 }
 
 export class Stores {
@@ -69,8 +70,16 @@ export class Stores {
     this.waiting = undefined;
     if (!waiting) return;
     this.loads.forget(waiting.buffer);
-    if (waiting.stores.size < waiting.step) for (const store of waiting.stores.values()) this.scatter(store, undefined);
-    else this.storeRecords(waiting.buffer, waiting);
+    const { buffer, mask, step, stores } = waiting;
+    const whole = () => this.storeRecords(buffer, waiting);
+    const byLanes = () => {
+      for (const store of stores.values()) this.storeLanes(store, mask);
+    };
+    if (stores.size < step) {
+      this.scattered.add(buffer);
+      byLanes();
+    } else if (mask) this.b.if(allLanes(mask.lanes), whole, byLanes);
+    else whole();
   }
 
   store(statement: AccessStatement, mask: Mask | undefined): void {
@@ -81,8 +90,8 @@ export class Stores {
     } = statement;
     const stride = strideIn(lanes, index);
     const step = stride?.step.value as number;
-    if (stride && Math.abs(step) > 1 && Math.abs(step) <= MAX_INTERLEAVED_STEP && !mask) {
-      this.waiting ??= { buffer, stride, step: Math.abs(step), stores: new Map() };
+    if (stride && Math.abs(step) > 1 && Math.abs(step) <= MAX_INTERLEAVED_STEP) {
+      this.waiting ??= { buffer, stride, step: Math.abs(step), stores: new Map(), mask };
       this.waiting.stores.set(stride.offset, statement);
       return;
     }
