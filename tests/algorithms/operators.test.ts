@@ -124,6 +124,22 @@ onBoth('operators', (policy) => {
     expectElements(out[0], LENGTHS);
   });
 
+  test('an argmax among empty segments, which do not cover the ends', async () => {
+    const values = Float32Array.from(times(9000, whole));
+    const offsets = [3];
+    while (offsets.at(-1) < 8900) offsets.push(offsets.at(-1) + (random() < 0.6 ? 0 : Math.floor(random() * 60)));
+    const op = (a, b) => (b[0] > a[0] || (b[0] === a[0] && b[1] < a[1]) ? b : a);
+    const [init, pairs] = [[-9, -1], Array.from(values, (x, i) => [x, i])];
+    using out = policy.vector(['f32', 'i32'], offsets.length - 1);
+    await impel.segmentedReduce(policy, impel.zipIterator(values, impel.countingIterator()), offsets, out, {
+      op,
+      init,
+    });
+    expect(await out.toArray()).toEqual(
+      offsets.slice(1).map((end, j) => pairs.slice(offsets[j], end).reduce(op, init)),
+    );
+  });
+
   test('a bad last offset leaves a typed array as it was', async () => {
     const out = new Float64Array(LENGTHS.length).fill(9);
     const error = await failure(policy, () => impel.segmentedReduce(policy, KEYS, OFFSETS.with(-1, N + 1), out));

@@ -15,16 +15,10 @@ export function planReduceRuns(primitive: Scan): KernelPlan<ReduceRunsRoutine> {
   const totalsOf = (workspace: Expr) => new Tile(types, workspace.add(RUN_TOTALS));
 
   const foldPieces = once((b, { from, to, p, q: pieces }) => {
-    const bounds = new HeapArray('i32', p);
-    const fold = folder.begin(b, from, to, pieces, p.add(foldScratchOffset(types.length)));
-    b.while(
-      [bounds.load(b, int(1)).eq(from).to('i32'), from],
-      ([j]) => j.lt(pieces),
-      ([j, start]) => {
-        const end = bounds.load(b, j.add(1));
-        totalsOf(p).store(b, j, fold(start, end));
-        return [j.add(1), end];
-      },
+    const bound = (j: Expr) => new HeapArray('i32', p).load(b, j).max(from).min(to);
+    const scratch = p.add(foldScratchOffset(types.length));
+    folder.foldAll(b, from, to, { first: int(0), stop: pieces, bound }, scratch, (j, total) =>
+      totalsOf(p).store(b, j, total),
     );
   });
 

@@ -49,20 +49,11 @@ export function planReduceSegments(primitive: ReduceSegments): KernelPlan<Reduce
     // Elements outside the segments are never read.
     const low = b.load(bounds, int(0)).max(from);
     const high = b.load(bounds, count).min(to).max(low);
-    const fold = folder.begin(b, low, high, stop.sub(first), q);
-    b.while(
-      [first],
-      ([j]) => j.lt(stop),
-      ([j]) => {
-        const [start, end] = [b.load(bounds, j), b.load(bounds, j.add(1))];
-        b.if(start.lt(end), () => {
-          const total = fold(start.max(from), end.min(to));
-          b.if(start.lt(from), keep(false, total), () =>
-            b.if(end.gt(to), keep(true, total), () => b.inline(store, [j, ...total])),
-          );
-        });
-        return [j.add(1)];
-      },
+    const bound = (j: Expr) => b.load(bounds, j).max(low).min(high);
+    folder.foldAll(b, low, high, { first, stop, bound }, q, (j, total) =>
+      b.if(b.load(bounds, j).lt(from), keep(false, total), () =>
+        b.if(b.load(bounds, j.add(1)).gt(to), keep(true, total), () => b.inline(store, [j, ...total])),
+      ),
     );
   });
 

@@ -1,6 +1,6 @@
 /** Folds a range with an operator that is only known to be associative, so that it does not wait on one chain of totals. */
 import { type Expr, type Fragment, int, postOrder, type RegisterType } from '@impeljs/core/backend';
-import { inPairs, LANES, laneCells, type Range, type Read } from './operator.ts';
+import { gatherInLanes, inPairs, LANES, laneCells, type Range, type Read } from './operator.ts';
 
 /** A shorter range goes straight to the plain loop, as each further loop costs it a mispredicted branch. */
 const MIN_LENGTH = 24;
@@ -8,7 +8,7 @@ const MAX_TREE_SIZE = 48;
 /** In scalar code these branch or take long, so they repay the gathering of elements into lanes. */
 const BETTER_IN_LANES = ['select', 'branch', 'min', 'max', 'div', 'sqrt'];
 
-function isPlainArithmetic({ body, results }: Fragment): boolean {
+export function isPlainArithmetic({ body, results }: Fragment): boolean {
   const nodes = postOrder(results);
   return body.length === 0 && nodes.length <= MAX_TREE_SIZE && nodes.every(({ op }) => !BETTER_IN_LANES.includes(op));
 }
@@ -39,7 +39,7 @@ function foldInQuarters({ b, operator, read, from, to, scratch }: Range): Expr[]
         ([k, ...total]) => [k.add(1), ...operator.combine(b, total, item(k))],
       )
       .slice(1);
-  b.parallel(int(0), int(LANES), true, (lane) => {
+  gatherInLanes(b, (lane) => {
     const total = foldAll((k) => read(from.add(k).add(lane.mul(length))), length);
     for (const [k, cell] of cells.entries()) cell.store(b, lane, total[k]);
   });

@@ -14,9 +14,10 @@ import { HeapArray } from '../../heap-array.ts';
 import { strideOf } from '../../passes/vectorize/strides.ts';
 import { directSources } from '../direct.ts';
 import { Tile, typesOf } from '../tiles.ts';
+import { foldBatch, type Ranges, suitsBatches, totalInBatch } from './batches.ts';
 import { foldInChains } from './chains.ts';
 import { foldInLanes } from './lanes.ts';
-import { FoldOperator, laneScratchBytes, type Read } from './operator.ts';
+import { FoldOperator, LANES, laneScratchBytes, type Range, type Read } from './operator.ts';
 import { beginSums, MASK_TABLE_BYTES, type Summand } from './sums.ts';
 
 /** A fused load is copied about eight times, so a larger one would be slow to compile. */
@@ -25,7 +26,19 @@ const ENTANGLED =
   'The fields of the operator depend on one another, so it runs as scalar code or gathers its elements lane by lane. Whole vectors need each field to be a sum, a product, a minimum, a maximum, the first or the last, or to be chosen by comparing a key. For a variance, sum x and x * x.';
 
 /** The total of the elements from `from` up to `to`, of which there is at least one. */
-export type FoldRange = (from: Expr, to: Expr) => Expr[];
+type FoldRange = (from: Expr, to: Expr) => Expr[];
+
+/** Emits a loop over j. */
+function repeat(b: Builder, from: Expr, to: Expr, step: number, body: (j: Expr) => void): void {
+  b.while(
+    [from],
+    ([j]) => j.lt(to),
+    ([j]) => {
+      body(j);
+      return [j.add(step)];
+    },
+  );
+}
 
 /** Whether a load is small, and can be repeated without anyone noticing. */
 function isLight({ body, results }: Fragment): boolean {
@@ -69,16 +82,47 @@ export class RangeFolder {
     this.notes = this.operator.hasLaws ? [] : [ENTANGLED];
   }
 
-  /** Prepares for about `ranges` ranges that cover `from` up to `to`, which must fit a tile. */
-  begin(b: Builder, from: Expr, to: Expr, ranges: Expr, scratch: Expr): FoldRange {
+  /** Gives `use` the total of each range that is not empty. Together they cover `from` up to `to`, which fits a tile. */
+  foldAll(
+    b: Builder,
+    from: Expr,
+    to: Expr,
+    ranges: Ranges,
+    scratch: Expr,
+    use: (j: Expr, total: Expr[]) => void,
+  ): void {
     const { operator, load, isFused } = this;
-    const tileAddress = scratch.add(this.tileStart);
-    const tile = new Tile(typesOf(load), tileAddress);
+    const { first, stop, bound } = ranges;
+    const tile = new Tile(typesOf(load), scratch.add(this.tileStart));
     if (!isFused) b.parallel(from, to, true, (i) => tile.store(b, i.sub(from, true), b.inline(load, [i])));
     const read: Read = isFused ? (i) => b.inline(load, [i]) : (i) => tile.load(b, i.sub(from, true));
-    const foldRange = operator.hasLaws ? foldInLanes : foldInChains;
-    if (!this.fold.adds) return (start, end) => foldRange({ b, operator, read, from: start, to: end, scratch });
+    const whole = { b, operator, read, from, to, scratch };
+    const visit = (j: Expr, fold: FoldRange) => {
+      const [start, end] = [bound(j), bound(j.add(1))];
+      b.if(start.lt(end), () => use(j, fold(start, end)));
+    };
+    const alone: FoldRange = this.fold.adds
+      ? this.beginSums(whole, stop.sub(first))
+      : (start, end) => (operator.hasLaws ? foldInLanes : foldInChains)({ ...whole, from: start, to: end });
+    if (!suitsBatches(operator)) repeat(b, first, stop, 1, (j) => visit(j, alone));
+    else
+      repeat(b, first, stop, LANES, (batch) => {
+        const isFolded = foldBatch(whole, ranges, batch);
+        repeat(b, batch, batch.add(LANES).min(stop), 1, (j) =>
+          visit(j, (start, end) =>
+            b.choose(
+              isFolded,
+              () => totalInBatch(whole, j.sub(batch)),
+              () => alone(start, end),
+            ),
+          ),
+        );
+      });
+  }
 
+  private beginSums({ b, read, from, to, scratch }: Range, ranges: Expr): FoldRange {
+    const { load } = this;
+    const tileAddress = scratch.add(this.tileStart);
     const sources = directSources(load);
     const columns = typesOf(load).map(
       (type, k): Summand => ({

@@ -1,5 +1,13 @@
 /** A fold's operator, as the pieces of IR that loops over a range are built from. */
-import { type Builder, type Expr, type Fragment, type RegisterType, substitute } from '@impeljs/core/backend';
+import {
+  type Builder,
+  type Expr,
+  type Fragment,
+  int,
+  type ParallelLoop,
+  type RegisterType,
+  substitute,
+} from '@impeljs/core/backend';
 import { HeapArray } from '../../heap-array.ts';
 import { bitsOf, extractLane, shapeOf, simd, splat } from '../../passes/vectorize/simd.ts';
 import { type Part, partsOf, type Selection } from './parts.ts';
@@ -15,6 +23,12 @@ export const laneScratchBytes = (columns: number): number => 4 * columns * LANE_
 
 export const laneCells = (types: readonly RegisterType[], scratch: Expr): HeapArray[] =>
   types.map((type, k) => new HeapArray(type, scratch.add(k * LANE_BYTES)));
+
+/** A loop over the lanes, whose gathers a user cannot avoid. Marked as leftovers, it is kept small and gets no notes. */
+export function gatherInLanes(b: Builder, body: (lane: Expr) => void): void {
+  const [loop] = b.nested(() => b.parallel(int(0), int(LANES), true, body));
+  b.append([{ ...(loop as ParallelLoop), leftovers: 'unknown' }]);
+}
 
 /** A range that is not empty, and what folding it takes. `read` may run more than once for an element. */
 export interface Range {
