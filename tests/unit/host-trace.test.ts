@@ -90,3 +90,14 @@ test('a job that is held to one thread says why, unless the policy asked for one
   quiet.mockRestore();
   expect(stepOf((p) => reduce(p, new Float32Array(8))).notes).toEqual([]);
 });
+
+test.each([
+  [2, 1.5],
+  [1.5, 2],
+])('code that was tuned to a gain of %d says so when it gets %d', (first, second) => {
+  const source = `({ gain, width }) => (i) => i * gain + (i % width) + ${first}`;
+  const notes = [first, second, first].map((gain) =>
+    notesOn(/general version/, (p) => tabulate(p, new Float64Array(64), capture({ gain, width: 8 }, source))),
+  );
+  expect(notes.map(({ length }) => length)).toEqual([0, 1, 0]);
+});

@@ -12,6 +12,9 @@ export const ONE_THREAD = {
     'Threads slowed this call down a moment ago, so it runs on one thread for now. If cores are scarce, as under a CPU quota, ask for fewer with host.with({ threads }).',
 } as const;
 
+export const GENERAL_VERSION =
+  'The functor runs in its general version, as its code was tuned to the first call, where other captured numbers were integers. Make the first call with typical values, such as a gain of 1.5 rather than 1. A divisor must also be positive.';
+
 /** A note for each typed array that cannot pass through the heap a chunk at a time. */
 export function wholeCopyNotes(
   columns: readonly Column[],

@@ -2,6 +2,7 @@
 import type { ScalarType } from '@impeljs/core';
 import {
   type Explanation,
+  evaluateAtCall,
   type Job,
   METHODS,
   type Primitive,
@@ -17,7 +18,7 @@ import { ColumnKind } from '../assembly/layout.ts';
 import { Linkage } from './emit/linkage.ts';
 import { buildModule, type FunctionBody } from './emit/module.ts';
 import { emitHelpers } from './helpers.ts';
-import { ONE_THREAD, wholeCopyNotes } from './notes.ts';
+import { GENERAL_VERSION, ONE_THREAD, wholeCopyNotes } from './notes.ts';
 import { planFor } from './primitives/index.ts';
 import type { KernelPlan } from './primitives/plan.ts';
 import { emitRoutine } from './routine.ts';
@@ -156,6 +157,7 @@ export class HostProgram implements Program {
       ...this.linkage.notes,
       ...wholeCopyNotes(job.columns, this.usage, (slot) => this.copiesWhole(job, slot)),
     ];
+    if (this.linkage.guards.some((guard) => evaluateAtCall(guard, job.scalars) === 0)) notes.push(GENERAL_VERSION);
     const obstacle = job.threads > 1 && this.obstacleToThreads(job);
     // A short job would have had one thread anyway, but what its functor does would also hold back a long one.
     if (obstacle && (obstacle !== 'copies' || this.isWorthThreads(job))) notes.push(ONE_THREAD[obstacle]);

@@ -60,6 +60,13 @@ function costPerElement(body: readonly Statement[], position: Expr): number {
   return (costOf(body) / (statements.length || 1)) * (statements.length + operations.length);
 }
 
+/** The test on the call's arguments that chooses a tuned loop over the general one, if the statement makes one. */
+function guardIn(statement: Statement): Expr[] {
+  if (statement.kind !== 'if' || statement.inputs[0].newest > 0) return [];
+  const loops = allStatements(statement.no).filter((each) => each.kind === 'for');
+  return loops.length > 0 && loops.every(({ leftovers }) => leftovers) ? statement.inputs : [];
+}
+
 export function emitRoutine(linkage: Linkage, { style, build, buildFirst }: RoutineSpec): FunctionBody {
   const fragment = buildFragment(['i32', 'i32', 'i32', 'i32'], (b, [from, to, p, q]) => {
     const visit = (i: Expr, body = build) => {
@@ -81,5 +88,7 @@ export function emitRoutine(linkage: Linkage, { style, build, buildFirst }: Rout
     }
     return [];
   });
-  return emitFunction(runPasses(fragment, hostPasses(linkage)), linkage);
+  const optimized = runPasses(fragment, hostPasses(linkage));
+  linkage.guards.push(...allStatements(optimized.body).flatMap(guardIn));
+  return emitFunction(optimized, linkage);
 }

@@ -12,6 +12,8 @@ export class Linkage {
   readonly notes: string[] = [];
   /** One `fallback` for each helper function that the routines call. */
   readonly fallbacks: Expr[] = [];
+  /** What the call's arguments must pass for the tuned loops to run. */
+  readonly guards: Expr[] = [];
   /** A rough count of the operations for each element. */
   cost = 0;
 
