@@ -147,6 +147,18 @@ onBoth('typed arrays at computed indices', (policy) => {
     expect([whole[0], whole.at(-1), out.every((value) => value === 5 || value === 9)]).toEqual([5, 5, true]);
   });
 
+  test.each([599, 600, 601, 1400])('%i elements add down columns of 600, and lose no update', async (columns) => {
+    const add =
+      ({ m, width }) =>
+      (x) => {
+        for (let y = 0; y < 5; y++) m[y * width + x] += x + y;
+      };
+    const [m, expected] = [new Int32Array(4000), new Int32Array(4000)];
+    for (let x = 0; x < columns; x++) add({ m: expected, width: 600 })(x);
+    await forEach(policy, countingIterator().take(columns), capture({ m, width: 600 }, add));
+    expect(firstDifference(m, expected)).toBe(-1);
+  });
+
   test('calls on overlapping rows of bytes see each other, awaited or not', async () => {
     const m = numbered(Uint8Array, 70_001, 7);
     const expected = m.slice();

@@ -95,3 +95,16 @@ test('a column is copied without what lies between', () => {
   });
   expect(copies).toMatchObject({ in: '999..998999/1000', out: '5..999005/1000' });
 });
+
+test.each([
+  ['columns of their own', 600, 0, false],
+  ['more elements than columns', 601, 0, true],
+  ["a read of a neighbour's column", 599, 1, true],
+])('updates with %s run in order only if they can meet', (_, columns, shift, isInOrder) => {
+  const notes = [];
+  const add = capture({ m: new Int32Array(6000), width: 600, shift }, ({ m, width, shift }) => (x) => {
+    for (let y = 1; y < 9; y++) m[y * width + x] += m[(y - 1) * width + x + shift];
+  });
+  forEach(host.with({ threads: 2, trace: (step) => notes.push(...step.notes) }), countingIterator().take(columns), add);
+  expect(notes.some((note) => note.includes('same place'))).toBe(isInOrder);
+});

@@ -1,6 +1,7 @@
 /** The host's side of the backend interface. */
 import type { ScalarType, TypedArray } from '@impeljs/core';
 import type { Address, Backend, Primitive, Program, Region, Usage } from '@impeljs/core/backend';
+import { ContendedProgram } from './contended.ts';
 import { copyInto } from './copy.ts';
 import type { Heap } from './heap.ts';
 import { HostProgram } from './program.ts';
@@ -62,7 +63,9 @@ export class HostBackend implements Backend {
   }
 
   compile(primitive: Primitive, usage: readonly Usage[]): Program {
-    return new HostProgram(this.runtime, this.pool, primitive, usage);
+    const compile = (uses: readonly Usage[]) => new HostProgram(this.runtime, this.pool, primitive, uses);
+    const isContended = primitive.kind === 'forEach' && usage.some(({ contended }) => contended);
+    return isContended ? new ContendedProgram(primitive, usage, compile) : compile(usage);
   }
 
   stats(): { liveBytes: number; pooledBytes: number } {

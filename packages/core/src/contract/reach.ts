@@ -1,6 +1,6 @@
 /** Tells which part of a column a job can reach, so that only that part of a typed array need be copied. */
 import { addFootprints, type Footprint } from '../compiler/analyses/footprint.ts';
-import { covers, type Interval, interval, runsOf, union } from '../compiler/analyses/intervals.ts';
+import { covers, INEXACT, type Interval, interval, runsOf, union } from '../compiler/analyses/intervals.ts';
 import { normalize } from '../compiler/ir/evaluate.ts';
 import type { Argument, Expr } from '../compiler/ir/expr.ts';
 import { allStatements, type Fragment } from '../compiler/ir/statement.ts';
@@ -75,6 +75,27 @@ function windowOf({ read, written, overwritten }: Footprint, column: Column): Wi
   return { from, to, inward, outward, cost: costOf([...inward, ...outward], SCALARS[column.type].bytes) };
 }
 
+/**
+ * Whether `count` positions touch different elements. `first` has the indices of each access at the first position, and
+ * `all` those at every position. Those are exact, so each access moves by a fixed step from one position to the next.
+ */
+function keepApart(first: readonly Interval[], all: readonly Interval[], count: number): boolean {
+  if (first.length !== all.length) return false;
+  if (first.length === 0) return true;
+  const travels = first.map(({ low, high }, k) => all[k].low - low + all[k].high - high);
+  if (travels.some((travel) => travel !== travels[0])) return false;
+  const step = Math.abs(travels[0]) / (count - 1);
+  const base = Math.min(...first.map(({ low }) => low));
+  if (first.every(({ high }) => high - base < step)) return true;
+  // Otherwise each position must keep to columns of its own, in rows of one width.
+  const width = Math.max(...first.map(({ stride }) => stride));
+  const fits = ({ low, high, stride, run }: Interval) =>
+    stride === width
+      ? ((low - base) % width) + run <= step
+      : stride === 1 && ((low - base) % width) + high - low < step;
+  return step * count <= width && first.every(fits);
+}
+
 /** The reach of one primitive. It keeps the IR, which it interprets for each job. */
 export class Reach {
   private readonly fragments: Fragment[];
@@ -123,14 +144,32 @@ export class Reach {
   }
 
   /** A window for each of `slots`, for the positions from `from` up to `to`. */
-  windows({ columns, scalars }: Job, slots: readonly number[], from: number, to: number): Window[] {
+  windows(job: Job, slots: readonly number[], from: number, to: number): Window[] {
+    const footprints = this.footprints(job, slots, from, to);
+    return slots.map((slot) => windowOf(footprints[slot], job.columns[slot]));
+  }
+
+  /** Whether, in these columns, no position touches an element that another does. The job has two or more. */
+  arePrivate(job: Job, slots: readonly number[]): boolean {
+    const accesses = (to: number) => {
+      const footprints = this.footprints(job, slots, 0, to);
+      return slots.map((slot) => footprints[slot].read.concat(footprints[slot].written));
+    };
+    const all = accesses(job.length);
+    if (all.some((each) => each.some(({ counters }) => counters === INEXACT))) return false;
+    return accesses(1).every((first, k) => keepApart(first, all[k], job.length));
+  }
+
+  private footprints({ scalars }: Job, slots: readonly number[], from: number, to: number): Footprint[] {
     const { primitive } = this;
     const footprints: Footprint[] = [];
     for (const slot of slots) footprints[slot] = { read: [], written: [], overwritten: [] };
     const argumentValue = ({ type, argument }: Expr) => {
       const { slot, encoding } = argument as Argument;
       this.scalarSlots.add(slot);
-      return Number(type === 'bool' ? truthOf(scalars[slot], encoding) : normalize(type, scalars[slot]));
+      const value = scalars[slot];
+      if (type === 'i32' && typeof value === 'number') return value | 0;
+      return Number(type === 'bool' ? truthOf(value, encoding) : normalize(type, value));
     };
     const positions = interval(from, to - 1, 1, 1, 1);
     // A kernel's other parameters are a thread's rank in its block, and its coordinates.
@@ -147,7 +186,7 @@ export class Reach {
         primitive.kind === 'forEach' || (primitive.kind === 'scan' && fragment === primitive.store && position);
       if (!runsForAll) for (const [k, slot] of slots.entries()) footprints[slot].overwritten.length = sure[k];
     }
-    return slots.map((slot) => windowOf(footprints[slot], columns[slot]));
+    return footprints;
   }
 
   private positionIn({ own, params }: Fragment): Expr | undefined {

@@ -26,11 +26,10 @@ type Path = readonly Store[] | undefined;
 const MAX_DEPTH = 48;
 const [FALSE, TRUE, EITHER] = [interval(0, 0), interval(1, 1), interval(0, 1)];
 const SAFE = interval(-(2 ** 52), 2 ** 52);
-const ANY: Partial<Record<Type, Interval>> = {
-  bool: EITHER,
-  i32: interval(-(2 ** 31), 2 ** 31 - 1),
-  u32: interval(0, 2 ** 32 - 1),
-};
+const [INT32, UINT32] = [interval(-(2 ** 31), 2 ** 31 - 1), interval(0, 2 ** 32 - 1)];
+
+/** All values of a type, if an interval can hold them. */
+const anyOf = (type: Type) => (type === 'i32' ? INT32 : type === 'bool' ? EITHER : type === 'u32' ? UINT32 : undefined);
 
 function meet(a: Path, b: Path): Path {
   if (!a || !b) return a ?? b;
@@ -39,8 +38,8 @@ function meet(a: Path, b: Path): Path {
 
 /** `value` as `type` holds it. What may wrap, round or be NaN is any value of the type. */
 function within(type: Type, value: Interval | undefined): Interval | undefined {
-  const limits = ANY[type] ?? SAFE;
-  if (!value || !(value.low >= (type === 'u64' ? 0 : limits.low) && value.high <= limits.high)) return ANY[type];
+  const limits = anyOf(type) ?? SAFE;
+  if (!value || !(value.low >= (type === 'u64' ? 0 : limits.low) && value.high <= limits.high)) return anyOf(type);
   const isExact = type !== 'f32' || (value.stride > 0 && value.low >= -(2 ** 24) && value.high <= 2 ** 24);
   return isExact ? value : interval(Math.fround(value.low), Math.fround(value.high), 0);
 }
@@ -59,9 +58,17 @@ const unwidened = (expr: Expr): Expr =>
     ? expr.args[0]
     : expr;
 
+/** Interpreting runs at every call, so what only depends on the IR is kept. */
+const exitCounts = new WeakMap<Loop, number>();
+
+function hasOneExit(loop: Loop): boolean {
+  if (!exitCounts.has(loop)) exitCounts.set(loop, escapesOf(loop).length);
+  return exitCounts.get(loop) === 1;
+}
+
 class Interpreter {
   private readonly temps = new Map<Expr, Interval | undefined>();
-  private readonly known = new Map<Expr, Interval | undefined>();
+  private known = new Map<Expr, Interval | undefined>();
   /** For each open block, the paths and values that its jumps have brought so far. */
   private readonly arrivals = new Map<LabeledBlock, { path: Path; values: (Interval | undefined)[] }>();
   private loopDepth = 0;
@@ -77,7 +84,11 @@ class Interpreter {
   }
 
   private valueOf(expr: Expr, depth = 0): Interval | undefined {
-    if (expr.op === 'temp') return this.temps.get(expr) ?? ANY[expr.type];
+    if (expr.op === 'temp') return this.temps.get(expr) ?? anyOf(expr.type);
+    if (expr.op === 'const' || expr.op === 'argument') {
+      const number = expr.op === 'const' ? Number(expr.value) : this.argumentValue(expr);
+      return within(expr.type, interval(number, number));
+    }
     let value = this.known.get(expr);
     if (value || this.known.has(expr)) return value;
     value = within(expr.type, depth < MAX_DEPTH ? this.compute(expr, depth + 1) : undefined);
@@ -87,10 +98,6 @@ class Interpreter {
 
   private compute(expr: Expr, depth: number): Interval | undefined {
     const { op, type, args } = expr;
-    if (op === 'const' || op === 'argument') {
-      const value = op === 'const' ? Number(expr.value) : this.argumentValue(expr);
-      return interval(value, value);
-    }
     if (op === 'bits' || op === 'polynomial' || op === 'intrinsic') return undefined;
     const a = this.valueOf(args[0], depth);
     if (!a) return undefined;
@@ -173,11 +180,13 @@ class Interpreter {
     const steps = outputs.map((_, k) => this.stepOf(loop, k));
     const [test] = first.inputs;
     const tests = first.no.length > 0 ? conjuncts(test) : test.op === 'not' ? conjuncts(test.args[0]) : [];
-    const limits = tests.flatMap((test) => this.limitOf(test, outputs, starts, steps) ?? []);
+    const limits = tests
+      .map((test) => this.limitOf(test, outputs, starts, steps))
+      .filter((limit) => limit !== undefined);
     const trips = Math.min(...limits.map((limit) => limit.trips));
     let end = path;
     if (trips > 0) {
-      const isExact = tests.length === 1 && limits[0]?.isExact && this.loopDepth < 24 && escapesOf(loop).length === 1;
+      const isExact = tests.length === 1 && limits[0]?.isExact && this.loopDepth < 24 && hasOneExit(loop);
       const trip = interval(0, trips - 1, 1, 1, isExact ? 2 << this.loopDepth : INEXACT);
       for (const [k, counter] of outputs.entries()) {
         const [start, step] = [starts[k], steps[k]];
@@ -188,13 +197,13 @@ class Interpreter {
           values = step > 0 ? interval(values.low, limit.last) : interval(limit.last, values.high);
         this.temps.set(counter, within(counter.type, values));
       }
-      this.known.clear();
+      this.known = new Map();
       this.loopDepth++;
       const afterBody = this.walk(body.slice(1), path);
       this.loopDepth--;
       if (isExact) end = afterBody ?? path;
       for (const counter of outputs) this.temps.delete(counter);
-      this.known.clear();
+      this.known = new Map();
     }
     this.arrive(exit.target, end, []);
   }

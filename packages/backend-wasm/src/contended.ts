@@ -1,0 +1,63 @@
+/**
+ * Element-wise work whose updates might meet, as in `m[y * width + x] += v` for element x. The call's numbers often show
+ * that they do not, and it then runs in SIMD and on threads. Otherwise it runs in order.
+ */
+import {
+  compiling,
+  type Explanation,
+  type Job,
+  overlaps,
+  type Primitive,
+  type Program,
+  Reach,
+  type Scalar,
+  type Usage,
+} from '@impeljs/core/backend';
+
+/** Fewer elements gain less than the proof costs. */
+const MIN_LENGTH = 512;
+
+export class ContendedProgram implements Program {
+  private readonly reach: Reach;
+  private readonly written: number[];
+  private readonly inOrder: Program;
+  private inParallel?: Program;
+  private latest: Program;
+
+  constructor(
+    primitive: Primitive,
+    private readonly usage: readonly Usage[],
+    private readonly compile: (usage: readonly Usage[]) => Program,
+  ) {
+    this.reach = new Reach(primitive, usage);
+    this.written = usage.flatMap(({ written }, slot) => (written ? slot : []));
+    this.inOrder = compile(usage);
+    this.latest = this.inOrder;
+  }
+
+  run(job: Job): readonly Scalar[] {
+    this.latest = this.inOrder;
+    if (this.isUncontended(job)) {
+      this.inParallel ??= compiling(() => this.compile(this.usage.map((use) => ({ ...use, contended: false }))));
+      this.latest = this.inParallel;
+    }
+    return this.latest.run(job) as readonly Scalar[];
+  }
+
+  explain(job: Job, primitive: Primitive): Explanation {
+    return this.latest.explain(job, primitive);
+  }
+
+  dispose(): void {
+    this.inOrder.dispose();
+    this.inParallel?.dispose();
+  }
+
+  private isUncontended(job: Job): boolean {
+    const { written } = this;
+    const { columns, length } = job;
+    const isAliased = (slot: number) =>
+      written.some((other) => other < slot && overlaps(columns[other], columns[slot]));
+    return length >= MIN_LENGTH && !written.some(isAliased) && this.reach.arePrivate(job, written);
+  }
+}
