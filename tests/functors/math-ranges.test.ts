@@ -37,6 +37,16 @@ onBoth('the ranges of Math', (policy) => {
     },
   );
 
+  test.runIf(policy === host).each(['sin', 'asin'])(
+    '%s has the same bits with and without its shortcut',
+    async (name) => {
+      const random = generator(5);
+      const small = [0, -0, 5e-324, -1e-200, ...times(996, (i) => (i < 500 ? 0.97 : 1.56) * (random() - 0.5))];
+      const besideLarge = await run(Math[name], Float64Array.from(small.flatMap((x) => [x, 0.9])));
+      expect(await run(Math[name], Float64Array.from(small))).toEqual(besideLarge.filter((_, i) => i % 2 === 0));
+    },
+  );
+
   test('% is exact for quotients of every size', async () => {
     const random = generator(4);
     const fraction = () => 1 + random() + random() * 2 ** -30;

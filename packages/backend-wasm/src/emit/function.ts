@@ -152,13 +152,14 @@ class FunctionEmitter {
     if (type === 'v128') {
       this.instruction('i32x4.bitmask', [args[0]]);
       emitConstant(out, 'i32', 0b1111);
-      out.op('i32.eq');
-    } else this.push(args[0]);
+      out.op('i32.ne');
+    } else this.instruction('i32.eqz', [args[0]]);
+    // With the call on the first side, V8 spills less on the usual one.
     out.op('if').byte(VALUE_TYPES[wasmType(type)]);
-    this.push(args[1]);
-    out.op('else');
     args.slice(type === 'v128' ? 0 : 2).forEach(this.push);
-    out.op('call', this.linkage.helperFor(expr)).op('end');
+    out.op('call', this.linkage.helperFor(expr)).op('else');
+    this.push(args[1]);
+    out.op('end');
   }
 
   /** `text` is a name and its immediate bytes. A memory access has an `offset`, and no promise of alignment. */

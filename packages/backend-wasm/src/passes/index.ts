@@ -9,6 +9,7 @@ import {
 import { addressing } from './addressing.ts';
 import { invariantDivision } from './divide.ts';
 import { loadHoisting } from './hoist-loads.ts';
+import { interleaving } from './interleave.ts';
 import { inMainLoops } from './loops.ts';
 import { invariantPinning } from './pin-invariants.ts';
 import { storeSinking } from './sink-stores.ts';
@@ -36,5 +37,6 @@ export const hostPasses = (options: VectorOptions): Pass[] => [
   unrolling,
   addressing,
   scheduling,
+  interleaving,
   invariantPinning,
 ];

@@ -1,6 +1,7 @@
 /**
  * Puts the callee of each `fallback` in line, as a shader compiler would anyway. A complete callee also replaces the
- * fast path, as the time to compile software f64 grows faster than its length.
+ * fast path, and shortcuts are dropped, as the time to compile software f64 grows
+ * faster than its length.
  */
 import {
   allStatements,
@@ -23,9 +24,10 @@ export const fallbackInlining: Pass = {
     const changed = new Map<Expr, Expr>();
     const updated = (exprs: readonly Expr[]) => exprs.map((expr) => changed.get(expr) ?? expr);
     for (const expr of postOrder([...allStatements(fragment.body).flatMap(operandsOf), ...fragment.results])) {
-      if (!expr.callee && !expr.args.some((arg) => changed.has(arg))) continue;
+      if (!expr.callee && !expr.isShortcut && !expr.args.some((arg) => changed.has(arg))) continue;
       const args = updated(expr.args);
-      changed.set(expr, expr.callee ? inlined(expr.callee, args) : make(expr.op, expr.type, args, expr));
+      if (expr.isShortcut) changed.set(expr, args[2]);
+      else changed.set(expr, expr.callee ? inlined(expr.callee, args) : make(expr.op, expr.type, args, expr));
     }
     if (changed.size === 0) return fragment;
     const { body } = mapStatements(fragment, () => false);

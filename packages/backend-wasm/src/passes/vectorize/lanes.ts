@@ -251,7 +251,7 @@ export class Lanes {
     );
   }
 
-  private select({ op, args: [condition, yes, no] }: Expr, bits: Bits): Vector {
+  private select({ op, isShortcut, args: [condition, yes, no] }: Expr, bits: Bits): Vector {
     const [a, b] = [this.of(yes, bits), this.of(no, bits)];
     const lazily = op === 'branch' ? op : 'select';
     // Masking with a uniform condition needs no branch.
@@ -271,7 +271,7 @@ export class Lanes {
     if (op === 'select') return blended;
     // The second side of a branch is the rare one, and is skipped if no lane needs it.
     const isCommon = allLanes(this.of(condition, this.bitsOf(condition)));
-    return a.map((part, k) => isCommon.branch(part, blended[k]));
+    return a.map((part, k) => isCommon.branch(part, isShortcut ? b[k] : blended[k]));
   }
 
   /** Multiplying the 16-bit halves of lanes is twice as quick. The upper halves must add nothing. */

@@ -102,6 +102,13 @@ function extremum(op: 'min' | 'max', type: Type, bits: Bits, [x, y]: readonly Ve
   return partwise('v128.or', partwise('v128.and', clamped, mirrored), partwise(`${shape}.ne`, clamped, mirrored));
 }
 
+/** A constant power of two, well within the range of f32. */
+function hasExactReciprocal({ value }: Expr): boolean {
+  const size = Math.abs(Number(value));
+  const exponent = Math.round(Math.log2(size));
+  return Math.abs(exponent) < 100 && 2 ** exponent === size;
+}
+
 /**
  * An operation whose operands and result have lanes of `bits`. `type` gives their sign. Undefined if there are no
  * instructions for it.
@@ -142,7 +149,10 @@ export function arithmetic(
       );
     }
     case 'div':
-      return isFloat(type) ? partwise(`${shape}.div`, ...operands) : undefined;
+      if (!isFloat(type)) return undefined;
+      return hasExactReciprocal(args[1])
+        ? each(operands[0], `${shape}.mul`, vectorConstant(shape, 1 / Number(args[1].value)))
+        : partwise(`${shape}.div`, ...operands);
     case 'rem':
     case 'clz':
       return undefined;

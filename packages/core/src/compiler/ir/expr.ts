@@ -73,6 +73,8 @@ export interface Attributes {
   readonly coefficients?: readonly number[] | undefined;
   /** Of an `intrinsic`: its name, then its immediates, as in `i32x4.extract_lane 2`. */
   readonly instruction?: string | undefined;
+  /** Of a `branch`: its second side has the same value wherever the condition holds, so it can stand alone. */
+  readonly isShortcut?: boolean | undefined;
   /** Of a `fallback`. */
   readonly callee?: Callee | undefined;
 }
@@ -108,6 +110,7 @@ export class Expr implements Attributes {
   readonly noWrap: Attributes['noWrap'];
   readonly coefficients: Attributes['coefficients'];
   readonly instruction: Attributes['instruction'];
+  readonly isShortcut: Attributes['isShortcut'];
   readonly callee: Attributes['callee'];
 
   constructor(
@@ -124,6 +127,7 @@ export class Expr implements Attributes {
     this.noWrap = attributes.noWrap;
     this.coefficients = attributes.coefficients;
     this.instruction = attributes.instruction;
+    this.isShortcut = attributes.isShortcut;
     this.callee = attributes.callee;
   }
 
@@ -254,6 +258,10 @@ export const nextTempId = (): number => nextId;
 /** An instruction of the target, with no effects. */
 export const intrinsic = (type: Type, instruction: string, ...args: Expr[]): Expr =>
   make('intrinsic', type, args, { instruction });
+
+/** `full`, which `quick` equals where the condition holds. */
+export const shortcut = (condition: Expr, quick: Expr, full: Expr): Expr =>
+  make('branch', full.type, [condition, quick, full], { isShortcut: true });
 
 export function fallback(condition: Expr, usual: Expr, general: Omit<Callee, 'type'>, operands: Expr[]): Expr {
   const type = usual.type as FloatType;

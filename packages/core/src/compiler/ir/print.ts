@@ -37,6 +37,7 @@ function printOperation(expr: Expr, operands: readonly string[]): string {
   return words(
     expr.instruction ?? expr.op,
     expr.callee?.name,
+    expr.isShortcut && 'shortcut',
     expr.noWrap && 'nowrap',
     coefficients,
     operands.join(', '),

@@ -1,11 +1,20 @@
 /** The circular functions and their inverses in f64. Like `fast-exponential.ts`, they keep to what is quick in SIMD. */
-import type { Expr } from '../ir/expr.ts';
+import { type Expr, shortcut } from '../ir/expr.ts';
 import { ASIN, ATAN, COS, SIN } from './coefficients.ts';
 import { type FastPath, INTEGER_SHIFT, orZero, signBit, splitPolynomial, timesSign } from './floats.ts';
-import { isSmallAngle, subtractQuarterTurns } from './quadrant.ts';
+import { smallAngleLimit, subtractQuarterTurns } from './quadrant.ts';
 
 /** The rounding error of `Math.PI`, as a fraction of it. */
 const PI_ERROR = 1.2246467991473532e-16 / Math.PI;
+
+/** NaN goes through the fast path unharmed, and is common as a missing value. */
+const isReducible = (x: Expr): Expr => x.abs().ge(smallAngleLimit(x)).not();
+
+const sineOf = (r: Expr): Expr => r.add(r.mul(r.mul(r)).mul(r.mul(r).polynomial(SIN)));
+
+/** An angle within ±π/4, as a difference of two often is, needs no reduction. */
+export const withSineShortcut = (x: Expr, full: Expr): Expr =>
+  shortcut(x.abs().lt(0.785), timesSign(sineOf(x.abs()), x), full);
 
 /** |x| as quarter turns, which are the low bits of `turns`, and the sine and cosine of the rest. */
 function reduce(x: Expr): { turns: Expr; isEven: Expr; sine: Expr; cosine: Expr } {
@@ -16,25 +25,25 @@ function reduce(x: Expr): { turns: Expr; isEven: Expr; sine: Expr; cosine: Expr 
   return {
     turns: shifted.bits(),
     isEven: shifted.bits().and(1).eq(0),
-    sine: r.add(r.mul(z).mul(z.polynomial(SIN))),
+    sine: sineOf(r),
     cosine: z.mul(z.polynomial(COS)).add(1),
   };
 }
 
 export function sin(x: Expr): FastPath {
   const { turns, isEven, sine, cosine } = reduce(x);
-  return [isSmallAngle(x), timesSign(isEven.select(sine, cosine), turns.shl(62).xor(x.bits()).bits())];
+  return [isReducible(x), timesSign(isEven.select(sine, cosine), turns.shl(62).xor(x.bits()).bits())];
 }
 
 export function cos(x: Expr): FastPath {
   const { turns, isEven, sine, cosine } = reduce(x);
-  return [isSmallAngle(x), timesSign(isEven.select(cosine, sine), turns.add(1).shl(62).bits())];
+  return [isReducible(x), timesSign(isEven.select(cosine, sine), turns.add(1).shl(62).bits())];
 }
 
 export function tan(x: Expr): FastPath {
   const { turns, isEven, sine, cosine } = reduce(x);
   const ratio = isEven.select(sine, cosine).div(isEven.select(cosine, sine));
-  return [isSmallAngle(x), timesSign(ratio, turns.shl(63).xor(x.bits()).bits())];
+  return [isReducible(x), timesSign(ratio, turns.shl(63).xor(x.bits()).bits())];
 }
 
 /** `total` − `angle` where the condition holds, and `angle` elsewhere. */
@@ -69,14 +78,16 @@ function halveArc(x: Expr): { isSmall: Expr; z: Expr; chord: Expr } {
   return { isSmall, z: isSmall.select(square, far), chord: far.mul(4).unary('sqrt') };
 }
 
+const arcTail = (u: Expr, z: Expr): Expr => u.mul(z).mul(splitPolynomial(z, ASIN));
+
 /** `base`, a multiple of `Math.PI`, plus `u` × asin √z / √z. */
-const arc = (base: Expr, u: Expr, z: Expr): Expr =>
-  base.add(u).add(u.mul(z).mul(splitPolynomial(z, ASIN)).add(base.mul(PI_ERROR)));
+const arc = (base: Expr, u: Expr, z: Expr): Expr => base.add(u).add(arcTail(u, z).add(base.mul(PI_ERROR)));
 
 /** For any x. */
 export function asin(x: Expr): Expr {
   const { isSmall, z, chord } = halveArc(x);
-  return timesSign(arc(isSmall.select(0, x.like(Math.PI / 2)), isSmall.select(x.abs(), chord.neg()), z), x);
+  const full = arc(isSmall.select(0, x.like(Math.PI / 2)), isSmall.select(x.abs(), chord.neg()), z);
+  return timesSign(shortcut(x.abs().lt(0.49), x.abs().add(arcTail(x.abs(), x.mul(x))), full), x);
 }
 
 /** For any x. */

@@ -35,7 +35,9 @@ function ofAngle(name: string, double: (x: Expr) => FastPath, ofReduced: (angle:
   );
 }
 
-export const sin = ofAngle('sin', fastCircular.sin, circular.sin);
+const anySine = ofAngle('sin', fastCircular.sin, circular.sin);
+
+export const sin = byType(anySine, (x) => fastCircular.withSineShortcut(x, anySine(x)));
 export const cos = ofAngle('cos', fastCircular.cos, circular.cos);
 export const tan = ofAngle('tan', fastCircular.tan, circular.tan);
 export const asin = byType(circular.asin, fastCircular.asin);

@@ -33,7 +33,8 @@ export interface Reduced {
   rest: Expr;
 }
 
-export const isSmallAngle = (x: Expr): Expr => x.abs().lt(by(x, 2 ** 13, 2 ** 20));
+export const smallAngleLimit = (x: Expr): number => by(x, 2 ** 13, 2 ** 20);
+export const isSmallAngle = (x: Expr): Expr => x.abs().lt(smallAngleLimit(x));
 
 /** x − kπ/2, for a small angle. Each part of π/2 but the last is short enough to multiply by k exactly. */
 export const subtractQuarterTurns = (x: Expr, k: Expr): Expr =>
