@@ -4,9 +4,11 @@ import {
   bool,
   constant,
   type Expr,
+  type Fragment,
   int,
   isFloat,
   type RegisterType,
+  SCALARS,
   type Scan,
   temp,
 } from '@impeljs/core/backend';
@@ -36,6 +38,9 @@ import {
 } from './scan-loop.ts';
 import { peelingFirst, Tile, typesOf } from './tiles.ts';
 
+const PAGE_BYTES = 4096;
+const LINE_BYTES = 64;
+
 const IN_ORDER =
   'The operator is not a plain sum, and its floats depend on the grouping, so one thread at a time applies it. If the fold can be written as a sum of transformed elements, do that and leave out op.';
 
@@ -58,6 +63,30 @@ class State {
   store(b: Builder, [heads, ...total]: Value): void {
     const values = [heads, ...total.map((field, k) => (this.live[k] ? field : constant(this.types[k], 0)))];
     for (const [k, slot] of this.slots.entries()) slot.store(b, int(0), values[k]);
+  }
+}
+
+/**
+ * Reads the first two cache lines of each page's worth of the columns that `load` steps through. Their misses then
+ * overlap, where the long loop would meet them one at a time. Wasm has no instruction to prefetch.
+ */
+function touchPages(b: Builder, { body, params }: Fragment, { from, to, p }: Parameters): void {
+  for (const statement of body) {
+    if (statement.kind !== 'load' || statement.inputs[0] !== params[0]) continue;
+    const { buffer } = statement;
+    const { bytes } = SCALARS[buffer.type];
+    const touch = (offset: Expr) =>
+      b.effect({ kind: 'load', buffer, instruction: 'i32.load8_u' }, [from.add(offset)], [temp('i32')]);
+    const [, bits] = b.while(
+      [int(0), int(0)],
+      ([offset]) => offset.add(LINE_BYTES / bytes).lt(to.sub(from)),
+      ([offset, seen]) => [
+        offset.add(PAGE_BYTES / bytes),
+        seen.or(touch(offset)).or(touch(offset.add(LINE_BYTES / bytes))),
+      ],
+    );
+    // The store, into the tile's margin, keeps the loads from being removed.
+    new HeapArray('i32', p).store(b, int(0), bits);
   }
 }
 
@@ -94,6 +123,7 @@ export function planOperatorScan(primitive: Scan): KernelPlan<OperatorScanRoutin
 
   const prefix = once((b, parameters) => {
     const { from, to, p, q } = parameters;
+    if (!stagesLoads) touchPages(b, load, parameters);
     const state = stateAt(q);
     const start = state.load(b);
     const [firstRank, ...carry] = start;
