@@ -50,7 +50,7 @@ export async function summedAreaTable(
       countingIterator().take(width),
       capture(band, ({ table, carried, width, top, bottom }) => (x) => {
         for (let y = top; y < bottom; y++) {
-          const row = Math.imul(y, width); // 32 bits, so that neighbouring columns are read together
+          const row = y * width;
           table[row + x] += table[row - width + x] - carried[y];
         }
       }),

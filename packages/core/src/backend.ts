@@ -37,7 +37,7 @@ export * from './compiler/ir/statement.ts';
 export { toWords } from './compiler/ir/words.ts';
 export { makeUpdatesAtomic } from './compiler/passes/atomic-updates.ts';
 export { deadCodeElimination } from './compiler/passes/dead-code.ts';
-export { indexNarrowing } from './compiler/passes/narrow-indices.ts';
+export { indexNarrowing, narrowIndices } from './compiler/passes/narrow-indices.ts';
 export { integerNarrowing } from './compiler/passes/narrow-integers.ts';
 export { observePasses, type Pass, runPasses } from './compiler/passes/pass.ts';
 export { schedule, scheduling } from './compiler/passes/schedule.ts';

@@ -1,16 +1,10 @@
-import {
-  completeUnrolling,
-  deadCodeElimination,
-  indexNarrowing,
-  integerNarrowing,
-  type Pass,
-  scheduling,
-} from '@impeljs/core/backend';
+import { completeUnrolling, deadCodeElimination, integerNarrowing, type Pass, scheduling } from '@impeljs/core/backend';
 import { addressing } from './addressing.ts';
 import { invariantDivision } from './divide.ts';
 import { loadHoisting } from './hoist-loads.ts';
 import { interleaving } from './interleave.ts';
 import { inMainLoops } from './loops.ts';
+import { gatherNarrowing } from './narrow-gathers.ts';
 import { invariantPinning } from './pin-invariants.ts';
 import { storeSinking } from './sink-stores.ts';
 import { runSplitting } from './split-runs.ts';
@@ -29,7 +23,7 @@ export const hostPasses = (options: VectorOptions): Pass[] => [
   runSplitting,
   inMainLoops(completeUnrolling),
   inMainLoops(integerNarrowing),
-  inMainLoops(indexNarrowing),
+  inMainLoops(gatherNarrowing),
   storeSinking,
   rowUnrolling,
   vectorization(options),

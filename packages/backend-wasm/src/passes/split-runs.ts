@@ -18,6 +18,8 @@ import { widestLaneCount } from './vectorize/index.ts';
 
 /** Past this size the copies cost more to compile than they save. */
 const MAX_SIZE = 2000;
+/** In a shorter loop, finding a run costs more than the checks. */
+const MIN_LENGTH = 16;
 /** Where runs keep coming out shorter than this, the general body takes more and more positions between attempts. */
 const MIN_GOOD_RUN = 16;
 const MAX_BACKOFF = 512;
@@ -33,6 +35,7 @@ export const runSplitting: Pass = {
 function split(b: Builder, loop: ParallelLoop): boolean {
   const kinds = new Set(allStatements(loop.body).map(({ kind }) => kind));
   if (loop.leftovers || !kinds.has('require') || kinds.has('barrier') || sizeOf(loop) > MAX_SIZE) return false;
+  if ((loop.inputs[1].sub(loop.inputs[0]).value as number) < MIN_LENGTH) return false;
   const run = simplifyForRun(loop, temp('i32'), temp('i32'));
   if (!run) return false;
   const [from, to] = loop.inputs;

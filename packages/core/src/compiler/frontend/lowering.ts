@@ -28,7 +28,7 @@ export class Lowering extends Builder {
     if (!expectsInt32) this.fractions.add(slot);
     const assumed = this.assumed?.get(slot);
     if (assumed?.wanted) return Num.integer(argument('i32', slot), [assumed.divides ? 1 : INT32_MIN, INT32_MAX]);
-    const guess = this.guesses.get(slot) ?? { wanted: false, divides: false };
+    const guess = this.guesses.get(slot) ?? { wanted: false, divides: false, bounds: new Set() };
     this.guesses.set(slot, guess);
     return new Num(
       { kind: 'f64', guesses: [guess] },
@@ -61,6 +61,11 @@ export function lower(
   const signature = { params, own: params[types.indexOf('own')], rank: params[types.indexOf('rank')] };
   const general = new Lowering();
   const results = build(general, params) ?? [];
+  const reached = new Set([...general.guesses.values()].filter((guess) => guess.wanted));
+  for (const guess of reached) {
+    guess.wanted = true;
+    for (const bound of guess.bounds) reached.add(bound);
+  }
   const wanted = [...general.guesses].filter(([, guess]) => guess.wanted);
   if (wanted.length === 0) return runPasses({ ...signature, body: general.statements, results }, CORE_PASSES);
 

@@ -60,9 +60,14 @@ function meet(a: Num, b: Num): void {
 /** What is compared with a row or a column, such as a height, is taken for an integer as the width is. */
 function meetAsBounds(a: Num, b: Num): void {
   meet(a, b);
-  const isCount = (x: Num) => x.facts.precision === undefined && x.facts.guesses?.some(({ wanted }) => wanted);
-  if (isCount(a)) b.wantInteger();
-  else if (isCount(b)) a.wantInteger();
+  for (const [count, bound] of [
+    [a, b],
+    [b, a],
+  ]) {
+    if (count.facts.precision) continue;
+    for (const guess of count.facts.guesses ?? [])
+      for (const other of bound.facts.guesses ?? []) guess.bounds.add(other);
+  }
 }
 
 function doubleFacts(a: Num, b: Num): Facts {

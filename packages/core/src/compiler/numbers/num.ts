@@ -21,6 +21,8 @@ export type Range = readonly [low: number, high: number];
 export interface Guess {
   wanted: boolean;
   divides: boolean;
+  /** Those of the numbers that it is compared with. They are wanted if it is. */
+  readonly bounds: Set<Guess>;
 }
 
 /**

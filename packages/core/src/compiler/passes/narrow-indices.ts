@@ -5,7 +5,7 @@
 import { isWord } from '../analyses/ranges.ts';
 import { bool, constant, type Expr, int, substitute } from '../ir/expr.ts';
 import { cloneBody } from '../ir/rewrite.ts';
-import { allStatements, childrenOf, type Statement } from '../ir/statement.ts';
+import { allStatements, childrenOf, type Fragment, type Statement } from '../ir/statement.ts';
 import type { Pass } from './pass.ts';
 
 /** An integer of any size. */
@@ -18,6 +18,8 @@ interface Narrow {
   /** The most factors in a product. */
   readonly degree: number;
 }
+
+type Filter = (index: Expr) => boolean;
 
 /** Leaves room for the rounding of sizes. */
 const LIMIT = 2 ** 30;
@@ -86,26 +88,29 @@ function narrowIndex(index: Expr): Expr | undefined {
 }
 
 /** Changes the statements in place. `checked` has the indices that are known to lie in an array, with their i32. */
-function narrowList(body: readonly Statement[], checked: Map<Expr, Expr>): void {
+function narrowList(body: readonly Statement[], checked: Map<Expr, Expr>, isKept: Filter): void {
   for (const statement of body) {
     const [index, length] = (statement.kind === 'require' && boundsCheckIn(statement.inputs[0])) || [];
-    const small = index && narrowIndex(index);
+    const small = index && !isKept(index) && narrowIndex(index);
     if (index && length && small) {
       statement.inputs = [small.to('u32').lt(length.to('u32'))];
       checked.set(index.to('i32', index.type === 'i64'), small);
     } else if ('buffer' in statement && checked.size > 0)
       statement.inputs = statement.inputs.with(0, substitute(statement.inputs[0], new Map(checked)));
-    for (const child of childrenOf(statement)) narrowList(child, new Map(checked));
+    for (const child of childrenOf(statement)) narrowList(child, new Map(checked), isKept);
   }
+}
+
+/** `isKept` picks the indices to leave as they are. */
+export function narrowIndices(fragment: Fragment, isKept: Filter = () => false): Fragment {
+  const isWide = ({ kind, inputs }: Statement) => kind === 'require' && boundsCheckIn(inputs[0]);
+  if (!allStatements(fragment.body).some(isWide)) return fragment;
+  const body = cloneBody(fragment.body);
+  narrowList(body, new Map(), isKept);
+  return { ...fragment, body };
 }
 
 export const indexNarrowing: Pass = {
   name: 'index narrowing',
-  run(fragment) {
-    const isWide = ({ kind, inputs }: Statement) => kind === 'require' && boundsCheckIn(inputs[0]);
-    if (!allStatements(fragment.body).some(isWide)) return fragment;
-    const body = cloneBody(fragment.body);
-    narrowList(body, new Map());
-    return { ...fragment, body };
-  },
+  run: (fragment) => narrowIndices(fragment),
 };
