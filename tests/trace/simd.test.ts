@@ -158,3 +158,49 @@ onBoth('updates', (policy) => {
     expect(notes.join()).toMatch(CONTENTION);
   });
 });
+
+test.each([
+  [
+    'a clamped blur',
+    Uint8Array,
+    `const x = i % w, y = Math.floor(i / w);
+    let sum = 0;
+    for (let dy = -1; dy <= 1; dy++)
+      for (let dx = -1; dx <= 1; dx++)
+        sum += a[Math.min(h - 1, Math.max(0, y + dy)) * w + Math.min(w - 1, Math.max(0, x + dx))];
+    out[i] = sum / 9;`,
+  ],
+  [
+    'a wrapped Life step',
+    Uint8Array,
+    `const x = i % w, y = (i - x) / w;
+    let n = -a[i];
+    for (let dy = -1; dy <= 1; dy++)
+      for (let dx = -1; dx <= 1; dx++) n += a[((y + dy + h) % h) * w + ((x + dx + w) % w)];
+    out[i] = n === 3 || (n === 2 && a[i] === 1) ? 1 : 0;`,
+  ],
+  [
+    'a dot product for each row',
+    Float32Array,
+    'let sum = 0; for (let j = 0; j < h; j++) sum += a[i * h + j] * a[j]; out[i] = sum;',
+  ],
+  ['a channel of flat pixels', Uint8Array, 'out[i] = i % 4 === 3 ? a[i] : 255 - a[i];'],
+  [
+    'pixels stored on both sides of a test',
+    Uint8Array,
+    `const p = 4 * i;
+    if (a[p] > 0) { out[p] = 255; out[p + 1] = 0; out[p + 2] = 0; out[p + 3] = 255; }
+    else { out[p] = a[p]; out[p + 1] = a[p + 1]; out[p + 2] = a[p + 2]; out[p + 3] = 9; }`,
+  ],
+])('%s needs no gathers or scalar code', async (_, Type, body) => {
+  const [w, h] = [40, 8];
+  const source = `({ a, out, w, h }) => (i) => { ${body} }`;
+  const a = Type.from({ length: w * h * h }, (_, k) => Number(k % 7 < 3));
+  const [out, expected] = [new Type(a.length), new Type(a.length)];
+  const functor = capture({ a, out, w, h }, source);
+  const steps = await stepsOf(host, (p) => forEach(p, countingIterator(0).take(w * h), functor));
+  expect(steps.flatMap(({ notes }) => notes).filter((note) => /scalar code|gather/i.test(note))).toEqual([]);
+  const visit = new Function(`return ${source}`)()({ a, out: expected, w, h });
+  for (let i = 0; i < w * h; i++) visit(i);
+  expect(out).toEqual(expected);
+});

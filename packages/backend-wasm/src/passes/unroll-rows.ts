@@ -47,7 +47,9 @@ function unrollRows(b: Builder, loop: ParallelLoop): void {
     const counter = chosen.has(inner) && counterOf(inner as Loop);
     if (!counter) return false;
     const step = { params: inner.outputs, body: (inner as Loop).body.slice(1), results: (inner as Loop).next };
-    const last = counter.limit.max(STEPS - 2 ** 31).sub(counter.isInclusive ? STEPS - 2 : STEPS - 1);
+    const margin = counter.isInclusive ? STEPS - 2 : STEPS - 1;
+    // The subtraction saturates, so that a very low limit does not wrap round.
+    const last = counter.limit.max(margin - 2 ** 31).sub(margin);
     const rest = b.while(
       inner.inputs,
       (state) => state[counter.index].lt(last),

@@ -161,14 +161,21 @@ export function division(op: 'div' | 'rem', a: Span, b: Span): Span | undefined 
     const whole = span({ low: quotient.low.times(b.low), value: least.mul(divisor) });
     const rest = sum('sub', a, whole);
     if (!rest) return undefined;
-    return like(op === 'div' ? quotient : rest, { ...common, assumes: [...assumes, atMost(rest, b, 1)] }, a, b);
+    assumes.push(atMost(rest, b, 1));
+    // A dividend that falls leaves its row at the lower end.
+    if (a.step.least < 0) assumes.push(atMost(literal(0), rest));
+    return like(op === 'div' ? quotient : rest, common, a, b);
   }
   const isRough = a.isRough || !isLevel(a);
   const shift = Math.log2(known ?? NaN);
   const byShift = () => (op === 'div' ? a.value.shr(shift) : a.value.and((known as number) - 1));
   const value = Number.isInteger(shift) ? byShift() : a.value.binary(op, b.value);
   if (op === 'rem') return span({ ...common, high: b.low.minus(1), value, isRough }, a, b);
-  if (isLevel(a)) return span({ ...common, low: Linear.of(least), high: Linear.of(quotientOf(a.high)), value }, a, b);
+  if (isLevel(a)) {
+    // A bound that is made of thirds may have been rounded to just below the integer that it stands for.
+    const greatest = quotientOf(a.isRough ? a.high.plus(0.5) : a.high);
+    return span({ ...common, low: Linear.of(least), high: Linear.of(greatest), value }, a, b);
+  }
   const [low, high, step] = [a.low.minus((known as number) - 1), a.high, a.step].map((each) =>
     each.times(1 / (known as number)),
   );

@@ -167,10 +167,11 @@ export function divide(a: Num, b: Num, working: FloatType): Num {
       : Num.float(known.f64(), { ...known.facts, precision: known.facts.precision ?? 'rough' });
   const f32 = () => a.f32().div(b.f32());
   if (roundsToSingle(working, a, b)) return Num.float(f32());
-  // `(i - i % width) / width` is a common way to write a row.
+  // `(i - i % width) / width` is a common way to write a row. Beyond 2^53 the subtraction would round.
   const [whole, rest] = a.difference ?? [];
   const [dividend, divisor] = rest?.origin.remainder ?? [];
-  if (whole && dividend === whole.origin && divisor === b.origin && !isNegative(whole) && b.range[0] > 0)
+  const isRow = whole && dividend === whole.origin && divisor === b.origin;
+  if (isRow && !isNegative(whole) && whole.range[1] <= SAFE && b.range[0] > 0)
     return rounded('floor', divide(whole, b, working));
   const facts: Facts = { ...doubleFacts(a, b), precision: precisionOf([a, b]) ?? 'rough' };
   for (const guess of b.facts.guesses ?? []) guess.divides = true;

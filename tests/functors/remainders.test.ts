@@ -1,0 +1,55 @@
+// Remainders and rows take integer paths, which must give JavaScript's answer whatever the first call captured.
+import { capture, countingIterator, transform } from '@impeljs/core';
+import { test } from 'vitest';
+import { onBoth } from '../support/policies.ts';
+import { expectElements } from '../support/values.ts';
+
+const VALUES = [0, 1, -1, 6, -6, 7, 2 ** 31 - 1, -(2 ** 31), 2 ** 31 - 2, 123456789, 1987654321, 94906267];
+
+onBoth('remainders', (policy) => {
+  async function check(source, input, captures) {
+    const out = new Int32Array(input.length);
+    await transform(policy, input, out, capture(captures, source));
+    const f = new Function(`return ${source}`)()(captures);
+    expectElements(
+      out,
+      Int32Array.from(input, (x) => f(x)),
+      `${JSON.stringify(captures)}, element`,
+    );
+  }
+
+  test.each(['x % w', '1 / (x % w) < 0 ? 1 : 0', '(x + d + w) % w', '(x - (x % w)) / w'])('%s', async (text) => {
+    const widths = [3, 1, 2 ** 31 - 1, -3, 2.5, 2 ** 31];
+    // The two sources compile apart, so one is tuned for an integer and the other is not.
+    for (const [name, order] of Object.entries({ f: widths, g: widths.toReversed() }))
+      for (const w of order)
+        await check(`({ w, d }) => function ${name}(x) { return (${text}) | 0; }`, Int32Array.from(VALUES), {
+          w,
+          d: -1,
+        });
+  });
+
+  test('a row of a number beyond 2^53 is rounded as in JavaScript', async () => {
+    const source = '() => (x) => { const w = 7, n = (x >>> 0) * 16777259; return ((n - (n % w)) / w) % 1000; }';
+    await check(
+      source,
+      Int32Array.from({ length: 64 }, (_, k) => 1987654321 + 1001 * k),
+      {},
+    );
+  });
+
+  test('rows that are counted from the end', async () => {
+    const [n, w] = [400, 50];
+    const rows = Int32Array.from({ length: n / w }, (_, k) => 10 * k);
+    const factory =
+      ({ rows, n, w }) =>
+      (i) =>
+        rows[Math.floor((n - 1 - i) / w)] + rows[(399 - i) >> 6];
+    const out = new Int32Array(n);
+    await transform(policy, countingIterator().take(n), out, capture({ rows, n, w }, factory));
+    expectElements(
+      out,
+      out.map((_, i) => factory({ rows, n, w })(i)),
+    );
+  });
+});
