@@ -47,6 +47,10 @@ export function gridFunctor(seed) {
           'n - 1 - i',
           'i >> 1',
           'i & 63',
+          'Math.floor((n - 1 - i) / width) + ((n - i) % width)',
+          '((n - i) >> 5) + ((n - i) & 31)',
+          'Math.floor((3 * i + 5) / width) + ((2 * i) % width)',
+          'Math.floor((n - i) / 3)',
           'Math.floor(i / 3) + (i % 3)',
           'i - (i % 4)',
           'Math.floor(i / 4) % width',
@@ -103,6 +107,8 @@ export function gridFunctor(seed) {
       () =>
         `for (let ${d} = Math.max(0, i - radius); ${d} <= Math.min(n - 1, i + radius); ${d}++) total += a[${d}] + ${d};`,
       () => `for (let ${d} = channels; ${d} > 0; ${d}--) if (i - ${d} >= 0) total += a[i - ${d}] * (b[${d}] & 3);`,
+      () =>
+        `for (let ${d} = 0; ${d} < channels; ${d}++) total = Math.${pick(['min', 'max'])}(total, a[i * channels + ${d}]);`,
       () => `{ let ${d} = x; for (; ${d} < x + 3; ${d}++) if (a[${d}] > 99) break; total += ${d}; }`,
     );
   }

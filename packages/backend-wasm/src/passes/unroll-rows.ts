@@ -37,6 +37,19 @@ function walksRows(inner: Loop, position: Expr, varies: (expr: Expr) => boolean)
   });
 }
 
+/** `max(max(peak, a), b)` as `max(peak, max(a, b))`, so that an iteration waits less for the one before. */
+function regrouped(next: Expr, state: Expr): Expr {
+  const { op } = next;
+  const terms = (expr: Expr): Expr[] => (expr.op === op ? expr.args.flatMap(terms) : [expr]);
+  const all = op === 'min' || op === 'max' ? new Set(terms(next)) : undefined;
+  return all?.delete(state) && all.size > 0
+    ? state.binary(
+        op,
+        [...all].reduce((a, b) => a.binary(op, b)),
+      )
+    : next;
+}
+
 function unrollRows(b: Builder, loop: ParallelLoop): void {
   const inners = loop.leftovers ? [] : allStatements(loop.body).filter((each) => each.kind === 'loop');
   const varies = inners.length > 0 ? analyzeDivergence(loop.body, loop.outputs).varies : () => false;
@@ -53,7 +66,10 @@ function unrollRows(b: Builder, loop: ParallelLoop): void {
     const rest = b.while(
       inner.inputs,
       (state) => state[counter.index].lt(last),
-      (state) => Array.from({ length: STEPS }).reduce<Expr[]>((values) => b.inline(step, values), state),
+      (state) =>
+        Array.from({ length: STEPS })
+          .reduce<Expr[]>((values) => b.inline(step, values), state)
+          .map((next, k) => regrouped(next, state[k])),
     );
     starts.set(inner.outputs[0], rest);
     return false;

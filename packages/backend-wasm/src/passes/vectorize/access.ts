@@ -21,8 +21,10 @@ export interface Mask {
 
 export const isSameColumn = (a: Buffer, b: Buffer): boolean => a.space === b.space && a.slot === b.slot;
 
-export const strideIn = (lanes: Lanes, index: Expr): Stride | undefined =>
-  strideOf(index, lanes.position, lanes.varies);
+export function strideIn(lanes: Lanes, index: Expr): Stride | undefined {
+  const stride = strideOf(index, lanes.position, lanes.varies);
+  return stride && stride.step.value !== 0 ? { ...stride, step: stride.step.mul(lanes.spacing) } : stride;
+}
 
 /** The index at which a column has a place where inactive lanes do no harm. Going there needs no branch. */
 export const sinkOf = (buffer: Buffer): Expr =>

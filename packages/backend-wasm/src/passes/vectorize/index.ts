@@ -5,12 +5,14 @@ import {
   type Builder,
   type Divergence,
   type Expr,
+  int,
   type ParallelLoop,
   type Pass,
   SCALARS,
   type Statement,
 } from '@impeljs/core/backend';
 import { endOfGroups, replaceLoops, sizeOf } from '../loops.ts';
+import { type AccessStatement, MAX_INTERLEAVED_STEP } from './access.ts';
 import { Control, type Variables } from './control.ts';
 import { estimate } from './cost.ts';
 import { Lanes } from './lanes.ts';
@@ -78,6 +80,23 @@ export function laneCount(
   return isPlain && carried <= MAX_CARRIED_VECTORS ? 8 : 4;
 }
 
+/**
+ * The columns whose rows an unrolled inner loop reads, if it does nothing else. Each lane then takes its own quarter of
+ * the positions, as a processor reads ahead along four long streams but not along four neighbouring rows.
+ */
+function rowsWalkedBy({ body, outputs: [position], leftovers }: ParallelLoop, { varies }: Divergence): number[] {
+  const statements = allStatements(body);
+  const accesses = statements
+    .flatMap((each) => (each.kind === 'loop' ? allStatements(each.body) : []))
+    .filter((each): each is AccessStatement => 'buffer' in each && varies(each.inputs[0]));
+  const readsRow = ({ kind, inputs }: Statement) => {
+    const step = strideOf(inputs[0], position, varies)?.step;
+    return kind === 'load' && step !== undefined && !(Math.abs(step.value as number) <= MAX_INTERLEAVED_STEP);
+  };
+  const isFree = !leftovers && !statements.some(({ kind }) => kind === 'flag');
+  return isFree && accesses.length >= 4 && accesses.every(readsRow) ? accesses.map(({ buffer }) => buffer.slot) : [];
+}
+
 /** Emits the vector loop and gives where it ends, unless scalar code is quicker. */
 function vectorize(b: Builder, loop: ParallelLoop, newVariable: Variables, note: VectorOptions['note']) {
   const {
@@ -89,20 +108,30 @@ function vectorize(b: Builder, loop: ParallelLoop, newVariable: Variables, note:
   const divergence = analyzeDivergence(body, [position]);
   const count = laneCount(loop, divergence);
   const end = endOfGroups(from, to, count);
+  const rows = rowsWalkedBy(loop, divergence);
+  const isSpaced = rows.length > 0;
+  const spacing = isSpaced ? end.sub(from).div(count) : int(1);
   const notes: string[] = [];
   const visit = (first: Expr) => {
-    const lanes = new Lanes(count, divergence.varies, position, first);
+    const lanes = new Lanes(count, divergence.varies, position, first, spacing);
     const control = new Control(b, lanes, divergence, newVariable, body, exclusive);
     control.run();
-    // The arrays that the kernels hand over are not the user's business.
-    const isUsers = (columns: Iterable<{ space: string }>) => [...columns].some(({ space }) => space === 'call');
-    if (control.loads.gathered.size > 0) notes.push(isUsers(control.loads.gathered) ? NOTES.gather : '');
-    if (control.stores.scattered.size > 0) notes.push(isUsers(control.stores.scattered) ? NOTES.scatter : '');
+    for (const [columns, sentence] of [
+      [control.loads.gathered, NOTES.gather],
+      [control.stores.scattered, NOTES.scatter],
+    ] as const) {
+      // Beside a whole row, one element more or less does not count.
+      const slow = [...columns].filter(({ slot }) => !isSpaced || rows.includes(slot));
+      // The arrays that the kernels hand over are not the user's business.
+      if (slow.length > 0) notes.push(slow.some(({ space }) => space === 'call') ? sentence : '');
+    }
     for (const { op, args } of lanes.scalarized)
       if (op !== 'rem' || args[0].type !== 'f64') notes.push(NOTES.scalarized(op, args[0].type));
   };
   if (end === from) return from;
-  const [vector] = b.nested(() => b.parallel(from, end, exclusive, visit, count)) as ParallelLoop[];
+  const [vector] = b.nested(() =>
+    isSpaced ? b.parallel(from, from.add(spacing), false, visit) : b.parallel(from, end, exclusive, visit, count),
+  ) as ParallelLoop[];
   const diverges = [...divergence.split].some((block) => block.body.some(({ kind }) => kind === 'loop'));
   const isSlower = () =>
     estimate(vector.body, vector.outputs[0]) * (diverges ? DIVERGENT_LOOP_PENALTY : 1) >

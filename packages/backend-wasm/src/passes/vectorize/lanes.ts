@@ -66,12 +66,13 @@ export class Lanes {
   private readonly aliases = new Map<Expr, Expr>();
   private readonly narrowest: Bits;
 
-  /** `position` is that of the scalar loop, and `first` that of lane 0. */
+  /** `position` is that of the scalar loop, and `first` that of lane 0. The lanes are `spacing` positions apart. */
   constructor(
     readonly count: number,
     readonly varies: (expr: Expr) => boolean,
     readonly position: Expr,
     readonly first: Expr,
+    readonly spacing: Expr = int(1),
   ) {
     this.scalars = new Map([[position, first]]);
     this.narrowest = (128 / count) as Bits;
@@ -82,7 +83,7 @@ export class Lanes {
 
   /** As `scalar`, for any lane. */
   scalarAt(expr: Expr, lane: number): Expr {
-    return substitute(this.scalar(expr), new Map([[this.first, this.first.add(lane)]]));
+    return substitute(this.scalar(expr), new Map([[this.first, this.first.add(this.spacing.mul(lane))]]));
   }
 
   bindScalar(original: Expr, value: Expr): void {
@@ -194,7 +195,9 @@ export class Lanes {
     if (!this.varies(expr)) return this.repeat(splat(shape, laneValue(this.scalar(expr))), bits);
     if (expr === this.position) {
       const perPart = 128 / bits;
-      const offsets = (part: number) => vectorConstant(shape, ...times(perPart, (lane) => part * perPart + lane));
+      const numbers = (part: number) => vectorConstant(shape, ...times(perPart, (lane) => part * perPart + lane));
+      const offsets = (part: number) =>
+        this.spacing.value === 1 ? numbers(part) : simd(`${shape}.mul`, numbers(part), splat(shape, this.spacing));
       return times(this.count / perPart, (part) => simd(`${shape}.add`, splat(shape, this.first), offsets(part)));
     }
     if (bits === facts.bits) return this.compute(expr, bits);

@@ -4,6 +4,8 @@ import { fullRange, isWord } from './ranges.ts';
 
 const NO_TERMS: ReadonlyMap<Expr, number> = new Map();
 
+const MAX_SPREAD_FACTOR = 2 ** 20;
+
 export class Linear {
   constructor(
     readonly constant: number,
@@ -56,9 +58,11 @@ export class Linear {
   }
 
   times(other: Linear | number): Linear {
-    const factor = typeof other === 'number' ? other : other.value;
-    if (factor !== undefined) return ZERO.plus(this, factor);
-    return this.value === undefined ? Linear.of(this.expr.mul((other as Linear).expr)) : ZERO.plus(other, this.value);
+    if (typeof other === 'number') return ZERO.plus(this, other);
+    const [factor, rest] = other.value === undefined ? [this.value, other] : [other.value, this];
+    // Terms that cancel would round if each were multiplied by a large factor.
+    const isSpread = factor !== undefined && (Math.abs(factor) <= MAX_SPREAD_FACTOR || rest.terms.size <= 1);
+    return isSpread ? ZERO.plus(rest, factor) : Linear.of(this.expr.mul(other.expr));
   }
 
   extremum(op: 'min' | 'max', other: Linear): Linear {

@@ -16,7 +16,8 @@ const MAX_SIZE = 700;
 /** Infinity if it is not known, or too many. */
 function iterationsOf(loop: Loop): number {
   const counter = counterOf(loop);
-  if (!counter) return Infinity;
+  // An unsigned counter could wrap below zero, and never meet its limit.
+  if (!counter || (counter.increment < 0 && loop.outputs[counter.index].type[0] === 'u')) return Infinity;
   const [start, limit] = [Number(loop.inputs[counter.index].value), Number(counter.limit.value)];
   const steps = (limit - start) / counter.increment;
   const count = Math.max(0, counter.isInclusive ? Math.floor(steps) + 1 : Math.ceil(steps));
