@@ -18,6 +18,18 @@ onBoth('remainders', (policy) => {
     );
   }
 
+  test.each([1, 7, 49, 86400000, 2 ** 28 - 1])('a double modulo %d is exact beside each multiple', async (period) => {
+    const multiples = [0, 1, 3, 1e6 + 1, 2 ** 24 - 3, 2 ** 46 + 1, 2 ** 49 - 1, 2 ** 51 + 1].map((k) => k * period);
+    const near = multiples.flatMap((x) => [x, x - 1, x + 0.5, x * (1 - 2 ** -53), x * (1 + 2 ** -52)]);
+    const input = Float64Array.from([...near, ...near.map((x) => -x), NaN, Infinity, 5e-324]);
+    const out = new Float64Array(input.length);
+    await transform(policy, input, out, capture({}, `() => (x) => x % ${period}`));
+    expectElements(
+      out,
+      input.map((x) => x % period),
+    );
+  });
+
   test.each(['x % w', '1 / (x % w) < 0 ? 1 : 0', '(x + d + w) % w', '(x - (x % w)) / w'])('%s', async (text) => {
     const widths = [3, 1, 2 ** 31 - 1, -3, 2.5, 2 ** 31];
     // The two sources compile apart, so one is tuned for an integer and the other is not.

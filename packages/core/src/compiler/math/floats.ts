@@ -114,19 +114,37 @@ function generalRemainder(a: Expr, b: Expr): Expr {
   return smallIntegers.or(shortProduct).branch(a.sub(product), a.rem(b));
 }
 
-/** JavaScript's `x % y`, which is exact. The fast path takes quotients below 2^52. */
-export function remainder(x: Expr, y: Expr): Expr {
-  const [a, b] = [x.to('f64').abs(), y.to('f64').abs()];
-  if (a.op === 'const' && b.op === 'const') return x.rem(y);
+/** The remainder of a quotient that may be one too large, and whether it is exact. */
+type Attempt = [rest: Expr, isValid: Expr];
+
+/** For quotients below 2^52. `y` is the divisor with its sign. */
+function byDivision(a: Expr, b: Expr, y: Expr): Attempt {
   const quotient = a.div(b).unary('trunc');
   // The products of the halves are exact, and so is each difference, in this order.
   const parts = by(y, [b], halves(b)).filter((part) => part.value !== 0);
   const rest = halves(quotient)
     .flatMap((half) => parts.map((part) => half.mul(part)))
     .reduce((left, product) => left.sub(product), a);
-  // The division may have rounded up to the next integer.
+  return [rest, quotient.lt(2 ** 52).and(a.add(b).lt(2 ** 1023))];
+}
+
+/** For a constant integer. The reciprocal is a shade too large, which outweighs the three roundings. */
+function byReciprocal(a: Expr, b: number): Attempt {
+  const quotient = a.mul((1 / b) * (1 + 2 ** -51)).unary('trunc');
+  return [a.sub(quotient.mul(b)), a.lt(Math.min(2 ** 52, b * 2 ** 49))];
+}
+
+/** Larger moduli are those of hashes, whose dividends pass 2^52. */
+const MAX_RECIPROCAL_MODULUS = 2 ** 28;
+
+/** JavaScript's `x % y`, which is exact. */
+export function remainder(x: Expr, y: Expr): Expr {
+  const [a, b] = [x.to('f64').abs(), y.to('f64').abs()];
+  if (a.op === 'const' && b.op === 'const') return x.rem(y);
+  const known = b.value as number;
+  const isPeriod = Number.isInteger(known) && known > 0 && known < MAX_RECIPROCAL_MODULUS;
+  const [rest, isValid] = isPeriod ? byReciprocal(a, known) : byDivision(a, b, y);
   const value = rest.add(orZero(rest.lt(0), b));
-  const isValid = quotient.lt(2 ** 52).and(a.add(b).lt(2 ** 1023));
   return timesSign(
     fallback(isValid, value, { name: 'remainder', build: generalRemainder, isComplete: true }, [a, b]).to(x.type),
     x,
