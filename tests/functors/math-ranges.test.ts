@@ -1,7 +1,7 @@
 // Math where its fast paths hand over to the general forms, and with both kinds of argument side by side.
 import { host } from '@impeljs/backend-wasm';
 import { transform } from '@impeljs/core';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { onBoth } from '../support/policies.ts';
 import { generator, times } from '../support/values.ts';
 
@@ -10,12 +10,16 @@ const LIMITS = [0.5, Math.SQRT2 - 1, 708, 746, 2 ** 20, 2 ** 450, 2 ** -450, 2 *
 const RARE = [...LIMITS.flatMap(around), 0, -0, 5e-324, 1e-323, 1e308, Infinity, -Infinity, NaN];
 const FUNCTIONS = 'sin tan acos exp sinh log10 cbrt pow atan2 hypot'.split(' ');
 
-onBoth('the ranges of Math', (policy) => {
-  async function run(f, ...inputs: Float64Array[]): Promise<number[]> {
+const runOn =
+  (policy) =>
+  async (f, ...inputs: Float64Array[]): Promise<number[]> => {
     const out = new Float64Array(inputs[0].length);
     await transform(policy, ...inputs, out, f);
     return [...out];
-  }
+  };
+
+onBoth('the ranges of Math', (policy) => {
+  const run = runOn(policy);
 
   // Of these only acos has its fast form on a device, which takes seconds to compile each.
   test.each(policy === host ? FUNCTIONS : ['acos'])(
@@ -37,16 +41,6 @@ onBoth('the ranges of Math', (policy) => {
     },
   );
 
-  test.runIf(policy === host).each(['sin', 'asin'])(
-    '%s has the same bits with and without its shortcut',
-    async (name) => {
-      const random = generator(5);
-      const small = [0, -0, 5e-324, -1e-200, ...times(996, (i) => (i < 500 ? 0.97 : 1.56) * (random() - 0.5))];
-      const besideLarge = await run(Math[name], Float64Array.from(small.flatMap((x) => [x, 0.9])));
-      expect(await run(Math[name], Float64Array.from(small))).toEqual(besideLarge.filter((_, i) => i % 2 === 0));
-    },
-  );
-
   test('% is exact for quotients of every size', async () => {
     const random = generator(4);
     const fraction = () => 1 + random() + random() * 2 ** -30;
@@ -59,8 +53,20 @@ onBoth('the ranges of Math', (policy) => {
     expect(await run((x, y) => x % y, a, b)).toEqual(pairs.map(([x, y]) => x % y));
     expect(await run((x) => x % 360, a)).toEqual(pairs.map(([x]) => x % 360));
   });
+});
 
-  test.runIf(policy === host)('a constant base or exponent keeps signs, zeros and exact results', async () => {
+// A device has the general forms alone, which math.test.ts covers.
+describe('the fast paths of Math on the host', () => {
+  const run = runOn(host);
+
+  test.each(['sin', 'asin'])('%s has the same bits with and without its shortcut', async (name) => {
+    const random = generator(5);
+    const small = [0, -0, 5e-324, -1e-200, ...times(996, (i) => (i < 500 ? 0.97 : 1.56) * (random() - 0.5))];
+    const besideLarge = await run(Math[name], Float64Array.from(small.flatMap((x) => [x, 0.9])));
+    expect(await run(Math[name], Float64Array.from(small))).toEqual(besideLarge.filter((_, i) => i % 2 === 0));
+  });
+
+  test('a constant base or exponent keeps signs, zeros and exact results', async () => {
     const values = Float64Array.of(-3, -2, -0, 0, 2, 7, 16, Infinity, -Infinity, NaN);
     const powers = (x) => (x < 0 ? x ** 5 : x ** 3 + 2 ** x);
     expect(await run(powers, values)).toEqual([...values].map(powers));
@@ -69,7 +75,7 @@ onBoth('the ranges of Math', (policy) => {
     expect(await run(root, squares)).toEqual([...squares].map(root));
   });
 
-  test.runIf(policy === host)('every power of ten has a whole logarithm', async () => {
+  test('every power of ten has a whole logarithm', async () => {
     const exponents = times(600, (i) => i - 300);
     const powers = Float64Array.from(exponents, (k) => Number(`1e${k}`));
     expect(await run(Math.log10, powers)).toEqual(exponents);

@@ -23,6 +23,12 @@ export function describe(name, declare) {
   group = '';
 }
 export const test = (name, run) => steps.push({ name: group + name, run });
+test.each = (cases) => (name, run) => {
+  for (const row of cases) {
+    const values = Array.isArray(row) ? row : [row];
+    test(name.replace(/%[sdi]/, values[0]), () => run(...values));
+  }
+};
 export const beforeAll = (run) => test('set-up', run);
 export const afterAll = (run) => test('clean-up', run);
 

@@ -24,7 +24,8 @@ test('the page shows the IR of its call after lowering and after vectorisation',
     if (name === 'vectorisation') printed.push(printFragment(after));
   });
   try {
-    transform(host, host.vector('i32', [1, 2, 3]), host.vector('i32', 3), FUNCTOR);
+    // Another test may have compiled the same source, and a cached program runs no pass.
+    transform(host, host.vector('i32', [1, 2, 3]), host.vector('i32', 3), FUNCTOR.replaceAll('x', 'uncached'));
   } finally {
     observePasses(observer);
   }
