@@ -108,7 +108,7 @@ export class StatementPrinter {
       ...lines,
       ...exits.map(
         ([target, flag]) =>
-          `if (${voted.has(target) ? `vote(${flag})` : flag}) { ${this.leave(target, []).join(' ')} }`,
+          `if (${voted.has(target) ? `vote_to_leave(${flag})` : flag}) { ${this.leave(target, []).join(' ')} }`,
       ),
     ];
   }
