@@ -87,7 +87,11 @@ onBoth('vectors', (policy) => {
     };
     await work();
     const warm = await work();
-    expect(await work()).toEqual(warm);
+    const again = await work();
+    // The garbage collector may hand other tests' vectors back to the pool at any time.
+    const held = ({ liveBytes, pooledBytes, compilations }) => [liveBytes + pooledBytes, compilations];
+    expect(held(again)).toEqual(held(warm));
+    expect(again.liveBytes).toBeLessThanOrEqual(warm.liveBytes);
     vector[Symbol.dispose]();
     expect(policy.stats().liveBytes).toBeLessThanOrEqual(before);
   });
