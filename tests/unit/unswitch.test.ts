@@ -1,14 +1,15 @@
-import { argument, compiling, int } from '@impeljs/core/backend';
+import { argument, compiling, type Expr, evaluateAtCall, int } from '@impeljs/core/backend';
 import { expect, test } from 'vitest';
 import { unswitching } from '../../packages/backend-wasm/src/passes/unswitch.ts';
 import { type Body, checkLoop, instructionsIn, loopsOf, parallelLoop } from '../support/ir/loops.ts';
 import { applyPass, column, statementsOf } from '../support/ir/passes.ts';
 
+const { run } = unswitching({ guards: [] });
 const data = column(0);
 const isOn = () => argument('i32', 0).gt(0);
 
 /** Checks both outcomes of the test. */
-const unswitched = (body: Body) => [0, 1].map((on) => checkLoop(unswitching.run, body, { scalars: [on] }))[0];
+const unswitched = (body: Body) => [0, 1].map((on) => checkLoop(run, body, { scalars: [on] }))[0];
 
 test('a test on an argument gets a loop for each outcome', () => {
   const fragment = unswitched((b, i) =>
@@ -67,5 +68,35 @@ test('does not copy a very large loop', () => {
     b.if(isOn(), () => {
       for (let k = 0; k < 5000; k++) b.store(data, i, i);
     });
-  expect(loopsOf(compiling(() => applyPass(unswitching.run, parallelLoop(body))))).toHaveLength(1);
+  expect(loopsOf(compiling(() => applyPass(run, parallelLoop(body))))).toHaveLength(1);
+});
+
+test.each([
+  [3, 4, 1],
+  [3, 0.5, 0],
+  [0.5, 4, 0],
+  [0.5, 0.5, 0],
+  [3, -4, 0],
+])('the integer guards of several functors become one test, here of %d and %d', (first, second, passes) => {
+  const guards: Expr[] = [];
+  const body: Body = (b, i) => {
+    for (const [slot, encoding] of (['isInt32', 'isPositiveInt32'] as const).entries())
+      b.if(
+        argument('bool', slot, encoding),
+        () => b.store(column(slot), i, i.mul(argument('i32', slot))),
+        () => b.store(column(slot), i, i.xor(5)),
+      );
+  };
+  const fragment = checkLoop(unswitching({ guards }).run, body, { scalars: [first, second] });
+  const [tuned, general] = loopsOf(fragment);
+  expect(tuned.body.map(({ kind }) => kind)).toEqual(['store', 'store']);
+  expect(general.body.map(({ kind }) => kind)).toEqual(['if', 'if']);
+  expect([tuned.leftovers, general.leftovers]).toEqual([undefined, 'unknown']);
+  expect(guards.map((guard) => evaluateAtCall(guard, [first, second]))).toEqual([passes]);
+});
+
+test('a test of the functor itself is not reported as a guard', () => {
+  const guards: Expr[] = [];
+  checkLoop(unswitching({ guards }).run, (b, i) => b.if(isOn(), () => b.store(data, i, i)), { scalars: [1] });
+  expect(guards).toEqual([]);
 });

@@ -53,7 +53,8 @@ function indexOf<T>(keys: usize, count: i32, key: T): i32 {
 }
 
 function offer<T>(key: T, keys: usize, count: i32, from: i32, isLargest: bool): void {
-  const candidate = workspace() + (isLargest ? CANDIDATE_BYTES : 0);
+  const offset = isLargest ? CANDIDATE_BYTES : 0;
+  const candidate = workspace() + offset;
   if (!beats(<f64>key, from, candidate, isLargest)) return;
   const index = indexOf<T>(keys, count, key);
   if (index < count) replace(candidate, <f64>key, from + index);

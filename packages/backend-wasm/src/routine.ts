@@ -4,8 +4,6 @@ import {
   type Builder,
   buildFragment,
   type Expr,
-  operandsOf,
-  postOrder,
   runPasses,
   type Statement,
 } from '@impeljs/core/backend';
@@ -14,6 +12,7 @@ import type { Linkage } from './emit/linkage.ts';
 import type { FunctionBody } from './emit/module.ts';
 import { HEAP } from './passes/addressing.ts';
 import { hostPasses } from './passes/index.ts';
+import { operationsIn } from './passes/loops.ts';
 
 const LOOP_COST = 16;
 /** A whole group of lanes, so that the flags after it still start at a byte. */
@@ -53,18 +52,7 @@ export function costOf(body: readonly Statement[]): number {
 /** As `costOf`, with the operations that differ from one position to the next. */
 function costPerElement(body: readonly Statement[], position: Expr): number {
   const statements = allStatements(body);
-  const operations = postOrder(
-    statements.flatMap(operandsOf),
-    ({ op, newest }) => op === 'temp' || newest < position.id,
-  );
-  return (costOf(body) / (statements.length || 1)) * (statements.length + operations.length);
-}
-
-/** The test on the call's arguments that chooses a tuned loop over the general one, if the statement makes one. */
-function guardIn(statement: Statement): Expr[] {
-  if (statement.kind !== 'if' || statement.inputs[0].newest > 0) return [];
-  const loops = allStatements(statement.no).filter((each) => each.kind === 'for');
-  return loops.length > 0 && loops.every(({ leftovers }) => leftovers) ? statement.inputs : [];
+  return (costOf(body) / (statements.length || 1)) * (statements.length + operationsIn(body, position).length);
 }
 
 export function emitRoutine(linkage: Linkage, { style, build, buildFirst }: RoutineSpec): FunctionBody {
@@ -88,7 +76,5 @@ export function emitRoutine(linkage: Linkage, { style, build, buildFirst }: Rout
     }
     return [];
   });
-  const optimized = runPasses(fragment, hostPasses(linkage));
-  linkage.guards.push(...allStatements(optimized.body).flatMap(guardIn));
-  return emitFunction(optimized, linkage);
+  return emitFunction(runPasses(fragment, hostPasses(linkage)), linkage);
 }

@@ -21,6 +21,7 @@ export {
   Expr,
   int,
   intrinsic,
+  isComparison,
   isFloat,
   isWide,
   make,

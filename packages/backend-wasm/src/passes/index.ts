@@ -11,12 +11,12 @@ import { runSplitting } from './split-runs.ts';
 import { unrolling } from './unroll.ts';
 import { periodUnrolling } from './unroll-periods.ts';
 import { rowUnrolling } from './unroll-rows.ts';
-import { unswitching } from './unswitch.ts';
+import { type UnswitchOptions, unswitching } from './unswitch.ts';
 import { type VectorOptions, vectorization } from './vectorize/index.ts';
 
 /** What a routine goes through, in order, between its IR and the emitter. */
-export const hostPasses = (options: VectorOptions): Pass[] => [
-  unswitching,
+export const hostPasses = (options: UnswitchOptions & VectorOptions): Pass[] => [
+  unswitching(options),
   deadCodeElimination,
   loadHoisting,
   periodUnrolling,

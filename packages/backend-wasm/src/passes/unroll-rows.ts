@@ -16,7 +16,7 @@ import {
   tempsOf,
 } from '@impeljs/core/backend';
 import { operationsIn, replaceLoops } from './loops.ts';
-import { MAX_INTERLEAVED_STEP } from './vectorize/access.ts';
+import { loadsRow } from './vectorize/access.ts';
 import { strideOf } from './vectorize/strides.ts';
 
 const STEPS = 4;
@@ -30,11 +30,9 @@ function walksRows(inner: Loop, position: Expr, varies: (expr: Expr) => boolean)
   const isPlain = ({ kind }: Statement) => kind === 'load' || kind === 'store' || kind === 'require';
   if (column.type !== 'i32' || !statements.every(isPlain)) return false;
   if (statements.length + operationsIn([inner], inner.outputs[0]).length > MAX_SIZE) return false;
-  return statements.some(({ kind, inputs: [index] }) => {
-    const across = kind === 'load' ? strideOf(index, position, varies)?.step : undefined;
-    const along = across && strideOf(index, column, (expr) => tempsOf([expr]).includes(column))?.step;
-    return along?.value === 1 && !(Math.abs(across?.value as number) <= MAX_INTERLEAVED_STEP);
-  });
+  const movesAlong = (index: Expr) =>
+    strideOf(index, column, (expr) => tempsOf([expr]).includes(column))?.step.value === 1;
+  return statements.some((each) => loadsRow(each, position, varies) && movesAlong(each.inputs[0]));
 }
 
 /** `max(max(peak, a), b)` as `max(peak, max(a, b))`, so that an iteration waits less for the one before. */

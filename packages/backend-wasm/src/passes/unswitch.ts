@@ -13,6 +13,11 @@ import {
 
 import { replaceLoops } from './loops.ts';
 
+export interface UnswitchOptions {
+  /** Gets each test on the call's arguments that chooses a tuned loop over the general one. */
+  readonly guards: Expr[];
+}
+
 /** Past this many statements a second copy costs more to compile than it can save. */
 const MAX_STATEMENTS = 4000;
 
@@ -29,7 +34,7 @@ function specialize(b: Builder, loop: Statement, conditions: readonly Expr[], ho
   });
 }
 
-function unswitch(b: Builder, loop: ParallelLoop): void {
+function unswitch(b: Builder, loop: ParallelLoop, guards: Expr[]): void {
   const statements = allStatements(loop.body);
   const tests = statements.filter(isFixed);
   // The functors and iterators of a loop each have a guard, and all are expected to pass.
@@ -42,14 +47,16 @@ function unswitch(b: Builder, loop: ParallelLoop): void {
     return;
   }
   const other: ParallelLoop = guarded.length > 0 ? { ...loop, leftovers: 'unknown' } : loop;
+  const test = conditions.reduce((all, each) => all.and(each));
+  if (guarded.length > 0) guards.push(test);
   b.if(
-    conditions.reduce((all, each) => all.and(each)),
+    test,
     () => specialize(b, loop, conditions, true),
     () => specialize(b, other, conditions.length === 1 ? conditions : [], false),
   );
 }
 
-export const unswitching: Pass = {
+export const unswitching = ({ guards }: UnswitchOptions): Pass => ({
   name: 'loop unswitching',
-  run: (fragment) => replaceLoops(fragment, unswitch),
-};
+  run: (fragment) => replaceLoops(fragment, (b, loop) => unswitch(b, loop, guards)),
+});

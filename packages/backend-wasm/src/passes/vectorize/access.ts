@@ -19,6 +19,12 @@ export interface Mask {
   readonly mayBeEmpty: boolean;
 }
 
+/** Whether a statement loads from a row of each position's own: at even steps that are too long to shuffle. */
+export function loadsRow({ kind, inputs }: Statement, position: Expr, varies: (expr: Expr) => boolean): boolean {
+  const step = kind === 'load' ? strideOf(inputs[0], position, varies)?.step : undefined;
+  return step !== undefined && !(Math.abs(step.value as number) <= MAX_INTERLEAVED_STEP);
+}
+
 export const isSameColumn = (a: Buffer, b: Buffer): boolean => a.space === b.space && a.slot === b.slot;
 
 export function strideIn(lanes: Lanes, index: Expr): Stride | undefined {

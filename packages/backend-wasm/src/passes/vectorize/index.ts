@@ -12,7 +12,7 @@ import {
   type Statement,
 } from '@impeljs/core/backend';
 import { endOfGroups, replaceLoops, sizeOf } from '../loops.ts';
-import { type AccessStatement, MAX_INTERLEAVED_STEP } from './access.ts';
+import { type AccessStatement, loadsRow } from './access.ts';
 import { Control, type Variables } from './control.ts';
 import { estimate } from './cost.ts';
 import { Lanes } from './lanes.ts';
@@ -89,10 +89,7 @@ function rowsWalkedBy({ body, outputs: [position], leftovers }: ParallelLoop, { 
   const accesses = statements
     .flatMap((each) => (each.kind === 'loop' ? allStatements(each.body) : []))
     .filter((each): each is AccessStatement => 'buffer' in each && varies(each.inputs[0]));
-  const readsRow = ({ kind, inputs }: Statement) => {
-    const step = strideOf(inputs[0], position, varies)?.step;
-    return kind === 'load' && step !== undefined && !(Math.abs(step.value as number) <= MAX_INTERLEAVED_STEP);
-  };
+  const readsRow = (each: Statement) => loadsRow(each, position, varies);
   const isFree = !leftovers && !statements.some(({ kind }) => kind === 'flag');
   return isFree && accesses.length >= 4 && accesses.every(readsRow) ? accesses.map(({ buffer }) => buffer.slot) : [];
 }

@@ -6,6 +6,7 @@ import {
   type Expr,
   hull,
   int,
+  isComparison,
   isFloat,
   isWord,
   make,
@@ -50,7 +51,6 @@ const ENDLESS: Range = [-Infinity, Infinity];
 /** The low bits of their result follow from the low bits of their operands. */
 const RING_OPS = new Set(['add', 'sub', 'mul', 'neg', 'and', 'or', 'xor', 'not', 'shl', 'select', 'convert']);
 const NARROW_OPS = new Set([...RING_OPS, 'min', 'max', 'shr', 'abs']);
-const isComparison = ({ op }: Expr) => op === 'eq' || op === 'lt' || op === 'le';
 
 /** `a < b ? a : b` or `a < b ? b : a` of floats, which is one instruction. */
 const isPseudoExtremum = ({ type, args: [test, yes, no] }: Expr) =>

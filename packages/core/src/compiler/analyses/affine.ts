@@ -1,6 +1,7 @@
 /** Proves that different elements touch different places, from indices of the form `scale × position + offset`. */
 import { constant, type Expr, isFloat } from '../ir/expr.ts';
 import type { Loop } from '../ir/statement.ts';
+import { counterOf, unconverted } from './counters.ts';
 
 /** `scale × position + offset + rest`. The first two are f64 expressions of the call's arguments. */
 export interface Affine {
@@ -21,10 +22,7 @@ const fixed = (offset: Expr, low = 0, high = low): Affine => ({ scale: number(0)
 const keepsValue = ({ op, type, args }: Expr) => op === 'convert' && type !== 'f32' && args[0].type !== 'bool';
 
 /** An expression of the call's arguments as an f64, whatever type it was converted to. */
-function uniform(expr: Expr): Expr {
-  const widens = keepsValue(expr) && (expr.noWrap || expr.type === 'f64');
-  return widens ? uniform(expr.args[0]) : expr.to('f64');
-}
+const uniform = (expr: Expr) => unconverted(expr).to('f64');
 
 const plus = (x: Expr, y: Expr) => (x.value === 0 ? y : y.value === 0 ? x : x.add(y));
 const times = (x: Expr, y: Expr) => (x.value === 0 ? x : x.mul(y));
@@ -45,16 +43,15 @@ function product(a: Affine, factor: Expr): Affine | undefined {
 }
 
 /** The values of a loop parameter that counts up from a constant, and leaves at the top when it reaches a limit. */
-function counterOf({ inputs, outputs, next, body }: Loop, k: number): Affine | undefined {
-  const strip = (expr: Expr): Expr => (keepsValue(expr) ? strip(expr.args[0]) : expr);
-  const [start, step, [exit]] = [Number(inputs[k].value), strip(next[k]), body];
-  const rises = step.op === 'add' && strip(step.args[0]) === outputs[k] && Number(step.args[1].value) > 0;
-  if (!rises || !(start >= 0) || exit?.kind !== 'if' || exit.yes.length > 0) return undefined;
-  const { op, args } = exit.inputs[0];
-  if ((op !== 'lt' && op !== 'le') || strip(args[0]) !== outputs[k] || args[1].newest > 0) return undefined;
-  const limit = uniform(args[1]);
-  if (limit.op === 'const') return fixed(number(0), start, Number(limit.value) - Number(op === 'lt'));
-  return op === 'lt' ? { ...fixed(number(0)), below: limit } : undefined;
+function counterValues(loop: Loop, parameter: Expr): Affine | undefined {
+  const counter = counterOf(loop);
+  if (!counter || loop.outputs[counter.index] !== parameter) return undefined;
+  const { index, increment, isInclusive } = counter;
+  const start = Number(loop.inputs[index].value);
+  if (increment < 0 || !(start >= 0) || counter.limit.newest > 0) return undefined;
+  const limit = uniform(counter.limit);
+  if (limit.op === 'const') return fixed(number(0), start, Number(limit.value) - Number(!isInclusive));
+  return isInclusive ? undefined : { ...fixed(number(0)), below: limit };
 }
 
 /** `position` numbers the elements, and `loops` are those around the index. */
@@ -66,7 +63,7 @@ export function affineForm(index: Expr, position: Expr | undefined, loops: reado
   if (index === position) return { ...fixed(number(0)), scale: number(1) };
   if (op === 'temp') {
     const loop = loops.find(({ outputs }) => outputs.includes(index));
-    return loop && counterOf(loop, loop.outputs.indexOf(index));
+    return loop && counterValues(loop, index);
   }
   if (keepsValue(index)) return of(args[0]);
   if (type === 'f32') return undefined;

@@ -10,8 +10,9 @@ export const hull = (a: Range, b: Range): Range => [Math.min(a[0], b[0]), Math.m
 
 export const isWord = ({ type }: Expr): boolean => type === 'i32' || type === 'u32';
 
+/** The range of a function that is monotonic in each operand. Zero times an endless bound counts as zero. */
 export function corners(a: Range, b: Range, f: (x: number, y: number) => number): Range {
-  const values = [f(a[0], b[0]), f(a[0], b[1]), f(a[1], b[0]), f(a[1], b[1])];
+  const values = [f(a[0], b[0]), f(a[0], b[1]), f(a[1], b[0]), f(a[1], b[1])].map((value) => value || 0);
   return [Math.min(...values), Math.max(...values)];
 }
 

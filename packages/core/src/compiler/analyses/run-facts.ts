@@ -1,5 +1,5 @@
 /** Finds the spans of the expressions in a parallel loop, and what would make its conditions constant along a run. */
-import { type Expr, int, substitute, temp } from '../ir/expr.ts';
+import { type Expr, int, isComparison, substitute, temp } from '../ir/expr.ts';
 import { allStatements, type Loop, type ParallelLoop } from '../ir/statement.ts';
 import { counterOf } from './counters.ts';
 import { Linear } from './linear.ts';
@@ -39,7 +39,6 @@ const MAX_DEPTH = 48;
 const MAX_TABLE = 256;
 const MAX_COUNT = 2 ** 30 - 2 ** 17;
 
-const isComparison = ({ op }: Expr) => op === 'eq' || op === 'lt' || op === 'le';
 /** Of an invariant: whether looking inside it lets terms cancel, or is the only way to a span. */
 const isTransparent = (expr: Expr) => expr.type === 'i64' || ['const', 'convert', 'add', 'sub'].includes(expr.op);
 /** Of an invariant double: whether it is likely to be an integer, as half of a length is. */

@@ -1,8 +1,8 @@
 /** Joins the values that a variable has on different paths. */
 import { Unsupported } from '../../support/errors.ts';
+import { hull } from '../analyses/ranges.ts';
 import type { Phi } from '../ir/builder.ts';
 import { constant } from '../ir/expr.ts';
-import { hull } from '../numbers/arithmetic.ts';
 import { type Datum, isLeaf } from '../numbers/datum.ts';
 import { Num, TAGS } from '../numbers/num.ts';
 import { commonShape, rebuild } from '../numbers/shape.ts';
@@ -85,7 +85,7 @@ export function mergeStates(m: Machine, entry: State, arrivals: readonly Arrival
       .map(({ state }) => ({ state, value: state.get(cell) }));
     if (values.length < arrivals.length) m.state.set(cell, PARTIAL);
     else if (before instanceof Num && values.every(({ value }) => isSame(value, before))) {
-      m.state.set(cell, before.narrowed(hull(...values.map(({ value }) => (value as Num).range))));
+      m.state.set(cell, before.narrowed(values.map(({ value }) => (value as Num).range).reduce(hull)));
     } else m.write(cell, mergeValues(m, values, phi));
   }
   for (const { state } of arrivals) for (const cell of state.keys()) if (!m.state.has(cell)) m.state.set(cell, PARTIAL);

@@ -1,4 +1,5 @@
 /** JavaScript's operators on numbers. */
+import { corners, hull } from '../analyses/ranges.ts';
 import { bool, type Expr, type FloatType } from '../ir/expr.ts';
 import { remainder, round } from '../math/floats.ts';
 import { pow } from '../math/functions.ts';
@@ -26,12 +27,6 @@ const ANY: Range = [-Infinity, Infinity];
 const hasZero = ({ range }: Num) => range[0] <= 0 && range[1] >= 0;
 const isFiniteInteger = (x: Num) => x.isInteger && !x.facts.overflows;
 const isNegative = (x: Num) => x.range[0] < 0 || x.facts.negativeZero === true;
-export const hull = (...ranges: Range[]): Range => [Math.min(...ranges.flat()), Math.max(...ranges.flat())];
-
-function corners(a: Num, b: Num, f: (x: number, y: number) => number): Range {
-  const values = a.range.flatMap((x) => b.range.map((y) => f(x, y) || 0));
-  return [Math.min(...values), Math.max(...values)];
-}
 
 /** Arithmetic is in f32 if an operand is an f32, unless another came from a 64-bit integer. */
 const roundsToSingle = (working: FloatType, ...operands: Num[]) =>
@@ -99,7 +94,7 @@ export function arithmetic(op: keyof typeof RINGS, a: Num, b: Num, working: Floa
   let result: Num;
   if (roundsToSingle(working, a, b)) return Num.float(f32());
   if (a.isInteger && b.isInteger) {
-    const range = corners(a, b, RINGS[op]);
+    const range = corners(a.range, b.range, RINGS[op]);
     const type = integerTypeOf(range);
     const low = () => a.low().binary(op, b.low());
     const fits = type && [a, b].every((x) => x.integerType && holds(type, x.range));
@@ -256,7 +251,7 @@ export function rounded(mode: Rounding, x: Num): Num {
   const low = quotient && (() => quotient.to('i32'));
   if (hasZero(b)) return new Num({ kind: 'f64', precision }, { f64, low });
   const range = hull(
-    corners(a, b, (p, q) => Math[mode](p / q)),
+    corners(a.range, b.range, (p, q) => Math[mode](p / q)),
     [0, 0],
   );
   const negativeZero = a.facts.negativeZero || b.range[0] < 0 || (mode !== 'floor' && a.range[0] < 0);

@@ -2,6 +2,7 @@
  * A JavaScript number while it is being compiled. It has several forms, each exact for its purpose and built on demand:
  * a store or bit operation takes the low 32 bits, a comparison the narrowest type that holds the range, and so on.
  */
+import type { Range } from '../analyses/ranges.ts';
 import { constant, type Expr, type FloatType } from '../ir/expr.ts';
 import { wrapToInt32 } from '../math/floats.ts';
 import type { Big } from './big.ts';
@@ -12,7 +13,7 @@ export const UINT32_MAX = 2 ** 32 - 1;
 const INT64_BOUND = 2 ** 63 - 2 ** 50;
 
 export type IntegerType = 'i32' | 'u32' | 'i64';
-export type Range = readonly [low: number, high: number];
+export type { Range };
 
 /**
  * The speculation that a number passed at the call is an int32. It is `wanted` once the number meets integer arithmetic,

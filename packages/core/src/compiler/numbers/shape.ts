@@ -1,8 +1,8 @@
 /** What is known of a value where control flow merges, or as it passes round a loop or through an accumulator. */
 import { formatType } from '../../elements/layout.ts';
 import { Unsupported } from '../../support/errors.ts';
+import { hull } from '../analyses/ranges.ts';
 import type { Expr, FloatType, Type } from '../ir/expr.ts';
-import { hull } from './arithmetic.ts';
 import { alignItems, Big, Bool, type Datum, Group, type Leaf, layoutOf, toNumber } from './datum.ts';
 import {
   type Facts,
@@ -50,7 +50,7 @@ export function commonShape(values: readonly Datum[], working: FloatType): Shape
   const any = (fact: keyof Facts) => numbers.some((number) => number.facts[fact]);
   const mixed = any('mixed');
   if (numbers.every((number) => number.isInteger)) {
-    const range = hull(...numbers.map((number) => number.range));
+    const range = numbers.map((number) => number.range).reduce(hull);
     const [negativeZero, overflows] = [any('negativeZero'), any('overflows')];
     return { sort: 'number', facts: { kind: 'int', range, negativeZero, overflows, precision, mixed } };
   }
