@@ -74,10 +74,28 @@ onBoth('grouping', (policy) => {
       [49, -49, 49],
       [10, -0.3, 300.7],
       [3000, -500, 500],
-    ][t.below(4)];
+      [12, 0, 96],
+    ][t.below(5)];
     const counts = times(bins, () => 0);
     for (const x of values) if (x >= low && x < high) counts[Math.floor(((Number(x) - low) * bins) / (high - low))]++;
     await impel.histogram(policy, t.input(values), t.output(counts, 'u32', 0), low, high);
+  });
+
+  test('histogram places each f32 beside the edge of a bin', async () => {
+    for (const [bins, high] of [
+      [256, 1],
+      [3, 0.75],
+      [5, 5 * 2 ** 40],
+      [3, 1],
+    ]) {
+      const edges = times(bins + 2, (k) => ((k - 1) * high) / bins);
+      const beside = edges.flatMap((edge) => [edge * (1 - 2 ** -24), edge, edge * (1 + 2 ** -23)]);
+      const values = Float32Array.of(...beside, -0, 1e-45, -1e-45, -1e-37, 3e38, -3e38, NaN, Infinity, -Infinity);
+      const [counts, expected] = [new Uint32Array(bins), times(bins, () => 0)];
+      for (const x of values) if (x >= 0 && x < high) expected[Math.floor((x * bins) / high)]++;
+      await impel.histogram(policy, values, counts, 0, high);
+      expectElements(counts, expected);
+    }
   });
 
   test('histogram is exact for large bigints, and at the top of the range', async () => {

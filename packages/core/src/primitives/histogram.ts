@@ -48,6 +48,24 @@ function shiftFor(bins: number, low: Bound, high: Bound): number | undefined {
   return from === (from | 0) && to === (to | 0) && shift >= 0 && bins * 2 ** shift === to - from ? shift : undefined;
 }
 
+/** As ROUNDER, for an f32. It also bounds the bins that `singleScaleFor` allows. */
+const SINGLE_ROUNDER = 2 ** 23;
+
+/** The bins in a unit, if they start at 0 and that is a power of two. An f32 times that is exact, so needs no f64. */
+function singleScaleFor(bins: number, low: Bound, high: Bound): number | undefined {
+  const power = Math.round(Math.log2(bins / Number(high)));
+  const isExact = Math.abs(power) < 64 && Number(high) * 2 ** power === bins;
+  return isExact && Number(low) === 0 && bins < SINGLE_ROUNDER ? 2 ** power : undefined;
+}
+
+function scaledBin(x: Expr, scale: Expr, high: Expr, none: Expr): Expr {
+  // The bits tell a tiny negative number from −0, even on a device that flushes it.
+  const bits = x.bits().to('u32');
+  const isInside = bits.lt(high.bits().to('u32')).or(bits.eq(2 ** 31));
+  const rounded = x.mul(scale).unary('floor').add(SINGLE_ROUNDER).bits().to('i32');
+  return isInside.select(rounded.and(SINGLE_ROUNDER - 1), none);
+}
+
 /** Counts the elements in each of `bins` equal parts of `[low, high)`. */
 export function countBins(c: Call, values: Source, bins: number, low: Bound, high: Bound): Source {
   const layout = values.layout();
@@ -55,9 +73,20 @@ export function countBins(c: Call, values: Source, bins: number, low: Bound, hig
   const isWhole = [low, high].every((bound) => typeof bound === 'bigint' || Number.isInteger(bound));
   const wide = isWhole && (layout.type === 'i64' || layout.type === 'u64') ? layout.type : undefined;
   const shift = INTEGER_TYPES.includes(layout.type) ? shiftFor(bins, low, high) : undefined;
+  const scale = layout.type === 'f32' ? singleScaleFor(bins, low, high) : undefined;
   c.run('histogram', { length: values.length, capacity: bins }, (binder) => {
-    const input = values.bind(binder.mark(shift === undefined ? wide : 'shift'), 0, values.length);
+    const input = values.bind(binder.mark(scale ? 'scale' : shift === undefined ? wide : 'shift'), 0, values.length);
     const column = bindColumn(binder, counts);
+    if (scale) {
+      const [factor, end, none] = [scale, Number(high), bins].map((value) => binder.scalar(value));
+      return () => {
+        const bin = lower(['own'], (b, [i]) => {
+          const x = toRegister('f32', input.read(b, i) as Leaf);
+          return [scaledBin(x, argument('f32', factor), argument('f32', end), argument('i32', none))];
+        });
+        return { kind: 'histogram', bin, columns: [column] };
+      };
+    }
     if (shift !== undefined) {
       const slots = [Number(low), shift, bins].map((value) => binder.scalar(value));
       return () => {
