@@ -6,6 +6,7 @@ import {
   compiling,
   type Explanation,
   type Job,
+  JobMemo,
   overlaps,
   type Primitive,
   type Program,
@@ -19,6 +20,7 @@ const MIN_LENGTH = 512;
 
 export class ContendedProgram implements Program {
   private readonly reach: Reach;
+  private readonly proofs = new JobMemo<boolean>();
   private readonly written: number[];
   private readonly inOrder: Program;
   private inParallel?: Program;
@@ -54,10 +56,14 @@ export class ContendedProgram implements Program {
   }
 
   private isUncontended(job: Job): boolean {
-    const { written } = this;
+    const { written, reach, proofs } = this;
     const { columns, length } = job;
     const isAliased = (slot: number) =>
       written.some((other) => other < slot && overlaps(columns[other], columns[slot]));
-    return length >= MIN_LENGTH && !written.some(isAliased) && this.reach.arePrivate(job, written);
+    if (length < MIN_LENGTH || written.some(isAliased)) return false;
+    const known = proofs.get(reach.inputsOf(job));
+    if (known !== undefined) return known;
+    const arePrivate = reach.arePrivate(job, written);
+    return proofs.set(reach.inputsOf(job), arePrivate);
   }
 }

@@ -1,5 +1,14 @@
 /** Decides how a typed array that is used at computed indices gets into the heap: all at once, or a window at a time. */
-import { type Job, overlaps, type Primitive, Reach, SCALARS, type Usage, type Window } from '@impeljs/core/backend';
+import {
+  type Job,
+  JobMemo,
+  overlaps,
+  type Primitive,
+  Reach,
+  SCALARS,
+  type Usage,
+  type Window,
+} from '@impeljs/core/backend';
 
 /** The windows of one chunk should stay in the cache together. */
 const CACHED_BYTES = 256 * 1024;
@@ -55,8 +64,7 @@ function planWindows(
 
 export class WindowPlanner {
   private readonly reach: Reach;
-  /** The latest plan, and all that it depends on. A loop of calls often repeats it. */
-  private latest?: { readonly inputs: readonly unknown[]; readonly windows: Windows };
+  private readonly plans = new JobMemo<Windows>();
 
   /** Only a primitive that `runsInOrder` can be streamed. */
   constructor(
@@ -73,7 +81,7 @@ export class WindowPlanner {
 
   /** Undefined if no column is worth it. A chunk is a multiple of `unit` positions, and at most `longest`. */
   plan(job: Job, unit: number, longest: number): Windows | undefined {
-    const { reach, usage, latest } = this;
+    const { reach, usage, plans } = this;
     const { columns } = job;
     const slots = reach.worthwhileSlots(columns);
     if (slots.length === 0) return undefined;
@@ -81,12 +89,13 @@ export class WindowPlanner {
     const isOverwritten = (slot: number) =>
       columns.some((other, k) => k !== slot && usage[k].written && overlaps(other, columns[slot]));
     const inOrder = slots.filter((slot) => this.runsInOrder && reach.isPlaced(slot) && !isOverwritten(slot));
-    const shape = [job.length, unit, longest, slots.length, ...slots, inOrder.length, ...inOrder];
-    const inputs = () => [...shape, ...columns.map(({ length }) => length), ...reach.scalarsUsed(job)];
-    if (latest && inputs().every((input, k) => Object.is(input, latest.inputs[k]))) return latest.windows;
+    const shape = [unit, longest];
+    for (let slot = 0; slot < columns.length; slot++)
+      shape.push(columns[slot].length, inOrder.includes(slot) ? 2 : slots.includes(slot) ? 1 : 0);
+    const known = plans.get(reach.inputsOf(job, shape));
+    if (known) return known;
     const windows = planWindows(reach, job, slots, inOrder, unit, longest);
-    this.latest = { inputs: inputs(), windows };
-    return windows;
+    return plans.set(reach.inputsOf(job, shape), windows, Math.ceil(job.length / windows.chunk));
   }
 
   /** Whether a single position can reach most of a column, so that all of it is copied however short the job. */

@@ -48,6 +48,7 @@ export { completeUnrolling } from './compiler/passes/unroll-loops.ts';
 export { ArgumentLayout, evaluateAtCall } from './contract/arguments.ts';
 export type * from './contract/backend.ts';
 export { aliasBuffer, isSameMemory, overlaps } from './contract/backend.ts';
+export { JobMemo } from './contract/job-memo.ts';
 export { printLog, wordReader } from './contract/log.ts';
 export { METHODS } from './contract/methods.ts';
 export type * from './contract/primitive.ts';

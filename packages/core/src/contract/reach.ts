@@ -128,9 +128,11 @@ export class Reach {
     return slots;
   }
 
-  /** The job's values for all scalars that any window so far has depended on. */
-  scalarsUsed({ scalars }: Job): Scalar[] {
-    return Array.from(this.scalarSlots, (slot) => scalars[slot]);
+  /** `others`, with the job's length and its values for all scalars that any answer so far has depended on. */
+  inputsOf({ scalars, length }: Job, others: readonly number[] = []): Scalar[] {
+    const inputs: Scalar[] = [length, ...others];
+    for (const slot of this.scalarSlots) inputs.push(scalars[slot]);
+    return inputs;
   }
 
   /** Whether a column is only used while some position is being visited. */
