@@ -1,17 +1,12 @@
-// Merges many short pieces side by side, one in each lane. Every step compares a pair for all lanes in one call,
+// For the merge sort: merges many short pieces side by side, one in each lane. Every step compares a pair for all lanes in one call,
 // and then advances them without a branch.
 
-import { dropNegatives } from './flags';
-import { field, isSet, routine, workspace } from './job';
-import { LENGTH, SECOND_LENGTH } from './layout';
+import { routine, workspace } from './job';
 import {
-  A_FIRST,
   B_FIRST,
   END_A,
   END_B,
   LANES,
-  MERGE_STEPS,
-  MergeParameter,
   MergeRoutine,
   NEXT_A,
   NEXT_B,
@@ -36,10 +31,10 @@ export function setLane(lane: i32, a: i32, aEnd: i32, b: i32, bEnd: i32): void {
   store<i32>(at, bEnd, END_B);
 }
 
-/** Cuts a merge into pieces of MERGE_STEPS, for the lanes from `lane` on. Gives the next free lane. */
-export function fillLanes(lane: i32, a: i32, aEnd: i32, b: i32, bEnd: i32, alignsPairs: bool): i32 {
+/** Cuts a merge into pieces of `steps`, for the lanes from `lane` on. Gives the next free lane. */
+export function fillLanes(lane: i32, a: i32, aEnd: i32, b: i32, bEnd: i32, steps: i32, alignsPairs: bool): i32 {
   // A cut that keeps pairs together may fall one short, which the next piece makes up.
-  for (let goal = a + b + MERGE_STEPS; lane < LANES - 1 && goal - aEnd - bEnd < 0; goal += MERGE_STEPS) {
+  for (let goal = a + b + steps; lane < LANES - 1 && goal - aEnd - bEnd < 0; goal += steps) {
     advance(a, aEnd, b, bEnd, goal - a - b, alignsPairs);
     setLane(lane++, a, cutA, b, cutB);
     a = cutA;
@@ -50,39 +45,37 @@ export function fillLanes(lane: i32, a: i32, aEnd: i32, b: i32, bEnd: i32, align
 }
 
 /** Moves four lanes on to a and b. The probes are clamped, so a finished lane reads no element that does not exist. */
-function prepare(at: usize, a: v128, b: v128, lastA: v128, lastB: v128): void {
+function prepare(at: usize, a: v128, b: v128, last: v128): void {
   v128.store(at, a, NEXT_A);
   v128.store(at, b, NEXT_B);
-  v128.store(at, i32x4.min_s(a, lastA), PROBE_A);
-  v128.store(at, i32x4.min_s(b, lastB), PROBE_B);
+  v128.store(at, i32x4.min_s(a, last), PROBE_A);
+  v128.store(at, i32x4.min_s(b, last), PROBE_B);
 }
 
 /** Pads the lanes to a multiple of four with empty ones, and sets their first probes. Gives their number. */
-function start(lanes: i32, lastA: v128, lastB: v128): i32 {
+function start(lanes: i32, last: v128): i32 {
   const a = load<i32>(workspace(), NEXT_A);
   const b = load<i32>(workspace(), NEXT_B);
   for (; lanes & 3; lanes++) setLane(lanes, a, a, b, b);
   for (let at = workspace(); at < workspace() + lanes * 4; at += 16)
-    prepare(at, v128.load(at, NEXT_A), v128.load(at, NEXT_B), lastA, lastB);
+    prepare(at, v128.load(at, NEXT_A), v128.load(at, NEXT_B), last);
   return lanes;
 }
 
-/** Takes `steps` elements in each lane, and lists them lane after lane. Positions in b are listed plus `shift`. */
-export function mergeLanes(used: i32, steps: i32, lengthA: i32, lengthB: i32, shift: i32): void {
+/** Takes `steps` elements in each lane, and lists them lane after lane. Nothing from `end` on is read. */
+export function mergeLanes(used: i32, steps: i32, end: i32): void {
   const first = workspace();
-  const lastA = i32x4.splat(lengthA - 1);
-  const lastB = i32x4.splat(lengthB - 1);
-  const shifts = i32x4.splat(shift);
-  const lanes = start(used, lastA, lastB);
+  const last = i32x4.splat(end - 1);
+  const lanes = start(used, last);
   for (let row: usize = 0; row < <usize>(steps * ROW); row += ROW) {
-    if (lengthA > 0 && lengthB > 0) routine(MergeRoutine.Compare, 0, lanes, first, side);
+    routine(MergeRoutine.Compare, 0, lanes, first, side);
     for (let at = first; at < first + lanes * 4; at += 16) {
       const a = v128.load(at, NEXT_A);
       const b = v128.load(at, NEXT_B);
       const prefersB = v128.and(v128.load(at, B_FIRST), i32x4.gt_s(v128.load(at, END_B), b));
       const takesA = v128.andnot(i32x4.gt_s(v128.load(at, END_A), a), prefersB);
-      v128.store(at + row, v128.bitselect(a, i32x4.add(b, shifts), takesA), TAKEN);
-      prepare(at, i32x4.sub(a, takesA), i32x4.sub(b, v128.not(takesA)), lastA, lastB);
+      v128.store(at + row, v128.bitselect(a, b, takesA), TAKEN);
+      prepare(at, i32x4.sub(a, takesA), i32x4.sub(b, v128.not(takesA)), last);
     }
   }
   if (steps & 3) {
@@ -107,42 +100,4 @@ function transpose(from: usize, to: usize, bytes: usize): void {
     v128.store(to + 2 * bytes, v128.shuffle<u64>(b, d, 0, 2));
     v128.store(to + 3 * bytes, v128.shuffle<u64>(b, d, 1, 3));
   }
-}
-
-function ruleMask(rule: MergeParameter): v128 {
-  return i32x4.splat(isSet(rule) ? -1 : 0);
-}
-
-/** As `mergeLanes`, but equal keys pair off, and only what the rule keeps is listed. Gives the count. */
-export function pairLanes(used: i32): i32 {
-  const first = workspace();
-  const lengthA = field(LENGTH);
-  const lastA = i32x4.splat(lengthA - 1);
-  const lastB = i32x4.splat(field(SECOND_LENGTH) - 1);
-  const keepsA = ruleMask(MergeParameter.KeepsUnpairedA);
-  const keepsB = ruleMask(MergeParameter.KeepsUnpairedB);
-  const keepsPairs = ruleMask(MergeParameter.KeepsPairs);
-  const lanes = start(used, lastA, lastB);
-  let row: usize = 0;
-  for (let isBusy = true; isBusy || row % (4 * ROW) !== 0; row += ROW) {
-    if (lengthA > 0 && field(SECOND_LENGTH) > 0) routine(MergeRoutine.Compare, 0, lanes, first, 0);
-    let busy = i32x4.splat(0);
-    for (let at = first; at < first + lanes * 4; at += 16) {
-      const a = v128.load(at, NEXT_A);
-      const b = v128.load(at, NEXT_B);
-      const hasA = i32x4.gt_s(v128.load(at, END_A), a);
-      const hasB = i32x4.gt_s(v128.load(at, END_B), b);
-      const takesA = v128.andnot(hasA, v128.and(hasB, v128.load(at, B_FIRST)));
-      const takesB = v128.andnot(hasB, v128.and(takesA, v128.load(at, A_FIRST)));
-      const keeps = v128.bitselect(v128.bitselect(keepsPairs, keepsA, takesB), v128.and(keepsB, takesB), takesA);
-      v128.store(at + row, v128.or(v128.bitselect(a, i32x4.sub(b, v128.not(lastA)), takesA), v128.not(keeps)), TAKEN);
-      prepare(at, i32x4.sub(a, takesA), i32x4.sub(b, takesB), lastA, lastB);
-      busy = v128.or(busy, v128.or(hasA, hasB));
-    }
-    isBusy = v128.any_true(busy);
-  }
-  const steps = <i32>(row / ROW);
-  for (let lane = 0; lane < lanes; lane += 4)
-    transpose(first + TAKEN + lane * 4, first + ORDER + lane * steps * 4, steps * 4);
-  return dropNegatives(first + ORDER, lanes * steps);
 }

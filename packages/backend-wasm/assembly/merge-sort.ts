@@ -5,14 +5,14 @@ import { gatherColumn } from './gather';
 import { columnAt, columnSize, copyBytes, field } from './job';
 import { COLUMN_COUNT, HOME, LENGTH, SPARE, TaskKind } from './layout';
 import { LANES, MERGE_STEPS, MERGE_TILE, PASS_SIDE } from './layouts/merge';
-import { cutTiles, fillTile } from './merge';
+import { cutOf, cutTiles } from './merge';
 import { fillLanes, mergeLanes, order, setLane } from './merge-lanes';
 import { readSide, side } from './merge-path';
 import { parallel } from './threads';
 
 /** Merges the lanes into `count` elements of the other side, from `to` on. Nothing from `end` on is read. */
 function mergeAcross(lanes: i32, steps: i32, to: i32, count: i32, end: i32): void {
-  mergeLanes(lanes, steps, end, end, 0);
+  mergeLanes(lanes, steps, end);
   for (let k = 0; k < field(COLUMN_COUNT); k++)
     gatherColumn(columnAt(k, side, 0), columnAt(k, side ^ 1, to), columnSize(k), order(), count, -1);
 }
@@ -31,7 +31,7 @@ export function sortTile(tile: i32): void {
         const middle = min(at + width, stop);
         const next = min(middle + width, stop);
         if (2 * width === steps) setLane(lanes++, at, middle, middle, next);
-        else lanes = fillLanes(lanes, at, middle, middle, next, false);
+        else lanes = fillLanes(lanes, at, middle, middle, next, steps, false);
       }
       mergeAcross(lanes, steps, batch, stop - batch, end);
     }
@@ -41,8 +41,9 @@ export function sortTile(tile: i32): void {
 
 export function mergePassTile(tile: i32): void {
   readSide(field(PASS_SIDE));
+  const cut = cutOf(tile);
   mergeAcross(
-    fillTile(tile, false),
+    fillLanes(0, load<i32>(cut), load<i32>(cut, 4), load<i32>(cut, 8), load<i32>(cut, 12), MERGE_STEPS, false),
     MERGE_STEPS,
     tile * MERGE_TILE,
     min(MERGE_TILE, field(LENGTH) - tile * MERGE_TILE),

@@ -2,9 +2,10 @@
 
 import { columnAt, columnSize, field, isSet, routine, sharedScratch } from './job';
 import { CAPACITY, COLUMN_COUNT, LENGTH, RUNNING_COUNT, SECOND_LENGTH, SOURCE, TARGET, TaskKind } from './layout';
-import { CUT_BYTES, MERGE_STEPS, MERGE_TILE, MergeParameter, MergeRoutine } from './layouts/merge';
-import { fillLanes, mergeLanes, order, pairLanes } from './merge-lanes';
+import { CUT_BYTES, MERGE_TILE, MergeParameter, MergeRoutine } from './layouts/merge';
+import { order } from './merge-lanes';
 import { advance, cutA, cutB } from './merge-path';
+import { walk } from './merge-walks';
 import { awaitTurn, parallel, passTurn } from './threads';
 
 export function cutOf(tile: i32): usize {
@@ -23,11 +24,6 @@ export function cutTiles(tile: i32, a: i32, aEnd: i32, b: i32, bEnd: i32, aligns
   return tile + 1;
 }
 
-export function fillTile(tile: i32, alignsPairs: bool): i32 {
-  const cut = cutOf(tile);
-  return fillLanes(0, load<i32>(cut), load<i32>(cut, 4), load<i32>(cut, 8), load<i32>(cut, 12), alignsPairs);
-}
-
 export function merge(): void {
   parallel(
     TaskKind.Merge,
@@ -36,14 +32,11 @@ export function merge(): void {
 }
 
 export function mergeTile(tile: i32): void {
-  const lengthA = field(LENGTH);
-  const lanes = fillTile(tile, isSet(MergeParameter.IsSetOperation));
+  const cut = cutOf(tile);
   let rank = tile * MERGE_TILE;
-  let count = min(MERGE_TILE, lengthA + field(SECOND_LENGTH) - rank);
-  if (!isSet(MergeParameter.IsSetOperation))
-    mergeLanes(lanes, min(count, MERGE_STEPS), lengthA, field(SECOND_LENGTH), lengthA);
-  else {
-    count = pairLanes(lanes);
+  let count = walk(load<i32>(cut), load<i32>(cut, 4), load<i32>(cut, 8), load<i32>(cut, 12));
+  if (isSet(MergeParameter.WalkMoves)) return;
+  if (isSet(MergeParameter.IsSetOperation)) {
     awaitTurn(tile);
     rank = field(RUNNING_COUNT);
     store<i32>(RUNNING_COUNT, rank + count);

@@ -4,11 +4,13 @@ import { STATE } from '../layout.ts';
 export enum MergeParameter {
   /** The column table lists each column twice, with its source in a and then in b. The kernel does not call `Store`. */
   CopiesColumns,
-  /** Equal keys of a and b pair off, and the next three tell which elements are kept. */
+  /** `Walk` moves those columns' elements itself, and lists nothing. Only for a merge, whose ranks it can tell. */
+  WalkMoves,
+  /** Equal keys of a and b pair off. */
   IsSetOperation,
+  /** Whether the elements that have no partner are kept, as all are in a merge. */
   KeepsUnpairedA,
   KeepsUnpairedB,
-  KeepsPairs,
 }
 
 export enum MergeRoutine {
@@ -16,12 +18,18 @@ export enum MergeRoutine {
   Compare,
   /** For each rank, stores the element whose position is listed at p. Positions in b follow those in a. */
   Store,
+  /**
+   * Advances the first WALKS lanes of the workspace at p, until one has used up its a or b. The step from (a, b) puts the
+   * position that it keeps, or −1, in word q + a + b of the heap.
+   */
+  Walk,
 }
 
 /** The side that the current pass of a merge sort reads. */
 export const PASS_SIDE = STATE;
 
-/** A task merges MERGE_TILE elements, as LANES pieces side by side, each of MERGE_STEPS. */
+/** A task merges MERGE_TILE elements: as WALKS pieces side by side, or in a sort as LANES pieces of MERGE_STEPS. */
+export const WALKS = 3;
 export const LANES = 32;
 export const MERGE_STEPS = 256;
 export const MERGE_TILE = 8192;
@@ -39,11 +47,11 @@ export const NEXT_A = 4 * ROW;
 export const NEXT_B = 5 * ROW;
 export const END_A = 6 * ROW;
 export const END_B = 7 * ROW;
-/** A row for each step: the position that each lane took. A set operation's pieces can be a little longer. */
+/** A row for each step: the position that each lane took. */
 export const TAKEN = 8 * ROW;
-/** The same positions, lane after lane. */
-export const ORDER = TAKEN + (MERGE_STEPS + 4) * ROW;
-export const MERGE_WORKSPACE = ORDER + (MERGE_STEPS + 12) * ROW;
+/** The same positions, lane after lane. A set operation's tile can be a little longer. */
+export const ORDER = TAKEN + MERGE_STEPS * ROW;
+export const MERGE_WORKSPACE = ORDER + (MERGE_STEPS + 1) * ROW;
 
 /** The shared scratch starts with a cut for each tile: its start and end in a, and in b. */
 export const CUT_BYTES = 16;

@@ -2,9 +2,11 @@
 
 import {
   allStatements,
+  type Buffer,
   type Builder,
   type Expr,
   int,
+  isFloat,
   type Merge,
   type MergeSort,
   SCALARS,
@@ -15,16 +17,21 @@ import {
   A_FIRST,
   B_FIRST,
   CUT_BYTES,
+  END_A,
+  END_B,
   MERGE_TILE,
   MERGE_WORKSPACE,
   MergeParameter,
   MergeRoutine,
+  NEXT_A,
+  NEXT_B,
   PROBE_A,
   PROBE_B,
+  WALKS,
 } from '../../assembly/layouts/merge.ts';
 import { SEARCH_GRAIN, SEARCH_WORKSPACE, SearchRoutine } from '../../assembly/layouts/search.ts';
 import { HeapArray } from '../heap-array.ts';
-import { each, type RoutineSpec } from '../routine.ts';
+import { costOf, each, once, type RoutineSpec } from '../routine.ts';
 import { directMoves } from './direct.ts';
 import { keysOnSide, placeSpares, spareBytes } from './ping-pong.ts';
 import type { KernelColumn, KernelPlan } from './plan.ts';
@@ -34,12 +41,12 @@ import { asMask } from './tiles.ts';
 const cutBytes = (length: number) => 64 * Math.ceil((Math.ceil(length / MERGE_TILE) * CUT_BYTES) / 64);
 
 /** For the probes of each lane, stores what `verdicts` gives: whether b goes first, then a. */
-function compareRoutine(verdicts: (b: Builder, inA: Expr, inB: Expr, side: Expr) => Expr[]): RoutineSpec {
-  return each((b, { i, p, q }) => {
+function compare(verdicts: (b: Builder, inA: Expr, inB: Expr, side: Expr) => Expr[]): RoutineSpec['build'] {
+  return (b, { i, p, q }) => {
     const row = (offset: number) => new HeapArray('i32', p.add(offset));
     for (const [k, verdict] of verdicts(b, row(PROBE_A).load(b, i), row(PROBE_B).load(b, i), q).entries())
       row([B_FIRST, A_FIRST][k]).store(b, i, asMask(verdict));
-  });
+  };
 }
 
 export function planMergeSort(primitive: MergeSort): KernelPlan<MergeRoutine.Compare> {
@@ -50,10 +57,12 @@ export function planMergeSort(primitive: MergeSort): KernelPlan<MergeRoutine.Com
     cost: 200,
     columns: columns.map((source) => ({ type: source.type, source })),
     routines: {
-      [MergeRoutine.Compare]: compareRoutine((b, inA, inB, side) =>
-        b.inline(
-          less,
-          [inB, inA].flatMap((index) => keysOnSide(b, primitive, side, index)),
+      [MergeRoutine.Compare]: each(
+        compare((b, inA, inB, side) =>
+          b.inline(
+            less,
+            [inB, inA].flatMap((index) => keysOnSide(b, primitive, side, index)),
+          ),
         ),
       ),
     },
@@ -90,24 +99,91 @@ function mergedColumns({ keepA, keepB, rule }: Merge): KernelColumn[] | undefine
   return fromA.flatMap((move, k) => [move, fromB[k]]).map((move) => ({ type: move.source.type, ...move }));
 }
 
+/** Whether the element of b goes strictly first, and for a set operation whether that of a does. */
+function verdictsOn(b: Builder, { rule, keyA, keyB, less }: Merge, inA: Expr, inB: Expr): Expr[] {
+  const [x, y] = [b.inline(keyA, [inA]), b.inline(keyB, [inB])];
+  return [...b.inline(less, [...y, ...x]), ...(rule ? b.inline(less, [...x, ...y]) : [])];
+}
+
+/** Copies an element of a or of b, through `mergedColumns`. */
+function moveEither(
+  b: Builder,
+  columns: readonly KernelColumn[],
+  takesB: Expr,
+  inA: Expr,
+  inB: Expr,
+  rank: Expr,
+): void {
+  for (let k = 0; k < columns.length; k += 2) {
+    const [x, y] = [inA, inB].map((index, side) => b.load(columns[k + side].source as Buffer, index));
+    // A choice between floats would be a branch.
+    const value = isFloat(x.type) ? takesB.select(y.bits(), x.bits()).bits() : takesB.select(y, x);
+    b.store(columns[k].target as Buffer, rank, value);
+  }
+}
+
+function walkRoutine(primitive: Merge, moved: readonly KernelColumn[] | undefined): RoutineSpec {
+  const { rule } = primitive;
+  return once((b, { p, q }) => {
+    const heap = new HeapArray('i32', int(0));
+    const lanes = new HeapArray('i32', p);
+    /** The words of all walks in a row for a, and then in one for b. */
+    const words = (...rows: number[]) =>
+      rows.flatMap((row) => Array.from({ length: WALKS }, (_, k) => int(row / 4 + k)));
+    const [starts, ends] = [words(NEXT_A, NEXT_B), words(END_A, END_B)].map((row) => row.map((k) => lanes.load(b, k)));
+    const lengthA = heap.load(b, int(LENGTH / 4));
+    const step = (inA: Expr, inB: Expr) => {
+      const [bFirst, aFirst] = verdictsOn(b, primitive, inA, inB);
+      // The engine makes far shorter code of integers than of booleans.
+      const waitsA = bFirst.to('i32');
+      const waitsB = aFirst ? aFirst.to('i32').and(waitsA.xor(1)) : waitsA.xor(1);
+      const rank = inA.add(inB);
+      if (moved) moveEither(b, moved, bFirst, inA, inB, rank);
+      else {
+        const drops = (isKept: boolean | undefined, flag: Expr) => (isKept === false ? flag : int(0));
+        const isDropped = drops(rule?.unpairedA, waitsB)
+          .or(drops(rule?.unpairedB, waitsA))
+          .or(drops(rule?.pairs, waitsA.or(waitsB).xor(1)));
+        const position = rule?.unpairedB === false ? inA : bFirst.select(inB.add(lengthA), inA);
+        heap.store(b, q.add(rank), position.or(isDropped.neg()));
+      }
+      return [inA.add(waitsA.xor(1)), inB.add(aFirst ? waitsB.xor(1) : waitsA)];
+    };
+    const reached = b.region((exit) =>
+      exit(
+        b.while(
+          starts,
+          ([first]) => first.lt(ends[0]),
+          (at) => {
+            for (let k = 1; k < at.length; k++) b.if(at[k].ge(ends[k]), () => exit(at));
+            const next = [...at];
+            for (let k = 0; k < WALKS; k++) [next[k], next[WALKS + k]] = step(at[k], at[WALKS + k]);
+            return next;
+          },
+        ),
+      ),
+    );
+    for (const [k, word] of words(NEXT_A, NEXT_B).entries()) lanes.store(b, word, reached[k]);
+  });
+}
+
 export function planMerge(primitive: Merge): KernelPlan<MergeRoutine, MergeParameter> {
   const { rule, keyA, keyB, less, keepA, keepB } = primitive;
   const columns = mergedColumns(primitive);
+  const moved = !rule && columns?.every(({ type, target }) => type === target?.type) ? columns : undefined;
   return {
-    cost: 12,
+    cost: 20 + costOf([...keyA.body, ...keyB.body, ...less.body]),
     columns,
     parameters: {
       [MergeParameter.CopiesColumns]: !!columns,
+      [MergeParameter.WalkMoves]: !!moved,
       [MergeParameter.IsSetOperation]: !!rule,
-      [MergeParameter.KeepsUnpairedA]: !!rule?.unpairedA,
-      [MergeParameter.KeepsUnpairedB]: !!rule?.unpairedB,
-      [MergeParameter.KeepsPairs]: !!rule?.pairs,
+      [MergeParameter.KeepsUnpairedA]: rule?.unpairedA ?? true,
+      [MergeParameter.KeepsUnpairedB]: rule?.unpairedB ?? true,
     },
     routines: {
-      [MergeRoutine.Compare]: compareRoutine((b, inA, inB) => {
-        const [x, y] = [b.inline(keyA, [inA]), b.inline(keyB, [inB])];
-        return [...b.inline(less, [...y, ...x]), ...(rule ? b.inline(less, [...x, ...y]) : [])];
-      }),
+      [MergeRoutine.Compare]: once(compare((b, inA, inB) => verdictsOn(b, primitive, inA, inB))),
+      [MergeRoutine.Walk]: walkRoutine(primitive, moved),
       [MergeRoutine.Store]:
         !columns &&
         each((b, { i: rank, offset, p }) => {
