@@ -78,7 +78,7 @@ export class HostBackend implements Backend {
     return view;
   }
 
-  locate({ buffer, byteOffset }: TypedArray): Address | undefined {
+  locate({ buffer, byteOffset }: Pick<TypedArray, 'buffer' | 'byteOffset'>): Address | undefined {
     return this.heap.owns(buffer) ? { memory: this.heap, byteOffset } : undefined;
   }
 }

@@ -228,15 +228,15 @@ class BarrierSplitter {
     );
     const uniformValues = this.reload(b, uniforms, int(0));
     const fragment = { params: [...this.kernel.params, ...uniforms, ...varying], body: [end], results: [] };
-    const [width, height] = this.extents;
+    const [width, height, depth = 1] = this.extents;
     const row = (rowIndex: Expr) =>
       b.parallel(int(0), int(width), false, (x) => {
         const rank = x.add(rowIndex.mul(width), true);
         b.inline(fragment, [
           rank,
           x,
-          rowIndex.rem(height),
-          rowIndex.div(height),
+          depth > 1 ? rowIndex.rem(height) : rowIndex,
+          depth > 1 ? rowIndex.div(height) : int(0),
           ...uniformValues,
           ...this.reload(b, varying, rank),
         ]);

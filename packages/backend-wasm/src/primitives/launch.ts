@@ -25,17 +25,22 @@ export function planLaunch(primitive: Launch): KernelPlan<LaunchRoutine> {
       offsets.push(offsets[slot] + 16 * Math.ceil(bytes / 16));
     return offsets;
   }
+  // Most lengths are literals, which one call settles.
+  const isFixed = primitive.shared.every(({ length }) => length.op === 'const');
+  let offsets: number[] = [];
   return {
     task: TaskKind.Launch,
     cost: costOf(body.body) * threads,
     routines: { [LaunchRoutine.Block]: routine },
-    needs: (job) => ({
-      grain: Math.max(1, Math.min(Math.floor(job.length / 64), Math.floor(4096 / threads))),
-      workspace: offsetsFor(job)[sharedTypes.length] + spillBytes,
-    }),
-    start(runtime, job) {
-      const offsets = offsetsFor(job);
-      for (const [slot, offset] of offsets.entries()) runtime.setWord(ARRAY_OFFSETS + 4 * slot, offset);
+    needs(job) {
+      if (!isFixed || offsets.length === 0) offsets = offsetsFor(job);
+      return {
+        grain: Math.max(1, Math.min(Math.floor(job.length / 64), Math.floor(4096 / threads))),
+        workspace: offsets[sharedTypes.length] + spillBytes,
+      };
+    },
+    start(runtime) {
+      for (let slot = 0; slot < sharedTypes.length; slot++) runtime.setWord(ARRAY_OFFSETS + 4 * slot, offsets[slot]);
       runtime.setWord(BLOCK_MEMORY_BYTES, offsets[sharedTypes.length]);
     },
   };

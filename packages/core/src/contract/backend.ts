@@ -109,7 +109,7 @@ export interface Backend {
   stats(): Omit<PolicyStats, 'compilations'>;
   /** For memory that JavaScript can see: a typed array on it, and the way back. */
   view?(type: ScalarType, at: Address, length: number): TypedArray;
-  locate?(array: TypedArray): Address | undefined;
+  locate?(array: Pick<TypedArray, 'buffer' | 'byteOffset'>): Address | undefined;
   /** For a queued backend: whether results are still on their way to some part of the array. */
   isWriting?(array: TypedArray): boolean;
   /** For memory that belongs to another API: hands its object to the application. */

@@ -222,8 +222,8 @@ export class CaptureBinder {
     if (names.length === 0 && Object.prototype.toString.call(value) !== '[object Object]')
       throw this.refuse(name, `is ${describe(value)}`);
     const hidden = isTuple || methods ? [] : hiddenNames(value, names);
-    const members: Instance['members'] = new Map();
-    if (hidden.length > 0)
+    const members: Instance['members'] | undefined = hidden.length > 0 ? new Map() : undefined;
+    if (members)
       this.instances.push({ object: value as Instance['object'], names: hidden, members, chain: this.chain });
     this.binder
       .mark(isTuple ? '(' : '{')
@@ -240,7 +240,7 @@ export class CaptureBinder {
         items.map((item, i) => [names[i], item(m)]),
         methods?.table,
       );
-      const cells = [...members].map(([member, thunk]) => {
+      const cells = [...(members ?? [])].map(([member, thunk]) => {
         const cell = new Cell();
         m.write(cell, thunk instanceof Poison ? thunk : thunk(m));
         return [member, cell] as const;

@@ -36,8 +36,10 @@ function launchKernel(c: Call, hierarchy: Hierarchy, kernel: unknown): void {
     throw new RangeError('launch: the hierarchy must have a grid and a block level');
   const block = levels[levels.length - 1].dims;
   const cluster = levels.length > 2 ? axesOf(levels[1].dims) : undefined;
-  const blocks = axesOf(levels[0].dims).map((extent, k) => extent * (cluster?.[k] ?? 1));
-  const [length, threads] = [blocks[0] * blocks[1] * blocks[2], volumeOf(block)];
+  const blocks = axesOf(levels[0].dims);
+  for (let k = 0; cluster && k < 3; k++) blocks[k] *= cluster[k];
+  const length = blocks[0] * blocks[1] * blocks[2];
+  const threads = volumeOf(block);
   const limits = c.backend.blockLimits;
   if (threads > limits.threads)
     throw new RangeError(`launch: a block has ${threads} threads, and this policy allows ${limits.threads}`);
@@ -46,7 +48,8 @@ function launchKernel(c: Call, hierarchy: Hierarchy, kernel: unknown): void {
 
   c.run('launch', { length }, (binder) => {
     binder.mark(block.x).mark(block.y).mark(block.z).mark(levels.length);
-    const [gridSlots, clusterSlots] = [blocks, cluster].map((axes) => axes?.map((extent) => binder.scalar(extent)));
+    const gridSlots = blocks.map((extent) => binder.scalar(extent));
+    const clusterSlots = cluster?.map((extent) => binder.scalar(extent));
     const operator = new Operator(binder, named);
     return () => {
       const memory = new BlockMemory(threads);

@@ -77,9 +77,11 @@ export class Binder {
   /** Part of a typed array. If the array is a view of the backend's own memory, it is used in place. */
   array(whole: TypedArray, from: number, count: number, type: ScalarType = typeOfArray(whole) as ScalarType): Buffer {
     const array = count === whole.length ? whole : whole.subarray(from, from + count);
-    const inside = this.call?.backend.locate?.(array);
+    // Asking an array for its buffer is a slow call into the engine.
+    const { buffer, byteOffset } = array;
+    const inside = this.call?.backend.locate?.({ buffer, byteOffset });
     return inside
       ? this.column(type, inside.memory, inside.byteOffset, count)
-      : this.column(type, array.buffer, array.byteOffset, count, array);
+      : this.column(type, buffer, byteOffset, count, array);
   }
 }

@@ -29,7 +29,9 @@ export class ColumnAccess implements Access {
     readonly buffers: readonly Buffer[],
   ) {}
 
-  readonly layout = (): Layout => this.elements;
+  get layout(): () => Layout {
+    return () => this.elements;
+  }
 
   read(b: Lowering, index: Expr): Datum {
     return buildDatum(this.elements, (type, column) => fromRegister(type, b.load(this.buffers[column], index)));
@@ -46,11 +48,12 @@ export class ColumnAccess implements Access {
 
 /** Where each column starts in one block of memory. The last entry is the size of the block. */
 export function columnOffsets({ leaves }: Layout, capacity: number): number[] {
-  const offsets = [0];
-  leaves.forEach((type, k) => {
-    const end = offsets[k] + capacity * SCALARS[type].bytes;
-    offsets.push(k === leaves.length - 1 ? end : Math.ceil(end / 16) * 16);
-  });
+  const offsets = new Array<number>(leaves.length + 1);
+  offsets[0] = 0;
+  for (let k = 0; k < leaves.length; k++) {
+    const end = offsets[k] + capacity * SCALARS[leaves[k]].bytes;
+    offsets[k + 1] = k === leaves.length - 1 ? end : Math.ceil(end / 16) * 16;
+  }
   return offsets;
 }
 
@@ -60,11 +63,9 @@ export const bindColumn = (binder: Binder, source: Source): Buffer =>
 
 export function bindLayout(binder: Binder, layout: Layout, column: (k: number) => Buffer): Access {
   if (layout.fields) binder.mark(layout.key);
-  return new ColumnAccess(
-    binder.what,
-    layout,
-    layout.leaves.map((_, k) => column(k)),
-  );
+  const buffers = [column(0)];
+  for (let k = 1; k < layout.leaves.length; k++) buffers.push(column(k));
+  return new ColumnAccess(binder.what, layout, buffers);
 }
 
 /** Scratch elements that last for one call. */

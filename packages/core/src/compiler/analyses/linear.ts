@@ -75,8 +75,9 @@ export class Linear {
     return this === other || this.minus(other).value === 0;
   }
 
+  /** The oldest terms come first, so that their sum can leave a loop. */
   private get ordered(): [Expr, number][] {
-    return [...this.terms].sort(([a], [b]) => a.id - b.id);
+    return [...this.terms].sort(([a], [b]) => a.newest - b.newest || a.id - b.id);
   }
 }
 

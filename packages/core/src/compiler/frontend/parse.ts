@@ -18,10 +18,14 @@ export interface ParsedFunction {
 }
 
 const sources = new RecentCache<ParsedFunction>(1024);
+/** The latest source of each length, modulo its size. A function's text is a new string each time, and slow to hash. */
+const latest = new Array<ParsedFunction | undefined>(256).fill(undefined);
 let nextId = 0;
 
 export function parseFunction(what: string, text: string): ParsedFunction {
-  return sources.get(text) ?? sources.set(text, parseAnew(what, text));
+  const slot = text.length % latest.length;
+  if (latest[slot]?.text !== text) latest[slot] = sources.get(text) ?? sources.set(text, parseAnew(what, text));
+  return latest[slot] as ParsedFunction;
 }
 
 function parseAnew(what: string, text: string): ParsedFunction {

@@ -105,8 +105,8 @@ function withoutImplied(constraints: readonly Constraint[]): Constraint[] {
 }
 
 /** For how many positions a constraint holds, as an f64. It may be negative. */
-function extentOf({ start, step }: Constraint): Expr {
-  const [room, pace] = [start.expr, step.expr.neg()];
+function extentOf(room: Expr, step: Expr): Expr {
+  const pace = step.neg();
   const endless = room.ge(0).select(constant('f64', 2 ** 31), 0);
   return pace.gt(0).select(room.div(pace).unary('floor').add(1), endless);
 }
@@ -116,6 +116,14 @@ function lengthUnder(constraints: readonly Constraint[], choices: readonly Const
   // Unlike `min` and `max`, these need not care for NaN and −0.
   const lesser = (a: Expr, b: Expr) => b.lt(a).select(b, a);
   const greater = (a: Expr, b: Expr) => a.lt(b).select(b, a);
-  const extents = [...constraints.map(extentOf), ...choices.map((either) => either.map(extentOf).reduce(greater))];
+  // The oldest come first, so that their part can leave the loops around this one.
+  const least = (values: Expr[]) => values.sort((a, b) => a.newest - b.newest).reduce(lesser);
+  // Of the constraints with one step, only the one with least room counts.
+  const rooms = new Map<Expr, Expr[]>();
+  for (const { start, step } of constraints) rooms.set(step.expr, [...(rooms.get(step.expr) ?? []), start.expr]);
+  const extents = [
+    ...Array.from(rooms, ([step, starts]) => extentOf(least(starts), step)),
+    ...choices.map((either) => either.map(({ start, step }) => extentOf(start.expr, step.expr)).reduce(greater)),
+  ];
   return greater(extents.reduce(lesser, most.to('f64')), constant('f64', 0)).to('i32');
 }
