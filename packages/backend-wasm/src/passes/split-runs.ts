@@ -56,6 +56,13 @@ function split(b: Builder, loop: ParallelLoop): boolean {
     };
     return b.choose(length.gt(0), simple, general, true);
   };
-  b.while([from, int(0)], ([start]) => start.lt(to), step);
+  const inRuns = () => void b.while([from, int(0)], ([start]) => start.lt(to), step);
+  const count = to.sub(from);
+  if (count.op !== 'const' || run.isGuess) inRuns();
+  else {
+    // A block's row is nearly always one run, whose bounds are then constants.
+    const whole = () => b.parallel(from, to, loop.exclusive, (i) => b.inline(run.visit, [from, i]));
+    b.if(b.inline(run.length, [from, count])[0].eq(count), whole, () => emitLeftovers(b, loop, from, to, 'few'));
+  }
   return true;
 }

@@ -30,10 +30,12 @@ const line = (rank: Num, count: number): Coordinates => ({
   count: fixed(count),
 });
 
-function box(index: readonly Expr[], extents: readonly Expr[], rank?: Expr): Coordinates {
-  const [position, sizes] = [index.map(indexNumber), extents.map(positive)];
-  const flat = rank ? indexNumber(rank) : nest(nest(position[2], sizes[1], position[1]), sizes[0], position[0]);
-  return { index: position, extents: sizes, rank: flat, count: sizes.reduce(times) };
+/** It holds at most `most` units. Knowing that keeps `block.x * 16`, and the indices made from it, in integers. */
+function box(most: number, index: readonly Expr[], extents: readonly Expr[], rank?: Expr): Coordinates {
+  const position = index.map((axis) => below(axis, most));
+  const sizes = extents.map((size) => Num.integer(size, [1, most]));
+  const flat = rank ?? nest(nest(position[2], sizes[1], position[1]), sizes[0], position[0]).int();
+  return { index: position, extents: sizes, rank: below(flat, most), count: sizes.reduce(times) };
 }
 
 function within(outer: Coordinates, inner: Coordinates): Coordinates {
@@ -74,15 +76,18 @@ export class ThreadLocation {
     const { threadInBlock, blockIndex, blocks, cluster } = this;
     const rank = threadInBlock.rank.int();
     if (level === 'warp') return line(below(rank.and(WARP_SIZE - 1), WARP_SIZE), WARP_SIZE);
+    const most = Math.floor(MAX_LENGTH / (threadInBlock.count.value as number));
     if (unit === 'cluster')
       return box(
+        most,
         blockIndex.map((axis, k) => axis.div(cluster[k])),
         blocks.map((size, k) => size.div(cluster[k])),
       );
     if (unit === 'block') {
       return level === 'grid'
-        ? box(blockIndex, blocks, this.blockRank)
+        ? box(most, blockIndex, blocks, this.blockRank)
         : box(
+            most,
             blockIndex.map((axis, k) => axis.rem(cluster[k])),
             cluster,
           );
