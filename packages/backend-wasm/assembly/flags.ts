@@ -4,24 +4,21 @@ import { clearBytes, routine } from './job';
 import { PACKING } from './layout';
 
 // Each table has 16 bytes for every byte of flags: the shuffles that pack its lower and its upper four 32-bit lanes, and
-// how many bytes those two keep, followed by the shuffle that packs eight bytes. The last table is for the two 64-bit lanes of a vector.
+// the one that packs eight bytes. The last table is for the two 64-bit lanes of a vector.
 const LOWER = PACKING;
 const UPPER = PACKING + 4096;
-const SIZES = PACKING + 8192;
-const BYTES = SIZES + 8;
+const BYTES = PACKING + 8192;
 const PAIRS = PACKING + 12288;
 
-function buildShuffle(at: usize, lanes: i32, size: i32): i32 {
+function buildShuffle(at: usize, lanes: i32, size: i32): void {
   let kept = 0;
   for (let byte = 0; byte < 16; byte++) if ((lanes >> (byte / size)) & 1) store<u8>(at + kept++, <u8>byte);
-  return kept;
 }
 
 export function buildPackingTables(): void {
   for (let flags = 0; flags < 256; flags++) {
-    const lower = buildShuffle(LOWER + flags * 16, flags & 15, 4);
-    store<i32>(SIZES + flags * 16, lower);
-    store<i32>(SIZES + flags * 16, lower + buildShuffle(UPPER + flags * 16, flags >> 4, 4), 4);
+    buildShuffle(LOWER + flags * 16, flags & 15, 4);
+    buildShuffle(UPPER + flags * 16, flags >> 4, 4);
     buildShuffle(BYTES + flags * 16, flags, 1);
     if (flags < 4) buildShuffle(PAIRS + flags * 16, flags, 8);
   }
@@ -65,8 +62,8 @@ export function firstBit(bits: usize): i32 {
 function packEight(to: usize, lower: v128, upper: v128, flags: usize): usize {
   const entry = flags << 4;
   v128.store(to, i8x16.swizzle(lower, v128.load(entry, LOWER)));
-  v128.store(to + load<usize>(entry, SIZES), i8x16.swizzle(upper, v128.load(entry, UPPER)));
-  return to + load<usize>(entry, SIZES + 4);
+  v128.store(to + (popcnt(flags & 15) << 2), i8x16.swizzle(upper, v128.load(entry, UPPER)));
+  return to + (popcnt(flags) << 2);
 }
 
 function packPair(to: usize, values: v128, lanes: i32): usize {
