@@ -92,6 +92,44 @@ onBoth('scans', (policy) => {
     expectElements(peaks.slice(0, 3), [0.25, 0.25, 2 ** 25]);
   });
 
+  /** Mostly ties and losers, so that a running extreme stands still for long stretches. */
+  const plateaus = (i) => (random() < 0.02 ? 1 : -Math.floor(random() * 2)) * Math.floor(i / 50);
+
+  for (const [Type, op] of [
+    [Float64Array, (a, b) => Math.max(a, b)],
+    [Float32Array, (a, b) => Math.min(a, b)],
+    [Int16Array, (a, b) => Math.max(a, b)],
+    [Int32Array, (a, b) => a | b],
+  ]) {
+    test(`a total that seldom changes misses no change (${Type.name}, ${op})`, async () => {
+      const n = 9001;
+      const values = Type.from(times(n, plateaus));
+      const keys = Int32Array.from(times(n, (i) => Math.floor(Math.sqrt(i) / 3)));
+      const out = new Type(n);
+      await impel.exclusiveScanByKey(policy, keys, values, out, { op, init: 2 });
+      expectNear(out, totals(values, op, 2, (i) => keys[i] !== keys[i - 1]).exclusive, 0);
+      out.set(values);
+      await impel.inclusiveScan(policy, out, out, { op });
+      expectNear(out, totals(values, op).inclusive, 0);
+    });
+  }
+
+  test('a running argmax moves on at a tie if the operator says so', async () => {
+    const n = 9001;
+    const [values, out] = [Float32Array.from(times(n, plateaus)), new Int32Array(n)];
+    const op = (a, b) => (a[0] > b[0] ? a : b);
+    const pairs = impel.zipIterator(values, impel.countingIterator());
+    await impel.inclusiveScan(policy, pairs, impel.zipIterator(impel.discardIterator(), out), { op });
+    const expected = totals(
+      times(n, (i) => [values[i], i]),
+      op,
+    );
+    expectElements(
+      out,
+      expected.inclusive.map(([, i]) => i),
+    );
+  });
+
   for (const run of [2, 7, 6000]) {
     test(`by key, with runs of about ${run} and costly loads and stores`, async () => {
       const n = 13_001;

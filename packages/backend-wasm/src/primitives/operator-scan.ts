@@ -1,14 +1,13 @@
-/** Scans whose operator is not a plain sum. One scalar loop loads, combines and stores, with the total in registers. */
+/** Scans whose operator is not a plain sum. One loop loads, combines and stores, with the total in registers. */
 import {
+  allStatements,
   type Builder,
   bool,
   constant,
   type Expr,
-  type Fragment,
   int,
   isFloat,
   type RegisterType,
-  SCALARS,
   type Scan,
   temp,
 } from '@impeljs/core/backend';
@@ -38,9 +37,6 @@ import {
 } from './scan-loop.ts';
 import { peelingFirst, Tile, typesOf } from './tiles.ts';
 
-const PAGE_BYTES = 4096;
-const LINE_BYTES = 64;
-
 const IN_ORDER =
   'The operator is not a plain sum, and its floats depend on the grouping, so one thread at a time applies it. If the fold can be written as a sum of transformed elements, do that and leave out op.';
 
@@ -66,37 +62,14 @@ class State {
   }
 }
 
-/**
- * Reads the first two cache lines of each page's worth of the columns that `load` steps through. Their misses then
- * overlap, where the long loop would meet them one at a time. Wasm has no instruction to prefetch.
- */
-function touchPages(b: Builder, { body, params }: Fragment, { from, to, p }: Parameters): void {
-  for (const statement of body) {
-    if (statement.kind !== 'load' || statement.inputs[0] !== params[0]) continue;
-    const { buffer } = statement;
-    const { bytes } = SCALARS[buffer.type];
-    const touch = (offset: Expr) =>
-      b.effect({ kind: 'load', buffer, instruction: 'i32.load8_u' }, [from.add(offset)], [temp('i32')]);
-    const [, bits] = b.while(
-      [int(0), int(0)],
-      ([offset]) => offset.add(LINE_BYTES / bytes).lt(to.sub(from)),
-      ([offset, seen]) => [
-        offset.add(PAGE_BYTES / bytes),
-        seen.or(touch(offset)).or(touch(offset.add(LINE_BYTES / bytes))),
-      ],
-    );
-    // The store, into the tile's margin, keeps the loads from being removed.
-    new HeapArray('i32', p).store(b, int(0), bits);
-  }
-}
-
 export function planOperatorScan(primitive: Scan): KernelPlan<OperatorScanRoutine, OperatorScanParameter> {
   // A start value that has entered the total need not be kept apart from it, which can leave a field dead.
   const scan = { ...primitive, store: primitive.seeded?.store ?? primitive.store };
   const { load, combine, store, head, mode } = scan;
   const types = typesOf(load);
   const { carried, appended } = liveFields(scan);
-  const stagesLoads = !isCheap(load, types.length);
+  // The loop may read an element twice, which a load that writes would notice.
+  const stagesLoads = !isCheap(load, types.length) || allStatements(load.body).some(({ kind }) => kind === 'store');
   const stagesStores = !isCheap(store, types.length);
   const regroups = isExact(combine);
   const canUnderflow = operationsOf(combine).some(({ op, type }) => isFloat(type) && (op === 'mul' || op === 'div'));
@@ -116,6 +89,8 @@ export function planOperatorScan(primitive: Scan): KernelPlan<OperatorScanRoutin
               .load(b, i.sub(from, true))
               .map((field, k) => (load.results[k].newest ? field : load.results[k]))
           : b.inline(load, [i]),
+      // The tile's margin.
+      spare: p,
       isHead: (i) => (head ? heads(i, 'i32.load8_u') : i.eq(0)),
       hasHead: (i) => (head ? heads(i, 'i32.load') : bool(false)),
     };
@@ -123,7 +98,6 @@ export function planOperatorScan(primitive: Scan): KernelPlan<OperatorScanRoutin
 
   const prefix = once((b, parameters) => {
     const { from, to, p, q } = parameters;
-    if (!stagesLoads) touchPages(b, load, parameters);
     const state = stateAt(q);
     const start = state.load(b);
     const [firstRank, ...carry] = start;

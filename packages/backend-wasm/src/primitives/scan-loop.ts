@@ -1,4 +1,4 @@
-/** The scalar loop that scans a tile with any operator, and what the IR tells about how to shape it. */
+/** The loop that scans a tile with any operator, and what the IR tells about how to shape it. */
 import {
   allStatements,
   Builder,
@@ -6,6 +6,7 @@ import {
   deadCodeElimination,
   type Expr,
   type Fragment,
+  int,
   isFloat,
   operandsOf,
   postOrder,
@@ -13,11 +14,18 @@ import {
   temp,
   tempsOf,
 } from '@impeljs/core/backend';
+import { HeapArray } from '../heap-array.ts';
+import { HEAP } from '../passes/addressing.ts';
+import { times } from '../passes/vectorize/simd.ts';
+import { FoldOperator } from './folds/operator.ts';
+import { keepsTotal, settles } from './settling.ts';
 
 export type Value = readonly Expr[];
 
 /** The loop takes this many elements in a step, wherever no segment starts among them. */
 export const GROUP = 4;
+/** A total that settles is checked against this many elements at once, whose flags fill a u16. */
+const BLOCK = 16;
 /** Above this size an operator gains nothing from being unrolled. */
 const MAX_UNROLLED_SIZE = 64;
 /** A processor can start about this many float operations while it waits for the result of one. */
@@ -111,6 +119,8 @@ export interface LoopParts {
   isHead(i: Expr): Expr;
   /** Whether a segment starts in the group from i on. */
   hasHead(i: Expr): Expr;
+  /** The address of a spare word. */
+  readonly spare: Expr;
   /** If set, the total starts afresh at this position too, although no segment does. */
   readonly restart?: Expr | undefined;
   /** Gets the totals on both sides of element i, and the number of heads before it. */
@@ -124,7 +134,7 @@ export function scanLoop(
   live: readonly boolean[],
   [from, to]: Value,
   start: Value,
-  { read, isHead, hasHead, restart, visit }: LoopParts,
+  { read, isHead, hasHead, spare, restart, visit }: LoopParts,
 ): Value {
   const { combine } = scan;
   const single = ([i, heads, ...total]: Expr[]) => {
@@ -148,13 +158,34 @@ export function scanLoop(
     for (const [k, position] of positions.entries()) visit?.(position, bool(false), totals[k], totals[k + 1], heads);
     return [i.add(GROUP), heads, ...totals[GROUP]];
   };
+  const operator = new FoldOperator(combine);
+  /** Repeats the total if no element of a block changes it. Nothing is regrouped, so NaN has its usual effect. */
+  const block = (state: Expr[]) => {
+    const [i, heads, ...total] = state;
+    const flags = new HeapArray('u16', spare);
+    const inLanes = (body: (lane: Expr) => void) => b.parallel(int(0), int(BLOCK), true, body);
+    flags.store(b, int(0), int(0));
+    inLanes((lane) => {
+      const keeps = keepsTotal(b, operator, live, total, read(i.add(lane, true)));
+      b.effect({ kind: 'flag', buffer: HEAP }, [lane, keeps, spare]);
+    });
+    const repeat = () => {
+      inLanes((lane) => visit?.(i.add(lane, true), bool(false), total, total, heads));
+      return total;
+    };
+    const inGroups = () => b.while(state, ([at]) => at.lt(i.add(BLOCK)), group).slice(2);
+    return [i.add(BLOCK), heads, ...b.choose(flags.load(b, int(0)).eq(0xffff), repeat, inGroups, true)];
+  };
+  /** Takes `size` elements a step, up to the next head. */
+  const steps = (state: Expr[], size: number, step: (state: Expr[]) => Expr[]) => {
+    const fits = ([i]: Expr[]) =>
+      times(size / GROUP, (k) => hasHead(i.add(k * GROUP)).not()).reduce((x, y) => x.and(y), i.le(to.sub(size)));
+    return b.while(state, fits, step);
+  };
   const singlesThenGroups = (state: Expr[]) => {
     const end = state[0].add(to.sub(state[0]).min(GROUP));
-    return b.while(
-      b.while(state, ([i]) => i.lt(end), single),
-      ([i]) => i.le(to.sub(GROUP)).and(hasHead(i).not()),
-      group,
-    );
+    const begun = b.while(state, ([i]) => i.lt(end), single);
+    return steps(settles(operator, live) ? steps(begun, BLOCK, block) : begun, GROUP, group);
   };
   const isUnrolled = visit && sizeOf(combine) <= MAX_UNROLLED_SIZE;
   return b.while([from, ...start], ([i]) => i.lt(to), isUnrolled ? singlesThenGroups : single).slice(1);

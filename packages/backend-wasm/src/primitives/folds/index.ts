@@ -6,8 +6,11 @@ import {
   type Expr,
   type Fold,
   type Fragment,
+  int,
   operandsOf,
   postOrder,
+  SCALARS,
+  temp,
 } from '@impeljs/core/backend';
 import { tileOffset } from '../../../assembly/layout.ts';
 import { HeapArray } from '../../heap-array.ts';
@@ -22,6 +25,8 @@ import { beginSums, MASK_TABLE_BYTES, type Summand } from './sums.ts';
 
 /** A fused load is copied about eight times, so a larger one would be slow to compile. */
 const MAX_FUSED_SIZE = 32;
+const PAGE_BYTES = 4096;
+const LINE_BYTES = 64;
 const ENTANGLED =
   'The fields of the operator depend on one another, so it runs as scalar code or gathers its elements lane by lane. Whole vectors need each field to be a sum, a product, a minimum, a maximum, the first or the last, or to be chosen by comparing a key. For a variance, sum x and x * x.';
 
@@ -55,6 +60,30 @@ function gathers({ params, body }: Fragment): boolean {
   return allStatements(body).some(
     ({ kind, inputs }) => kind === 'load' && strideOf(inputs[0], params[0], varies)?.step.op !== 'const',
   );
+}
+
+/**
+ * Reads the first two cache lines of each page's worth of the columns that `load` steps through. Their misses then
+ * overlap, where a loop that gathers would meet them one at a time. Wasm has no instruction to prefetch.
+ */
+function touchPages(b: Builder, { body, params }: Fragment, from: Expr, to: Expr, spare: Expr): void {
+  for (const statement of body) {
+    if (statement.kind !== 'load' || statement.inputs[0] !== params[0]) continue;
+    const { buffer } = statement;
+    const { bytes } = SCALARS[buffer.type];
+    const touch = (offset: Expr) =>
+      b.effect({ kind: 'load', buffer, instruction: 'i32.load8_u' }, [from.add(offset)], [temp('i32')]);
+    const [, bits] = b.while(
+      [int(0), int(0)],
+      ([offset]) => offset.add(LINE_BYTES / bytes).lt(to.sub(from)),
+      ([offset, seen]) => [
+        offset.add(PAGE_BYTES / bytes),
+        seen.or(touch(offset)).or(touch(offset.add(LINE_BYTES / bytes))),
+      ],
+    );
+    // The store keeps the loads from being removed.
+    new HeapArray('i32', spare).store(b, int(0), bits);
+  }
 }
 
 /** A term that is the same for every element, such as the 1 that counts them, is multiplied instead of added. */
@@ -94,6 +123,7 @@ export class RangeFolder {
     const { operator, load, isFused } = this;
     const { first, stop, bound } = ranges;
     const tile = new Tile(typesOf(load), scratch.add(this.tileStart));
+    if (gathers(load)) touchPages(b, load, from, to, scratch);
     if (!isFused) b.parallel(from, to, true, (i) => tile.store(b, i.sub(from, true), b.inline(load, [i])));
     const read: Read = isFused ? (i) => b.inline(load, [i]) : (i) => tile.load(b, i.sub(from, true));
     const whole = { b, operator, read, from, to, scratch };
