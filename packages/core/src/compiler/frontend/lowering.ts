@@ -19,7 +19,11 @@ export class Lowering extends Builder {
   /** The slots that are expected not to hold integers. */
   readonly fractions = new Set<number>();
 
-  constructor(private readonly assumed?: ReadonlyMap<number, Guess>) {
+  /** Of the guesses that a first run wanted, this version takes those `assumed` for granted, and leaves the rest `open`. */
+  constructor(
+    private readonly assumed?: ReadonlyMap<number, Guess>,
+    private readonly open?: ReadonlyMap<number, Guess>,
+  ) {
     super();
   }
 
@@ -27,10 +31,13 @@ export class Lowering extends Builder {
   passedNumber(slot: number, expectsInt32: boolean): Num {
     if (!expectsInt32) this.fractions.add(slot);
     const assumed = this.assumed?.get(slot);
-    if (assumed?.wanted) return Num.integer(argument('i32', slot), [assumed.divides ? 1 : INT32_MIN, INT32_MAX]);
-    const guess = this.guesses.get(slot) ?? { wanted: false, divides: false, bounds: new Set() };
+    if (assumed) return asInteger(slot, assumed);
+    const wanted = this.open?.get(slot);
+    const count = this.open?.size ?? 0;
+    const open = wanted && count > 1 ? { test: guardFor([[slot, wanted]]), count } : undefined;
+    const guess = this.guesses.get(slot) ?? { wanted: false, divides: false, bounds: new Set(), open };
     this.guesses.set(slot, guess);
-    return new Num(
+    const number = new Num(
       { kind: 'f64', guesses: [guess] },
       {
         f64: () => argument('f64', slot),
@@ -38,10 +45,15 @@ export class Lowering extends Builder {
         low: () => argument('i32', slot),
       },
     );
+    number.twin = wanted && open && asInteger(slot, wanted);
+    return number;
   }
 }
 
 type Guesses = readonly (readonly [slot: number, guess: Guess])[];
+
+const asInteger = (slot: number, { divides }: Guess): Num =>
+  Num.integer(argument('i32', slot), [divides ? 1 : INT32_MIN, INT32_MAX]);
 
 const guardFor = (guesses: Guesses): Expr =>
   guesses.reduce(
@@ -71,7 +83,10 @@ export function lower(
 
   const both = new Builder();
   const version = (assumed: Guesses) => () => {
-    const b = assumed.length > 0 ? new Lowering(new Map(assumed)) : general;
+    const open = wanted.filter((each) => !assumed.includes(each));
+    // The first run serves as the general version, unless that must still wrap the numbers that are integers.
+    const isGeneral = assumed.length === 0 && (open.length === 1 || !open.some(([, guess]) => guess.isWrapped));
+    const b = isGeneral ? general : new Lowering(new Map(assumed), new Map(open));
     const values = b === general ? results : (build(b, params) ?? []);
     both.append(b.statements);
     return values;

@@ -15,6 +15,7 @@ import {
   Num,
   precisionOf,
   type Range,
+  SAFE,
   UINT32_MAX,
   within,
 } from './num.ts';
@@ -22,7 +23,6 @@ import {
 type Rounding = 'floor' | 'ceil' | 'trunc' | 'round';
 export type BitOperator = '&' | '|' | '^' | '<<' | '>>' | '>>>';
 
-const SAFE = 2 ** 53;
 const ANY: Range = [-Infinity, Infinity];
 const hasZero = ({ range }: Num) => range[0] <= 0 && range[1] >= 0;
 const isFiniteInteger = (x: Num) => x.isInteger && !x.facts.overflows;
@@ -121,7 +121,7 @@ export function arithmetic(op: keyof typeof RINGS, a: Num, b: Num, working: Floa
     result = new Num(facts, {
       f64,
       f32: singles || (float === 'f32' && (facts.precision || scales)) ? f32 : undefined,
-    });
+    }).withTwin([a, b], (x, y) => arithmetic(op, x, y, working));
   }
   if (op === 'sub') result.difference = [a, b];
   return result;
@@ -133,7 +133,9 @@ const holds = (type: IntegerType, range: Range) =>
 export function negateNumber(x: Num, working: FloatType): Num {
   if (x.facts.kind === 'f32') return Num.float(x.f32().neg());
   if (x.isInteger || x.value !== undefined) return arithmetic('mul', x, Num.literal(-1, working), working);
-  return new Num(x.facts, { f32: () => x.f32().neg(), f64: () => x.f64().neg() });
+  return new Num(x.facts, { f32: () => x.f32().neg(), f64: () => x.f64().neg() }).withTwin([x], (twin) =>
+    negateNumber(twin, working),
+  );
 }
 
 const powerOfTwoIn = (x: Num) =>
@@ -178,7 +180,7 @@ export function divide(a: Num, b: Num, working: FloatType): Num {
     low: truncated && (() => truncated.to('i32')),
   });
   if (integral) result.quotient = [a, b];
-  return result;
+  return result.withTwin([a, b], (x, y) => divide(x, y, working));
 }
 
 export function modulo(a: Num, b: Num, working: FloatType): Num {
@@ -188,7 +190,8 @@ export function modulo(a: Num, b: Num, working: FloatType): Num {
   a.wantInteger();
   b.wantInteger(true);
   const f64 = () => remainder(a.f64(), b.f64());
-  if (!isFiniteInteger(a) || !isFiniteInteger(b)) return new Num(doubleFacts(a, b), { f64 });
+  if (!isFiniteInteger(a) || !isFiniteInteger(b))
+    return new Num(doubleFacts(a, b), { f64 }).withTwin([a, b], (x, y) => modulo(x, y, working));
 
   const type = integerTypeOf(hull(a.range, b.range));
   const quotient = integerQuotient(a, b, 'trunc');
@@ -244,7 +247,10 @@ export function rounded(mode: Rounding, x: Num): Num {
   const f64 = () => apply(x.f64());
   // In f32, `x - Math.floor(x)` must take both from the same rounded x.
   const f32 = precision === 'working' ? () => apply(x.f32()) : undefined;
-  if (!x.quotient) return new Num({ kind: 'f64', guesses: x.facts.guesses, precision }, { f32, f64 });
+  if (!x.quotient)
+    return new Num({ kind: 'f64', guesses: x.facts.guesses, precision }, { f32, f64 }).withTwin([x], (twin) =>
+      rounded(mode, twin),
+    );
 
   const [a, b] = x.quotient;
   const quotient = mode === 'floor' || mode === 'trunc' ? integerQuotient(a, b, mode) : undefined;
@@ -263,7 +269,7 @@ export function absolute(x: Num): Num {
   if (x.facts.kind === 'f32') return Num.float(x.f32().abs());
   if (x.value !== undefined) return folded('f64', [x], Math.abs) as Num;
   const f64 = () => x.f64().abs();
-  if (!x.isInteger) return new Num(x.facts, { f32: () => x.f32().abs(), f64 });
+  if (!x.isInteger) return new Num(x.facts, { f32: () => x.f32().abs(), f64 }).withTwin([x], absolute);
   if (!isNegative(x)) return x;
   const range: Range = [Math.max(0, x.range[0], -x.range[1]), Math.max(-x.range[0], x.range[1])];
   const type = integerTypeOf(range);
@@ -280,7 +286,10 @@ export function extremum(op: 'min' | 'max', a: Num, b: Num, working: FloatType):
   if (roundsToSingle(working, a, b)) return Num.float(f32());
   if (!isFiniteInteger(a) || !isFiniteInteger(b)) {
     meetAsBounds(a, b);
-    return new Num({ ...doubleFacts(a, b), single: a.fitsSingle && b.fitsSingle }, { f32, f64 });
+    return new Num({ ...doubleFacts(a, b), single: a.fitsSingle && b.fitsSingle }, { f32, f64 }).withTwin(
+      [a, b],
+      (x, y) => extremum(op, x, y, working),
+    );
   }
   const range: Range = [Math[op](a.range[0], b.range[0]), Math[op](a.range[1], b.range[1])];
   const both = hull(a.range, b.range);

@@ -10,6 +10,7 @@ import type { Big } from './big.ts';
 export const INT32_MIN = -(2 ** 31);
 export const INT32_MAX = 2 ** 31 - 1;
 export const UINT32_MAX = 2 ** 32 - 1;
+export const SAFE = 2 ** 53;
 const INT64_BOUND = 2 ** 63 - 2 ** 50;
 
 export type IntegerType = 'i32' | 'u32' | 'i64';
@@ -24,6 +25,10 @@ export interface Guess {
   divides: boolean;
   /** Those of the numbers that it is compared with. They are wanted if it is. */
   readonly bounds: Set<Guess>;
+  /** Whether the low bits of a number that depends on it are used. */
+  isWrapped?: boolean;
+  /** In a version that leaves several wanted guesses open: the test of this one, and their number. One of them fails. */
+  readonly open?: { readonly test: Expr; readonly count: number } | undefined;
 }
 
 /**
@@ -83,6 +88,8 @@ export class Num {
   remainder?: readonly [Num, Num];
   /** The bigint that it was converted from. */
   big?: Big;
+  /** The same number in a version that takes its open guesses for integers, if it is an integer or a quotient there. */
+  twin: Num | undefined;
   /** The same number before a comparison narrowed its range. */
   origin: Num = this;
   private readonly built: Partial<Record<Form, Expr>> = {};
@@ -151,7 +158,17 @@ export class Num {
     if (this.forms.int && (this.isSmall || !this.forms.low)) return this.int().to('i32', this.integerType === 'i32');
     return this.form('low', () => {
       this.wantInteger();
-      return wrapToInt32(this.fitsSingle && this.forms.f32 ? this.f32() : this.f64());
+      const {
+        twin,
+        facts: { guesses = [] },
+      } = this;
+      for (const guess of guesses) guess.isWrapped = true;
+      const rounded = wrapToInt32(this.fitsSingle && this.forms.f32 ? this.f32() : this.f64());
+      // Past 2^53 a double has lost the low bits that an integer keeps, and every version must give the same ones.
+      const tests = guesses.flatMap(({ open }) => open?.test ?? []);
+      const mayDiffer = twin?.isInteger && !within(twin.range, -SAFE, SAFE);
+      if (!mayDiffer || guesses.some(({ open }) => open?.count === tests.length)) return rounded;
+      return tests.reduce((all, test) => all.and(test)).branch(twin.low(), rounded);
     });
   }
 
@@ -178,7 +195,14 @@ export class Num {
   with(facts: Facts, tag?: number): Num {
     const forms: Forms = { tag: tag === undefined ? undefined : () => constant('i32', tag) };
     for (const form of VALUE_FORMS) if (this.forms[form]) forms[form] = () => this[form]();
-    return new Num(facts, forms);
+    return new Num(facts, forms).withTwin([this], (twin) => twin);
+  }
+
+  /** Gives a new number its `twin`, by repeating the `operation` that made it on the twins of its operands. */
+  withTwin(operands: readonly Num[], operation: (...twins: Num[]) => Num): Num {
+    const twin = operands.some((x) => x.twin) ? operation(...operands.map((x) => x.twin ?? x)) : undefined;
+    if (twin?.isInteger || twin?.quotient) this.twin = twin;
+    return this;
   }
 
   /** In an integer type that holds the whole range, or as a float. */
@@ -221,6 +245,7 @@ export class Num {
   /** Builds the forms now, so that a long chain of operations does not become a deep recursion later. */
   settle(): void {
     for (const form of VALUE_FORMS) if (this.forms[form]) this[form]();
+    this.twin?.settle();
   }
 
   private get convertsFromInt(): boolean {

@@ -20,7 +20,8 @@ import {
 export type Shape =
   /** A `wide` bigint may not fit its type. */
   | { readonly sort: 'bool' | 'i64' | 'u64'; readonly wide?: boolean }
-  | { readonly sort: 'number'; readonly facts: Facts }
+  /** See `Num.twin`. */
+  | { readonly sort: 'number'; readonly facts: Facts; readonly twin?: Shape | undefined }
   | { readonly sort: 'group'; readonly model: Group; readonly items: readonly Shape[] };
 
 /** The shape that covers all the values, or undefined if they have none in common. */
@@ -67,8 +68,12 @@ export function commonShape(values: readonly Datum[], working: FloatType): Shape
   }
   const guesses = [...new Set(numbers.flatMap((number) => number.facts.guesses ?? []))];
   const level = keepsInteger && precision === 'working' ? 'rough' : precision;
-  return { sort: 'number', facts: { kind: 'f64', single, precision: level, mixed, guesses } };
+  const twins = numbers.map(twinOf);
+  const twin = twins.every((each) => each.isInteger) ? commonShape(twins, working) : undefined;
+  return { sort: 'number', facts: { kind: 'f64', single, precision: level, mixed, guesses }, twin };
 }
+
+const twinOf = <T extends Datum>(value: T): T | Num => (value instanceof Num && value.twin) || value;
 
 /** A boolean as a number, tagged so that `typeof` and `===` still see a boolean. */
 function tagged(leaf: Leaf): Num {
@@ -112,13 +117,16 @@ export function rebuild(shape: Shape, pick: Picker, eager: boolean): Datum {
   const tag = facts.mixed ? form('tag', 'i32') : undefined;
   if (facts.kind === 'f32' || facts.single) return new Num(facts, { f32: form('f32', 'f32'), tag });
   const isSmall = integerType === 'i32' || integerType === 'u32';
-  return new Num(facts, {
+  const number = new Num(facts, {
     int: integerType && form('int', integerType),
     low: isSmall || (eager && facts.kind !== 'int') ? undefined : form('low', 'i32'),
     f32: eager ? undefined : form('f32', 'f32'),
     f64: isSmall && !facts.negativeZero ? undefined : form('f64', 'f64'),
     tag,
   });
+  if (shape.twin)
+    number.twin = rebuild(shape.twin, (type, take) => pick(type, (value) => take(twinOf(value))), eager) as Num;
+  return number;
 }
 
 /** `condition ? yes : no`. */
@@ -140,7 +148,7 @@ export function widen(shape: Shape): Shape {
   if (shape.sort === 'group') return { ...shape, items: shape.items.map(widen) };
   if (shape.sort !== 'number') return shape;
   if (shape.facts.precision === 'working') return { sort: 'number', facts: { kind: 'f32', mixed: shape.facts.mixed } };
-  if (!shape.facts.range) return shape;
+  if (!shape.facts.range) return { ...shape, twin: shape.twin && widen(shape.twin) };
   const [low, high] = shape.facts.range;
   const range = [LOWER_STEPS.find((step) => step <= low), UPPER_STEPS.find((step) => step >= high)] as unknown as Range;
   return { sort: 'number', facts: { ...shape.facts, range } };
@@ -150,5 +158,6 @@ export function shapeKey(shape: Shape | undefined): string {
   if (shape?.sort === 'group') return `(${shape.items.map(shapeKey)})`;
   if (shape?.sort !== 'number') return `${shape?.sort}${!shape?.wide}`;
   const { kind, range, negativeZero, overflows, single, precision, mixed, guesses } = shape.facts;
-  return [kind, range, !negativeZero, !overflows, !single, precision === 'full', !mixed, guesses?.length ?? 0].join();
+  const own = [kind, range, !negativeZero, !overflows, !single, precision === 'full', !mixed, guesses?.length ?? 0];
+  return [...own, shape.twin && shapeKey(shape.twin)].join();
 }
