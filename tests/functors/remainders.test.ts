@@ -41,6 +41,26 @@ onBoth('remainders', (policy) => {
         });
   });
 
+  test.each(['i32', 'u32'])('rows and columns of %s, for any width', async (type) => {
+    const input = (type === 'i32' ? Int32Array : Uint32Array).from(VALUES);
+    const source =
+      '({ w }) => (x) => (x % w) ^ Math.imul(Math.floor(x / w), 31) ^ ((x / (w >> 1)) << 7) ^ (x % 1000003)';
+    for (const w of [640, 0, 1, 2, 7, -1, -7, 2 ** 30, 2 ** 31 - 1, 2 ** 31, -(2 ** 31), 0.5, 2.5, NaN])
+      await check(source, input, { w });
+  });
+
+  test('an element that a loop does not change is only checked if the loop runs', async () => {
+    const source = `({ a, rows }) => (x) => {
+      let sum = 0;
+      for (let j = 0; j < 4 - x; j++) sum = (sum + a[j] * a[rows[x]]) | 0;
+      return sum;
+    }`;
+    await check(source, Int32Array.of(0, 1, 2, 3, 4, 1e9), {
+      a: Int32Array.of(3, 5, 7, 11),
+      rows: Int32Array.of(2, 3, 0, 1),
+    });
+  });
+
   test('a row of a number beyond 2^53 is rounded as in JavaScript', async () => {
     const source = '() => (x) => { const w = 7, n = (x >>> 0) * 16777259; return ((n - (n % w)) / w) % 1000; }';
     await check(

@@ -14,6 +14,7 @@ export {
 } from './compiler/ir/builder.ts';
 export {
   argument,
+  atCall,
   bool,
   type Callee,
   compiling,
@@ -38,6 +39,8 @@ export * from './compiler/ir/statement.ts';
 export { toWords } from './compiler/ir/words.ts';
 export { makeUpdatesAtomic } from './compiler/passes/atomic-updates.ts';
 export { deadCodeElimination } from './compiler/passes/dead-code.ts';
+export { reciprocalOf, replaceDivisions } from './compiler/passes/divide.ts';
+export { InvariantReads, loadHoisting } from './compiler/passes/hoist-loads.ts';
 export { indexNarrowing, narrowIndices } from './compiler/passes/narrow-indices.ts';
 export { integerNarrowing } from './compiler/passes/narrow-integers.ts';
 export { observePasses, type Pass, runPasses } from './compiler/passes/pass.ts';

@@ -145,7 +145,8 @@ class Thread {
     return this.evaluate([compiling(() => callee.build(...params))])[0];
   }
 
-  private argument({ type, argument: { slot, encoding } }: Expr): Scalar {
+  private argument({ type, argument: { slot, encoding, formula } }: Expr): Scalar {
+    if (formula) return this.evaluate([formula])[0] as Scalar;
     if (encoding === 'address') return this.memory.call[slot].byteOffset;
     const value = this.memory.scalars[slot];
     if (encoding === 'value' || encoding === 'nonZero') return asType(type, value);

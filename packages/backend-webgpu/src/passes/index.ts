@@ -1,6 +1,14 @@
 /** The device's passes, in the order in which they run. The printer in `wgsl` then only follows what they decided. */
-import { deadCodeElimination, indexNarrowing, integerNarrowing, type Pass, scheduling } from '@impeljs/core/backend';
+import {
+  deadCodeElimination,
+  indexNarrowing,
+  integerNarrowing,
+  loadHoisting,
+  type Pass,
+  scheduling,
+} from '@impeljs/core/backend';
 import { atomicUpdates, type ContendedColumns } from './atomic-updates.ts';
+import { uniformDivision } from './divide.ts';
 import { loopGuards, storeGuards } from './failure-guards.ts';
 import { fallbackInlining } from './inline-fallbacks.ts';
 import { storageBarriers } from './storage-barriers.ts';
@@ -11,11 +19,13 @@ export const primitivePasses = (contended: ContendedColumns): Pass[] => [
   atomicUpdates(contended),
   integerNarrowing,
   indexNarrowing,
+  loadHoisting,
 ];
 
 /** For each fragment that becomes a WGSL function. For the two flags, see `Shader`. */
 export const functionPasses = (canFail: boolean, movesData: boolean): Pass[] => [
   deadCodeElimination,
+  uniformDivision,
   fallbackInlining,
   scheduling,
   voteInsertion(canFail),

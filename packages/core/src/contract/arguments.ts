@@ -28,7 +28,7 @@ export class ArgumentLayout {
     const { slot, encoding } = argument as Argument;
     let entry = this.entries.find((each) => each.slot === slot && each.type === type && each.encoding === encoding);
     if (!entry) {
-      entry = { slot, encoding, type, word: this.words };
+      entry = { ...(argument as Argument), type, word: this.words };
       this.entries.push(entry);
       this.words += isWide(type) ? 2 : 1;
     }
@@ -36,9 +36,9 @@ export class ArgumentLayout {
   }
 
   write(scalars: readonly Scalar[], view: DataView, byteOffset: number): void {
-    for (const { slot, encoding, type, word } of this.entries) {
+    for (const { slot, encoding, formula, type, word } of this.entries) {
       const at = byteOffset + 4 * word;
-      const value = scalars[slot] as number;
+      const value = formula ? evaluateAtCall(formula, scalars) : (scalars[slot] as number);
       if (type === 'f64') view.setFloat64(at, value, true);
       else if (type === 'f32') view.setFloat32(at, value, true);
       else if (isWide(type)) view.setBigInt64(at, forArray('i64', value) as bigint, true);
@@ -60,8 +60,9 @@ export function evaluateAtCall(root: Expr, scalars: readonly Scalar[]): number {
     for (const expr of postOrder([root])) {
       const { op, type, args } = expr;
       if (op === 'argument') {
-        const { slot, encoding } = expr.argument as Argument;
-        known.set(expr, constant(type, type === 'bool' ? truthOf(scalars[slot], encoding) : scalars[slot]));
+        const { slot, encoding, formula } = expr.argument as Argument;
+        const value = formula ? evaluateAtCall(formula, scalars) : scalars[slot];
+        known.set(expr, constant(type, type === 'bool' ? truthOf(value, encoding) : value));
       } else
         known.set(
           expr,

@@ -46,9 +46,11 @@ export interface Argument {
   readonly slot: number;
   /**
    * `nonZero` is a value that is known not to be zero, and the two tests give booleans. For `address`, the slot is that
-   * of a column.
+   * of a column. For `formula`, it only tells one formula from another.
    */
-  readonly encoding: 'value' | 'nonZero' | 'address' | 'isInt32' | 'isPositiveInt32';
+  readonly encoding: 'value' | 'nonZero' | 'address' | 'isInt32' | 'isPositiveInt32' | 'formula';
+  /** An expression of other arguments, which the caller evaluates. */
+  readonly formula?: Expr;
 }
 
 /** A function for rare arguments. It is not built until a backend needs it, and the host keeps it out of line. */
@@ -251,6 +253,13 @@ export const temp = (type: Type): Expr => new Expr('temp', type, []);
 
 export function argument(type: Type, slot: number, encoding: Argument['encoding'] = 'value'): Expr {
   return share(`${type}@${slot}${encoding}`, 'argument', type, [], { argument: { slot, encoding } });
+}
+
+/** An integer of at most 32 bits that depends only on the call's arguments, as an argument of its own. */
+export function atCall(formula: Expr): Expr {
+  const { op, type, id } = formula;
+  if (op === 'const' || op === 'argument') return formula;
+  return share(`@${id}`, 'argument', type, [], { argument: { slot: id, encoding: 'formula', formula } });
 }
 
 /** Temps made from now on have an id of at least this. */

@@ -1,0 +1,42 @@
+// What the passes leave in a shader.
+import { capture, tabulate } from '@impeljs/core';
+import { expect, test } from 'vitest';
+import { device } from '../support/policies.ts';
+import { stepsOf } from '../support/trace.ts';
+
+/** The notes of a call, and the WGSL function of its functor. */
+async function traced(values, source: string) {
+  using out = device.vector('i32', 8);
+  const [{ notes, code }] = await stepsOf(device, (p) => tabulate(p, out, capture(values, source)));
+  return { notes, visit: code.match(/^fn visit\(.*?^}/ms)[0] };
+}
+
+test.each([
+  'i % width',
+  'Math.floor(i / width)',
+  '(i / width) | 0',
+  '(i - (i % width)) / width',
+  'Math.floor(i / width) % 1000003',
+])('%s takes no division and no software f64', async (text) => {
+  const { notes, visit } = await traced({ width: 3 }, `({ width }) => (i) => ${text}`);
+  expect(notes).toEqual([]);
+  // The version for an integer comes first.
+  const [tuned] = visit.split('} else {');
+  expect(tuned).toContain('u64_mul');
+  expect(tuned).not.toMatch(/f64_|_div|_rem/);
+});
+
+test('a load and a product that a loop does not change stay in front of it', async () => {
+  using weights = device.vector('i32', 8);
+  const { visit } = await traced(
+    { weights },
+    `({ weights }) => (i) => {
+      let hash = 0;
+      for (let j = 0; j < i; j++) hash = (hash << 1) ^ Math.imul(weights[i], 12345);
+      return hash;
+    }`,
+  );
+  const [before, loop] = visit.split('loop {');
+  for (const work of ['load_call', '12345'])
+    expect([before.includes(work), loop.includes(work)]).toEqual([true, false]);
+});
