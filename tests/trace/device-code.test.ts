@@ -16,7 +16,7 @@ test.each([
   'Math.floor(i / width)',
   '(i / width) | 0',
   '(i - (i % width)) / width',
-  'Math.floor(i / width) % 1000003',
+  'Math.floor(i / width) % width',
 ])('%s takes no division and no software f64', async (text) => {
   const { notes, visit } = await traced({ width: 3 }, `({ width }) => (i) => ${text}`);
   expect(notes).toEqual([]);

@@ -1,4 +1,4 @@
-import { argument, constant } from '@impeljs/core/backend';
+import { argument } from '@impeljs/core/backend';
 import { expect, test } from 'vitest';
 import { invariantDivision } from '../../packages/backend-wasm/src/passes/divide.ts';
 import { uniformDivision } from '../../packages/backend-webgpu/src/passes/divide.ts';
@@ -23,7 +23,7 @@ test.each([0, 1, -1, 2, 3, 7, -7, 641, 2 ** 30 + 1, 2 ** 31 - 1, 2 ** 31, 2 ** 3
     for (const type of ['i32', 'u32'] as const) {
       const body: Body = (b, i) => {
         const dividends = [b.load(column(0), i), i.add(2 ** 31 - 10), i.sub(10), i.shr(1).mul(divisor).sub(i.and(1))];
-        const divisors = [argument(type, 0), argument(type, 1).add(1), constant(type, divisor)];
+        const divisors = [argument(type, 0), argument(type, 1).add(1)];
         const results = dividends.flatMap((x) => divisors.flatMap((y) => [x.to(type).div(y), x.to(type).rem(y)]));
         for (const [k, result] of results.entries()) b.store(column(1 + k, type), i, result);
       };

@@ -1,6 +1,7 @@
 /**
- * A GPU divides integers in tens of instructions. Division by a constant, or by a number that follows from the call's
- * arguments, becomes a multiplication. Its factor is computed once for the call, and passed as a further argument.
+ * A GPU divides integers in tens of instructions. Division by a number that follows from the call's arguments becomes a
+ * multiplication, whose factor is computed once for the call and passed as a further argument. Constants are left to
+ * the shader compiler, which does the same with a wide product that WGSL cannot spell.
  */
 import {
   atCall,
@@ -15,7 +16,7 @@ import {
 
 /** The device might round a float otherwise than the caller does. */
 const isKnownAtCall = (divisor: Expr) =>
-  divisor.newest === 0 && !postOrder([divisor]).some(({ type }) => isFloat(type));
+  divisor.op !== 'const' && divisor.newest === 0 && !postOrder([divisor]).some(({ type }) => isFloat(type));
 
 /** Of two i32 or two u32 values. */
 function quotient(x: Expr, divisor: Expr): Expr {
