@@ -19,20 +19,19 @@ const SHORT_BYTES = 256;
 const BOUNCE_BYTES = 32768;
 let bounce: Uint8Array | undefined;
 
+/** The two have one length. Code that only sees bytes stays monomorphic, which matters to small calls. */
+export function copyBytes(to: Uint8Array, from: Uint8Array): void {
+  const { length } = from;
+  if (fill && length >= MIN_FILL_BYTES && length <= MAX_FILL_BYTES) fill.call(to, from);
+  else if (length < SHORT_BYTES || (to.byteOffset - from.byteOffset) % 8 === 0) to.set(from);
+  else copyMisaligned(to, from);
+}
+
 export function copyInto(target: TypedArray, position: number, source: TypedArray): void {
   const { byteLength } = source;
   const byteOffset = target.byteOffset + position * target.BYTES_PER_ELEMENT;
-  const fills = fill && byteLength >= MIN_FILL_BYTES && byteLength <= MAX_FILL_BYTES;
-  const isAligned = (byteOffset - source.byteOffset) % 8 === 0;
-  // Between a Uint8ClampedArray and a Uint8Array, `set` converts each element.
-  if (byteLength < SHORT_BYTES || (!fills && isAligned && target.BYTES_PER_ELEMENT > 1)) {
-    target.set(source as never, position);
-    return;
-  }
-  const [to, from] = [new Uint8Array(target.buffer, byteOffset, byteLength), bytesOf(source)];
-  if (fills) fill.call(to, from);
-  else if (isAligned) to.set(from);
-  else copyMisaligned(to, from);
+  if (byteLength < SHORT_BYTES) target.set(source as never, position);
+  else copyBytes(new Uint8Array(target.buffer, byteOffset, byteLength), bytesOf(source));
 }
 
 /** V8 would go a byte at a time. A stop in private memory, aligned as the shared side is, makes both copies fast. */

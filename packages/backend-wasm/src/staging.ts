@@ -1,7 +1,7 @@
 /** Brings typed arrays into the heap and back. Where the primitive allows, they pass through a chunk that stays in cache. */
 import type { TypedArray } from '@impeljs/core';
 import { type Column, planTransfers, SCALARS, type Transfer, type Usage, type Window } from '@impeljs/core/backend';
-import { copyInto, copyPart } from './copy.ts';
+import { copyBytes, copyInto, copyPart } from './copy.ts';
 import type { Heap } from './heap.ts';
 import type { Scratch } from './scratch.ts';
 import type { Windows } from './windows.ts';
@@ -14,11 +14,13 @@ interface Stage {
   readonly column: Column;
   readonly usage: Usage | undefined;
   readonly isStreamed: boolean;
+  /** The size of an element. */
+  readonly bytes: number;
   readonly address: number;
 }
 
 /** A column of which only the part within reach is copied. */
-interface WindowedStage extends Pick<Stage, 'transfer' | 'column' | 'address'> {
+interface WindowedStage extends Pick<Stage, 'transfer' | 'column' | 'bytes' | 'address'> {
   /** One for the whole job, or one for each chunk. */
   readonly windows: readonly Window[];
 }
@@ -49,8 +51,9 @@ export class Staging {
         continue;
       }
       const isStreamed = usage !== undefined && column.length > chunk && streams(usage);
-      const byteLength = MARGIN + (isStreamed ? chunk * SCALARS[column.type].bytes : transfer.byteLength);
-      const stage = { transfer, column, usage, isStreamed, address: this.scratch.take(byteLength) };
+      const { bytes } = SCALARS[column.type];
+      const byteLength = MARGIN + (isStreamed ? chunk * bytes : transfer.byteLength);
+      const stage = { transfer, column, usage, isStreamed, bytes, address: this.scratch.take(byteLength) };
       this.stages.push(stage);
       this.isStreaming ||= isStreamed;
       if (isStreamed) continue;
@@ -65,10 +68,10 @@ export class Staging {
   enter(from: number, to: number, rank: number): void {
     for (const stage of this.windowed) if (stage.windows.length > 1) this.open(stage, stage.windows[this.chunksDone]);
     for (const stage of this.stages) {
-      const { usage, column, transfer } = stage;
+      const { usage, transfer } = stage;
       if (!stage.isStreamed || !usage) continue;
       const first = usage.reach === 'rank' ? rank : from;
-      this.addresses[transfer.slots[0]] = start(stage, first) - first * SCALARS[column.type].bytes;
+      this.addresses[transfer.slots[0]] = start(stage, first) - first * stage.bytes;
       if (!usage.replaced) this.upload(stage, first, usage.reach === 'previous' ? Math.max(0, from - 1) : from, to);
     }
   }
@@ -96,12 +99,8 @@ export class Staging {
 
   private addWindowed(transfer: Transfer, column: Column, windows: readonly Window[]): void {
     const longest = windows.reduce((most, { from, to }) => Math.max(most, to - from), 0);
-    const stage = {
-      transfer,
-      column,
-      windows,
-      address: this.scratch.take(MARGIN + longest * SCALARS[column.type].bytes),
-    };
+    const { bytes } = SCALARS[column.type];
+    const stage = { transfer, column, windows, bytes, address: this.scratch.take(MARGIN + longest * bytes) };
     this.windowed.push(stage);
     if (windows.length > 1) this.isStreaming = true;
     else this.open(stage, windows[0]);
@@ -109,7 +108,7 @@ export class Staging {
 
   private open(stage: WindowedStage, { from, to, inward }: Window): void {
     const { type, array } = stage.column;
-    this.addresses[stage.transfer.slots[0]] = start(stage, from) - from * SCALARS[type].bytes;
+    this.addresses[stage.transfer.slots[0]] = start(stage, from) - from * stage.bytes;
     for (const part of inward)
       copyPart(
         this.heap.view(type, start(stage, from), to - from),
@@ -132,22 +131,24 @@ export class Staging {
 
   /** Copies the elements from `from` to `to` into a stage that starts at element `first`. */
   private upload(stage: Stage, first: number, from: number, to: number): void {
-    const { type, length } = stage.column;
-    const array = stage.column.array as TypedArray;
-    const position = start(stage, first) / SCALARS[type].bytes + from - first;
-    copyInto(this.heap.array(type), position, to - from === length ? array : array.subarray(from, to));
+    const { memory, byteOffset } = stage.column;
+    const { bytes } = stage;
+    const source = new Uint8Array(memory as ArrayBuffer, byteOffset + from * bytes, (to - from) * bytes);
+    copyBytes(this.heap.view('u8', start(stage, first) + (from - first) * bytes, source.length), source);
   }
 
   private download(stage: Stage, from: number, to: number): void {
-    const { type, length, array } = stage.column;
-    if (from < length)
-      copyInto(array as TypedArray, from, this.heap.view(type, start(stage, from), Math.min(to, length) - from));
+    const { memory, byteOffset, length } = stage.column;
+    if (from >= length) return;
+    const count = (Math.min(to, length) - from) * stage.bytes;
+    const target = new Uint8Array(memory as ArrayBuffer, byteOffset + from * stage.bytes, count);
+    copyBytes(target, this.heap.view('u8', start(stage, from), count));
   }
 }
 
 /** Copies to and from shared memory go byte by byte unless both sides are aligned alike. */
-function start({ address, transfer, column }: Stage | WindowedStage, first: number): number {
-  return address + MARGIN / 2 + ((transfer.byteOffset + first * SCALARS[column.type].bytes) % 16);
+function start({ address, transfer, bytes }: Stage | WindowedStage, first: number): number {
+  return address + MARGIN / 2 + ((transfer.byteOffset + first * bytes) % 16);
 }
 
 const rawBytes = ({ buffer, byteOffset, byteLength }: Transfer) => new Uint8Array(buffer, byteOffset, byteLength);
