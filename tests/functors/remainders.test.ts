@@ -1,6 +1,6 @@
 // Remainders and rows take integer paths, which must give JavaScript's answer whatever the first call captured.
 import { capture, countingIterator, transform } from '@impeljs/core';
-import { test } from 'vitest';
+import { expect, test } from 'vitest';
 import { onBoth } from '../support/policies.ts';
 import { expectElements } from '../support/values.ts';
 
@@ -30,7 +30,14 @@ onBoth('remainders', (policy) => {
     );
   });
 
-  test.each(['x % w', '1 / (x % w) < 0 ? 1 : 0', '(x + d + w) % w', '(x - (x % w)) / w'])('%s', async (text) => {
+  test.each([
+    'x % w',
+    '1 / (x % w) < 0 ? 1 : 0',
+    '(x + d + w) % w',
+    '(x - (x % w)) / w',
+    '2 * (x % (w / 2))',
+    '1 / (x % (w - 1)) < 0 ? 1 : x % (w - 1)',
+  ])('%s', async (text) => {
     const widths = [3, 1, 2 ** 31 - 1, -3, 2.5, 2 ** 31];
     // The two sources compile apart, so one is tuned for an integer and the other is not.
     for (const [name, order] of Object.entries({ f: widths, g: widths.toReversed() }))
@@ -59,6 +66,25 @@ onBoth('remainders', (policy) => {
       a: Int32Array.of(3, 5, 7, 11),
       rows: Int32Array.of(2, 3, 0, 1),
     });
+  });
+
+  test.each([7, 49, 86400000])('a floored double modulo %d is exact beside each multiple', async (period) => {
+    const tops = [2 ** 31, 2 ** 48, 2 ** 49, 2 ** 50, 2 ** 52].map((top) => Math.floor(top / period) * period);
+    const input = Float64Array.from([0, period, ...tops].flatMap((x) => [x, x - 0.5, -x, 1 - x]).concat(NaN, Infinity));
+    const out = new Float64Array(input.length);
+    await transform(policy, input, out, capture({}, `() => (x) => Math.floor(x) % ${period}`));
+    expectElements(
+      out,
+      input.map((x) => Math.floor(x) % period),
+    );
+  });
+
+  test('an index wraps around a length, which must not be zero', async () => {
+    const source = '({ key }) => (x) => key[(x >>> 1) % key.length] + key[((x & 255) + key.length - 1) % key.length]';
+    const input = Int32Array.from(VALUES);
+    for (const length of [13, 1, 100])
+      await check(source, input, { key: Int32Array.from({ length }, (_, k) => 3 * k) });
+    await expect(check(source, input, { key: new Int32Array(0) })).rejects.toThrow('outside `key`');
   });
 
   test('a row of a number beyond 2^53 is rounded as in JavaScript', async () => {

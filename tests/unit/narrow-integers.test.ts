@@ -38,3 +38,23 @@ test.each<[string, (x: Expr) => Expr]>([
 test('a comparison of fractions is one of integers', () => {
   expect(narrowed((x) => x.div(3).le(x.mul(0.25).add(1))).filter(({ type }) => type === 'f64')).toEqual([]);
 });
+
+test.each(['floor', 'ceil', 'trunc', 'nearest'] as const)('a clamp of a bounded double moves after its %s', (mode) => {
+  const clamps = (bound: number) =>
+    narrowed((x) => {
+      const y = x.mul(2.3).add(0.5);
+      return y.gt(-7).select(y, -7).min(bound).unary(mode).to('i32');
+    }).filter(({ type, op }) => type === 'f64' && (op === 'min' || op === 'select'));
+  expect(clamps(255)).toEqual([]);
+  expect(clamps(100.5)).toHaveLength(2);
+});
+
+test.each<[string, (x: Expr) => Expr, boolean]>([
+  ['a weighted sum', (x) => x.mul(0.3).sub(x.div(-1.7)), true],
+  ['a root of a magnitude', (x) => x.mul(0.3).abs().unary('sqrt'), true],
+  ['a root that may be NaN', (x) => x.mul(0.3).unary('sqrt'), false],
+  ['a quotient that may be infinite', (x) => x.like(0.3).div(x), false],
+  ['a product that may pass the limit', (x) => x.mul(7.9), false],
+])('bounds decide a test of %s only if it always holds', (_, f, isDecided) => {
+  expect(narrowed((x) => f(x).abs().lt(1000)).length === 1).toBe(isDecided);
+});

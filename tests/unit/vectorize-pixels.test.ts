@@ -81,3 +81,27 @@ test('a product of 16-bit values is a dot product only if one is not negative', 
   expect(dots('u8')).toBeGreaterThan(0);
   expect(dots('i16')).toBe(0);
 });
+
+test.each([2, 3, 4])('%i fields from one small table are looked up together', (size) => {
+  const lookUps = (slots: number[]) =>
+    vectorized(
+      (b, i) => {
+        const word = b.load(words, i);
+        for (let k = 0; k < size; k++)
+          b.store(outBytes, i.mul(size).add(k), b.load(column(slots[k % 2], 'u8'), word.shr(6 * k).and(63)));
+      },
+      { width: size },
+    ).count(/swizzle/);
+  expect(lookUps([3, 3])).toBeLessThan(lookUps([3, 4]));
+});
+
+test.each(['u8', 'i8', 'u16', 'i32'] as const)('channels that index a table of %s are loaded again', (type) => {
+  const { count, lanes } = vectorized(
+    (b, i) => {
+      const entries = [0, 2].map((k) => b.load(column(3, type), b.load(bytes, i.mul(4).add(k)).add(k)));
+      b.store(column(4, 'f32'), i, entries[0].sub(entries[1]).abs().to('f32').unary('sqrt').div(3));
+    },
+    { width: 4 },
+  );
+  expect([lanes, count(/extract_lane/)]).toEqual([4, 0]);
+});

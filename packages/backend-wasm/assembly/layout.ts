@@ -18,6 +18,8 @@ export const GRAIN = 96;
 export const COLUMN_COUNT = 100;
 /** The position at which task 0 of the current phase starts. */
 export const FIRST_POSITION = 104;
+/** A bit for each of the TABLES that the job has filled. */
+export const FILLED_TABLES = 124;
 
 // Written while a job runs, each on a cache line of its own.
 /** One more than the number of the check that failed. */
@@ -59,7 +61,11 @@ export const FRAME = 32768;
 export const FRAME_BYTES = 32768;
 /** Byte shuffles that pack the kept lanes of a vector. */
 export const PACKING = 65536;
-export const HEAP_START = 81920;
+/** The tables that routines fill for functions of one byte. */
+export const TABLES = 81920;
+export const TABLE_BYTES = 2048;
+export const MAX_TABLES = 8;
+export const HEAP_START = 98304;
 
 // An entry of the column table. It ends with two addresses: a source and a target, or a sort's ping-pong buffers.
 export const COLUMN_SIZE = 0;

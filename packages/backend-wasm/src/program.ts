@@ -233,6 +233,7 @@ export class HostProgram implements Program {
     words[at.GRAIN / 4] = grain;
     words[at.COLUMN_COUNT / 4] = plan.columns?.length ?? 0;
     for (let k = 0; k < parameters.length; k++) words[at.PARAMETERS / 4 + k] = parameters[k];
+    words[at.FILLED_TABLES / 4] = 0;
     words[at.FAILURE / 4] = 0;
     words[at.ABORTED / 4] = 0;
     words[at.TURN / 4] = 0;

@@ -1,6 +1,6 @@
 /** What the routines of one program expect of the code that runs them. */
 import { ArgumentLayout, type Expr, type LogArgument } from '@impeljs/core/backend';
-import { FRAME } from '../../assembly/layout.ts';
+import { FRAME, MAX_TABLES } from '../../assembly/layout.ts';
 import { FIRST_HELPER } from './module.ts';
 
 export class Linkage {
@@ -16,6 +16,7 @@ export class Linkage {
   readonly guards: Expr[] = [];
   /** A rough count of the operations for each element. */
   cost = 0;
+  private tables = 0;
 
   /** A `serial` program visits one element at a time, in order, so that they can update the same places. */
   constructor(
@@ -36,6 +37,10 @@ export class Linkage {
       ({ type, callee }) => type === expr.type && callee?.name === expr.callee?.name,
     );
     return FIRST_HELPER + (known < 0 ? this.fallbacks.push(expr) - 1 : known);
+  }
+
+  newTable(): number | undefined {
+    return this.tables < MAX_TABLES ? this.tables++ : undefined;
   }
 
   readonly note = (sentence: string): void => {

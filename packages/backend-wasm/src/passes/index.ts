@@ -8,6 +8,7 @@ import { gatherNarrowing } from './narrow-gathers.ts';
 import { invariantPinning } from './pin-invariants.ts';
 import { storeSinking } from './sink-stores.ts';
 import { runSplitting } from './split-runs.ts';
+import { type TableOptions, tabulation } from './tabulate.ts';
 import { unrolling } from './unroll.ts';
 import { periodUnrolling } from './unroll-periods.ts';
 import { rowUnrolling } from './unroll-rows.ts';
@@ -15,7 +16,7 @@ import { type UnswitchOptions, unswitching } from './unswitch.ts';
 import { type VectorOptions, vectorization } from './vectorize/index.ts';
 
 /** What a routine goes through, in order, between its IR and the emitter. */
-export const hostPasses = (options: UnswitchOptions & VectorOptions): Pass[] => [
+export const hostPasses = (options: TableOptions & UnswitchOptions & VectorOptions): Pass[] => [
   unswitching(options),
   deadCodeElimination,
   loadHoisting,
@@ -25,6 +26,7 @@ export const hostPasses = (options: UnswitchOptions & VectorOptions): Pass[] => 
   inMainLoops(integerNarrowing),
   inMainLoops(gatherNarrowing),
   storeSinking,
+  tabulation(options),
   rowUnrolling,
   vectorization(options),
   invariantDivision,

@@ -6,7 +6,7 @@ const ITERATIONS = 8;
 /** A branch on data is sometimes mispredicted. */
 const BRANCH = 3;
 
-function operationCost({ op, type, instruction = '', coefficients }: Expr): number {
+export function operationCost({ op, type, instruction = '', coefficients }: Expr): number {
   if (op === 'div' || op === 'rem' || op === 'sqrt' || /div|sqrt/.test(instruction)) return 14;
   if (op === 'intrinsic') return /_lane/.test(instruction) ? 3 : 1.4;
   if (op === 'polynomial') return 3 * (coefficients?.length ?? 0);

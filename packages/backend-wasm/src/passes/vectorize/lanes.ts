@@ -51,6 +51,7 @@ const ENDLESS: Range = [-Infinity, Infinity];
 /** The low bits of their result follow from the low bits of their operands. */
 const RING_OPS = new Set(['add', 'sub', 'mul', 'neg', 'and', 'or', 'xor', 'not', 'shl', 'select', 'convert']);
 const NARROW_OPS = new Set([...RING_OPS, 'min', 'max', 'shr', 'abs']);
+const ROUNDINGS = new Set(['floor', 'ceil', 'trunc', 'nearest']);
 
 /** `a < b ? a : b` or `a < b ? b : a` of floats, which is one instruction. */
 const isPseudoExtremum = ({ type, args: [test, yes, no] }: Expr) =>
@@ -291,8 +292,8 @@ export class Lanes {
         : ones;
     }
     if (isWord(x) && (type === 'i32' || type === 'u32')) return this.of(x, bits);
-    if (x.op === 'nearest' && x.type === 'f64' && bitsOf(type) === 32 && !isFloat(type))
-      return roundToWords(this.of(x.args[0]));
+    if (ROUNDINGS.has(x.op) && x.type === 'f64' && bitsOf(type) === 32 && !isFloat(type))
+      return roundToWords(this.of(x.op === 'nearest' ? x.args[0] : x));
     // The signed conversions are single instructions.
     return convert(x.type === 'u32' && this.rangeOf(x)[1] < 2 ** 31 ? 'i32' : x.type, type, this.of(x));
   }

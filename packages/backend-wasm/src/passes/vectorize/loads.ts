@@ -14,7 +14,7 @@ import {
   strideIn,
 } from './access.ts';
 import type { Lanes } from './lanes.ts';
-import { select, transpose } from './shuffles.ts';
+import { select, swizzleTable, transpose } from './shuffles.ts';
 import {
   anyLane,
   type Bits,
@@ -51,8 +51,10 @@ export class Loads {
   private readonly transposed = new Set<number>();
   /** The vectors that have been loaded on the way here, and not stored over since. */
   private recent: { buffer: Buffer; index: Expr; offset: number; vector: Expr }[] = [];
-  /** For a value that came from neighbouring elements of a column that is only read: where lane 0 lies. */
-  private readonly origins = new Map<Expr, [Buffer, Expr]>();
+  /** For a value that came from evenly spaced elements of a column that is only read: loads one lane of it again. */
+  private readonly origins = new Map<Expr, (lane: number) => Expr>();
+  /** For a value that was looked up in a small table: the vectors of that, and the index. */
+  readonly lookUps = new Map<Expr, { pieces: Vector; index: Expr }>();
 
   /** `accesses` are all those of the loop. */
   constructor(
@@ -95,10 +97,13 @@ export class Loads {
       vector = this.spaced(buffer, guarded(lowest), step, field, bits);
       if (step === 4 && bits === 32 && buffer.type === 'u8')
         lanes.halves.bindByte(result, this.vectorAt(buffer, guarded(lowest), 0), field);
-      if (step === 1 && !mask && !this.isWritten(buffer)) this.origins.set(result, [buffer, lowest]);
+      if (step > 0 && !mask && !this.isWritten(buffer))
+        this.origins.set(result.to('i32'), (lane) => b.load(buffer, lowest.add(field + step * lane)).to('i32'));
     } else
       vector =
-        this.rows(buffer, index, mask) ?? this.lookUp(buffer, index, bits) ?? this.gather(buffer, index, mask, bits);
+        this.rows(buffer, index, mask) ??
+        this.lookUp(buffer, index, result, bits) ??
+        this.gather(buffer, index, mask, bits);
     if (buffer.type === 'bool') vector = partwise(`${integerShape(bits)}.neg`, vector);
     lanes.bind(result, vector, bits, range);
   }
@@ -172,20 +177,15 @@ export class Loads {
   }
 
   /** A table of bytes that fits a few vectors is looked up in them. */
-  private lookUp(buffer: Buffer, index: Expr, bits: Bits): Vector | undefined {
+  private lookUp(buffer: Buffer, index: Expr, result: Expr, bits: Bits): Vector | undefined {
     const { lanes } = this;
     const [low, high] = lanes.rangeOf(index);
     if (buffer.type !== 'u8' || low < 0 || high >= MAX_SWIZZLED_TABLE) return undefined;
-    // A swizzle gives zero for an index above 15. The upper bytes of a wider lane get such an index.
+    const pieces = times((high >> 4) + 1, (n) => this.vectorAt(buffer, int(0), 16 * n));
+    this.lookUps.set(result, { pieces, index });
+    // The upper bytes of a wider lane get an index beyond the table.
     const upper = vectorConstant(integerShape(bits), -256);
-    const indices = lanes.of(index, bits).map((part) => (bits > 8 ? simd('v128.or', part, upper) : part));
-    const piece = (part: Expr, n: number) =>
-      simd(
-        'i8x16.swizzle',
-        this.vectorAt(buffer, int(0), 16 * n),
-        n === 0 ? part : simd('i8x16.sub', part, vectorConstant('i8x16', 16 * n)),
-      );
-    return indices.map((part) => times((high >> 4) + 1, (n) => piece(part, n)).reduce((a, b) => simd('v128.or', a, b)));
+    return lanes.of(index, bits).map((part) => swizzleTable(pieces, bits > 8 ? simd('v128.or', part, upper) : part));
   }
 
   private gather(buffer: Buffer, index: Expr, mask: Mask | undefined, bits: Bits): Vector {
@@ -195,27 +195,26 @@ export class Loads {
     const [low, high] = lanes.rangeOf(index);
     const needed = buffer.space === 'call' && low >= 0 && high <= MAX_HARMLESS_INDEX ? undefined : mask;
     // Loading an index again is quicker than taking it out of a vector.
-    const origin = needed
-      ? undefined
-      : this.origins.get(index.op === 'convert' && index.args[0].type === 'u32' ? index.args[0] : index);
-    const indexAt = origin ? (lane: number) => b.load(origin[0], origin[1].add(lane)).to('i32') : undefined;
-    const indices = indexAt ? undefined : laneIndices(lanes, buffer, index, needed);
-    const at = (lane: number) => indexAt?.(lane) ?? (indices as Expr[])[lane];
-    if (bits > 8 * bytes)
+    const [source, offset] = splitConstant(index);
+    const origin = needed ? undefined : this.origins.get(source);
+    const indices = origin ? [] : laneIndices(lanes, buffer, index, needed);
+    const at = (lane: number) => origin?.(lane).add(offset) ?? indices[lane];
+    const spread = bits / (8 * bytes);
+    if (spread > 1 && buffer.type[0] === 'i')
       return fromScalars(
-        times(lanes.count, (lane) => b.load(buffer, at(lane)).to('i32')),
+        times(lanes.count, (lane) => b.load(buffer, at(lane))),
         bits,
       );
-    const perPart = 16 / bytes;
+    const perPart = 128 / bits;
     return times(lanes.count / perPart, (part) => {
-      let vector = loadVector(
-        b,
-        bytes >= 4 ? `v128.load${bits}_zero` : `v128.load${bits}_splat`,
-        buffer,
-        at(part * perPart),
-      );
-      for (let lane = 1; lane < perPart; lane++)
-        vector = loadVector(b, `v128.load${bits}_lane ${lane}`, buffer, at(part * perPart + lane), 0, vector);
+      let vector = vectorConstant('i32x4', 0);
+      for (let lane = 0; lane < perPart; lane++) {
+        const from = at(part * perPart + lane);
+        vector =
+          lane === 0 && bytes >= 4
+            ? loadVector(b, `v128.load${bits}_zero`, buffer, from)
+            : loadVector(b, `v128.load${8 * bytes}_lane ${lane * spread}`, buffer, from, 0, vector);
+      }
       return vector;
     });
   }

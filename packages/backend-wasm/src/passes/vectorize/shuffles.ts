@@ -22,6 +22,14 @@ function gatherBytes(part: (n: number) => Expr, from: readonly (number | undefin
     .reduce((a, b) => simd('v128.or', a, b));
 }
 
+/** Looks up each byte of `indices` in a table of several vectors. An index beyond it gives zero. */
+export const swizzleTable = (pieces: Vector, indices: Expr): Expr =>
+  pieces
+    .map((piece, n) =>
+      simd('i8x16.swizzle', piece, n ? simd('i8x16.sub', indices, vectorConstant('i8x16', 16 * n)) : indices),
+    )
+    .reduce((a, b) => simd('v128.or', a, b));
+
 /** One vector of the elements numbered `from`, which have four or eight bytes. */
 function gatherWords(part: (n: number) => Expr, bytes: number, from: readonly number[]): Expr {
   const count = 16 / bytes;

@@ -11,7 +11,7 @@ import {
 } from './access.ts';
 import type { Lanes } from './lanes.ts';
 import type { Loads } from './loads.ts';
-import { interleave, select } from './shuffles.ts';
+import { interleave, select, swizzleTable } from './shuffles.ts';
 import {
   allLanes,
   type Bits,
@@ -180,7 +180,14 @@ export class Stores {
     const [{ bytes }, bits] = [SCALARS[buffer.type], this.bitsOf(buffer)];
     const direction = stride.step.value as number;
     const first = Math.min(...stores.keys()) + Math.min(0, direction * (lanes.count - 1));
-    const values = [...stores].sort(([a], [b]) => a - b).map(([, { inputs }]) => inputs[1]);
+    const stored = [...stores].sort(([a], [b]) => a - b).map(([, { inputs }]) => inputs[1]);
+    // If all fields come from one small table, as digits do, their indices are put together and looked up at once.
+    const lookUps = stored.flatMap((value) => this.loads.lookUps.get(value) ?? []);
+    const table = lookUps[0]?.pieces;
+    const isShared = ({ pieces }: { pieces: Vector }) =>
+      pieces.length === table.length && pieces.every((piece, n) => piece === table[n]);
+    const isLookedUp = bytes === 1 && lookUps.length === step && lookUps.every(isShared);
+    const values = isLookedUp ? lookUps.map(({ index }) => index) : stored;
     const fields = values.map((value) => this.ascending(buffer, this.inMemory(buffer, value), direction));
     const shape = integerShape(bits);
     // If a record fills a lane, as a pixel does, shifts put it together.
@@ -194,7 +201,12 @@ export class Stores {
         })
         .reduce((a, b) => simd('v128.or', a, b));
     const memory = 8 * bytes * step === bits ? [packed()] : interleave(fields, lanes.count, bytes, bits / 8);
-    this.storeBytes(buffer, lanes.scalar(stride.start).add(first), memory, lanes.count * step * bytes);
+    this.storeBytes(
+      buffer,
+      lanes.scalar(stride.start).add(first),
+      isLookedUp ? memory.map((part) => swizzleTable(table, part)) : memory,
+      lanes.count * step * bytes,
+    );
   }
 
   /** `total` is a multiple of four. */

@@ -19,6 +19,10 @@ export function toKey(m: Machine, value: Value): Key {
 
 /** `index` as an i32, after a check that it is a whole number below `length`. */
 export function checkedIndex(m: Pick<Machine, 'b'>, index: Num, length: Num, message: string): Expr {
+  if (index.unlessNaN) {
+    m.b.require(index.unlessNaN[0], message);
+    return checkedIndex(m, index.unlessNaN[1], length, message);
+  }
   index.wantInteger();
   const type = index.integerType;
   if (type) {

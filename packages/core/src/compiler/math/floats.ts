@@ -1,4 +1,5 @@
 /** Bit-level helpers for float expressions. They serve f32 and f64 alike, unless they say otherwise. */
+import { isWord } from '../analyses/ranges.ts';
 import { constant, type Expr, fallback } from '../ir/expr.ts';
 import { formatOf } from '../ir/float-format.ts';
 
@@ -128,10 +129,23 @@ function byDivision(a: Expr, b: Expr, y: Expr): Attempt {
   return [rest, quotient.lt(2 ** 52).and(a.add(b).lt(2 ** 1023))];
 }
 
-/** For a constant integer. The reciprocal is a shade too large, which outweighs the three roundings. */
-function byReciprocal(a: Expr, b: number): Attempt {
-  const quotient = a.mul((1 / b) * (1 + 2 ** -51)).unary('trunc');
-  return [a.sub(quotient.mul(b)), a.lt(Math.min(2 ** 52, b * 2 ** 49))];
+/** For an integer b. The reciprocal is a shade too large, which outweighs the three roundings. */
+function byReciprocal(a: Expr, b: Expr): Attempt {
+  const quotient = a
+    .mul(
+      b
+        .like(1)
+        .div(b)
+        .mul(1 + 2 ** -51),
+    )
+    .unary('trunc');
+  return [a.sub(quotient.mul(b)), a.lt(b.mul(2 ** 49).min(2 ** 52))];
+}
+
+/** Whether a double has no fraction by its form, as a count of days has. Products are left out, as they grow too large. */
+function isCount({ op, args, value }: Expr, depth = 0): boolean {
+  if (op === 'add' || op === 'sub') return depth < 4 && args.every((arg) => isCount(arg, depth + 1));
+  return op === 'convert' ? isWord(args[0]) : ['floor', 'ceil', 'trunc'].includes(op) || Number.isInteger(value);
 }
 
 /** Larger moduli are those of hashes, whose dividends pass 2^52. */
@@ -143,10 +157,13 @@ export function remainder(x: Expr, y: Expr): Expr {
   if (a.op === 'const' && b.op === 'const') return x.rem(y);
   const known = b.value as number;
   const isPeriod = Number.isInteger(known) && known > 0 && known < MAX_RECIPROCAL_MODULUS;
-  const [rest, isValid] = isPeriod ? byReciprocal(a, known) : byDivision(a, b, y);
-  const value = rest.add(orZero(rest.lt(0), b));
+  // An integer below 2^49 is too far from the next multiple for the reciprocal's excess to carry it there.
+  const isExact = isCount(x) && isCount(y);
+  const [rest, isValid] = isExact || isPeriod ? byReciprocal(a, b) : byDivision(a, b, y);
+  const value = isExact ? rest : rest.add(orZero(rest.lt(0), b));
+  const isUsual = isExact ? a.lt(b.lt(Infinity).select(b.like(2 ** 49), 0)) : isValid;
   return timesSign(
-    fallback(isValid, value, { name: 'remainder', build: generalRemainder, isComplete: true }, [a, b]).to(x.type),
+    fallback(isUsual, value, { name: 'remainder', build: generalRemainder, isComplete: true }, [a, b]).to(x.type),
     x,
   );
 }
@@ -154,5 +171,5 @@ export function remainder(x: Expr, y: Expr): Expr {
 /** JavaScript's `Math.round`, whose ties go up. */
 export function round(x: Expr): Expr {
   const above = x.unary('ceil');
-  return above.sub(0.5).gt(x).select(above.sub(1), above);
+  return above.sub(above.sub(0.5).gt(x).select(x.like(1), 0));
 }

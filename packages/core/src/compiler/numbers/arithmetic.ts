@@ -1,7 +1,7 @@
 /** JavaScript's operators on numbers. */
 import { corners, hull } from '../analyses/ranges.ts';
 import { bool, type Expr, type FloatType } from '../ir/expr.ts';
-import { remainder, round } from '../math/floats.ts';
+import { isInteger, remainder, round } from '../math/floats.ts';
 import { pow } from '../math/functions.ts';
 import type { ComparisonOp } from './context.ts';
 import {
@@ -190,15 +190,22 @@ export function modulo(a: Num, b: Num, working: FloatType): Num {
   a.wantInteger();
   b.wantInteger(true);
   const f64 = () => remainder(a.f64(), b.f64());
+  const inexact = (facts: Facts, low?: () => Expr) => {
+    const usual = usualRemainder(a, b, working);
+    const result = new Num(facts, { f64: usual ? () => usual[0].branch(usual[1].f64(), f64()) : f64, low });
+    // An integer divisor that cannot be negative only fails the test as zero, which gives NaN.
+    if (b.integerType === 'i32' && b.range[0] === 0) result.unlessNaN = usual;
+    return result;
+  };
   if (!isFiniteInteger(a) || !isFiniteInteger(b))
-    return new Num(doubleFacts(a, b), { f64 }).withTwin([a, b], (x, y) => modulo(x, y, working));
+    return inexact(doubleFacts(a, b)).withTwin([a, b], (x, y) => modulo(x, y, working));
 
   const type = integerTypeOf(hull(a.range, b.range));
   const quotient = integerQuotient(a, b, 'trunc');
   const byShift = powerOfTwoIn(b) !== undefined;
   const rest = type && quotient && (byShift ? a.as(type).sub(quotient.mul(b.as(type))) : a.as(type).rem(b.as(type)));
   const low = rest && (() => rest.to('i32'));
-  if (hasZero(b)) return new Num({ kind: 'f64', precision: precisionOf([a, b]) }, { f64, low });
+  if (hasZero(b)) return inexact({ kind: 'f64', precision: precisionOf([a, b]) }, low);
   const bound = Math.max(-b.range[0], b.range[1]) - 1;
   const range: Range = [Math.min(0, Math.max(a.range[0], -bound)), Math.max(0, Math.min(a.range[1], bound))];
   const result = new Num(
@@ -207,6 +214,19 @@ export function modulo(a: Num, b: Num, working: FloatType): Num {
   );
   result.remainder = [a.origin, b.origin];
   return result;
+}
+
+/**
+ * A divisor that is the same for the whole call, such as `key.length` or `width / 2`, is nearly always a positive int32.
+ * Gives the test for that, and the remainder if it holds. A passed number has a guess instead.
+ */
+function usualRemainder(a: Num, b: Num, working: FloatType): Num['unlessNaN'] {
+  if (!isFiniteInteger(a) || !within(a.range, -(2 ** 34), 2 ** 34) || b.facts.guesses?.length) return undefined;
+  const divisor = b.integerType === 'i32' ? b.int() : b.f64();
+  if (divisor.newest > 0 || divisor.op === 'const') return undefined;
+  const isPositive = divisor.ge(1);
+  const isUsual = divisor.type === 'i32' ? isPositive : isPositive.and(divisor.le(INT32_MAX)).and(isInteger(divisor));
+  return [isUsual, modulo(a, Num.integer(isUsual.select(divisor, 1), [1, INT32_MAX]), working)];
 }
 
 /** The forms of a remainder that integer instructions have computed. It takes the dividend's sign, even if it is zero. */

@@ -86,6 +86,8 @@ export class Num {
   difference?: readonly [Num, Num];
   quotient?: readonly [Num, Num];
   remainder?: readonly [Num, Num];
+  /** If set, it is this integer where the condition holds, and NaN elsewhere. */
+  unlessNaN?: readonly [Expr, Num] | undefined;
   /** The bigint that it was converted from. */
   big?: Big;
   /** The same number in a version that takes its open guesses for integers, if it is an integer or a quotient there. */

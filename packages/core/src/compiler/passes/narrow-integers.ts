@@ -6,6 +6,7 @@ import { isWord, Ranges } from '../analyses/ranges.ts';
 import { type Expr, make, postOrder, temp } from '../ir/expr.ts';
 import { cloneBody } from '../ir/rewrite.ts';
 import { allStatements, childrenOf, type LabeledBlock, operandsOf, type Statement } from '../ir/statement.ts';
+import { Bounds } from './bounds.ts';
 import { type Fraction, Fractions } from './fractions.ts';
 import type { Pass } from './pass.ts';
 
@@ -16,6 +17,7 @@ const isInteger = (fraction: Fraction | undefined): fraction is Fraction =>
 class Narrower {
   private readonly ranges: Ranges;
   private readonly arithmetic: Fractions;
+  private readonly bounds: Bounds;
   /** Both are keyed by the expressions of the input. */
   private readonly values = new Map<Expr, Expr>();
   private readonly fractions = new Map<Expr, Fraction | undefined>();
@@ -23,6 +25,7 @@ class Narrower {
   constructor(statements: readonly Statement[]) {
     this.ranges = new Ranges(statements);
     this.arithmetic = new Fractions(this.ranges);
+    this.bounds = new Bounds(this.ranges, this.arithmetic);
   }
 
   /** Changes the statements in place. A jump waits for its block, which may take other types. */
@@ -58,7 +61,7 @@ class Narrower {
 
   private narrow(original: Expr): Expr {
     const { op, type } = original;
-    const { arithmetic } = this;
+    const { arithmetic, bounds } = this;
     const args = original.args.map((arg) => this.values.get(arg) as Expr);
     const operands = original.args.map((arg) => this.fractions.get(arg));
     const [a, b] = operands;
@@ -66,15 +69,18 @@ class Narrower {
     if (isCandidate(original)) {
       const fraction = arithmetic.of(original, args, operands);
       this.fractions.set(original, fraction);
-      const isComputed = op !== 'const' && (op !== 'convert' || a !== undefined);
+      // A choice between constants is no cheaper in integers, and would need a conversion.
+      const isChoice = op === 'select' && args.slice(1).every((arg) => arg.op === 'const');
+      const isComputed = op !== 'const' && !isChoice && (op !== 'convert' || a !== undefined);
       return isComputed && isInteger(fraction) ? fraction.top.to(type) : same();
     }
     if (op === 'eq' || op === 'lt' || op === 'le') {
       const [x, y] = (a && b ? arithmetic.aligned(a, b) : isWord(args[0]) ? args : undefined) ?? [];
-      return x && y ? arithmetic.compared(op, x, y) : same();
+      return x && y ? arithmetic.compared(op, x, y) : (bounds.compared(op, args[0], args[1]) ?? same());
     }
     if (op === 'convert' && a && type !== 'f32') return arithmetic.rounded('trunc', a, false)?.top.to(type) ?? same();
     if (!isWord(original)) return same();
+    if (op === 'convert' && bounds.fits(args[0])) return bounds.toInteger(args[0]).to(type);
     if (op === 'min' || op === 'max') return arithmetic.extremum(op, args[0], args[1]);
     if ((op !== 'div' && op !== 'rem') || !((args[1].value as number) > 0)) return same();
     const [[low, high], divisor] = [this.ranges.of(args[0]), args[1].value as number];
