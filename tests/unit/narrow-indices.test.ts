@@ -23,3 +23,28 @@ test('a product is checked in 32 bits, and fails exactly where the wide index is
       else expect(run()).toEqual([expected]);
     }
   }));
+
+test.each(['i32', 'u32'] as const)('a small multiple of any %s is checked in 32 bits', (type) => {
+  for (const [size, offset] of [
+    [3, 0],
+    [3, 4],
+    [4, -1],
+    [1024, 1024],
+  ])
+    compiling(() => {
+      const before = buildFragment(['i32'], (b, [x]) => {
+        const index = x.to(type).to('i64').mul(size).add(offset);
+        b.require(index.to('u64').lt(8), 'out of range');
+        return [b.load(column(0), index.to('i32', true))];
+      });
+      const after = applyPass(indexNarrowing.run, before);
+      expect(statementsOf(after, 'require')[0].inputs[0].args[0].type).toBe('u32');
+      const call = [Int32Array.from({ length: 8 }, (_, k) => 10 * k)];
+      for (const x of [...EDGES, Math.ceil(2 ** 32 / size)]) {
+        const expected = call[0][(type === 'u32' ? x >>> 0 : x) * size + offset];
+        const run = () => interpret(after, [x], { call });
+        if (expected === undefined) expect(run).toThrow('out of range');
+        else expect(run()).toEqual([expected]);
+      }
+    });
+});

@@ -58,3 +58,12 @@ test.each<[string, (x: Expr) => Expr, boolean]>([
 ])('bounds decide a test of %s only if it always holds', (_, f, isDecided) => {
   expect(narrowed((x) => f(x).abs().lt(1000)).length === 1).toBe(isDecided);
 });
+
+test('a swap of two integers is a minimum and a maximum', () => {
+  const operations = narrowed((double) => {
+    const x = double.to('i32');
+    const y = x.mul(5).and(63);
+    return x.lt(y).select(x, y).mul(1000).add(x.lt(y).select(y, x));
+  }).map(({ op }) => op);
+  expect(operations.filter((op) => ['select', 'min', 'max'].includes(op))).toEqual(['min', 'max']);
+});

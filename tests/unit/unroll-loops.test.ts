@@ -50,3 +50,24 @@ test('counts down, and in doubles up to a fraction', () => {
     ),
   ).toBe(0);
 });
+
+test.each([
+  [9, 0],
+  [19, 2],
+])('of four inner loops from the outer counter up to %i, %i remain', (limit, left) =>
+  compiling(() => {
+    const before = buildFragment(['i32'], (b, [x]) => {
+      const row = ([j, outer]: Expr[]) => [
+        j.add(1),
+        countedLoop(
+          b,
+          [j.add(1), outer],
+          ([k]) => k.lt(limit),
+          ([k, hash]) => [k.add(1), hash.mul(31).add(k)],
+        ).at(-1) as Expr,
+      ];
+      return countedLoop(b, [int(0), x], ([j]) => j.lt(4), row);
+    });
+    expect(statementsOf(checkPass(completeUnrolling.run, before, [[0], [-7]]), 'loop')).toHaveLength(left);
+  }),
+);

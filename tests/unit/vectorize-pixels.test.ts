@@ -105,3 +105,26 @@ test.each(['u8', 'i8', 'u16', 'i32'] as const)('channels that index a table of %
   );
   expect([lanes, count(/extract_lane/)]).toEqual([4, 0]);
 });
+
+test.each<[string, (i: Expr) => Expr]>([
+  ['far apart', (i) => i.mul(12)],
+  ['scattered', (i) => i.xor(5).mul(12)],
+])('pixels that are %s are stored as words, if they are whole', (_, place) => {
+  const wordsFor = (channels: number[]) =>
+    vectorized(
+      (b, i) => {
+        for (const [k, channel] of channels.entries())
+          b.store(outBytes, place(i).add(channel), b.load(bytes, i.mul(4).add(k)).add(k));
+      },
+      { width: 12 },
+    ).count(/store32_lane/);
+  expect(
+    [
+      [0, 1, 2, 3],
+      [4, 2, 3, 1],
+      [0, 1, 2],
+      [0, 1, 2, 4],
+      [0, 1, 1, 3],
+    ].map(wordsFor),
+  ).toEqual([4, 4, 0, 0, 0]);
+});

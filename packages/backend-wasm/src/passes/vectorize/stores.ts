@@ -24,7 +24,7 @@ import {
   type Vector,
   vectorConstant,
 } from './simd.ts';
-import type { Stride } from './strides.ts';
+import { type Stride, splitConstant } from './strides.ts';
 
 /** Stores to the fields of interleaved records, which wait in the hope that all fields will come. */
 interface Waiting {
@@ -34,6 +34,8 @@ interface Waiting {
   readonly stores: Map<number, AccessStatement>;
   readonly mask: Mask | undefined;
 }
+
+const isNear = (stride: Stride | undefined) => Math.abs(stride?.step.value as number) <= MAX_INTERLEAVED_STEP;
 
 export class Stores {
   /** The columns that were written lane by lane. */
@@ -56,7 +58,7 @@ export class Stores {
     if (statement.kind === 'load' && !this.isWritten(statement.buffer)) return;
     const isAccess =
       (statement.kind === 'load' || statement.kind === 'store') && isSameColumn(statement.buffer, waiting.buffer);
-    const stride = isAccess ? strideIn(this.lanes, statement.inputs[0]) : undefined;
+    const stride = isAccess ? this.placeOf(statement.inputs[0]) : undefined;
     const offsets = [...waiting.stores.keys(), stride?.offset ?? NaN];
     const isOtherField =
       stride?.start === waiting.stride.start &&
@@ -90,9 +92,13 @@ export class Stores {
     } = statement;
     const stride = strideIn(lanes, index);
     const step = stride?.step.value as number;
-    if (stride && Math.abs(step) > 1 && Math.abs(step) <= MAX_INTERLEAVED_STEP) {
-      this.waiting ??= { buffer, stride, step: Math.abs(step), stores: new Map(), mask };
-      this.waiting.stores.set(stride.offset, statement);
+    const { bytes } = SCALARS[buffer.type];
+    // The channels of a scattered pixel can still go as one word.
+    const isPixel = !isNear(stride) && bytes < 4 && lanes.count === 4 && !mask;
+    if (isPixel || (isNear(stride) && Math.abs(step) > 1)) {
+      const place = this.placeOf(index);
+      this.waiting ??= { buffer, stride: place, step: isPixel ? 4 / bytes : Math.abs(step), stores: new Map(), mask };
+      this.waiting.stores.set(place.offset, statement);
       return;
     }
     this.flush();
@@ -145,6 +151,12 @@ export class Stores {
     else b.store(buffer, byte, lanes.count === 8 ? flags : b.load(buffer, byte).or(flags.shl(first.and(7))));
   }
 
+  /** An index that is not evenly spaced stands for its own step, which is thus no constant. */
+  private placeOf(index: Expr): Stride {
+    const [start, offset] = splitConstant(index);
+    return strideIn(this.lanes, index) ?? { start, offset, step: start };
+  }
+
   private bitsOf({ type }: Buffer): Bits {
     return this.lanes.bitsForBytes(SCALARS[type].bytes);
   }
@@ -178,7 +190,7 @@ export class Stores {
   private storeRecords(buffer: Buffer, { stride, step, stores }: Waiting): void {
     const { lanes } = this;
     const [{ bytes }, bits] = [SCALARS[buffer.type], this.bitsOf(buffer)];
-    const direction = stride.step.value as number;
+    const direction = isNear(stride) ? (stride.step.value as number) : 1;
     const first = Math.min(...stores.keys()) + Math.min(0, direction * (lanes.count - 1));
     const stored = [...stores].sort(([a], [b]) => a - b).map(([, { inputs }]) => inputs[1]);
     // If all fields come from one small table, as digits do, their indices are put together and looked up at once.
@@ -201,12 +213,19 @@ export class Stores {
         })
         .reduce((a, b) => simd('v128.or', a, b));
     const memory = 8 * bytes * step === bits ? [packed()] : interleave(fields, lanes.count, bytes, bits / 8);
-    this.storeBytes(
-      buffer,
-      lanes.scalar(stride.start).add(first),
-      isLookedUp ? memory.map((part) => swizzleTable(table, part)) : memory,
-      lanes.count * step * bytes,
-    );
+    const records = isLookedUp ? memory.map((part) => swizzleTable(table, part)) : memory;
+    if (isNear(stride))
+      this.storeBytes(buffer, lanes.scalar(stride.start).add(first), records, lanes.count * step * bytes);
+    else {
+      this.scattered.add(buffer);
+      for (const [lane, at] of laneIndices(
+        lanes,
+        buffer,
+        (stores.get(first) as Statement).inputs[0],
+        undefined,
+      ).entries())
+        storeVector(this.b, `v128.store32_lane ${lane}`, buffer, at, records[0]);
+    }
   }
 
   /** `total` is a multiple of four. */

@@ -74,11 +74,23 @@ function boundsCheckIn({ op, args: [x, y] }: Expr): [index: Expr, length: Expr] 
   return index && isWholeTest ? [index, y.args[1]] : undefined;
 }
 
+/** A word times a small constant, as in `xyz[3 * corners[i]]`. It stops just beyond every array, and so cannot wrap. */
+function scaledWord({ op, type, args }: Expr): Expr | undefined {
+  const [factor, wide] = args[0]?.op === 'const' ? args : args.toReversed();
+  if (op !== 'mul' || type !== 'i64' || wide.op !== 'convert' || !isWord(wide.args[0])) return undefined;
+  const [size, [word]] = [Number(factor.value), wide.args];
+  if (!(size > 1 && size <= MAX_OFFSET)) return undefined;
+  const most = Math.ceil((2 ** 31 - 2 * MAX_OFFSET) / size);
+  return (word.type === 'u32' ? word : word.max(-most)).min(most).to('i32').mul(size);
+}
+
 /** An i32 that equals the index if that lies in an array, and otherwise lies in none. */
 function narrowIndex(index: Expr): Expr | undefined {
   const offset = index.op === 'add' ? Number(index.args[1].value) : NaN;
   const hasOffset = Number.isInteger(offset) && Math.abs(offset) <= MAX_OFFSET;
   const root = hasOffset ? index.args[0] : index;
+  const record = scaledWord(root);
+  if (record) return record.add(hasOffset ? offset : 0);
   const found = narrow(root);
   // Sums of 64 bits are cheap as they are.
   if (!found || (root.type === 'i64' && found.degree < 2)) return undefined;

@@ -81,6 +81,10 @@ class Narrower {
     if (op === 'convert' && a && type !== 'f32') return arithmetic.rounded('trunc', a, false)?.top.to(type) ?? same();
     if (!isWord(original)) return same();
     if (op === 'convert' && bounds.fits(args[0])) return bounds.toInteger(args[0]).to(type);
+    // The swap in a sort is a minimum and a maximum.
+    const [test, yes, no] = args;
+    if (op === 'select' && test.op === 'lt' && test.args.includes(yes) && test.args.includes(no) && yes !== no)
+      return arithmetic.extremum(test.args[0] === yes ? 'min' : 'max', yes, no);
     if (op === 'min' || op === 'max') return arithmetic.extremum(op, args[0], args[1]);
     if ((op !== 'div' && op !== 'rem') || !((args[1].value as number) > 0)) return same();
     const [[low, high], divisor] = [this.ranges.of(args[0]), args[1].value as number];

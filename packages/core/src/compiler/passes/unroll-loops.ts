@@ -13,27 +13,42 @@ const MAX_ITERATIONS = 16;
 /** In statements and operations, after unrolling. A 5 × 5 filter on four channels fits. */
 const MAX_SIZE = 700;
 
-/** Infinity if it is not known, or too many. */
-function iterationsOf(loop: Loop): number {
+/** For an inner loop whose ends follow the counter of an outer one, as in a sort. */
+const LIKELY_ITERATIONS = 5;
+
+/** Infinity if it is not known, or too many. `value` gives what an end of the loop has become. */
+function iterationsOf(loop: Loop, value = (end: Expr) => end): number {
   const counter = counterOf(loop);
   // An unsigned counter could wrap below zero, and never meet its limit.
   if (!counter || (counter.increment < 0 && loop.outputs[counter.index].type[0] === 'u')) return Infinity;
-  const [start, limit] = [Number(loop.inputs[counter.index].value), Number(counter.limit.value)];
+  const [start, limit] = [loop.inputs[counter.index], counter.limit].map((end) => Number(value(end).value));
   const steps = (limit - start) / counter.increment;
   const count = Math.max(0, counter.isInclusive ? Math.floor(steps) + 1 : Math.ceil(steps));
   return Number.isInteger(start) && Math.abs(start) < 2 ** 30 && count <= MAX_ITERATIONS ? count : Infinity;
 }
 
-function unrolledSize(loop: Loop): number {
-  const iterations = iterationsOf(loop);
+/** `outer` has what becomes a constant once the loops around this one are unrolled. */
+function unrolledSize(loop: Loop, outer: ReadonlySet<Expr> = new Set()): number {
+  const counter = counterOf(loop);
   const statements = allStatements(loop.body);
-  if (iterations === Infinity || statements.some(({ kind }) => kind === 'barrier')) return Infinity;
+  if (!counter || statements.some(({ kind }) => kind === 'barrier')) return Infinity;
+  const folded = new Set([...outer, loop.outputs[counter.index]]);
+  const folds = (expr: Expr) => expr.op === 'const' || folded.has(expr);
+  const ends = [loop.inputs[counter.index], counter.limit];
+  const iterations = ends.every(folds) && ends.some((end) => outer.has(end)) ? LIKELY_ITERATIONS : iterationsOf(loop);
+  if (iterations === Infinity) return Infinity;
   const inner = statements.filter((each): each is Loop => each.kind === 'loop');
   const operations = postOrder(
     [loop, ...statements].flatMap(operandsOf),
     ({ op, newest }) => op === 'temp' || newest < loop.outputs[0].id,
   );
-  return Math.max(1, iterations) * Math.max(statements.length + operations.length, ...inner.map(unrolledSize));
+  for (const expr of operations) if (expr.args.every(folds)) folded.add(expr);
+  // Choices by a counter, which index a local array, go. The innermost loop counts what remains of them.
+  const isChoice = ({ op, args }: Expr) => op === 'select' && folds(args[0]);
+  const isFree = (expr: Expr) =>
+    isChoice(expr) || (expr.type === 'bool' && folds(expr)) || (inner.length > 0 && expr.op === 'select');
+  const size = statements.length + operations.filter((expr) => !isFree(expr)).length;
+  return Math.max(1, iterations) * Math.max(size, ...inner.map((each) => unrolledSize(each, folded)));
 }
 
 const isUnrollable = (statement: Statement): statement is Loop =>
@@ -53,11 +68,13 @@ function unroll(b: Builder, loop: Loop, copier: Copier): void {
 export const completeUnrolling: Pass = {
   name: 'complete unrolling',
   run(fragment) {
-    const loops = new Set<Statement>(allStatements(fragment.body).filter(isUnrollable));
+    const loops = new Set(allStatements(allStatements(fragment.body).filter(isUnrollable)));
     if (loops.size === 0) return fragment;
     return rewriteFragment(fragment, {
       statement: (b, original, copier) =>
-        loops.has(original) ? unroll(b, original as Loop, copier) : simplifyControl(b, original, copier),
+        original.kind === 'loop' && loops.has(original) && iterationsOf(original, copier.value) < Infinity
+          ? unroll(b, original, copier)
+          : simplifyControl(b, original, copier),
     });
   },
 };
