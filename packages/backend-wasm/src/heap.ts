@@ -64,6 +64,10 @@ export class Heap {
     return new SCALARS[type].array(this.data.buffer, address, length);
   }
 
+  bytes(address: number, length: number): Uint8Array {
+    return new Uint8Array(this.data.buffer, address, length);
+  }
+
   allocate(byteLength: number): number {
     const size = aligned(byteLength);
     const address = (this.endOf.size > 0 && size < this.limit ? this.reuse(size) : undefined) ?? this.extend(size);

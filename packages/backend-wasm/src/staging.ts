@@ -134,7 +134,7 @@ export class Staging {
     const { memory, byteOffset } = stage.column;
     const { bytes } = stage;
     const source = new Uint8Array(memory as ArrayBuffer, byteOffset + from * bytes, (to - from) * bytes);
-    copyBytes(this.heap.view('u8', start(stage, first) + (from - first) * bytes, source.length), source);
+    copyBytes(this.heap.bytes(start(stage, first) + (from - first) * bytes, source.length), source);
   }
 
   private download(stage: Stage, from: number, to: number): void {
@@ -142,7 +142,7 @@ export class Staging {
     if (from >= length) return;
     const count = (Math.min(to, length) - from) * stage.bytes;
     const target = new Uint8Array(memory as ArrayBuffer, byteOffset + from * stage.bytes, count);
-    copyBytes(target, this.heap.view('u8', start(stage, from), count));
+    copyBytes(target, this.heap.bytes(start(stage, from), count));
   }
 }
 
