@@ -2,6 +2,8 @@
 
 import type { Eventual } from '../contract/backend.ts';
 import type { Storable } from '../elements/types.ts';
+import type { Predicate } from '../functors/types.ts';
+import { positions } from '../iterators/counting.ts';
 import { negated } from '../iterators/views.ts';
 import { zipped } from '../iterators/zip.ts';
 import { call, NO_OPTIONS } from '../policies/frame.ts';
@@ -42,6 +44,28 @@ export function copyIf<P extends Policy, S extends Input, T extends Input | unde
   return call(policy, 'copyIf', options, STENCIL, (c) =>
     keep(c, s, 'out', out, (from) => passes(c, from, pred, options)),
   );
+}
+
+/**
+ * Stores the positions of the elements that pass `pred`, ascending, at the start of `indicesOut`, which only needs room
+ * for those. Gives their number.
+ *
+ * @example
+ * const indices = new Uint32Array(2);
+ * findAll(host, [5, -1, 7], indices, (x) => x > 0); // → 2
+ * indices; // → Uint32Array.of(0, 2)
+ */
+export function findAll<P extends Policy, S extends Input>(
+  policy: P,
+  s: S,
+  indicesOut: Output,
+  pred: Predicate<ElementOf<S>>,
+  options?: Record<string, never>,
+): Result<P, number> {
+  return call(policy, 'findAll', options, NO_OPTIONS, (c) => {
+    const flags = passes(c, bounded(c, 's', s), pred);
+    return compact(c, flags, positions, sequenceArgument(c, 'indicesOut', indicesOut), 'indicesOut');
+  });
 }
 
 /** Copies the elements of `s` that `choose` flags to the argument called `name`. */
