@@ -2,7 +2,14 @@
 
 import { columnKind, copyBytes, field, isSet, routine, sharedScratch, workspace } from './job';
 import { COLUMN_COUNT, ColumnKind, recordBytes } from './layout';
-import { OperatorScanParameter, OperatorScanRoutine, stateBytes, statesOffset } from './layouts/operator-scan';
+import {
+  headsOffset,
+  OperatorScanParameter,
+  OperatorScanRoutine,
+  stateBytes,
+  statesOffset,
+} from './layouts/operator-scan';
+import { markHeads } from './segments';
 import { awaitTurn, hasTurn, passTurn } from './threads';
 
 export function operatorScanTask(from: i32, to: i32): void {
@@ -10,6 +17,7 @@ export function operatorScanTask(from: i32, to: i32): void {
   const carry = sharedScratch();
   if (from === 0) store<i32>(carry, 0);
   if (isSet(OperatorScanParameter.IsSegmented)) routine(OperatorScanRoutine.Heads, from, to, tile, 0);
+  if (isSet(OperatorScanParameter.HasBounds)) markHeads<u8>(from, to, tile + headsOffset(field(COLUMN_COUNT)));
   if (isSet(OperatorScanParameter.StagesLoads)) routine(OperatorScanRoutine.Load, from, to, tile, 0);
 
   let findsTotal = isSet(OperatorScanParameter.Regroups) && !hasTurn(from);

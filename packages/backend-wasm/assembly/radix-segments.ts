@@ -2,27 +2,13 @@
 
 import { field } from './job';
 import { LENGTH, TaskKind } from './layout';
-import { BOUNDS, SEGMENT_COUNT } from './layouts/radix-sort';
+import { BOUNDS, SEGMENT_COUNT } from './layouts/segments';
 import { radixSort, sortAlone } from './radix';
+import { bound, segmentFrom } from './segments';
 import { parallel } from './threads';
 
 const TASK_ELEMENTS = 16384;
 const LONG = 131072;
-
-function bound(segment: i32): i32 {
-  return load<i32>(load<usize>(BOUNDS) + segment * 4);
-}
-
-/** The first segment that starts at or after `position`. */
-function segmentFrom(position: i32): i32 {
-  let low = 0;
-  for (let high = field(SEGMENT_COUNT); low < high; ) {
-    const middle = (low + high) >>> 1;
-    if (bound(middle) < position) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
 
 /** A task takes the segments that start among its elements. */
 export function sortShortSegments(task: i32): void {

@@ -17,7 +17,11 @@ import {
 import { COLUMN_COUNT, ColumnKind, recordBytes, SOURCE, TARGET } from './layout';
 import { headBitsOffset, headMasksOffset, ScanParameter, ScanRoutine } from './layouts/scan';
 import { narrowPrefixSums, prefixSums, segmentedSums } from './prefix-sums';
+import { bound, markHeads, segmentFrom } from './segments';
 import { awaitTurn, hasTurn, passTurn } from './threads';
+
+/** From this mean length on, a tile's segments are summed one by one. Shorter ones take head flags, which need no branch. */
+const LONG_SEGMENT = 64;
 
 export function scanTask(from: i32, to: i32): void {
   const narrowBytes = parameter(ScanParameter.NarrowBytes);
@@ -26,25 +30,31 @@ export function scanTask(from: i32, to: i32): void {
     else sumNarrow<u16>(from, to);
     return;
   }
-  if (isSet(ScanParameter.WritesColumns) && hasTurn(from)) {
-    sumColumns(from, to, 0, true);
+  const count = to - from;
+  // The segments from `first` up to `stop` start in this tile.
+  const hasBounds = isSet(ScanParameter.HasBounds);
+  const first = hasBounds ? segmentFrom(bound(0) + from) : 0;
+  const stop = hasBounds ? segmentFrom(bound(0) + to) : 0;
+  const usesFlags = isSet(ScanParameter.IsSegmented) || (stop - first) * LONG_SEGMENT > count;
+  if (isSet(ScanParameter.WritesColumns) && !usesFlags && hasTurn(from)) {
+    sumColumns(from, to, first, stop, 0, true);
     passTurn(to);
     return;
   }
-  const count = to - from;
   const values = workspace();
   const heads = values + headMasksOffset(field(COLUMN_COUNT));
   const bits = values + headBitsOffset(field(COLUMN_COUNT));
 
   // The elements before the first head continue the previous task's segment, so they need the carry.
-  let continuing = count;
+  let continuing = first < stop ? bound(first) - bound(0) - from : count;
+  if (hasBounds && (usesFlags || isSet(ScanParameter.IsExclusive))) markHeads<i32>(from, to, heads);
   if (isSet(ScanParameter.IsSegmented)) {
     routine(ScanRoutine.Heads, from, to, heads, 0);
     if (masksToBits(heads, count, bits) > 0) continuing = firstBit(bits);
   }
   if (from === 0) continuing = 0;
   if (!isSet(ScanParameter.ReadsColumns)) routine(ScanRoutine.Load, from, to, values, 0);
-  sumColumns(from, to, heads, false);
+  sumColumns(from, to, first, stop, usesFlags ? heads : 0, false);
 
   // The last element is the next task's carry, so it is finished first and the turn passed on early.
   const carry = sharedScratch();
@@ -68,37 +78,40 @@ function sumNarrow<T>(from: i32, to: i32): void {
   );
 }
 
-function sumColumns(from: i32, to: i32, heads: usize, isSinglePass: bool): void {
+function sumColumns(from: i32, to: i32, first: i32, stop: i32, heads: usize, isSinglePass: bool): void {
   for (let k = 0; k < field(COLUMN_COUNT); k++) {
     const kind = columnKind(k);
-    if (kind === ColumnKind.F32) sumColumn<f32>(k, from, to, heads, isSinglePass);
-    else if (kind === ColumnKind.F64) sumColumn<f64>(k, from, to, heads, isSinglePass);
-    else if (kind === ColumnKind.I64) sumColumn<i64>(k, from, to, heads, isSinglePass);
-    else sumColumn<i32>(k, from, to, heads, isSinglePass);
+    if (kind === ColumnKind.F32) sumColumn<f32>(k, from, to, first, stop, heads, isSinglePass);
+    else if (kind === ColumnKind.F64) sumColumn<f64>(k, from, to, first, stop, heads, isSinglePass);
+    else if (kind === ColumnKind.I64) sumColumn<i64>(k, from, to, first, stop, heads, isSinglePass);
+    else sumColumn<i32>(k, from, to, first, stop, heads, isSinglePass);
   }
 }
 
-/** If the carry is known from the start, a single pass goes straight to the output. */
-function sumColumn<T>(k: i32, from: i32, to: i32, heads: usize, isSinglePass: bool): void {
+/** If the carry is known from the start, a single pass goes straight to the output. `heads` is 0 if no flags are used. */
+function sumColumn<T>(k: i32, from: i32, to: i32, first: i32, stop: i32, heads: usize, isSinglePass: bool): void {
   const tile = tileColumn(workspace(), k);
   if (isSinglePass && k === 0 && !isSet(ScanParameter.ReadsColumns))
     routine(ScanRoutine.Load, from, to, workspace(), 0);
   const source = isSet(ScanParameter.ReadsColumns) ? columnAt(k, SOURCE, from) : tile;
+  if (heads) {
+    segmentedSums<T>(source, tile, to - from, heads);
+    return;
+  }
   const identity = isFloat<T>() ? <T>-0.0 : <T>0;
-  if (isSinglePass) {
-    const carry = sharedScratch() + recordBytes(k);
-    const target = columnAt(k, TARGET, from);
-    store<T>(
-      carry,
-      prefixSums<T>(
-        source,
-        target,
-        to - from,
-        from === 0 ? identity : load<T>(carry),
-        isSet(ScanParameter.IsExclusive),
-      ),
-    );
-    if (from === 0 && isSet(ScanParameter.IsExclusive)) store<T>(target, <T>0);
-  } else if (isSet(ScanParameter.IsSegmented)) segmentedSums<T>(source, tile, to - from, heads);
-  else prefixSums<T>(source, tile, to - from, identity, false);
+  const carry = sharedScratch() + recordBytes(k);
+  const target = isSinglePass ? columnAt(k, TARGET, from) : tile;
+  const exclusive = isSinglePass && isSet(ScanParameter.IsExclusive);
+  let total = isSinglePass && from > 0 ? load<T>(carry) : identity;
+  // The first piece continues a segment, and each of the others starts one.
+  for (let j = first, start = 0; j <= stop; j++) {
+    const end = (j < stop ? bound(j) - bound(0) : to) - from;
+    if (start === end) continue;
+    const at = <usize>start * sizeof<T>();
+    const isHead = j > first || from === 0;
+    total = prefixSums<T>(source + at, target + at, end - start, isHead ? identity : total, exclusive);
+    if (isHead && exclusive) store<T>(target + at, <T>0);
+    start = end;
+  }
+  if (isSinglePass) store<T>(carry, total);
 }

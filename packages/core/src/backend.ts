@@ -56,7 +56,6 @@ export { printLog, wordReader } from './contract/log.ts';
 export { METHODS } from './contract/methods.ts';
 export type * from './contract/primitive.ts';
 export { isShortRun, Reach, type Window } from './contract/reach.ts';
-export { segmentAt } from './contract/segments.ts';
 export { sharedBytes } from './contract/shared-memory.ts';
 export { planTransfers, type Transfer } from './contract/transfers.ts';
 export { fragmentsOf, mapFragments } from './contract/usage.ts';

@@ -1,7 +1,10 @@
 import { recordBytes, TILE, tileOffset } from '../layout.ts';
 
 export enum OperatorScanParameter {
+  /** `Heads` tells where segments start. */
   IsSegmented,
+  /** The job's bounds tell that. */
+  HasBounds,
   /** The elements reach the loop through the tile, from `Load`. */
   StagesLoads,
   /** The results leave the loop through the tile, for `Store`. */

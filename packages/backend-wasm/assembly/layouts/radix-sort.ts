@@ -1,5 +1,4 @@
 // Routine w lists key word w of the elements at p. q is the side to read.
-import { STATE } from '../layout.ts';
 
 export enum RadixParameter {
   /** The one column is its own key word, exclusive-or `KeyFlip`, so there are no routines. */
@@ -7,10 +6,6 @@ export enum RadixParameter {
   KeyFlip,
   KeyWords,
 }
-
-/** For a segmented sort: the address of its bounds, and the number of segments. */
-export const BOUNDS = STATE;
-export const SEGMENT_COUNT = STATE + 4;
 
 /** A split counts keys in this many bins, and groups the bins into at most this many buckets. */
 export const RADIX_BINS = 4096;

@@ -7,7 +7,10 @@ export enum ScanParameter {
   WritesColumns,
   /** The size of the source's and the target's elements, if that is one or two bytes. The kernel calls no routine. */
   NarrowBytes,
+  /** `Heads` tells where segments start. */
   IsSegmented,
+  /** The job's bounds tell that. */
+  HasBounds,
   IsExclusive,
 }
 

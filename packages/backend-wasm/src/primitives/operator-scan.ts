@@ -35,6 +35,7 @@ import {
   startFrom,
   type Value,
 } from './scan-loop.ts';
+import { publishBounds } from './segments.ts';
 import { peelingFirst, Tile, typesOf } from './tiles.ts';
 
 const IN_ORDER =
@@ -65,7 +66,8 @@ class State {
 export function planOperatorScan(primitive: Scan): KernelPlan<OperatorScanRoutine, OperatorScanParameter> {
   // A start value that has entered the total need not be kept apart from it, which can leave a field dead.
   const scan = { ...primitive, store: primitive.seeded?.store ?? primitive.store };
-  const { load, combine, store, head, mode } = scan;
+  const { load, combine, store, head, bounds, mode } = scan;
+  const hasHeads = !!(head ?? bounds);
   const types = typesOf(load);
   const { carried, appended } = liveFields(scan);
   // The loop may read an element twice, which a load that writes would notice.
@@ -91,8 +93,8 @@ export function planOperatorScan(primitive: Scan): KernelPlan<OperatorScanRoutin
           : b.inline(load, [i]),
       // The tile's margin.
       spare: p,
-      isHead: (i) => (head ? heads(i, 'i32.load8_u') : i.eq(0)),
-      hasHead: (i) => (head ? heads(i, 'i32.load') : bool(false)),
+      isHead: (i) => (hasHeads ? heads(i, 'i32.load8_u') : i.eq(0)),
+      hasHead: (i) => (hasHeads ? heads(i, 'i32.load') : bool(false)),
     };
   };
 
@@ -157,6 +159,7 @@ export function planOperatorScan(primitive: Scan): KernelPlan<OperatorScanRoutin
     task: TaskKind.OperatorScan,
     parameters: {
       [OperatorScanParameter.IsSegmented]: !!head,
+      [OperatorScanParameter.HasBounds]: !!bounds,
       [OperatorScanParameter.StagesLoads]: stagesLoads,
       [OperatorScanParameter.StagesStores]: stagesStores,
       [OperatorScanParameter.Regroups]: regroups,
@@ -184,10 +187,11 @@ export function planOperatorScan(primitive: Scan): KernelPlan<OperatorScanRoutin
       [OperatorScanRoutine.Store]:
         stagesStores &&
         each((b, { i, offset, p }) => {
-          const isHead = () => (head ? new HeapArray('u8', headsAt(p)).load(b, offset).ne(0) : i.eq(0));
+          const isHead = () => (hasHeads ? new HeapArray('u8', headsAt(p)).load(b, offset).ne(0) : i.eq(0));
           b.inline(store, [i, mode === 'inclusive' ? bool(false) : isHead(), ...new Tile(types, p).load(b, offset)]);
         }),
     },
+    start: bounds && publishBounds(bounds),
     needs: (_, available) => ({
       grain: TILE,
       workspace: operatorScanWorkspace(types.length),

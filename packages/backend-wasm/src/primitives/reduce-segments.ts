@@ -3,13 +3,14 @@
  * at the end. The bounds of the tasks are fixed, so a float total has the same bits on any number of threads.
  */
 
-import { type Expr, int, type ReduceSegments, type RegisterType, segmentAt } from '@impeljs/core/backend';
+import { type Expr, int, type ReduceSegments, type RegisterType } from '@impeljs/core/backend';
 import { recordBytes, TaskKind } from '../../assembly/layout.ts';
 import { ReduceSegmentsRoutine, SEGMENTS_FAIL, SEGMENTS_HAVE_EMPTY } from '../../assembly/layouts/reduce-segments.ts';
 import { HeapArray } from '../heap-array.ts';
 import { costOf, once } from '../routine.ts';
 import { RangeFolder } from './folds/index.ts';
 import type { KernelPlan } from './plan.ts';
+import { segmentAt } from './segments.ts';
 import { typesOf } from './tiles.ts';
 
 /** A task's elements fit a tile. */

@@ -6,22 +6,23 @@ import { HeapArray } from '../heap-array.ts';
 import { each, type RoutineSpec } from '../routine.ts';
 import { directSources, directTargets, narrowColumns } from './direct.ts';
 import type { KernelPlan } from './plan.ts';
+import { publishBounds } from './segments.ts';
 import { asMask, loadRoutine, peelingFirst, Tile, typesOf } from './tiles.ts';
 
 // In these routines p is the tile of values, and q holds the lane masks of the segment heads.
 const isHead = (b: Builder, q: Expr, offset: Expr) => new HeapArray('i32', q).load(b, offset).ne(0);
 
-function storeRoutine({ load, store, head, mode }: Scan): RoutineSpec {
+function storeRoutine({ load, store, head, bounds, mode }: Scan): RoutineSpec {
   return each((b, { i, offset, p, q }) => {
-    const isFirst = mode === 'inclusive' ? bool(false) : head ? isHead(b, q, offset) : i.eq(0);
+    const isFirst = mode === 'inclusive' ? bool(false) : head || bounds ? isHead(b, q, offset) : i.eq(0);
     const value = new Tile(typesOf(load), p).load(b, mode === 'inclusive' ? offset : offset.sub(1, true));
     b.inline(store, [i, isFirst, ...value.map((scalar) => isFirst.select(0, scalar))]);
   });
 }
 
 /** Bytes and 16-bit integers that wrap into their own kind are summed in 16 or 8 lanes, at a copy's speed on one thread. */
-function planNarrowSums({ load, store, head, mode }: Scan): KernelPlan<never, ScanParameter> | undefined {
-  const columns = head ? undefined : narrowColumns(load, store, store.params[2]);
+function planNarrowSums({ load, store, head, bounds, mode }: Scan): KernelPlan<never, ScanParameter> | undefined {
+  const columns = head || bounds ? undefined : narrowColumns(load, store, store.params[2]);
   if (!columns) return undefined;
   const { type } = columns.source;
   return {
@@ -31,6 +32,7 @@ function planNarrowSums({ load, store, head, mode }: Scan): KernelPlan<never, Sc
       [ScanParameter.WritesColumns]: true,
       [ScanParameter.NarrowBytes]: SCALARS[type].bytes,
       [ScanParameter.IsSegmented]: false,
+      [ScanParameter.HasBounds]: false,
       [ScanParameter.IsExclusive]: mode === 'exclusive',
     },
     columns: [{ type, ...columns }],
@@ -43,7 +45,7 @@ function planNarrowSums({ load, store, head, mode }: Scan): KernelPlan<never, Sc
 export const planScan = (primitive: Scan): KernelPlan => planNarrowSums(primitive) ?? planSums(primitive);
 
 function planSums(primitive: Scan): KernelPlan<ScanRoutine, ScanParameter> {
-  const { load, combine, store, head, mode } = primitive;
+  const { load, combine, store, head, bounds, mode } = primitive;
   const types = typesOf(load);
   const sources = directSources(load);
   // With several columns, one could be overwritten before it is read.
@@ -55,6 +57,7 @@ function planSums(primitive: Scan): KernelPlan<ScanRoutine, ScanParameter> {
       [ScanParameter.WritesColumns]: !!targets,
       [ScanParameter.NarrowBytes]: 0,
       [ScanParameter.IsSegmented]: !!head,
+      [ScanParameter.HasBounds]: !!bounds,
       [ScanParameter.IsExclusive]: mode === 'exclusive',
     },
     columns: types.map((type, k) => ({ type, source: sources?.[k], target: targets?.[k] })),
@@ -71,6 +74,7 @@ function planSums(primitive: Scan): KernelPlan<ScanRoutine, ScanParameter> {
       }),
       [ScanRoutine.Store]: storeRoutine(primitive),
     },
+    start: bounds && publishBounds(bounds),
     // One thread sums straight into the output, which is faster than a chained scan on fewer than four.
     needs: (_, available) => ({
       grain: TILE,

@@ -6,8 +6,8 @@ import { launchKernel } from './launch.ts';
 import { mergeKernel, mergeSortKernel } from './merge.ts';
 import { radixSortKernel } from './radix-sort.ts';
 import { extremesKernel, reduceKernel } from './reduce.ts';
-import { reduceSegmentsKernel } from './reduce-segments.ts';
 import { scanKernel } from './scan.ts';
+import { segmentsKernel } from './segments.ts';
 import { selectKernel } from './select.ts';
 
 export function kernelFor(primitive: Primitive, columnCount: number): Kernel {
@@ -19,13 +19,13 @@ export function kernelFor(primitive: Primitive, columnCount: number): Kernel {
     case 'reduce':
       return reduceKernel(primitive, columnCount);
     case 'reduceSegments':
-      return reduceSegmentsKernel(primitive, columnCount);
+      return segmentsKernel(primitive, columnCount);
     case 'histogram':
       return histogramKernel(primitive, columnCount);
     case 'extremes':
       return extremesKernel(primitive, columnCount);
     case 'scan':
-      return scanKernel(primitive, columnCount);
+      return (primitive.bounds ? segmentsKernel : scanKernel)(primitive, columnCount);
     case 'select':
       return selectKernel(primitive, columnCount);
     case 'radixSort':

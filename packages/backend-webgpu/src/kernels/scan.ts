@@ -4,12 +4,14 @@
  * left to right, which gives an element one carry from each.
  */
 import {
+  allStatements,
   type Builder,
   bool,
   buildFragment,
   type Expr,
   type Fragment,
   isFloat,
+  type Job,
   type Scan,
   type Type,
 } from '@impeljs/core/backend';
@@ -21,6 +23,7 @@ import { workgroupScan } from './workgroup.ts';
 const UP = 0;
 const CHAIN = 1;
 const DOWN = 2;
+const FIRST_STEP = 3;
 /** How many totals one thread scans above level 0. */
 const CHAIN_LENGTH = 64;
 
@@ -77,8 +80,19 @@ const scanChain = (words: number) => /* wgsl */ `fn scan_chain(chain: u32) {
   if (params.length > ${CHAIN_LENGTH}u) { write_Value(params.sink + chain * ${words}u, total); }
 }`;
 
+/** Work that prepares a scan: `body` runs once for each position below `length`. */
+export interface Step {
+  readonly body: Fragment;
+  length(job: Job): number;
+}
+
 /** `isRunning` is set if every prefix is stored, and not only the total of each segment. */
-export function scanKernel(primitive: Scan, columnCount: number, isRunning = primitive.mode !== 'runs'): Kernel {
+export function scanKernel(
+  primitive: Scan,
+  columnCount: number,
+  isRunning = primitive.mode !== 'runs',
+  steps: readonly Step[] = [],
+): Kernel {
   const { head, mode } = primitive;
   const { load, combine } = head ? withHeadCounts(primitive, head) : primitive;
   const shader = new Shader(columnCount);
@@ -90,6 +104,14 @@ export function scanKernel(primitive: Scan, columnCount: number, isRunning = pri
     emit(b, primitive, params, params.slice(3, 3 + types.length), params.slice(3 + types.length));
     return [];
   });
+  const stepPhases = steps.map(({ body }, k) => {
+    shader.define(`prepare${k}`, body, ['i32']);
+    return /* wgsl */ `
+  if (params.phase == ${FIRST_STEP + k}u) {
+    if (group * ${threads}u + thread < params.length) { prepare${k}(i32(group * ${threads}u + thread)); }
+    return;
+  }`;
+  });
   shader.define('load', load, ['i32'], value);
   shader.define('combine', combine, [value, value], value);
   shader.define('emit', emitFragment, ['i32', 'i32', 'i32', value, value]);
@@ -98,9 +120,17 @@ export function scanKernel(primitive: Scan, columnCount: number, isRunning = pri
   // span starts from, so a running sum never falls at a positive value, and stays the same at a zero.
   const nests = isRunning && types.some(isFloat);
   const addToRun = (carry: string) => `for (var k = first; k < end; k++) { items[k] = combine(${carry}, items[k]); }`;
+  // A load that writes must run only once, so the way up keeps its values in the scratch, from `params.source` on.
+  const keepsLoads = allStatements(load.body).some(({ kind }) => kind === 'store' || kind === 'atomic');
+  const kept = `params.source + (base + k) * ${words}u`;
+  const loadOnce = /* wgsl */ `
+    if (params.phase == ${DOWN}u && params.length > ${tile}u) { items[k] = read_Value(${kept}); continue; }
+    items[k] = load(i32(base + k));
+    write_Value(${kept}, items[k]);
+ `;
   shader.main(
     threads,
-    /* wgsl */ `
+    /* wgsl */ `${stepPhases.join('')}
   if (params.phase == ${CHAIN}u) {
     scan_chain(group * ${threads}u + thread);
     return;
@@ -109,7 +139,7 @@ export function scanKernel(primitive: Scan, columnCount: number, isRunning = pri
   // Threads read the tile in stripes, then each scans a run of its own.
   let base = group * ${tile}u;
   let count = min(${tile}u, params.length - base);
-  for (var k = thread; k < count; k += ${threads}u) { items[k] = load(i32(base + k)); }
+  for (var k = thread; k < count; k += ${threads}u) {${keepsLoads ? loadOnce : ' items[k] = load(i32(base + k));'} }
   workgroupBarrier();
   let first = thread * ${items}u;
   let end = min(count, first + ${items}u);
@@ -160,12 +190,18 @@ export function scanKernel(primitive: Scan, columnCount: number, isRunning = pri
   }`,
   );
   const levels = (length: number) => levelsOf(length, tile, words, 1, CHAIN_LENGTH);
+  const levelWords = (length: number) => levels(length).at(-1)?.sink ?? 1;
   return {
     shader,
     results: mode === 'runs' ? ['i32'] : undefined,
-    scratchWords: ({ length }) => levels(length).at(-1)?.sink ?? 1,
-    record(dispatcher, { length }) {
-      const [bottom, ...upper] = levels(length);
+    scratchWords: ({ length }) => levelWords(length) + (keepsLoads ? length * words : 0),
+    record(dispatcher, job) {
+      for (const [k, step] of steps.entries()) {
+        const length = step.length(job);
+        if (length > 0) dispatcher.dispatch(tilesOf(length, threads), threads, { length, phase: FIRST_STEP + k });
+      }
+      const [input, ...upper] = levels(job.length);
+      const bottom = { ...input, source: levelWords(job.length) };
       if (upper.length > 0) dispatcher.dispatch(bottom.tiles, tile, { ...bottom, phase: UP });
       for (const level of upper)
         dispatcher.dispatch(tilesOf(level.tiles, threads), threads * CHAIN_LENGTH, { ...level, phase: CHAIN });

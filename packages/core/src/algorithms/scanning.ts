@@ -67,7 +67,7 @@ function scanRuns(c: Call, mode: Mode, keys: Input, values: Input, out: Output, 
     sequenceArgument(c, 'values', values, starts.length),
     sequenceArgument(c, 'out', out, starts.length),
   ];
-  return scan(c, mode, from, to, foldOptions(c, options), starts);
+  return scan(c, mode, from, to, foldOptions(c, options), { heads: starts });
 }
 
 /**

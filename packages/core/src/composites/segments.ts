@@ -15,7 +15,7 @@ import { type Source, windowOf } from '../sequences/source.ts';
 export interface Segments {
   readonly count: number;
   /** The offsets as i32. If they are bad, a device goes on with zeros, so that every segment is empty. */
-  readonly bounds: Source;
+  readonly bounds: ReturnType<typeof temporary>;
   /** Its first element is not zero if the call fails. */
   readonly fault: Source;
   /** Fails if the offsets are bad. On the host, that has already been thrown. */
@@ -36,7 +36,7 @@ function boundOf(c: Call, offsets: Source, offset: Datum, length: Expr): Expr {
 }
 
 /** Room for the offsets as i32. */
-export function boundsFor(c: Call, offsets: Source): Source {
+export function boundsFor(c: Call, offsets: Source): Segments['bounds'] {
   if (offsets.length === 0) throw new RangeError(`${c.name}: offsets is empty, but n segments need n + 1 offsets`);
   return temporary(c, SCALAR_LAYOUTS.i32, offsets.length);
 }
@@ -66,8 +66,8 @@ export function bindOffsetCheck(
   };
 }
 
-/** Checks offsets into `length` elements, without waiting for the verdict. */
-export function checkSegments(c: Call, offsets: Source, length: number, allowsEmpty = true): Segments {
+/** Checks offsets into the `length` elements of the argument called `name`, without waiting for the verdict. */
+export function checkSegments(c: Call, offsets: Source, length: number, allowsEmpty = true, name = 's'): Segments {
   const count = offsets.length - 1;
   const bounds = boundsFor(c, offsets);
   const faults = zeros(c, SCALAR_LAYOUTS.i32, 2);
@@ -82,7 +82,9 @@ export function checkSegments(c: Call, offsets: Source, length: number, allowsEm
   });
   const checked = whenReady(faults.fetch(), ([fails, isBad]) => {
     if (isBad)
-      throw new RangeError(`${c.name}: offsets must be integers from 0 to ${length}, the length of s, that never fall`);
+      throw new RangeError(
+        `${c.name}: offsets must be integers from 0 to ${length}, the length of ${name}, that never fall`,
+      );
     if (fails)
       throw new RangeError(`${c.name}: offsets has an empty segment, so op has nothing to start from. Pass init`);
   });

@@ -4,7 +4,7 @@ import type { Buffer } from '../compiler/ir/statement.ts';
 import { type Layout, SCALAR_LAYOUTS } from '../elements/layout.ts';
 import { type NamedFunctor, Operator } from '../functors/operator.ts';
 import { zipped } from '../iterators/zip.ts';
-import { visit, zeros } from '../primitives/for-each.ts';
+import { type copyElements, visit, zeros } from '../primitives/for-each.ts';
 import { scan } from '../primitives/scan.ts';
 import { asColumns, lowerLess, radixWords, registersOf, sortColumns } from '../primitives/sort.ts';
 import type { Call } from '../runtime/call.ts';
@@ -38,15 +38,21 @@ function numberSegments(c: Call, length: number, { count, bounds }: Segments): S
   return numbers;
 }
 
-/** One sort of all elements, with the segment's number as the leading key. */
-function sortNumbered(c: Call, numbers: Source, values: Source, compare: NamedFunctor | undefined): void {
-  const { length } = values;
+/** One sort of all elements, with the segment's number as the leading key. The records start with keys of type `layout`. */
+function sortNumbered(
+  c: Call,
+  numbers: Source,
+  records: Source,
+  layout: Layout,
+  compare: NamedFunctor | undefined,
+): void {
+  const { length } = records;
   const bits = 8 * Math.ceil((32 - Math.clz32(length | 1)) / 8);
   c.run('sortNumbered', { length }, (binder) => {
-    const columns = zipped([numbers, values]).bind(binder.mark(`${bits}`), 0, length).buffers as Buffer[];
+    const columns = zipped([numbers, records]).bind(binder.mark(`${bits}`).mark(layout.key), 0, length)
+      .buffers as Buffer[];
     const operator = compare && new Operator(binder, compare);
     return () => {
-      const layout = values.layout();
       const types = ['i32' as const, ...registersOf(layout)];
       const sorted = { columns, keyColumns: types.length };
       const words = radixWords(layout, operator)?.words.map(({ word, bits }) => ({
@@ -69,12 +75,32 @@ function sortNumbered(c: Call, numbers: Source, values: Source, compare: NamedFu
   });
 }
 
-/** A stable sort of each segment. */
-export function sortSegments(c: Call, values: Source, segments: Segments, compare: NamedFunctor | undefined): void {
-  const layout = values.layout();
-  asColumns(c, values, (columns) => {
+/** As `copyElements`, for just the elements that lie in a segment. */
+const copyInside =
+  ({ count, bounds }: Segments): typeof copyElements =>
+  (c, length, from, to) =>
+    visit(c, length, (binder) => {
+      const [column, segments] = [bindColumn(binder.mark('inside'), bounds), binder.scalar(count)];
+      const [input, output] = [from.bind(binder, 0, length), to.bind(binder, 0, length)];
+      return (b, i) => {
+        const isInside = i.ge(b.load(column, int(0))).and(i.lt(b.load(column, argument('i32', segments))));
+        b.if(isInside, () => output.write(b, i, input.read(b, i)));
+      };
+    });
+
+/** A stable sort of each segment of `keys`, which `values` follow. */
+export function sortSegments(
+  c: Call,
+  keys: Source,
+  values: Source | undefined,
+  segments: Segments,
+  compare: NamedFunctor | undefined,
+): void {
+  const layout = keys.layout();
+  const sort = (columns: Source) => {
     if (c.backend.sortsSegments && (!compare || isRadixOrder(c, layout, compare)))
       sortColumns(c, columns, () => layout, compare, segments.bounds);
-    else sortNumbered(c, numberSegments(c, values.length, segments), columns, compare);
-  });
+    else sortNumbered(c, numberSegments(c, keys.length, segments), columns, layout, compare);
+  };
+  asColumns(c, values ? zipped([keys, values]) : keys, sort, copyInside(segments));
 }

@@ -84,6 +84,11 @@ export interface Scan extends Fold {
   readonly mode: 'inclusive' | 'exclusive' | 'runs';
   /** (i) → whether a segment starts here, which is true at 0. Without it there is one segment. */
   readonly head?: Fragment;
+  /** In place of `head`: `count` segments, an i32. Without gaps, they cover the positions, and the first bound is position 0. */
+  readonly bounds?: Bounds | undefined;
+  readonly count?: Expr | undefined;
+  /** Set for a queued backend: bounds are positions, and those outside all segments are neither loaded nor stored. */
+  readonly hasGaps?: boolean | undefined;
   /**
    * (i or rank, isFirst, value). `isFirst` is only set by an exclusive scan, at the start of a segment.
    * The value is then zero if the fold `adds`, and otherwise meaningless.

@@ -185,7 +185,8 @@ export class Reach {
       addFootprints(fragment, params, argumentValue, footprints);
       // Other fragments may run for only some of the positions.
       const runsForAll =
-        primitive.kind === 'forEach' || (primitive.kind === 'scan' && fragment === primitive.store && position);
+        primitive.kind === 'forEach' ||
+        (primitive.kind === 'scan' && !primitive.hasGaps && fragment === primitive.store && position);
       if (!runsForAll) for (const [k, slot] of slots.entries()) footprints[slot].overwritten.length = sure[k];
     }
     return footprints;

@@ -61,8 +61,10 @@ export function analyzeUsage(primitive: Primitive, columnCount: number): Usage[]
     use.read ||= statement.kind !== 'store';
     use.written ||= statement.kind !== 'load';
   }
+  const hasGaps = primitive.kind === 'scan' && primitive.hasGaps;
   usage.forEach((use, slot) => {
-    use.replaced = !use.read && use.reach !== 'any' && fragments.some(({ body }) => alwaysStores(body, slot));
+    use.replaced =
+      !hasGaps && !use.read && use.reach !== 'any' && fragments.some(({ body }) => alwaysStores(body, slot));
   });
   // A kernel keeps CUDA's rules, under which it must use `Atomics`.
   for (const fragment of primitive.kind === 'launch' ? [] : fragments)

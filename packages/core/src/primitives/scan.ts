@@ -1,13 +1,15 @@
 import { type Lowering, lower } from '../compiler/frontend/lowering.ts';
-import { type Expr, isFloat, temp } from '../compiler/ir/expr.ts';
+import { argument, type Expr, isFloat, temp } from '../compiler/ir/expr.ts';
 import type { Fragment } from '../compiler/ir/statement.ts';
 import { convertTo, type Datum, layoutOf, leavesOf, toRegisters } from '../compiler/numbers/datum.ts';
 import type { Num } from '../compiler/numbers/num.ts';
 import type { Eventual } from '../contract/backend.ts';
+import type { Scan } from '../contract/primitive.ts';
 import type { RegisterType } from '../elements/scalars.ts';
 import { plus } from '../functors/ready-made.ts';
 import { flagAt } from '../iterators/views.ts';
 import type { Call } from '../runtime/call.ts';
+import { bindColumn } from '../sequences/memory.ts';
 import type { Source } from '../sequences/source.ts';
 import { Accumulator, type FoldSpec } from './accumulator.ts';
 import { bindMove, checkFit } from './select.ts';
@@ -29,18 +31,28 @@ function seeding(
   return first.results.length > 0 ? first : undefined;
 }
 
-/** Scans `values` into `out`, starting afresh wherever `heads` is set. */
+/** Where a scan starts afresh: wherever `heads` is set, or at each of the `bounds`. */
+export interface Restarts extends Pick<Scan, 'hasGaps'> {
+  readonly heads?: Source;
+  readonly bounds?: Source;
+}
+
+/** Scans `values` into `out`. */
 export function scan(
   c: Call,
   mode: 'inclusive' | 'exclusive',
   values: Source,
   out: Source,
   options: FoldSpec,
-  heads?: Source,
+  { heads, bounds, hasGaps }: Restarts = {},
 ): number {
   const { length } = heads ?? values;
   c.run('scan', { length }, (binder) => {
     const starts = heads?.bind(binder, 0, length);
+    const segments = bounds && {
+      column: bindColumn(binder.mark(hasGaps ? 'gaps' : 'bounds'), bounds),
+      count: binder.scalar(bounds.length - 1),
+    };
     const accumulator = new Accumulator(binder, values, length, options);
     const output = out.bind(binder, 0, length);
     return () => {
@@ -70,6 +82,7 @@ export function scan(
         store: storing(afterStart),
         seeded: first && { first, store: storing((_, prefix) => prefix) },
         head: starts && lower(['own'], (b, [i]) => [flagAt(b, starts, i)]),
+        ...(segments && { bounds: segments.column, count: argument('i32', segments.count), hasGaps }),
       };
     };
   });

@@ -11,9 +11,9 @@ import { SCALARS } from '../elements/scalars.ts';
 import { type NamedFunctor, Operator } from '../functors/operator.ts';
 import { zipped } from '../iterators/zip.ts';
 import type { Call } from '../runtime/call.ts';
-import { bindColumn } from '../sequences/memory.ts';
+import { bindColumn, temporary } from '../sequences/memory.ts';
 import type { Source } from '../sequences/source.ts';
-import { copyElements, copyOf } from './for-each.ts';
+import { copyElements } from './for-each.ts';
 
 export const registersOf = ({ leaves }: Layout) => leaves.map((type) => SCALARS[type].register);
 
@@ -93,8 +93,8 @@ export function sortColumns(
   });
 }
 
-/** Runs `sort` on the records if they are plain columns, and else on a copy that then replaces them. */
-export function asColumns(c: Call, records: Source, sort: (columns: Source) => void): void {
+/** Runs `sort` on the records if they are plain columns, and else on a copy that `move` makes and puts back. */
+export function asColumns(c: Call, records: Source, sort: (columns: Source) => void, move = copyElements): void {
   if (isPlain(c, records)) {
     sort(records);
     return;
@@ -102,9 +102,10 @@ export function asColumns(c: Call, records: Source, sort: (columns: Source) => v
   c.tracer?.note(
     'A sequence to sort is an iterator or overlaps another, so a whole copy is sorted and then copied back. Sort vectors, or slices of them, that do not overlap.',
   );
-  const copy = copyOf(c, records);
+  const copy = temporary(c, records.layout(), records.length);
+  move(c, copy.length, records, copy);
   sort(copy);
-  copyElements(c, copy.length, copy, records);
+  move(c, copy.length, copy, records);
 }
 
 /** A stable sort of `keys`, which `values` follow. */

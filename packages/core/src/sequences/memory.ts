@@ -73,7 +73,7 @@ export function temporary(
   c: Call,
   layout: Layout,
   length: number,
-): Source & { fetch(): Eventual<TypedArray | unknown[]> } {
+): Source & { fetch(from?: number, count?: number): Eventual<TypedArray | unknown[]> } {
   const offsets = columnOffsets(layout, length);
   const { memory, byteOffset } = c.allocate(offsets[layout.leaves.length]);
   return {
@@ -86,14 +86,14 @@ export function temporary(
         return binder.column(type, memory, byteOffset + offsets[k] + from * SCALARS[type].bytes, count);
       });
     },
-    fetch: () =>
+    fetch: (from = 0, count = length) =>
       readColumns(
         c.backend,
         layout,
         layout.leaves.map((type, k) => ({
           memory,
-          byteOffset: byteOffset + offsets[k],
-          byteLength: length * SCALARS[type].bytes,
+          byteOffset: byteOffset + offsets[k] + from * SCALARS[type].bytes,
+          byteLength: count * SCALARS[type].bytes,
         })),
       ),
   };
