@@ -1,7 +1,6 @@
 // The kernels' entry points.
 export { finishExtremes, startExtremes } from './extremes';
 export { buildPackingTables } from './flags';
-export { finishHistogram, startHistogram } from './histogram';
 export { becomeThread, clearBytes, copyBytes } from './job';
 export { merge } from './merge';
 export { mergeSort } from './merge-sort';
@@ -10,6 +9,7 @@ export { sortSegments } from './radix-segments';
 export { finishReduce } from './reduce';
 export { storeLastRun } from './reduce-runs';
 export { joinSegments } from './reduce-segments';
+export { finishScatterReduce } from './scatter-reduce';
 export { runRange } from './tasks';
 export { abortJob, allowSleeping, closeGate, enterGate, leaveGate, takeSavings, takeTasks } from './threads';
 

@@ -123,7 +123,7 @@ export enum TaskKind {
   Select,
   Count,
   Launch,
-  Histogram,
+  ScatterReduce,
   ReduceSegments,
   ReduceRuns,
   Search,

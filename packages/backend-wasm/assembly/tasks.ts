@@ -2,7 +2,6 @@
 
 import { extremesTask } from './extremes';
 import { findTask } from './find';
-import { histogramTask } from './histogram';
 import { clearBytes, columnAt, columnSize, copyBytes, field, isSet, routine, workspace } from './job';
 import { COLUMN_COUNT, FIRST_POSITION, GRAIN, LENGTH, SOURCE, TARGET, TaskKind } from './layout';
 import { ForEachParameter, ForEachRoutine } from './layouts/for-each';
@@ -16,6 +15,7 @@ import { reduceTask } from './reduce';
 import { reduceRunsTask } from './reduce-runs';
 import { checkSegments, reduceSegmentsTask } from './reduce-segments';
 import { scanTask } from './scan';
+import { scatterReduceTask } from './scatter-reduce';
 import { searchTask } from './search';
 import { countTask, selectTask } from './select';
 import { parallel } from './threads';
@@ -41,7 +41,7 @@ function runRangeTask(kind: TaskKind, index: i32): void {
   else if (kind === TaskKind.Select) selectTask(from, to);
   else if (kind === TaskKind.Count) countTask(from, to);
   else if (kind === TaskKind.Launch) launchTask(from, to);
-  else if (kind === TaskKind.Histogram) histogramTask(from, to);
+  else if (kind === TaskKind.ScatterReduce) scatterReduceTask(from, to);
   else if (kind === TaskKind.ReduceSegments) reduceSegmentsTask(from, to);
   else if (kind === TaskKind.ReduceRuns) reduceRunsTask(from, to);
   else searchTask(from, to);

@@ -1,5 +1,6 @@
 export * from './algorithms/accessing.ts';
 export type { CompareOptions, EqualOptions, StencilOptions } from './algorithms/arguments.ts';
+export * from './algorithms/binning.ts';
 export { type Captured, type CapturedArray, capture } from './algorithms/capture.ts';
 export * from './algorithms/compacting.ts';
 export * from './algorithms/copying.ts';
@@ -7,7 +8,6 @@ export * from './algorithms/extrema.ts';
 export * from './algorithms/filling.ts';
 export * from './algorithms/finding.ts';
 export type { FoldOptions, SumOptions } from './algorithms/folding.ts';
-export * from './algorithms/histogram.ts';
 export * from './algorithms/merging.ts';
 export * from './algorithms/partitioning.ts';
 export * from './algorithms/permuting.ts';

@@ -1,7 +1,6 @@
 import type { Primitive, Usage } from '@impeljs/core/backend';
 import { planCount } from './count.ts';
 import { planDoubleExtremes, planExtremes } from './extremes.ts';
-import { planHistogram } from './histogram.ts';
 import { planLaunch } from './launch.ts';
 import { planMerge, planMergeSort, planSearch } from './merging.ts';
 import { planOperatorScan } from './operator-scan.ts';
@@ -11,6 +10,7 @@ import { planReduce } from './reduce.ts';
 import { planReduceRuns } from './reduce-runs.ts';
 import { planReduceSegments } from './reduce-segments.ts';
 import { planScan } from './scan.ts';
+import { planScatterReduce } from './scatter-reduce.ts';
 import { planFind, planForEach, planSelect } from './streaming.ts';
 
 export function planFor(primitive: Primitive, usage: readonly Usage[]): KernelPlan {
@@ -21,8 +21,8 @@ export function planFor(primitive: Primitive, usage: readonly Usage[]): KernelPl
       return planCount(primitive) ?? planDoubleExtremes(primitive) ?? planReduce(primitive);
     case 'reduceSegments':
       return planReduceSegments(primitive);
-    case 'histogram':
-      return planHistogram(primitive);
+    case 'scatterReduce':
+      return planScatterReduce(primitive);
     case 'extremes':
       return planExtremes(primitive);
     case 'find':

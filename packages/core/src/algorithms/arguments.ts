@@ -3,11 +3,12 @@
 import type { Access } from '../compiler/frontend/access.ts';
 import { defaultOrder } from '../functors/combinators.ts';
 import { type NamedFunctor, nameFunctor } from '../functors/operator.ts';
-import { equalTo } from '../functors/ready-made.ts';
+import { equalTo, identity } from '../functors/ready-made.ts';
 import type { Comparator, Predicate } from '../functors/types.ts';
 import { repeated } from '../iterators/constant.ts';
 import { Mapped } from '../iterators/transform.ts';
 import { runStarts } from '../iterators/views.ts';
+import { readOnce } from '../primitives/for-each.ts';
 import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
 import { type ElementOf, type Input, notASequence, sourceOf } from '../sequences/sequence.ts';
@@ -33,6 +34,13 @@ export interface StencilOptions<T> {
 /** The predicate of an algorithm that takes a stencil. */
 export type StencilPredicate<S, T extends Input | undefined> = Predicate<ElementOf<[T] extends [undefined] ? S : T>>;
 
+/** Which rows take part. By default all do. */
+export interface RowOptions<S, T extends Input | undefined> extends StencilOptions<T> {
+  /** Tests each element of the stencil, or without one the first sequence. By default the stencil's own truth counts. */
+  readonly pred?: StencilPredicate<S, T> | undefined;
+}
+
+export const ROWS = ['stencil', 'pred'];
 export const COMPARE = ['compare'];
 export const EQUAL = ['equal'];
 export const STENCIL = ['stencil'];
@@ -115,6 +123,19 @@ export const equality = (c: Call, options?: { readonly equal?: unknown }): Named
 export function passes(c: Call, s: Source, pred: unknown, options?: StencilOptions<unknown>): Source {
   const subject = options?.stencil === undefined ? s : sequenceArgument(c, 'stencil', options.stencil, s.length);
   return windowOf(new Mapped([subject], functor(c, 'pred', pred), 'test'), 0, s.length);
+}
+
+/** The first sequence of a call with `RowOptions`, and whether each row takes part, unless all do. */
+export function chosenRows(
+  c: Call,
+  s: Source,
+  options?: StencilOptions<unknown> & { readonly pred?: unknown },
+): [s: Source, flags: Source | undefined] {
+  if (options?.stencil !== undefined)
+    return [s, passes(c, s, options.pred === undefined ? identity : options.pred, options)];
+  if (options?.pred === undefined) return [s, undefined];
+  const once = readOnce(c, s);
+  return [once, passes(c, once, options.pred)];
 }
 
 /** Whether each key starts a run of equal keys. */

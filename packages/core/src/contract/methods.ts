@@ -5,7 +5,7 @@ export const METHODS: Readonly<Record<Primitive['kind'], string>> = {
   forEach: 'elementwise',
   reduce: 'reduction',
   reduceSegments: 'segmented reduction',
-  histogram: 'histogram',
+  scatterReduce: 'scatter reduction',
   extremes: 'extrema search',
   find: 'linear search',
   scan: 'scan',

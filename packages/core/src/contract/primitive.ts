@@ -53,13 +53,21 @@ export interface ReduceSegments extends Fold {
   readonly store: Fragment;
 }
 
-/** Adds the elements to `capacity` bins. */
-export interface Histogram {
-  readonly kind: 'histogram';
+/**
+ * Folds the elements of each of `capacity` bins, and gives that number. `combine` also commutes. `load` is only for
+ * elements that have a bin.
+ */
+export interface ScatterReduce extends Fold {
+  readonly kind: 'scatterReduce';
   /** (i) → an i32 bin, or `capacity` for none */
   readonly bin: Fragment;
-  /** The counts, as u32. */
-  readonly columns: readonly [Buffer];
+  /** The job's `capacity`, as an i32. */
+  readonly count: Expr;
+  /**
+   * (bin as a rank, isEmpty, total), for every bin. If the fold `adds`, an empty bin's total must be zero and `isEmpty`
+   * is ignored. Otherwise that total is meaningless.
+   */
+  readonly store: Fragment;
 }
 
 /** Gives the first position of the smallest word, and of the largest. */
@@ -185,7 +193,7 @@ export type Primitive =
   | ForEach
   | Reduce
   | ReduceSegments
-  | Histogram
+  | ScatterReduce
   | Extremes
   | Find
   | Scan

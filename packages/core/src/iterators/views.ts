@@ -2,8 +2,9 @@
 
 import type { Access } from '../compiler/frontend/access.ts';
 import type { Lowering } from '../compiler/frontend/lowering.ts';
-import { bool, type Expr } from '../compiler/ir/expr.ts';
+import { bool, type Expr, int } from '../compiler/ir/expr.ts';
 import { Bool } from '../compiler/numbers/datum.ts';
+import { Num } from '../compiler/numbers/num.ts';
 import { SCALAR_LAYOUTS } from '../elements/layout.ts';
 import { type NamedFunctor, Operator } from '../functors/operator.ts';
 import { readOnly, type Source, windowOf } from '../sequences/source.ts';
@@ -12,6 +13,15 @@ const flagLayout = () => SCALAR_LAYOUTS.bool;
 
 /** Reads a source of booleans. */
 export const flagAt = (b: Lowering, flags: Access, i: Expr): Expr => (flags.read(b, i) as Bool).expr;
+
+const countLayout = () => SCALAR_LAYOUTS.u32;
+
+/** Adding these up counts. Unlike a constant iterator's value, the 1 is part of the code. */
+export const ONES: Source = {
+  length: Infinity,
+  layout: countLayout,
+  bind: (binder) => readOnly(binder.mark('ones'), countLayout, () => Num.integer(int(1), [1, 1])),
+};
 
 export function negated(flags: Source): Source {
   return {

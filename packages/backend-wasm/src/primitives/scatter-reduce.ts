@@ -1,0 +1,128 @@
+/** One pass over the elements. A batch's bins and values are computed in SIMD, and then added one by one. */
+import {
+  allStatements,
+  type Builder,
+  type Expr,
+  int,
+  isFloat,
+  type Job,
+  type ScatterReduce,
+} from '@impeljs/core/backend';
+import { TaskKind, TILE, tileOffset } from '../../assembly/layout.ts';
+import * as layout from '../../assembly/layouts/scatter-reduce.ts';
+import { ScatterReduceRoutine, SETS } from '../../assembly/layouts/scatter-reduce.ts';
+import { HeapArray } from '../heap-array.ts';
+import { each, once, type RoutineSpec } from '../routine.ts';
+import { BinRecord } from './folds/records.ts';
+import type { KernelPlan } from './plan.ts';
+import { Tile, typesOf } from './tiles.ts';
+
+/** Elements of no bin take turns at this many spare records, for the reason that there are sets. */
+const SPARES = 4;
+/** The sets of tables must fit the first-level cache together. */
+const MAX_SET_BYTES = 20 * 1024;
+/** A table is cleared and merged, which only pays if this many elements for each bin go to it. */
+const MIN_LOAD = 16;
+const MIN_PART = 65536;
+const MAX_PARTS = 256;
+
+const fieldAt = (b: Builder, address: number) => new HeapArray('i32', int(address)).load(b, int(0));
+
+/** A routine that visits its positions in order, `step` at a time. */
+const inOrder = (step: number, prepare: (b: Builder, from: Expr, p: Expr, q: Expr) => (i: Expr) => void): RoutineSpec =>
+  once((b, { from, to, p, q }) => {
+    const visit = prepare(b, from, p, q);
+    b.while(
+      [from],
+      ([i]) => i.lt(to),
+      ([i]) => {
+        visit(i);
+        return [i.add(step)];
+      },
+    );
+  });
+
+function routinesFor({ bin, count, load, combine, store }: ScatterReduce, record: BinRecord) {
+  const types = typesOf(load);
+  const [position] = load.params;
+  // Plain loads cannot fail, so they need not wait to see whether the element has a bin.
+  const isHarmless = allStatements(load.body).every(({ kind, inputs }) => kind === 'load' && inputs[0] === position);
+  const isAtHand = (value: Expr): boolean =>
+    value.newest === 0 || value.op === 'temp' || (value.op === 'convert' && isAtHand(value.args[0]));
+  const isListed = load.results.map((value) => !isHarmless || !isAtHand(value));
+  const tileAt = (p: Expr) => new Tile(['i32', ...types], p);
+  const spare = count.mul(record.bytes);
+  return {
+    [ScatterReduceRoutine.Locate]: each((b, { i, offset, p }) => {
+      const [own] = b.inline(bin, [i]);
+      const hasNone = own.eq(count);
+      const read = () => b.inline(load, [i]);
+      const values = isHarmless ? read() : b.choose(hasNone, () => load.results.map((value) => value.like(0)), read);
+      const place = own.add(hasNone.select(offset.and(SPARES - 1), 0)).mul(record.bytes);
+      tileAt(p).store(b, offset, [place, ...values], [true, ...isListed]);
+    }),
+    [ScatterReduceRoutine.Accumulate]: inOrder(SETS, (b, from, p, q) => {
+      const apart = fieldAt(b, layout.SET_COUNT).eq(1).select(0, fieldAt(b, layout.TABLE_BYTES));
+      return (first) => {
+        for (let set = 0; set < SETS; set++) {
+          const i = first.add(set, true);
+          const [place, ...listed] = tileAt(p).load(b, i.sub(from, true));
+          const direct = isHarmless ? b.inline(load, [i]) : [];
+          const value = record.of(listed.map((scalar, k) => (isListed[k] ? scalar : direct[k])));
+          const add = () => record.add(b, q.add(apart.mul(set)).add(place), value);
+          // An operator that loops, checks or writes must only see real elements.
+          if (combine.body.length === 0) add();
+          else b.if(place.to('u32').lt(spare.to('u32')), add);
+        }
+      };
+    }),
+    [ScatterReduceRoutine.Merge]: inOrder(1, (b, _, p, q) => (j) => {
+      const later = record.load(b, q.add(j.mul(record.bytes)));
+      b.if(record.contents(later)[0].not(), () => record.add(b, p.add(j.mul(record.bytes)), later));
+    }),
+    [ScatterReduceRoutine.Store]: inOrder(1, (b, _, p) => (j) => {
+      b.inline(store, [j, ...record.contents(record.load(b, p.add(j.mul(record.bytes))))]);
+    }),
+  };
+}
+
+export function planScatterReduce(primitive: ScatterReduce): KernelPlan<ScatterReduceRoutine> {
+  const types = typesOf(primitive.load);
+  const record = new BinRecord(primitive);
+  const isExact = primitive.adds && !types.some(isFloat);
+  /** Only where nothing rounds may the tables depend on the threads. */
+  function tablesFor({ length, capacity }: Job, threads: number) {
+    const tableBytes = 64 * Math.ceil(((capacity + SPARES) * record.bytes) / 64);
+    const sets = SETS * tableBytes <= MAX_SET_BYTES && length >= MIN_LOAD * SETS * capacity ? SETS : 1;
+    const least =
+      isExact && threads === 1 ? length : Math.max(MIN_PART, MIN_LOAD * sets * capacity, length / MAX_PARTS);
+    return { tableBytes, sets, partLength: TILE * Math.ceil(Math.min(least, length) / TILE) };
+  }
+  let tables: ReturnType<typeof tablesFor>;
+  return {
+    task: TaskKind.ScatterReduce,
+    cost: 2 * types.length,
+    routines: routinesFor(primitive, record),
+    needs(job, available) {
+      tables = tablesFor(job, available);
+      const parts = Math.ceil(job.length / tables.partLength);
+      const threads = Math.min(available, parts);
+      return {
+        grain: threads > 1 ? tables.partLength : TILE,
+        workspace: tileOffset(1 + types.length),
+        shared: parts * tables.sets * tables.tableBytes,
+        threads,
+      };
+    },
+    start(runtime, { capacity }) {
+      runtime.setWord(layout.PART_LENGTH, tables.partLength);
+      runtime.setWord(layout.TABLE_BYTES, tables.tableBytes);
+      runtime.setWord(layout.SET_COUNT, tables.sets);
+      runtime.setWord(layout.SPARE_RECORD, capacity * record.bytes);
+    },
+    finish({ kernels }, { capacity }) {
+      kernels.finishScatterReduce();
+      return [capacity];
+    },
+  };
+}

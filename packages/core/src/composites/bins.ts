@@ -1,0 +1,155 @@
+/** The ways in which elements are given their bins. */
+
+import { indexNumber, type Lowering } from '../compiler/frontend/lowering.ts';
+import { checkedIndex } from '../compiler/frontend/members.ts';
+import { argument, type Expr, int } from '../compiler/ir/expr.ts';
+import { type Big, isLeaf, type Leaf, toNumber, toRegister } from '../compiler/numbers/datum.ts';
+import { formatType, SCALAR_LAYOUTS } from '../elements/layout.ts';
+import { Operator } from '../functors/operator.ts';
+import { lessEqual } from '../functors/ready-made.ts';
+import type { Binning } from '../primitives/scatter-reduce.ts';
+import type { Binder } from '../runtime/binder.ts';
+import type { Source } from '../sequences/source.ts';
+
+/** Binds a source whose elements must be single numbers. */
+export function bindNumbers(binder: Binder, source: Source): (b: Lowering, i: Expr) => Leaf {
+  const input = source.bind(binder, 0, source.length);
+  const { what } = binder;
+  return (b, i) => {
+    const element = input.read(b, i);
+    if (!isLeaf(element)) throw new TypeError(`${what} must hold numbers, not ${formatType(input.layout())}`);
+    return element;
+  };
+}
+
+/** Each element's bin is given, and is checked as an index. */
+export const mappedBins =
+  (map: Source): Binning =>
+  (binder) => {
+    const [read, { what }] = [bindNumbers(binder, map), binder];
+    return (b, i, count) =>
+      checkedIndex({ b }, toNumber(read(b, i)), indexNumber(count), `${what} has an index out of range`);
+  };
+
+type Bound = number | bigint;
+
+/** Tells whether an element is in `[low, high)`, and how far it lies above `low`, as an f64. */
+type Placing = (element: Leaf) => [isInside: Expr, distance: Expr];
+
+function placeNumbers(binder: Binder, low: Bound, high: Bound): Placing {
+  const slots = [low, high].map((bound) => binder.scalar(Number(bound)));
+  return (element) => {
+    const [from, to] = slots.map((slot) => argument('f64', slot));
+    const x = toNumber(element).f64();
+    return [x.ge(from).and(x.lt(to)), x.sub(from)];
+  };
+}
+
+/** Subtracts first, as a 64-bit integer need not fit an f64. */
+function placeBigints(binder: Binder, type: 'i64' | 'u64', low: bigint, high: bigint): Placing {
+  const least = type === 'i64' ? -(1n << 63n) : 0n;
+  const [first, end] = [low > least ? low : least, high < least + (1n << 64n) ? high : least + (1n << 64n)];
+  const [from, last, skipped] = [...(first < end ? [first, end - 1n] : [1n, 0n]), Number(first - low)].map((value) =>
+    binder.scalar(value),
+  );
+  return (element) => {
+    const x = (element as Big).expr.to(type);
+    const distance = x.sub(argument(type, from)).to('u64').to('f64').add(argument('f64', skipped));
+    return [x.ge(argument(type, from)).and(x.le(argument(type, last))), distance];
+  };
+}
+
+/** Adding this to a small f64 leaves the nearest integer in its low bits. */
+const ROUNDER = 2 ** 52;
+
+const INTEGER_TYPES: readonly unknown[] = ['i8', 'u8', 'i16', 'u16', 'i32'];
+
+/** The logarithm of the bins' width, if that is a power of two and the bounds are int32. An integer's bin is then a shift. */
+function shiftFor(bins: number, low: Bound, high: Bound): number | undefined {
+  const [from, to] = [Number(low), Number(high)];
+  const shift = 31 - Math.clz32((to - from) / bins);
+  return from === (from | 0) && to === (to | 0) && shift >= 0 && bins * 2 ** shift === to - from ? shift : undefined;
+}
+
+/** As ROUNDER, for an f32. It also bounds the bins that `singleScaleFor` allows. */
+const SINGLE_ROUNDER = 2 ** 23;
+
+/** The bins in a unit, if they start at 0 and that is a power of two. An f32 times that is exact, so needs no f64. */
+function singleScaleFor(bins: number, low: Bound, high: Bound): number | undefined {
+  const power = Math.round(Math.log2(bins / Number(high)));
+  const isExact = Math.abs(power) < 64 && Number(high) * 2 ** power === bins;
+  return isExact && Number(low) === 0 && bins < SINGLE_ROUNDER ? 2 ** power : undefined;
+}
+
+function scaledBin(x: Expr, scale: Expr, high: Expr, none: Expr): Expr {
+  // The bits tell a tiny negative number from −0, even on a device that flushes it.
+  const bits = x.bits().to('u32');
+  const isInside = bits.lt(high.bits().to('u32')).or(bits.eq(2 ** 31));
+  const rounded = x.mul(scale).unary('floor').add(SINGLE_ROUNDER).bits().to('i32');
+  return isInside.select(rounded.and(SINGLE_ROUNDER - 1), none);
+}
+
+/** Binds the bounds. The result emits the bin of an element, which is `none` outside them. */
+function bindEqualBins(binder: Binder, type: unknown, bins: number, low: Bound, high: Bound) {
+  const scale = type === 'f32' ? singleScaleFor(bins, low, high) : undefined;
+  if (scale) {
+    const [factor, end] = [binder.mark('scale').scalar(scale), binder.scalar(Number(high))];
+    return (element: Leaf, none: Expr) =>
+      scaledBin(toRegister('f32', element), argument('f32', factor), argument('f32', end), none);
+  }
+  const shift = INTEGER_TYPES.includes(type) ? shiftFor(bins, low, high) : undefined;
+  if (shift !== undefined) {
+    const [from, bits] = [binder.mark('shift').scalar(Number(low)), binder.scalar(shift)];
+    return (element: Leaf, none: Expr) => {
+      // An element below the range wraps to a distance beyond it.
+      const distance = toRegister('i32', element).sub(argument('i32', from)).to('u32');
+      return distance.shr(argument('i32', bits)).min(none.to('u32')).to('i32');
+    };
+  }
+  const isWhole = [low, high].every((bound) => typeof bound === 'bigint' || Number.isInteger(bound));
+  const wide = isWhole && (type === 'i64' || type === 'u64') ? type : undefined;
+  binder.mark(wide);
+  const place = wide ? placeBigints(binder, wide, BigInt(low), BigInt(high)) : placeNumbers(binder, low, high);
+  const count = binder.scalar(bins);
+  const width = binder.scalar(wide ? Number(BigInt(high) - BigInt(low)) : Number(high) - Number(low));
+  return (element: Leaf, none: Expr) => {
+    const [isInside, distance] = place(element);
+    const floor = distance.mul(argument('f64', count)).div(argument('f64', width)).unary('floor');
+    // Rounding can lift the largest elements to the end of the last bin.
+    return isInside.select(floor.add(ROUNDER).bits().to('i32').min(none.sub(1)), none);
+  };
+}
+
+/** `bins` equal parts of `[low, high)`. */
+export const equalBins =
+  (values: Source, bins: number, low: Bound, high: Bound): Binning =>
+  (binder) => {
+    const read = bindNumbers(binder, values);
+    const binOf = bindEqualBins(binder, values.layout().type, bins, low, high);
+    return (b, i, count) => binOf(read(b, i), count);
+  };
+
+/** Binds the exact `x <= y` of any two numbers or bigints. */
+export function bindAtMost(binder: Binder): (b: Lowering, x: Leaf, y: Leaf) => Expr {
+  const operator = new Operator(binder, { what: binder.what, functor: lessEqual });
+  return (b, x, y) => operator.test({ b, types: [SCALAR_LAYOUTS.f64] }, [x, y]);
+}
+
+/** Bin j runs from edge j up to edge j + 1. The search takes the same steps for every element, so lanes stay together. */
+export const binsBetween =
+  (values: Source, edges: Source): Binning =>
+  (binder) => {
+    const [read, edgeAt, isAtMost] = [bindNumbers(binder, values), bindNumbers(binder, edges), bindAtMost(binder)];
+    return (b, i, count) => {
+      const element = read(b, i);
+      const [last] = b.while(
+        [int(-1), count.add(2)],
+        ([, choices]) => choices.gt(1),
+        ([found, choices]) => {
+          const probe = found.add(choices.shr(1));
+          return [isAtMost(b, edgeAt(b, probe), element).select(probe, found), choices.sub(choices.shr(1))];
+        },
+      );
+      return last.to('u32').min(count.to('u32')).to('i32');
+    };
+  };
