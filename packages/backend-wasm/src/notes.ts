@@ -4,7 +4,7 @@ import { type Column, planTransfers, type Usage } from '@impeljs/core/backend';
 /** Why a job runs on one thread. */
 export const ONE_THREAD = {
   contended:
-    'Several elements may update the same place in an array, so they run in order on one thread. Give each element a place of its own, or use histogram, reduce or reduceByKey.',
+    'Several elements may update the same place in an array, so they run in order on one thread. Give each element a place of its own, or use scatterReduce or reduce.',
   logs: 'A functor calls console.log, and workers have no console, so the call runs on one thread. Remove the console.log.',
   copies:
     'Copying typed arrays is most of the work, and only the calling thread can do it, so the call runs on one thread. Keep the data in vectors from host.vector.',

@@ -15,7 +15,7 @@ import {
 } from '@impeljs/core/backend';
 import { copyWords } from './bindings.ts';
 import { alignUp, COPY_DST, checkUsage, Memory } from './buffers.ts';
-import { byteCopyKernel, countSumKernel, kernelFor } from './kernels/index.ts';
+import { byteCopyKernel, countSumKernel, kernelFor, pairSortKernel } from './kernels/index.ts';
 import { Mirrors } from './mirrors.ts';
 import { ContendedColumns } from './passes/atomic-updates.ts';
 import { primitivePasses } from './passes/index.ts';
@@ -36,6 +36,7 @@ export class DeviceBackend implements Backend {
   readonly blockLimits: Backend['blockLimits'];
   private byteCopy?: Pipelines;
   private counts?: Pipelines;
+  private pairs?: Pipelines;
   private readonly known = new WeakMap<GPUBuffer, Memory>();
 
   constructor(device: GPUDevice) {
@@ -50,6 +51,11 @@ export class DeviceBackend implements Backend {
   get countSum(): Pipelines {
     this.counts ??= new Pipelines(this, compiling(countSumKernel));
     return this.counts;
+  }
+
+  get pairSort(): Pipelines {
+    this.pairs ??= new Pipelines(this, compiling(pairSortKernel));
+    return this.pairs;
   }
 
   checkUsable(): void {

@@ -1,9 +1,11 @@
 /** The notes of a trace: the slow paths that one job takes on a device. */
 import type { ScalarType } from '@impeljs/core';
 import {
+  allStatements,
   childrenOf,
   type Expr,
   evaluateAtCall,
+  type Fragment,
   fragmentsOf,
   type Job,
   operandsOf,
@@ -39,15 +41,19 @@ const isInt64 = ({ type }: { type: string }) => type === 'i64' || type === 'u64'
 const isAvoidable = ({ op, args }: Expr) =>
   op === 'div' || op === 'rem' || args.some((arg) => arg.op === 'argument' && isInt64(arg));
 
+/** As a histogram does to find an element's bin. */
+const dividesInF64 = ({ body, results }: Fragment) =>
+  postOrder([...allStatements(body).flatMap(operandsOf), ...results]).some((expr) => expr.op === 'div' && isF64(expr));
+
 export function emulationNotes(primitive: Primitive, job: Job): string[] {
   const operations = operationsOf(primitive, job).filter(({ op }) => !FREE.has(op));
   const notes: string[] = [];
   const total = 'combine' in primitive ? primitive.combine.results : [];
   if (operations.some((expr) => isF64(expr) || expr.args.some(isF64))) {
     const start = 'WGSL has no f64, so this runs in software f64, which takes tens of instructions for each operation';
-    if (primitive.kind === 'histogram')
+    if (primitive.kind === 'scatterReduce' && dividesInF64(primitive.bin))
       notes.push(
-        `${start}: bins are found exactly. If f32 is precise enough at their edges, compute the bin in a forEach, as in counts[bin]++.`,
+        `${start}: bins are found exactly. If f32 is precise enough at their edges, compute each bin in f32 with a transformIterator, and give that to scatterReduce as its map.`,
       );
     else if (job.columns.some(isF64))
       notes.push(`${start}: the data is f64. Store it as f32 if that is precise enough.`);
@@ -98,9 +104,9 @@ export function memoryNotes(
 function contentionNote(type: ScalarType, isClaimed: boolean): string {
   const start = `Several elements may update the same place of a captured ${type} array, so its updates are contended`;
   if (!isClaimed)
-    return `${start}, and run as atomics or compare-and-swap loops. Give each element its own place, as in a[i] += x, or use histogram or reduceByKey.`;
+    return `${start}, and run as atomics or compare-and-swap loops. Give each element its own place, as in a[i] += x, or use scatterReduce.`;
   const [cause, remedy] = whyNotAtomic(type);
-  return `${start}, and each is checked for a collision: ${cause}. Give each element its own place, as in a[i] += x, or use ${remedy}.`;
+  return `${start}, and each is checked for a collision: ${cause}. Give each element its own place, as in a[i] += x, or use scatterReduce, or ${remedy}.`;
 }
 
 export const PACKING_NOTE =

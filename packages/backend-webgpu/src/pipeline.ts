@@ -51,7 +51,7 @@ export class Pipelines {
     if (scratch) owned.push(scratch);
     const spareRegions = allocateTogether(
       queue,
-      spares.map((type) => job.length * SCALARS[type].bytes),
+      spares.map((type) => (kernel.spareLength?.(job) ?? job.length) * SCALARS[type].bytes),
       owned,
     );
     const all = [...job.columns, ...spareRegions.map((region, k) => ({ ...region, type: spares[k] }))];
@@ -129,6 +129,10 @@ export class Pipelines {
             { ...job, length, columns: [words(first, length), words(0, 1)], scalars: [length - 1] },
             owned,
           ),
+        sortSpares() {
+          const pair = (columns.slice(-2) as Column[]).map((column) => ({ ...column, length: job.length }));
+          backend.pairSort.record({ ...job, columns: pair, scalars: [] }, owned);
+        },
         clearScratch: (count) => backend.clear(words(0, count)),
       },
       job,

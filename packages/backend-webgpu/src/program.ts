@@ -91,12 +91,14 @@ export class DeviceProgram implements Program {
   }
 
   explain(job: Job, primitive: Primitive): Explanation {
+    const own = this.kernel.explain?.(job);
     const notes = [
+      ...(own?.notes ?? []),
       ...emulationNotes(primitive, job),
       ...memoryNotes(job, this.usage, this.claimed, this.partsWithinReach(job)),
     ];
     if (this.pipelines.latestWasPacked) notes.push(PACKING_NOTE);
-    return { method: METHODS[primitive.kind], notes, code: this.pipelines.latestCode() };
+    return { method: own?.method ?? METHODS[primitive.kind], notes, code: this.pipelines.latestCode() };
   }
 
   /** WebGPU frees pipelines by itself. */

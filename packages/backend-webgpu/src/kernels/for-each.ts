@@ -1,5 +1,6 @@
 /** Kernels whose threads need nothing from each other. Neighbouring threads take neighbouring elements. */
 import type { Find, ForEach, Search } from '@impeljs/core/backend';
+import type { Params } from '../wgsl/module.ts';
 import { type Dispatcher, type Kernel, THREADS, tilesOf } from './kernel.ts';
 import { Shader } from './shader.ts';
 
@@ -11,9 +12,9 @@ export const forItems = (statement: string): string => /* wgsl */ `
   }`;
 
 /** Threads take more elements each once there are enough of them to fill a GPU. An element costs `steps` calls of a fragment. */
-export function dispatchItems(dispatcher: Dispatcher, length: number, steps = 1): void {
+export function dispatchItems(dispatcher: Dispatcher, length: number, steps = 1, params?: Params): void {
   const items = Math.min(16, tilesOf(length, 1 << 16));
-  dispatcher.dispatch(tilesOf(length, items * THREADS), items * THREADS * steps, { items, length });
+  dispatcher.dispatch(tilesOf(length, items * THREADS), items * THREADS * steps, { ...params, items, length });
 }
 
 export function forEachKernel({ body }: ForEach, columnCount: number): Kernel {

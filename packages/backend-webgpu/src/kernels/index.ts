@@ -1,9 +1,10 @@
 import { argument, type Buffer, buildFragment, int, type Primitive } from '@impeljs/core/backend';
+import { atomicBinsKernel, atomicWords } from './atomic-bins.ts';
 import { findKernel, forEachKernel, searchKernel } from './for-each.ts';
-import { histogramKernel } from './histogram.ts';
 import type { Kernel } from './kernel.ts';
 import { launchKernel } from './launch.ts';
 import { mergeKernel, mergeSortKernel } from './merge.ts';
+import { orderedBinsKernel } from './ordered-bins.ts';
 import { radixSortKernel } from './radix-sort.ts';
 import { extremesKernel, reduceKernel } from './reduce.ts';
 import { scanKernel } from './scan.ts';
@@ -20,8 +21,10 @@ export function kernelFor(primitive: Primitive, columnCount: number): Kernel {
       return reduceKernel(primitive, columnCount);
     case 'reduceSegments':
       return segmentsKernel(primitive, columnCount);
-    case 'histogram':
-      return histogramKernel(primitive, columnCount);
+    case 'scatterReduce': {
+      const words = atomicWords(primitive);
+      return words ? atomicBinsKernel(primitive, words, columnCount) : orderedBinsKernel(primitive, columnCount);
+    }
     case 'extremes':
       return extremesKernel(primitive, columnCount);
     case 'scan':
@@ -50,6 +53,17 @@ export function byteCopyKernel(): Kernel {
     return [];
   });
   return forEachKernel({ kind: 'forEach', body }, 2);
+}
+
+/** Sorts column 0, of u32 that are at most the job's capacity. Column 1, of i32, follows it. */
+export function pairSortKernel(): Kernel {
+  const words = [{ word: buildFragment(['u32'], (_, key) => key), bits: 32 }];
+  const columns = [column(0, 'u32'), column(1, 'i32')];
+  return radixSortKernel(
+    { kind: 'radixSort', columns, keyColumns: 1, words },
+    2,
+    (job) => 32 - Math.clz32(job.capacity),
+  );
 }
 
 /** Replaces the counts in column 0 by their exclusive sums, and stores the total in column 1. `last` is argument 0. */

@@ -1,6 +1,6 @@
 /** How a primitive runs on a device: its shader, and the dispatches that one job takes. */
 import type { ScalarType } from '@impeljs/core';
-import type { Fragment, Job, Type } from '@impeljs/core/backend';
+import type { Explanation, Fragment, Job, Type } from '@impeljs/core/backend';
 import { type Params, WORKGROUP_WORDS } from '../wgsl/module.ts';
 import type { Shader } from './shader.ts';
 
@@ -9,6 +9,8 @@ export interface Dispatcher {
   dispatch(groups: number, elements: number, params?: Params): void;
   /** Replaces words of scratch by their exclusive prefix sums, and stores their total in word 0 of the scratch. */
   sumCounts(first: number, count: number): void;
+  /** Sorts the two spares, a u32 and an i32, by the first. That must be at most the job's capacity. Ties keep their order. */
+  sortSpares(): void;
   clearScratch(words: number): void;
 }
 
@@ -21,10 +23,14 @@ export interface Kernel {
   sharedWords?(job: Job): number[];
   /** Columns as long as the job, numbered after the call's own. */
   readonly spares?: readonly ScalarType[];
+  /** Their length, if a job may need less. */
+  spareLength?(job: Job): number;
   /** What the kernel leaves at the start of the scratch. */
   readonly results?: readonly Type[] | undefined;
   /** Whether the one result is stored as its distance from the length. */
   readonly countsFromEnd?: boolean;
+  /** For a trace, if the kernel has a method of its own. */
+  explain?(job: Job): Omit<Explanation, 'code'>;
   /** Records the dispatches of one job. */
   record(dispatcher: Dispatcher, job: Job): void;
 }

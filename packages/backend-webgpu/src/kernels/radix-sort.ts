@@ -1,5 +1,5 @@
 /** Stable radix sort, eight bits a pass: count the digits of each tile, scan the counts, then rank and move. */
-import { type Builder, buildFragment, type Expr, type RadixSort, SCALARS } from '@impeljs/core/backend';
+import { type Builder, buildFragment, type Expr, type Job, type RadixSort, SCALARS } from '@impeljs/core/backend';
 import { type Kernel, THREADS, tilesOf } from './kernel.ts';
 import { PingPong } from './ping-pong.ts';
 import { workgroupSum } from './workgroup.ts';
@@ -88,7 +88,8 @@ fn sort_tile(thread: u32, count: u32, shift: u32) {
   workgroupBarrier();
 }`;
 
-export function radixSortKernel(primitive: RadixSort, columnCount: number): Kernel {
+/** `usedBits` tells how many low bits of each word can be set in one job. */
+export function radixSortKernel(primitive: RadixSort, columnCount: number, usedBits = (_: Job) => 32): Kernel {
   const pingPong = new PingPong(primitive, columnCount);
   const { shader } = pingPong;
   shader.define('relocate', pingPong.move, ['u32', 'i32', 'i32']);
@@ -126,11 +127,12 @@ export function radixSortKernel(primitive: RadixSort, columnCount: number): Kern
     shader,
     spares: pingPong.spares,
     scratchWords: ({ length }) => 1 + 256 * tilesOf(length, TILE),
-    record(dispatcher, { length }) {
+    record(dispatcher, job) {
+      const { length } = job;
       const tiles = tilesOf(length, TILE);
       let side = 0;
       for (const [index, { bits }] of [...primitive.words.entries()].reverse()) {
-        for (let shift = 0; shift < bits; shift += 8, side ^= 1) {
+        for (let shift = 0; shift < Math.min(bits, usedBits(job)); shift += 8, side ^= 1) {
           dispatcher.dispatch(tiles, TILE, { phase: COUNT, word_index: index, shift, side, tiles });
           dispatcher.sumCounts(1, 256 * tiles);
           dispatcher.dispatch(tiles, TILE, { phase: SCATTER, word_index: index, shift, side, tiles });
