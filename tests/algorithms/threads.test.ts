@@ -63,6 +63,8 @@ const CALLS = {
   }),
   argsort: (p, out) => impel.argsort(p, x, out),
   topK: (p, out) => impel.topK(p, x, 5000, out),
+  kthSmallest: (p) => impel.kthSmallest(p, x, x.length >> 1),
+  quantiles: (p, out) => impel.quantiles(p, x, [0.9, 0.1, 0.5], out),
   topKByKey: (p, out) => impel.topKByKey(p, keys, x, 20_000, impel.discardIterator(), out),
   inclusiveScanByKey: (p, out) => impel.inclusiveScanByKey(p, keys, x, out),
   exclusiveScanByKey: (p, out) => impel.exclusiveScanByKey(p, keys, x, out, { init: 1 }),

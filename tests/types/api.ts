@@ -178,3 +178,10 @@ impel.copy(
   floats,
   impel.tabulateOutputIterator((i, x) => i + x),
 );
+
+// Selection gives the element type, and its comparator takes it.
+impel.kthSmallest(device, longs, 0, { compare: (a, b) => a > b + 1n }) satisfies Promise<bigint>;
+impel.kthSmallest(host, floats, 0) satisfies number;
+impel.quantiles(host, floats, [0.5], floats) satisfies number;
+// @ts-expect-error: quantiles has no options.
+impel.quantiles(host, floats, [0.5], floats, { compare: impel.greater });

@@ -17,6 +17,7 @@ export * from './algorithms/replacing.ts';
 export * from './algorithms/scanning.ts';
 export * from './algorithms/searching.ts';
 export * from './algorithms/segmented.ts';
+export * from './algorithms/selecting.ts';
 export * from './algorithms/sorting.ts';
 export * from './algorithms/transforming.ts';
 export type { PolicyStats } from './contract/backend.ts';

@@ -4,8 +4,17 @@ import { STREAM_EXAMPLES } from './example-streams.ts';
 import { GROUPING } from './grouping.ts';
 import { KERNELS } from './kernels.ts';
 import { ORDERED } from './ordered.ts';
+import { SELECTING } from './selecting.ts';
 import { SORTS } from './sorting.ts';
 import { STREAMING } from './streaming.ts';
 
 export const EXAMPLE_JOBS: readonly Job[] = [...STREAM_EXAMPLES, ...PROGRAM_EXAMPLES];
-export const JOBS: readonly Job[] = [...STREAMING, ...ORDERED, ...SORTS, ...GROUPING, ...KERNELS, ...EXAMPLE_JOBS];
+export const JOBS: readonly Job[] = [
+  ...STREAMING,
+  ...ORDERED,
+  ...SORTS,
+  ...GROUPING,
+  ...SELECTING,
+  ...KERNELS,
+  ...EXAMPLE_JOBS,
+];

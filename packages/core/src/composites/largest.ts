@@ -16,7 +16,8 @@ import { sortColumns } from '../primitives/sort.ts';
 import type { Call } from '../runtime/call.ts';
 import { bindColumn, temporary } from '../sequences/memory.ts';
 import { type Source, windowOf } from '../sequences/source.ts';
-import { candidatesOf, orderOf, type Ranked } from './threshold.ts';
+import { orderOf } from './order.ts';
+import { candidatesOf, type Ranked } from './threshold.ts';
 
 const GROUP = 16;
 /** Sorting this many is quicker than another round. */
@@ -93,27 +94,28 @@ function membersOf(c: Call, places: Source, best: Source, strides: readonly numb
   return members;
 }
 
-/** The k largest keys, largest first. Of equal keys, the earlier comes first. */
-export function findLargest(c: Call, input: Source, k: number, compare: NamedFunctor | undefined): Ranked {
+/** For steps that each read all of `input`: a copy, if each would run its functors again, or bring in its `arrays`. */
+export function rereadable(c: Call, input: Source, arrays: boolean): Source {
   const probe = c.binder();
   input.bind(probe, 0, input.length);
-  const copied = () => {
-    c.tracer?.note(
-      'The input is read several times, and it is an array or runs a functor, so a whole copy of it is made first. Pass a vector.',
-    );
-    return copyOf(c, input);
-  };
+  if (probe.functors === 0 && !(arrays && probe.columns.some(({ array }) => array))) return input;
+  c.tracer?.note(
+    'The input is read several times, and it is an array or runs a functor, so a whole copy of it is made first. Pass a vector.',
+  );
+  return copyOf(c, input);
+}
+
+/** The k largest keys, largest first. Of equal keys, the earlier comes first. */
+export function findLargest(c: Call, input: Source, k: number, compare: NamedFunctor | undefined): Ranked {
   const lastOf = (source: Source) => windowOf(reversed(source), 0, k);
-  // Each step would run an iterator's functors again.
-  const stored = probe.functors > 0 ? copied() : input;
+  const stored = rereadable(c, input, false);
   const candidates = c.backend.isQueued ? undefined : candidatesOf(c, stored, k, compare);
   if (candidates) {
     sortColumns(c, zipped([candidates.keys, candidates.places]), () => stored.layout(), compare);
     return { keys: lastOf(candidates.keys), places: lastOf(candidates.places) };
   }
 
-  // Each round would bring a typed array in again.
-  const keys = stored === input && probe.columns.some(({ array }) => array) ? copied() : stored;
+  const keys = rereadable(c, stored, true);
   const order = orderOf(c, compare);
   const all = { keys, places: windowOf(positions, 0, keys.length) };
 

@@ -3,18 +3,17 @@
  * backend cannot use it.
  */
 
-import { type Lowering, lower } from '../compiler/frontend/lowering.ts';
+import { lower } from '../compiler/frontend/lowering.ts';
 import { argument, type Expr, int } from '../compiler/ir/expr.ts';
 import { type Datum, fromRegisters, toRegisters } from '../compiler/numbers/datum.ts';
-import { type Layout, SCALAR_LAYOUTS, type Scalar } from '../elements/layout.ts';
-import { defaultOrder } from '../functors/combinators.ts';
-import { type NamedFunctor, Operator } from '../functors/operator.ts';
+import { SCALAR_LAYOUTS, type Scalar } from '../elements/layout.ts';
+import type { NamedFunctor } from '../functors/operator.ts';
 import { visit } from '../primitives/for-each.ts';
 import { sortColumns } from '../primitives/sort.ts';
-import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
 import { bindColumn, temporary } from '../sequences/memory.ts';
 import { type Source, windowOf } from '../sequences/source.ts';
+import { bindLess, type Less } from './order.ts';
 
 /** Sorting a candidate costs about as much as sampling this many keys. */
 const SORT_COST = 32;
@@ -29,24 +28,14 @@ export interface Ranked {
   readonly places: Source;
 }
 
-export const orderOf = (c: Call, compare: NamedFunctor | undefined): NamedFunctor =>
-  compare ?? { what: `${c.name}: compare`, functor: defaultOrder };
-
-type Less = (x: Datum, y: Datum) => Expr;
-
-function bindLess(binder: Binder, order: NamedFunctor, layout: Layout): (b: Lowering) => Less {
-  const operator = new Operator(binder, order);
-  return (b) => (x, y) => operator.precedes({ b, types: [layout] }, [x, y]);
-}
-
 /** The largest key of each group, in a sample of rows spread over the keys. Group j is element j of every row. */
-function sampleWinners(c: Call, keys: Source, groups: number, rows: number, order: NamedFunctor): Source {
+function sampleWinners(c: Call, keys: Source, groups: number, rows: number, compare: NamedFunctor | undefined): Source {
   const layout = keys.layout();
   const winners = temporary(c, layout, groups);
   const step = Math.floor((keys.length - groups) / (rows - 1));
   visit(c, groups, (binder) => {
     const [input, output] = [keys.bind(binder.mark('sample'), 0, keys.length), winners.bind(binder, 0, groups)];
-    const less = bindLess(binder, order, layout);
+    const less = bindLess(c, binder, layout, compare);
     const [stepSlot, endSlot] = [binder.scalar(step), binder.scalar(step * (rows - 1))];
     return (b, j) => {
       const read = (i: Expr) => toRegisters(c.name, layout, input.read(b, i));
@@ -80,9 +69,9 @@ export function candidatesOf(c: Call, keys: Source, k: number, compare: NamedFun
   // With twice as many groups as k, few of the k largest share one.
   const groups = 16 * Math.ceil(Math.max(64, 2 * k) / 16);
   if (k === 0 || length < MIN_GROUP * groups) return undefined;
-  const [layout, order] = [keys.layout(), orderOf(c, compare)];
+  const layout = keys.layout();
   const rows = Math.min(Math.floor(length / groups), Math.ceil(Math.sqrt(SORT_COST * k * length) / groups));
-  const winners = sampleWinners(c, keys, groups, rows, order);
+  const winners = sampleWinners(c, keys, groups, rows, compare);
   sortColumns(c, winners, () => layout, compare);
   // At least k keys reach the kth best winner.
   const threshold = windowOf(winners, groups - k, 1);
@@ -94,7 +83,7 @@ export function candidatesOf(c: Call, keys: Source, k: number, compare: NamedFun
     const [count] = c.run('select', { length, capacity }, (binder) => {
       const [input, bar] = [keys.bind(binder.mark(test), 0, length), threshold.bind(binder, 0, 1)];
       const [keyOut, placeOut] = [found.keys.bind(binder, 0, room), bindColumn(binder, found.places)];
-      const [less, last] = [bindLess(binder, order, layout), binder.scalar(end - 1)];
+      const [less, last] = [bindLess(c, binder, layout, compare), binder.scalar(end - 1)];
       return () => ({
         kind: 'select',
         test: lower(['own'], (b, [i]) => [TESTS[test](less(b), input.read(b, i), bar.read(b, int(0)))]),

@@ -1,7 +1,9 @@
 import { type Lowering, lower } from '../compiler/frontend/lowering.ts';
 import { int } from '../compiler/ir/expr.ts';
+import type { Fragment } from '../compiler/ir/statement.ts';
 import { Big, type Datum, layoutOf, leavesFor, toRegisters } from '../compiler/numbers/datum.ts';
 import { type Eventual, whenReady } from '../contract/backend.ts';
+import type { Reduce } from '../contract/primitive.ts';
 import { buildValue, type Layout } from '../elements/layout.ts';
 import { plus } from '../functors/ready-made.ts';
 import { repeated } from '../iterators/constant.ts';
@@ -75,21 +77,20 @@ export function reduceToSequence(c: Call, values: Source, options: FoldSpec, out
   else copyElements(c, 1, repeated('init', reduceToValue(c, values, options)), out);
 }
 
-/** The test is lowered as a boolean of its own, so that a backend can see that this sum is a count. */
+/** Counts the positions that pass. The test is a boolean of its own, so that a backend can see that this sum is a count. */
+export const counting = (test: Fragment, finish = lower(['i32'], (_, total) => total)): Reduce => ({
+  kind: 'reduce',
+  adds: true,
+  load: { ...test, results: [test.results[0].to('i32')] },
+  combine: lower(['i32', 'i32'], (_, [earlier, later]) => [earlier.add(later)]),
+  finish,
+});
+
 export function countFlags(c: Call, flags: Source): Eventual<number> {
   const { length } = flags;
   const results = c.run('count', { length }, (binder) => {
     const input = flags.bind(binder, 0, length);
-    return () => {
-      const test = lower(['own'], (b, [i]) => [flagAt(b, input, i)]);
-      return {
-        kind: 'reduce',
-        adds: true,
-        load: { ...test, results: [test.results[0].to('i32')] },
-        combine: lower(['i32', 'i32'], (_, [earlier, later]) => [earlier.add(later)]),
-        finish: lower(['i32'], (_, total) => total),
-      };
-    };
+    return () => counting(lower(['own'], (b, [i]) => [flagAt(b, input, i)]));
   });
   return whenReady(results, ([count = 0]) => count as number);
 }
