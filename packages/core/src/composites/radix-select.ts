@@ -9,13 +9,13 @@ import { SCALAR_LAYOUTS } from '../elements/layout.ts';
 import { type NamedFunctor, Operator } from '../functors/operator.ts';
 import { repeated } from '../iterators/constant.ts';
 import { copyElements, copyOf, visit, zeros } from '../primitives/for-each.ts';
-import { countBins } from '../primitives/histogram.ts';
 import { scan } from '../primitives/scan.ts';
+import { type Binning, foldBins } from '../primitives/scatter-reduce.ts';
 import { radixWords } from '../primitives/sort.ts';
 import type { Call } from '../runtime/call.ts';
 import { KeyCache } from '../runtime/key-cache.ts';
 import { bindColumn, temporary } from '../sequences/memory.ts';
-import type { Source } from '../sequences/source.ts';
+import { type Source, windowOf } from '../sequences/source.ts';
 
 const DIGIT = 8;
 const RADIX = 2 ** DIGIT;
@@ -61,6 +61,11 @@ export function radixSelect(c: Call, s: Source, ranks: Source, compare: NamedFun
   const bins = zeros(c, i32, s.length);
   // For each target: its bin, its rank in that, and its latest digits, which end as its position.
   const [chosen, rests, places] = [zeros(c, i32, ranks.length), copyOf(c, ranks, i32), zeros(c, i32, ranks.length)];
+  const [counts, starts] = [temporary(c, i32, capacity), temporary(c, i32, capacity)];
+  const binning: Binning = (binder) => {
+    const column = bindColumn(binder, bins);
+    return (b, i, none) => b.load(column, i).to('u32').min(none.to('u32')).to('i32');
+  };
 
   function round(word: Source, shift: number): void {
     visit(c, s.length, (binder) => {
@@ -75,8 +80,8 @@ export function radixSelect(c: Call, s: Source, ranks: Source, compare: NamedFun
         });
       };
     });
-    const starts = temporary(c, i32, capacity);
-    scan(c, 'exclusive', countBins(c, bins, capacity, 0, capacity), starts, {});
+    foldBins(c, windowOf(repeated('value', 1), 0, s.length), binning, counts, {});
+    scan(c, 'exclusive', counts, starts, {});
     copyElements(c, capacity, repeated('value', NONE), nextGroups);
     visit(c, ranks.length, (binder) => {
       const [start, bin, rest, place, groupOf, groupOut] = [starts, chosen, rests, places, groups, nextGroups].map(
