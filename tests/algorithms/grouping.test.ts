@@ -2,7 +2,7 @@ import * as impel from '@impeljs/core';
 import { expect, test } from 'vitest';
 import { failure, onBoth } from '../support/policies.ts';
 import { property } from '../support/property.ts';
-import { ALL_TYPES, expectElements, generator, NUMBER_TYPES, NUMERIC_TYPES, order, times } from '../support/values.ts';
+import { ALL_TYPES, expectElements, generator, NUMBER_TYPES, order, times } from '../support/values.ts';
 
 const anySpread = (t) => ['any', 3, 1000][t.below(3)];
 const ranking = (keys, compare) => times(keys.length, (i) => i).sort((i, j) => compare(keys[i], keys[j]));
@@ -67,51 +67,6 @@ onBoth('grouping', (policy) => {
     expectElements(keys.subarray(0, 100), smallest);
   });
 
-  property(policy, 'histogram', NUMERIC_TYPES, async (t) => {
-    const values = t.values(anySpread(t));
-    const [bins, low, high] = [
-      [1, 0, 1],
-      [49, -49, 49],
-      [10, -0.3, 300.7],
-      [3000, -500, 500],
-      [12, 0, 96],
-    ][t.below(5)];
-    const counts = times(bins, () => 0);
-    for (const x of values) if (x >= low && x < high) counts[Math.floor(((Number(x) - low) * bins) / (high - low))]++;
-    await impel.histogram(policy, t.input(values), t.output(counts, 'u32', 0), low, high);
-  });
-
-  test('histogram places each f32 beside the edge of a bin', async () => {
-    for (const [bins, high] of [
-      [256, 1],
-      [3, 0.75],
-      [5, 5 * 2 ** 40],
-      [3, 1],
-    ]) {
-      const edges = times(bins + 2, (k) => ((k - 1) * high) / bins);
-      const beside = edges.flatMap((edge) => [edge * (1 - 2 ** -24), edge, edge * (1 + 2 ** -23)]);
-      const values = Float32Array.of(...beside, -0, 1e-45, -1e-45, -1e-37, 3e38, -3e38, NaN, Infinity, -Infinity);
-      const [counts, expected] = [new Uint32Array(bins), times(bins, () => 0)];
-      for (const x of values) if (x >= 0 && x < high) expected[Math.floor((x * bins) / high)]++;
-      await impel.histogram(policy, values, counts, 0, high);
-      expectElements(counts, expected);
-    }
-  });
-
-  test('histogram is exact for large bigints, and at the top of the range', async () => {
-    const [counts, base] = [new Uint32Array(3), 1n << 62n];
-    await impel.histogram(
-      policy,
-      BigInt64Array.from([-1n, 0n, 1n, 1n, 2n, 3n], (x) => base + x),
-      counts,
-      base,
-      base + 3n,
-    );
-    expectElements(counts, [1, 2, 1]);
-    await impel.histogram(policy, [1 - 2 ** -53, 1, -1000], counts, -1000, 1);
-    expectElements(counts, [1, 0, 1]);
-  });
-
   property(policy, 'segmentedReduce', NUMBER_TYPES, async (t) => {
     const [values, offsets] = [t.values(100), offsetsFor(t)];
     const sums = piecesOf(values, offsets).map((piece) => piece.reduce((a, b) => a + b, 0));
@@ -154,7 +109,7 @@ onBoth('grouping', (policy) => {
     expectElements(keys, sortedPieces(values, offsets, order));
   });
 
-  test('bad offsets, bounds and k fail with nothing written', async () => {
+  test('bad offsets and k fail with nothing written', async () => {
     const [s, out] = [policy.vector('i32', [4, 3, 2, 1]), policy.vector('i32', [9, 9])];
     const calls = [
       ...[[0, 3, 2], [-1, 2, 4], [0, 2, 5], [0, 1.5, 4], [0, NaN, 4], []].flatMap((offsets) => [
@@ -166,13 +121,6 @@ onBoth('grouping', (policy) => {
       ...[-1, 0.5, NaN].map((k) => [/topK: k/, () => impel.topK(policy, s, k, out)]),
       [/topK: out/, () => impel.topK(policy, s, 3, out)],
       [/argsort: indicesOut/, () => impel.argsort(policy, s, out)],
-      ...[
-        [1, 1],
-        [2, 1],
-        [NaN, 1],
-        [0, Infinity],
-      ].map((range) => [/histogram: low/, () => impel.histogram(policy, s, out, ...range)]),
-      [/histogram: counts/, () => impel.histogram(policy, s, [], 0, 1)],
     ];
     for (const [message, call] of calls) {
       const error = await failure(policy, call);

@@ -15,6 +15,16 @@ const [x, sorted, keys] = [floats, floats.toSorted(), new Int32Array(n).map((_, 
 // Segments from empty to several blocks long, so that threads both share segments and split them.
 const offsets = Uint32Array.from([0, 0, ...times(3000, () => random() * 300_000), 400_000, 400_001, n]).sort();
 const places = host.vector(new Int32Array(n).map((_, i) => (i * 7) % n));
+const binsOf = (bins) =>
+  impel.transformIterator(
+    places,
+    capture(
+      { bins },
+      ({ bins }) =>
+        (k) =>
+          k % bins,
+    ),
+  );
 const byMixedOrder = (a, b) => (a * b < 0 ? b - a : a - b);
 const withCopy = (work) => (policy, out) => {
   impel.copy(policy, x, out);
@@ -51,6 +61,14 @@ const CALLS = {
   search: (p, out) => impel.lowerBoundEach(p, sorted, x, out),
   histogram: (p, out) => impel.histogram(p, x, out.slice(0, 100), -0.4, 0.4),
   'histogram with many bins': (p, out) => impel.histogram(p, x, out.slice(0, 20_000), -0.5, 0.5),
+  'scatterReduce with few bins': (p, out) => impel.scatterReduce(p, x, binsOf(7), out.slice(0, 7)),
+  'scatterReduce with many bins': (p, out) => impel.scatterReduce(p, x, binsOf(20_000), out.slice(0, 20_000)),
+  // An f64 total shows a change of order that rounding to f32 would hide.
+  'scatterReduce in f64': (p) => {
+    const [thirds, totals] = [impel.transformIterator(x, (v) => v / 3), new Float64Array(300)];
+    impel.scatterReduce(p.with({ workingFloat: 'f64' }), thirds, binsOf(300), totals);
+    return totals;
+  },
   segmentedReduce: (p, out) => impel.segmentedReduce(p, x, offsets, out),
   'segmentedReduce with op': (p, out) =>
     impel.segmentedReduce(p, x, offsets, out, { init: 1, op: (a, b) => a + b + a * b * 1e-3 }),

@@ -185,3 +185,24 @@ impel.kthSmallest(host, floats, 0) satisfies number;
 impel.quantiles(host, floats, [0.5], floats) satisfies number;
 // @ts-expect-error: quantiles has no options.
 impel.quantiles(host, floats, [0.5], floats, { compare: impel.greater });
+
+// The functors of a scatter reduction take their types from the values and the stencil.
+expectTypeOf(impel.scatterReduce(host, floats, [0], floats)).toEqualTypeOf<void>();
+expectTypeOf(
+  impel.scatterReduce(device, longs, [0], longs, { op: (a, b) => a | b, init: 0n, pred: (n) => n > 0n }),
+).toEqualTypeOf<Promise<void>>();
+impel.scatterReduce(device, longs, [0], longs, { stencil: points, pred: (p) => p.x > 0 });
+expectTypeOf(
+  impel.histogram(host, floats, floats, 0, 1, { weights: floats, pred: (x) => x > 0 }),
+).toEqualTypeOf<void>();
+expectTypeOf(
+  impel.histogramByEdges(device, longs, [0], [0, 1], { stencil: points, pred: (p) => p.tag[1] }),
+).toEqualTypeOf<Promise<void>>();
+// @ts-expect-error: init is a value like the elements.
+impel.scatterReduce(device, longs, [0], longs, { op: (a, b) => a | b, init: 'none' });
+// @ts-expect-error: the predicate sees the stencil, not the values.
+impel.scatterReduce(device, points, [0], points, { stencil: longs, pred: (p) => p.x > 0 });
+// @ts-expect-error: a histogram has no op.
+impel.histogram(host, floats, floats, 0, 1, { op: impel.maximum });
+// @ts-expect-error: the counts must be writable.
+impel.histogramByEdges(host, floats, countingIterator(), [0, 1]);

@@ -26,13 +26,17 @@ function wordsOf(result: Expr, a: Expr, b: Expr): AtomicWord[] | undefined {
   const { type } = result;
   if (isFloat(type)) return undefined;
   const is = (form: (x: Expr, y: Expr) => Expr) => result === form(a, b) || result === form(b, a);
+  // JavaScript's bitwise operators are signed, so those of a u32 convert to i32 and back.
+  const signed = (x: Expr) => (type === 'u32' ? x.to('i32') : x);
+  const hasBitsOf = (op: 'or' | 'and' | 'xor' | 'add') =>
+    is((x, y) => x[op](y)) || is((x, y) => signed(x)[op](signed(y)).to(type));
   const each = (op: AtomicWord['op'], flip = 0) =>
     (isWide(type) ? [false, op === 'Add'] : [false]).map((takesCarry) => ({ op, flip, takesCarry }));
-  if (is((x, y) => x.or(y))) return each('Or');
-  if (is((x, y) => x.and(y))) return each('Or', -1);
-  if (is((x, y) => x.xor(y))) return each('Xor');
+  if (hasBitsOf('or')) return each('Or');
+  if (hasBitsOf('and')) return each('Or', -1);
+  if (hasBitsOf('xor')) return each('Xor');
   if (type === 'bool') return undefined;
-  if (is((x, y) => x.add(y))) return each('Add');
+  if (hasBitsOf('add')) return each('Add');
   if (isWide(type)) return undefined;
   const sign = type === 'i32' ? 1 << 31 : 0;
   const picks = (pick: (x: Expr, y: Expr) => Expr[]) =>
