@@ -19,19 +19,18 @@ import { readOnly, type Source, windowOf } from '../sequences/source.ts';
 import { rereadable } from './largest.ts';
 import { radixSelect, wordSizesOf } from './radix-select.ts';
 import { SampleSelect } from './sample-select.ts';
+import { splitterSelect } from './splitter-select.ts';
 
 /** With fewer elements than this for each rank, sorting is quicker. */
 const MIN_SHARE = 1024;
 
 const single = (value: number): Source => windowOf(repeated('value', value), 0, 1);
 
-/** The elements at `ranks`, on a fixed schedule. */
+/** The elements at `ranks`, on a fixed schedule. With `compare`, there is one rank. */
 function atRanks(c: Call, s: Source, ranks: Source, compare: NamedFunctor | undefined): Source {
   if (s.length >= MIN_SHARE * ranks.length) {
-    if (wordSizesOf(c, s, compare).length > 0) return permuted(s, radixSelect(c, s, ranks, compare));
-    c.tracer?.note(
-      'compare does more than compare keys, so a device sorts a whole copy. Compare a key of each side, as in (a, b) => a.z - b.z.',
-    );
+    const select = wordSizesOf(c, s, compare).length > 0 ? radixSelect : splitterSelect;
+    return permuted(s, select(c, s, ranks, compare));
   }
   const sorted = copyOf(c, s);
   sortColumns(c, sorted, () => s.layout(), compare);

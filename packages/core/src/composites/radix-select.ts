@@ -3,11 +3,14 @@
  * moves each target into the bin that holds its rank. The schedule is fixed, so a device never waits.
  */
 
-import { argument, int } from '../compiler/ir/expr.ts';
+import type { Lowering } from '../compiler/frontend/lowering.ts';
+import { argument, type Expr, int } from '../compiler/ir/expr.ts';
+import type { Buffer } from '../compiler/ir/statement.ts';
 import { toRegisters } from '../compiler/numbers/datum.ts';
 import { SCALAR_LAYOUTS } from '../elements/layout.ts';
 import { type NamedFunctor, Operator } from '../functors/operator.ts';
 import { repeated } from '../iterators/constant.ts';
+import { ONES } from '../iterators/views.ts';
 import { copyElements, copyOf, visit, zeros } from '../primitives/for-each.ts';
 import { scan } from '../primitives/scan.ts';
 import { type Binning, foldBins } from '../primitives/scatter-reduce.ts';
@@ -18,9 +21,9 @@ import { bindColumn, temporary } from '../sequences/memory.ts';
 import { type Source, windowOf } from '../sequences/source.ts';
 
 const DIGIT = 8;
-const RADIX = 2 ** DIGIT;
+export const RADIX = 2 ** DIGIT;
 /** The bin of an element that is out of the running, and the group of a bin with no target. */
-const NONE = -1;
+export const NONE = -1;
 const { i32 } = SCALAR_LAYOUTS;
 
 const wordSizes = new KeyCache<number[]>();
@@ -31,6 +34,26 @@ export function wordSizesOf(c: Call, s: Source, compare: NamedFunctor | undefine
   const binder = c.binder().mark(layout.key);
   const operator = compare && new Operator(binder, compare);
   return wordSizes.get(binder.key, () => radixWords(layout, operator)?.words.map(({ bits }) => bits) ?? []);
+}
+
+/** For each of `count` bins, how many elements are in earlier ones. */
+export function binStarts(c: Call, bins: Source, count: number): Source {
+  const starts = temporary(c, i32, count);
+  const binning: Binning = (binder) => {
+    const column = bindColumn(binder, bins);
+    return (b, i, none) => b.load(column, i).to('u32').min(none.to('u32')).to('i32');
+  };
+  foldBins(c, windowOf(ONES, 0, bins.length), binning, starts, { accumulator: SCALAR_LAYOUTS.u32 });
+  scan(c, 'exclusive', starts, starts, { accumulator: SCALAR_LAYOUTS.u32 });
+  return starts;
+}
+
+/** Which of the RADIX bins from `first` on holds a rank. */
+export function digitOf(b: Lowering, starts: Buffer, first: Expr, rank: Expr): Expr {
+  let digit = int(0);
+  for (let step = RADIX / 2; step >= 1; step /= 2)
+    digit = b.load(starts, first.add(digit).add(step)).le(rank).select(digit.add(step), digit);
+  return digit;
 }
 
 /** A column for each word, and one for the position, which breaks ties as a stable sort does. */
@@ -61,11 +84,6 @@ export function radixSelect(c: Call, s: Source, ranks: Source, compare: NamedFun
   const bins = zeros(c, i32, s.length);
   // For each target: its bin, its rank in that, and its latest digits, which end as its position.
   const [chosen, rests, places] = [zeros(c, i32, ranks.length), copyOf(c, ranks, i32), zeros(c, i32, ranks.length)];
-  const [counts, starts] = [temporary(c, i32, capacity), temporary(c, i32, capacity)];
-  const binning: Binning = (binder) => {
-    const column = bindColumn(binder, bins);
-    return (b, i, none) => b.load(column, i).to('u32').min(none.to('u32')).to('i32');
-  };
 
   function round(word: Source, shift: number): void {
     visit(c, s.length, (binder) => {
@@ -80,8 +98,7 @@ export function radixSelect(c: Call, s: Source, ranks: Source, compare: NamedFun
         });
       };
     });
-    foldBins(c, windowOf(repeated('value', 1), 0, s.length), binning, counts, {});
-    scan(c, 'exclusive', counts, starts, {});
+    const starts = binStarts(c, bins, capacity);
     copyElements(c, capacity, repeated('value', NONE), nextGroups);
     visit(c, ranks.length, (binder) => {
       const [start, bin, rest, place, groupOf, groupOut] = [starts, chosen, rests, places, groups, nextGroups].map(
@@ -91,9 +108,7 @@ export function radixSelect(c: Call, s: Source, ranks: Source, compare: NamedFun
       return (b, t) => {
         const first = b.load(groupOf, b.load(bin, t)).mul(RADIX);
         const rank = b.load(start, first).add(b.load(rest, t));
-        let digit = int(0);
-        for (let step = RADIX / 2; step >= 1; step /= 2)
-          digit = b.load(start, first.add(digit).add(step)).le(rank).select(digit.add(step), digit);
+        const digit = digitOf(b, start, first, rank);
         const found = first.add(digit);
         b.store(bin, t, found);
         b.store(rest, t, rank.sub(b.load(start, found)));
