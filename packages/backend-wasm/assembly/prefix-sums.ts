@@ -95,27 +95,66 @@ export function narrowPrefixSums<T>(from: usize, to: usize, count: i32, carry: T
   return carry;
 }
 
-/** Inclusive sums that restart at each lane mask that is set. It works in whole vectors, so `to` must be a tile. */
-export function segmentedSums<T>(from: usize, to: usize, count: i32, heads: usize): void {
+/** Sums that restart at each lane mask that is set. Gives the last total. */
+export function segmentedSums<T>(from: usize, to: usize, count: i32, heads: usize, exclusive: bool): T {
   const identity = identityLanes<T>();
-  const zero = i32x4.splat(0);
+  const bytes = <usize>count * sizeof<T>();
   let running = identity;
-  for (let at: usize = 0; at < <usize>count * sizeof<T>(); at += 16) {
-    let hasHead = sizeof<T>() === 4 ? v128.load(heads + at) : v128.load32x2_s(heads + (at >> 1));
-    let sums = v128.load(from + at);
-    if (sizeof<T>() === 4) {
-      sums = addUnless<T>(hasHead, leftInPair(sums, identity), sums);
-      hasHead = v128.or(hasHead, i64x2.shl(hasHead, 32));
-    }
-    sums = addUnless<T>(hasHead, leftHalf<T>(sums, identity), sums);
-    hasHead = v128.or(hasHead, leftHalf<T>(hasHead, zero));
-    sums = addUnless<T>(hasHead, running, sums);
-    v128.store(to + at, sums);
-    running = topLane<T>(sums);
+  let at: usize = 0;
+  // Two vectors are summed apart from the running total, so that only one addition in a step waits for it.
+  for (; at + 32 <= bytes; at += 32) {
+    const headsA = headsAt<T>(heads, at);
+    const headsB = headsAt<T>(heads, at + 16);
+    const seenA = headsSoFar<T>(headsA);
+    const seenB = headsSoFar<T>(headsB);
+    const a = withinSegments<T>(v128.load(from + at), headsA, identity);
+    const b = addUnless<T>(
+      seenB,
+      topLane<T>(a),
+      withinSegments<T>(v128.load(from + at, 16), headsB, identity),
+      identity,
+    );
+    const second = addUnless<T>(v128.or(topLane<T>(seenA), seenB), running, b, identity);
+    const first = addUnless<T>(seenA, running, a, identity);
+    v128.store(to + at, exclusive ? v128.andnot(shiftUp<T>(first, running), headsA) : first);
+    v128.store(to + at, exclusive ? v128.andnot(shiftUp<T>(second, first), headsB) : second, 16);
+    running = topLane<T>(second);
   }
+  let sum = v128.extract_lane<T>(running, 0);
+  for (; at < bytes; at += sizeof<T>()) {
+    const isHead = load<i32>(heads + (at / sizeof<T>()) * 4) !== 0;
+    const next = isHead ? load<T>(from + at) : sum + load<T>(from + at);
+    store<T>(to + at, exclusive ? (isHead ? <T>0 : sum) : next);
+    sum = next;
+  }
+  return sum;
 }
 
-function addUnless<T>(hasHead: v128, earlier: v128, sums: v128): v128 {
+/** The lane masks of the vector at byte `at` of a column. */
+function headsAt<T>(heads: usize, at: usize): v128 {
+  return sizeof<T>() === 4 ? v128.load(heads + at) : v128.load32x2_s(heads + (at >> 1));
+}
+
+function headsInPair<T>(heads: v128): v128 {
+  return sizeof<T>() === 4 ? v128.or(heads, i64x2.shl(heads, 32)) : heads;
+}
+
+/** Sets each lane from the first head on. */
+function headsSoFar<T>(heads: v128): v128 {
+  const pairs = headsInPair<T>(heads);
+  return v128.or(pairs, sizeof<T>() === 4 ? v128.shuffle<u32>(pairs, pairs, 0, 1, 1, 1) : lowLane(pairs));
+}
+
+function lowLane(lanes: v128): v128 {
+  return v128.shuffle<u64>(lanes, lanes, 0, 0);
+}
+
+function withinSegments<T>(values: v128, heads: v128, identity: v128): v128 {
+  const pairs = sizeof<T>() === 4 ? addUnless<T>(heads, leftInPair(values, identity), values, identity) : values;
+  return addUnless<T>(headsInPair<T>(heads), leftHalf<T>(pairs, identity), pairs, identity);
+}
+
+function addUnless<T>(hasHead: v128, earlier: v128, sums: v128, identity: v128): v128 {
   const kept = v128.andnot(earlier, hasHead);
-  return v128.add<T>(isFloat<T>() ? v128.or(kept, v128.and(hasHead, identityLanes<T>())) : kept, sums);
+  return v128.add<T>(isFloat<T>() ? v128.or(kept, v128.and(hasHead, identity)) : kept, sums);
 }

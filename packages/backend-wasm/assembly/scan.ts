@@ -21,7 +21,11 @@ import { bound, markHeads, segmentFrom } from './segments';
 import { awaitTurn, hasTurn, passTurn } from './threads';
 
 /** From this mean length on, a tile's segments are summed one by one. Shorter ones take head flags, which need no branch. */
-const LONG_SEGMENT = 64;
+const LONG_SEGMENT = 24;
+
+function areShort(segments: i32, count: i32): bool {
+  return segments > count / LONG_SEGMENT;
+}
 
 export function scanTask(from: i32, to: i32): void {
   const narrowBytes = parameter(ScanParameter.NarrowBytes);
@@ -35,26 +39,27 @@ export function scanTask(from: i32, to: i32): void {
   const hasBounds = isSet(ScanParameter.HasBounds);
   const first = hasBounds ? segmentFrom(bound(0) + from) : 0;
   const stop = hasBounds ? segmentFrom(bound(0) + to) : 0;
-  const usesFlags = isSet(ScanParameter.IsSegmented) || (stop - first) * LONG_SEGMENT > count;
-  if (isSet(ScanParameter.WritesColumns) && !usesFlags && hasTurn(from)) {
-    sumColumns(from, to, first, stop, 0, true);
-    passTurn(to);
-    return;
-  }
+  const isSinglePass = isSet(ScanParameter.WritesColumns) && hasTurn(from);
   const values = workspace();
   const heads = values + headMasksOffset(field(COLUMN_COUNT));
   const bits = values + headBitsOffset(field(COLUMN_COUNT));
+  const storesHeads = hasBounds && !isSinglePass && isSet(ScanParameter.IsExclusive);
+  if (storesHeads || areShort(stop - first, count)) markHeads<i32>(from, to, heads);
+  if (isSinglePass) {
+    sumColumns(from, to, first, stop, heads, true);
+    passTurn(to);
+    return;
+  }
 
   // The elements before the first head continue the previous task's segment, so they need the carry.
   let continuing = first < stop ? bound(first) - bound(0) - from : count;
-  if (hasBounds && (usesFlags || isSet(ScanParameter.IsExclusive))) markHeads<i32>(from, to, heads);
   if (isSet(ScanParameter.IsSegmented)) {
     routine(ScanRoutine.Heads, from, to, heads, 0);
     if (masksToBits(heads, count, bits) > 0) continuing = firstBit(bits);
   }
   if (from === 0) continuing = 0;
   if (!isSet(ScanParameter.ReadsColumns)) routine(ScanRoutine.Load, from, to, values, 0);
-  sumColumns(from, to, first, stop, usesFlags ? heads : 0, false);
+  sumColumns(from, to, first, stop, heads, false);
 
   // The last element is the next task's carry, so it is finished first and the turn passed on early.
   const carry = sharedScratch();
@@ -88,14 +93,14 @@ function sumColumns(from: i32, to: i32, first: i32, stop: i32, heads: usize, isS
   }
 }
 
-/** If the carry is known from the start, a single pass goes straight to the output. `heads` is 0 if no flags are used. */
+/** If the carry is known from the start, a single pass goes straight to the output. */
 function sumColumn<T>(k: i32, from: i32, to: i32, first: i32, stop: i32, heads: usize, isSinglePass: bool): void {
   const tile = tileColumn(workspace(), k);
   if (isSinglePass && k === 0 && !isSet(ScanParameter.ReadsColumns))
     routine(ScanRoutine.Load, from, to, workspace(), 0);
   const source = isSet(ScanParameter.ReadsColumns) ? columnAt(k, SOURCE, from) : tile;
-  if (heads) {
-    segmentedSums<T>(source, tile, to - from, heads);
+  if (isSet(ScanParameter.IsSegmented)) {
+    segmentedSums<T>(source, tile, to - from, heads, false);
     return;
   }
   const identity = isFloat<T>() ? <T>-0.0 : <T>0;
@@ -108,6 +113,10 @@ function sumColumn<T>(k: i32, from: i32, to: i32, first: i32, stop: i32, heads: 
     const end = (j < stop ? bound(j) - bound(0) : to) - from;
     if (start === end) continue;
     const at = <usize>start * sizeof<T>();
+    if (j > first && areShort(stop - first, to - from)) {
+      total = segmentedSums<T>(source + at, target + at, to - from - start, heads + start * 4, exclusive);
+      break;
+    }
     const isHead = j > first || from === 0;
     total = prefixSums<T>(source + at, target + at, end - start, isHead ? identity : total, exclusive);
     if (isHead && exclusive) store<T>(target + at, <T>0);

@@ -17,7 +17,7 @@ import {
 import { HeapArray } from '../heap-array.ts';
 import { HEAP } from '../passes/addressing.ts';
 import { times } from '../passes/vectorize/simd.ts';
-import { FoldOperator } from './folds/operator.ts';
+import { extremeOf, FoldOperator } from './folds/operator.ts';
 import { keepsTotal, settles } from './settling.ts';
 
 export type Value = readonly Expr[];
@@ -28,6 +28,8 @@ export const GROUP = 4;
 const BLOCK = 16;
 /** Above this size an operator gains nothing from being unrolled. */
 const MAX_UNROLLED_SIZE = 64;
+/** Up to this size an operator costs less than a mispredicted branch. */
+const MAX_BLENDED_SIZE = 16;
 /** A processor can start about this many float operations while it waits for the result of one. */
 const OPERATIONS_IN_FLIGHT = 8;
 
@@ -42,6 +44,13 @@ export const sizeOf = (fragment: Fragment): number =>
 /** In scalar code, engines choose between floats by branching. */
 const branches = ({ op, type }: Expr): boolean =>
   op === 'branch' || (isFloat(type) && (op === 'select' || op === 'min' || op === 'max'));
+
+/** The same value, whose choices between floats are made between their bits, with no branch. */
+function branchless(value: Expr): Expr {
+  if (value.op !== 'select' || !isFloat(value.type)) return value;
+  const [condition, yes, no] = value.args;
+  return condition.select(branchless(yes).bits(), branchless(no).bits()).bits();
+}
 
 /** Whether a load or a store costs less inside the scalar loop than in a SIMD pass of its own. */
 export const isCheap = (fragment: Fragment, fields: number): boolean =>
@@ -137,18 +146,31 @@ export function scanLoop(
   { read, isHead, hasHead, spare, restart, visit }: LoopParts,
 ): Value {
   const { combine } = scan;
+  const operator = new FoldOperator(combine);
+  /** Early in a segment an extreme changes too often for a branch. */
+  const extend = (total: Value, value: Value) => {
+    const results = operator.combine(b, total, value);
+    for (const {
+      law,
+      columns: [k],
+    } of operator.parts)
+      if (law === 'min' || law === 'max') results[k] = extremeOf(law, total[k], value[k]);
+    return results;
+  };
+  // Short segments mispredict a branch at each head, so a small operator without effects runs there too, for nothing.
+  const blends =
+    scan.bounds && combine.body.length === 0 && !scan.seeded?.first.body.length && sizeOf(combine) <= MAX_BLENDED_SIZE;
   const single = ([i, heads, ...total]: Expr[]) => {
     const [starts, value] = [isHead(i), read(i)];
-    const next = b.choose(
-      starts,
-      () => startFrom(b, scan, value),
-      () =>
-        b.choose(
-          restart ? i.eq(restart) : bool(false),
-          () => value,
-          () => b.inline(combine, [...total, ...value]),
-        ),
-    );
+    const begin = () => startFrom(b, scan, value);
+    const proceed = () =>
+      b.choose(
+        restart ? i.eq(restart) : bool(false),
+        () => value,
+        () => extend(total, value),
+      );
+    const blend = (yes: Value, no: Value) => yes.map((field, k) => branchless(starts.select(field, no[k])));
+    const next = blends ? blend(begin(), proceed()) : b.choose(starts, begin, proceed);
     visit?.(i, starts, total, next, heads);
     return [i.add(1), heads.add(starts.to('i32')), ...next];
   };
@@ -158,7 +180,6 @@ export function scanLoop(
     for (const [k, position] of positions.entries()) visit?.(position, bool(false), totals[k], totals[k + 1], heads);
     return [i.add(GROUP), heads, ...totals[GROUP]];
   };
-  const operator = new FoldOperator(combine);
   /** Repeats the total if no element of a block changes it. Nothing is regrouped, so NaN has its usual effect. */
   const block = (state: Expr[]) => {
     const [i, heads, ...total] = state;
