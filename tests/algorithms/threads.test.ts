@@ -14,6 +14,7 @@ const [x, sorted, keys] = [floats, floats.toSorted(), new Int32Array(n).map((_, 
 );
 // Segments from empty to several blocks long, so that threads both share segments and split them.
 const offsets = Uint32Array.from([0, 0, ...times(3000, () => random() * 300_000), 400_000, 400_001, n]).sort();
+const shortOffsets = Uint32Array.from(times(50_000, () => 7 + random() ** 2 * (n - 20))).sort();
 const places = host.vector(new Int32Array(n).map((_, i) => (i * 7) % n));
 const binsOf = (bins) =>
   impel.transformIterator(
@@ -72,6 +73,16 @@ const CALLS = {
   segmentedReduce: (p, out) => impel.segmentedReduce(p, x, offsets, out),
   'segmentedReduce with op': (p, out) =>
     impel.segmentedReduce(p, x, offsets, out, { init: 1, op: (a, b) => a + b + a * b * 1e-3 }),
+  segmentedInclusiveScan: (p, out) => impel.segmentedInclusiveScan(p, x, offsets, out),
+  segmentedExclusiveScan: (p, out) => impel.segmentedExclusiveScan(p, x, shortOffsets, out),
+  'segmented scan with op': (p, out) =>
+    impel.segmentedInclusiveScan(p, x, shortOffsets, out, { init: 0, op: impel.maximum }),
+  segmentedSortByKey: withCopy((p, out) => {
+    const copied = host.vector(places.toArray());
+    impel.segmentedSortByKey(p, copied, out, offsets);
+    copied.dispose();
+  }),
+  findAll: (p, out) => impel.findAll(p, x, out, (v) => v > 0.1),
   segmentedSort: withCopy((p, out) => impel.segmentedSort(p, out, offsets)),
   'segmentedSort by merging': withCopy((p, out) => impel.segmentedSort(p, out, offsets, { compare: byMixedOrder })),
   sortByKey: withCopy((p, out) => {

@@ -206,3 +206,14 @@ impel.scatterReduce(device, points, [0], points, { stencil: longs, pred: (p) => 
 impel.histogram(host, floats, floats, 0, 1, { op: impel.maximum });
 // @ts-expect-error: the counts must be writable.
 impel.histogramByEdges(host, floats, countingIterator(), [0, 1]);
+
+// Positions that pass, and the segmented calls.
+expectTypeOf(impel.findAll(host, floats, new Uint32Array(1), (x) => x > 0)).toEqualTypeOf<number>();
+expectTypeOf(impel.findAll(device, points, new Uint32Array(3), (p) => p.tag[1])).toEqualTypeOf<Promise<number>>();
+expectTypeOf(impel.segmentedInclusiveScan(host, floats, [0, 1], floats, { op: (a, b) => a * b })).toEqualTypeOf<void>();
+expectTypeOf(impel.segmentedExclusiveScan(device, longs, [0, 3], longs, { init: 1n })).toEqualTypeOf<Promise<void>>();
+impel.segmentedSortByKey(device, points, longs, [0, 3], { compare: (a, b) => a.x - b.x });
+// @ts-expect-error: the comparator gets keys, not values.
+impel.segmentedSortByKey(device, longs, points, [0, 3], { compare: (a, b) => a.x - b.x });
+// @ts-expect-error: a struct has no such field.
+impel.findAll(device, points, new Uint32Array(3), (p) => p.y > 0);

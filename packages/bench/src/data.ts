@@ -32,3 +32,10 @@ export function runs(n: number, seed: number, meanLength: number): Uint32Array {
   let key = 0;
   return filled(new Uint32Array(n), () => (next() * meanLength < 1 ? ++key : key));
 }
+
+/** The offsets of segments of 0 to `longest` elements. */
+export function offsetsInto(n: number, longest: number): Uint32Array {
+  const [next, offsets] = [uniform(2), [0]];
+  for (let at = 0; at < n; offsets.push(at)) at = Math.min(n, at + Math.floor(next() * (longest + 1)));
+  return Uint32Array.from(offsets);
+}

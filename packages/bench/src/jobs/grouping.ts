@@ -1,6 +1,6 @@
 /** Ranking, counting by value, and work on segments. */
 import { argsort, histogram, segmentedReduce, segmentedSort, topK } from '@impeljs/core';
-import { floats, uniform, words } from '../data.ts';
+import { floats, offsetsInto, words } from '../data.ts';
 import { defineJob, type Job } from '../job.ts';
 import { sumOf } from '../loops.ts';
 import { fillWithPositions, sortPositions, sortSegments, wordsOf } from '../sorts.ts';
@@ -8,13 +8,6 @@ import { sortedPositions } from './sorting.ts';
 
 const K = 100;
 const BINS = 256;
-
-/** Segments of 0 to 512 elements. */
-function offsetsInto(n: number): Uint32Array {
-  const [next, offsets] = [uniform(2), [0]];
-  for (let at = 0; at < n; offsets.push(at)) at = Math.min(n, at + Math.floor(next() * 513));
-  return Uint32Array.from(offsets);
-}
 
 /** The first position from `start` on whose element exceeds `least`, or else the length. It is unrolled. */
 function nextAbove(x: Float32Array, start: number, least: number): number {
@@ -88,7 +81,11 @@ const bins = defineJob({
 
 const segmentSums = defineJob({
   name: 'segmentedReduce',
-  data: (n) => ({ x: floats(n, 1), offsets: offsetsInto(n), sums: new Float32Array(offsetsInto(n).length - 1) }),
+  data: (n) => ({
+    x: floats(n, 1),
+    offsets: offsetsInto(n, 512),
+    sums: new Float32Array(offsetsInto(n, 512).length - 1),
+  }),
   outputs: ['sums'],
   tolerance: 1e-5,
   impel: (policy, { x, offsets, sums }) => segmentedReduce(policy, x, offsets, sums),
@@ -108,7 +105,7 @@ const segmentSums = defineJob({
 
 const segmentSorts = defineJob({
   name: 'segmentedSort',
-  data: (n) => ({ keys: words(n, 1), offsets: offsetsInto(n) }),
+  data: (n) => ({ keys: words(n, 1), offsets: offsetsInto(n, 512) }),
   outputs: ['keys'],
   mutates: ['keys'],
   impel: (policy, { keys, offsets }) => segmentedSort(policy, keys, offsets),

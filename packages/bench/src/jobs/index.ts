@@ -4,6 +4,7 @@ import { STREAM_EXAMPLES } from './example-streams.ts';
 import { GROUPING } from './grouping.ts';
 import { KERNELS } from './kernels.ts';
 import { ORDERED } from './ordered.ts';
+import { SEGMENTS } from './segments.ts';
 import { SELECTING } from './selecting.ts';
 import { SORTS } from './sorting.ts';
 import { STREAMING } from './streaming.ts';
@@ -15,6 +16,7 @@ export const JOBS: readonly Job[] = [
   ...SORTS,
   ...GROUPING,
   ...SELECTING,
+  ...SEGMENTS,
   ...KERNELS,
   ...EXAMPLE_JOBS,
 ];
