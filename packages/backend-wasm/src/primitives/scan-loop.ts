@@ -58,6 +58,15 @@ export const isCheap = (fragment: Fragment, fields: number): boolean =>
   allStatements(fragment.body).every(({ kind }) => kind !== 'loop' && kind !== 'log' && kind !== 'atomic') &&
   !operationsOf(fragment).some((each) => branches(each) || ['div', 'rem', 'sqrt', 'polynomial'].includes(each.op));
 
+/** Whether the operator is so small and harmless that it can run at a head too, which saves a branch that short segments mispredict. */
+const blendsHeads = ({ combine, seeded }: Scan): boolean =>
+  [combine, seeded?.first ?? combine].every(
+    (step) =>
+      step.body.length === 0 &&
+      sizeOf(step) <= MAX_BLENDED_SIZE &&
+      !operationsOf(step).some(({ op }) => op === 'div' || op === 'rem'),
+  );
+
 /** Whether every grouping gives the same bits. Float sums round, and choosing by comparison is upset by NaN. */
 export const isExact = (combine: Fragment): boolean =>
   combine.results.every(
@@ -157,9 +166,7 @@ export function scanLoop(
       if (law === 'min' || law === 'max') results[k] = extremeOf(law, total[k], value[k]);
     return results;
   };
-  // Short segments mispredict a branch at each head, so a small operator without effects runs there too, for nothing.
-  const blends =
-    scan.bounds && combine.body.length === 0 && !scan.seeded?.first.body.length && sizeOf(combine) <= MAX_BLENDED_SIZE;
+  const blends = scan.bounds && blendsHeads(scan);
   const single = ([i, heads, ...total]: Expr[]) => {
     const [starts, value] = [isHead(i), read(i)];
     const begin = () => startFrom(b, scan, value);
