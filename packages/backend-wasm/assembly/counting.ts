@@ -89,3 +89,41 @@ export function distribute<T>(from: usize, digits: usize, count: i32, cursors: u
   }
   for (; digits < end; digits += 2, from += sizeof<T>()) append<T>(cursors, load<u16>(digits), load<T>(from));
 }
+
+/** Adds one to a key's counter, and gives what it held. */
+function takeRank<T>(key: T, flip: u32, table: usize): u32 {
+  const counter = table + ((<u32>key ^ flip) << 2);
+  const rank = load<u32>(counter);
+  store<u32>(counter, rank + 1);
+  return rank;
+}
+
+/** Counts keys whole. `table` is where the counter of word zero would be. */
+export function countKeys<T>(keys: usize, count: i32, flip: u32, table: usize): void {
+  const end = keys + count * sizeof<T>();
+  for (const last = end - 4 * sizeof<T>(); keys <= last; keys += 4 * sizeof<T>()) {
+    takeRank<T>(load<T>(keys), flip, table);
+    takeRank<T>(load<T>(keys, sizeof<T>()), flip, table);
+    takeRank<T>(load<T>(keys, 2 * sizeof<T>()), flip, table);
+    takeRank<T>(load<T>(keys, 3 * sizeof<T>()), flip, table);
+  }
+  for (; keys < end; keys += sizeof<T>()) takeRank<T>(load<T>(keys), flip, table);
+}
+
+/** As `countKeys`, and lists what each key's counter held. */
+export function rankKeys<T>(keys: usize, count: i32, flip: u32, table: usize, ranks: usize): void {
+  const end = ranks + count * 4;
+  for (const last = end - 16; ranks <= last; ranks += 16, keys += 4 * sizeof<T>()) {
+    store<u32>(ranks, takeRank<T>(load<T>(keys), flip, table));
+    store<u32>(ranks, takeRank<T>(load<T>(keys, sizeof<T>()), flip, table), 4);
+    store<u32>(ranks, takeRank<T>(load<T>(keys, 2 * sizeof<T>()), flip, table), 8);
+    store<u32>(ranks, takeRank<T>(load<T>(keys, 3 * sizeof<T>()), flip, table), 12);
+  }
+  for (; ranks < end; ranks += 4, keys += sizeof<T>()) store<u32>(ranks, takeRank<T>(load<T>(keys), flip, table));
+}
+
+/** Stores each key's position, counted from `first`, at its rank in `to`. */
+export function placePositions<T>(keys: usize, count: i32, flip: u32, table: usize, first: i32, to: usize): void {
+  for (const end = first + count; first < end; first++, keys += sizeof<T>())
+    store<i32>(to + takeRank<T>(load<T>(keys), flip, table) * 4, first);
+}

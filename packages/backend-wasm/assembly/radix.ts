@@ -2,22 +2,10 @@
 // bucket is a leaf that fits the cache. The buffers are the columns themselves (HOME) and one copy (SPARE).
 
 import { countDigits, distribute, highest, listDigits, lowest, measure } from './counting';
-import {
-  clearBytes,
-  columnAt,
-  columnSize,
-  copyBytes,
-  field,
-  isSet,
-  parameter,
-  routine,
-  sharedScratch,
-  workspace,
-} from './job';
+import { countingTask, sortByCounting } from './counting-sort';
+import { clearBytes, columnAt, columnSize, field, isSet, parameter, sharedScratch, workspace } from './job';
 import { COLUMN_COUNT, HOME, LENGTH, SPARE, TaskKind, THREADS } from './layout';
 import {
-  BUCKET_BOUNDS,
-  BUCKET_OF_BIN,
   CURSORS,
   leafLength,
   RADIX_BINS,
@@ -25,62 +13,44 @@ import {
   RADIX_STEP,
   RANGE_BYTES,
   RadixParameter,
-  radixScratchOffset,
-  STEP_BINS,
+  SCALED,
+  STEP_FLOATS,
+  STEP_LIST,
   splitBytes,
 } from './layouts/radix-sort';
+import { sortIfMonotonic } from './presorted';
+import {
+  chooseScale,
+  FloatSurvey,
+  floatsAt,
+  hasSingles,
+  isColumnWord,
+  scaledFlip,
+  surveyFloats,
+  wordAfter,
+} from './radix-keys';
 import { sortLeaf } from './radix-leaf';
+import { copyHome, flipOf, keysAt, Split, scratch } from './radix-split';
 import { parallel } from './threads';
 
 const SMALLEST_BUCKET = 4096;
-
-/** One pass over a range, cut into a part for each thread. The first four fields are the range, as the stack holds it. */
-@unmanaged
-class Split {
-  from!: i32;
-  to!: i32;
-  side!: i32;
-  word!: i32;
-  parts!: i32;
-  base!: u32;
-  shift!: u32;
-  buckets!: i32;
-  isGrouped!: bool;
-
-  bound(bucket: i32): usize {
-    return changetype<usize>(this) + BUCKET_BOUNDS + bucket * 4;
-  }
-
-  bucketOfBin(): usize {
-    return changetype<usize>(this) + BUCKET_OF_BIN;
-  }
-
-  histogram(part: i32): usize {
-    return changetype<usize>(this) + splitBytes(part);
-  }
-
-  start(part: i32): i32 {
-    return this.from + <i32>((<i64>(this.to - this.from) * part) / this.parts);
-  }
-}
+/** A shorter range is not worth a look at its keys first. */
+const SHORTEST_SURVEYED = 128;
 
 /** The bottom of this thread's stack of ranges that wait to be split. */
 function pending(): usize {
   return workspace() + splitBytes(1);
 }
 
-function scratch(): usize {
-  return workspace() + radixScratchOffset(field(LENGTH));
-}
-
-function flipOf(): u32 {
-  return isSet(RadixParameter.SortsColumn) ? parameter(RadixParameter.KeyFlip) : 0;
-}
-
-function keysAt(split: Split, at: i32, count: i32): usize {
-  if (isSet(RadixParameter.SortsColumn)) return columnAt(0, split.side, at);
-  routine(split.word, at, at + count, scratch(), split.side);
-  return scratch();
+function surveyPart(split: Split, part: i32): void {
+  const survey = changetype<FloatSurvey>(split.histogram(part));
+  survey.clear();
+  for (let at = split.start(part), to = split.start(part + 1); at < to; at += RADIX_STEP) {
+    const count = min(RADIX_STEP, to - at);
+    const floats = floatsAt(at, count, HOME, scratch() + STEP_FLOATS);
+    if (hasSingles()) surveyFloats<f32>(floats, count, survey);
+    else surveyFloats<f64>(floats, count, survey);
+  }
 }
 
 function measurePart(split: Split, part: i32): void {
@@ -88,7 +58,7 @@ function measurePart(split: Split, part: i32): void {
   let high: u32 = 0;
   for (let at = split.start(part), to = split.start(part + 1); at < to; at += RADIX_STEP) {
     const count = min(RADIX_STEP, to - at);
-    measure(keysAt(split, at, count), count, flipOf());
+    measure(keysAt(split.word, split.side, at, count), count, flipOf(split.word));
     low = min(low, lowest);
     high = max(high, highest);
   }
@@ -98,8 +68,8 @@ function measurePart(split: Split, part: i32): void {
 
 /** Lists the bin of each key. */
 function binsAt(split: Split, at: i32, count: i32): usize {
-  const bins = scratch() + STEP_BINS;
-  listDigits(keysAt(split, at, count), count, flipOf(), split.base, split.shift, bins);
+  const bins = scratch() + STEP_LIST;
+  listDigits(keysAt(split.word, split.side, at, count), count, flipOf(split.word), split.base, split.shift, bins);
   return bins;
 }
 
@@ -126,15 +96,25 @@ function isEven(split: Split, width: i32, target: i32): bool {
   return true;
 }
 
+/** Whether so few bins are in use that each can have a bucket, which then often holds a single key. */
+function isSparse(split: Split): bool {
+  const most = min(RADIX_BUCKETS / 2, (split.to - split.from) >> 8);
+  for (let bin = 0, used = 0; bin < RADIX_BINS; bin++) {
+    used += <i32>(binSize(split, bin) > 0);
+    if (used > most) return false;
+  }
+  return true;
+}
+
 /**
  * Evenly spread keys get buckets of a fixed number of bins, which a shift finds. Skewed keys, such as floats, get a table that
  * groups bins into buckets of about equal size. Each part's histogram becomes its first position in each bucket.
  */
 function planBuckets(split: Split): void {
   const count = split.to - split.from;
-  const target = max(SMALLEST_BUCKET, count / (RADIX_BUCKETS / 2 - 2) + 1);
+  const target = isSparse(split) ? 1 : max(SMALLEST_BUCKET, count / (RADIX_BUCKETS / 2 - 2) + 1);
   const widthBits = clz(count / target) - clz(RADIX_BINS);
-  split.isGrouped = !isEven(split, 1 << widthBits, target);
+  split.isGrouped = target === 1 || !isEven(split, 1 << widthBits, target);
   if (!split.isGrouped) split.shift += widthBits;
   let bucket = 0;
   let position = split.from;
@@ -192,7 +172,9 @@ function scatterPart(split: Split, part: i32): void {
 }
 
 function runPart(split: Split, kind: TaskKind, part: i32): void {
-  if (kind === TaskKind.RadixRange) measurePart(split, part);
+  if (kind < TaskKind.RadixSurvey) countingTask(split, kind, part);
+  else if (kind === TaskKind.RadixSurvey) surveyPart(split, part);
+  else if (kind === TaskKind.RadixRange) measurePart(split, part);
   else if (kind === TaskKind.RadixCount) countPart(split, part);
   else scatterPart(split, part);
 }
@@ -202,10 +184,25 @@ function runPhase(split: Split, kind: TaskKind): void {
   else runPart(split, kind, 0);
 }
 
-/** Moves the range to the other side, in buckets. If all its keys are equal, it goes HOME and makes no buckets. */
+/** Moves the range, whose words lie from `low` to `high`, to the other side in buckets. The first split may finish the sort. */
+function splitBetween(split: Split, low: u32, high: u32): void {
+  if (changetype<usize>(split) === sharedScratch() && sortByCounting(split, low, high)) {
+    split.buckets = 0;
+    return;
+  }
+  split.base = low;
+  split.shift = max(0, 20 - <i32>clz(high - low));
+  runPhase(split, TaskKind.RadixCount);
+  planBuckets(split);
+  runPhase(split, TaskKind.RadixScatter);
+  // Within a bucket the bits of an f32 are spread well enough, and they leave no ties to look at.
+  if (split.word === SCALED && hasSingles()) split.word = 0;
+}
+
+/** Splits by the first word that varies. If none does, the range goes HOME and makes no buckets. */
 function runSplit(split: Split): void {
   split.buckets = 0;
-  for (; split.word < parameter(RadixParameter.KeyWords); split.word++) {
+  for (; split.word < parameter(RadixParameter.KeyWords); split.word = wordAfter(split.word)) {
     runPhase(split, TaskKind.RadixRange);
     let low = u32.MAX_VALUE;
     let high: u32 = 0;
@@ -214,16 +211,10 @@ function runSplit(split: Split): void {
       high = max(high, load<u32>(split.histogram(part), 4));
     }
     if (low >= high) continue;
-    split.base = low;
-    split.shift = max(0, 20 - <i32>clz(high - low));
-    runPhase(split, TaskKind.RadixCount);
-    planBuckets(split);
-    runPhase(split, TaskKind.RadixScatter);
+    splitBetween(split, low, high);
     return;
   }
-  for (let k = 0; split.side === SPARE && k < field(COLUMN_COUNT); k++) {
-    copyBytes(columnAt(k, HOME, split.from), columnAt(k, SPARE, split.from), (split.to - split.from) * columnSize(k));
-  }
+  for (let k = 0; split.side === SPARE && k < field(COLUMN_COUNT); k++) copyHome(k, split.from, split.to);
 }
 
 /** Sorts a range at once if it is a leaf. Otherwise it pushes it at `top`. Gives the new top. */
@@ -259,18 +250,41 @@ export function radixTask(kind: TaskKind, index: i32): void {
 
 /** Sorts a range on this thread. */
 export function sortAlone(from: i32, to: i32): void {
+  if (to - from >= SHORTEST_SURVEYED && sortIfMonotonic(from, to)) return;
   sortPending(takeRange(from, to, HOME, 0, pending()));
+}
+
+/** As `chooseScale`, from a survey of all the split's floats. */
+function scaleFloats(split: Split): u32 {
+  runPhase(split, TaskKind.RadixSurvey);
+  const all = changetype<FloatSurvey>(split.histogram(0));
+  for (let part = 1; part < split.parts; part++) {
+    const survey = changetype<FloatSurvey>(split.histogram(part));
+    all.include(survey.least, survey.greatest, survey.areIntegers);
+  }
+  return chooseScale(all, split.from, split.to, scratch());
 }
 
 /** Sorts a range on all threads. */
 export function radixSort(from: i32, to: i32): void {
-  if (to - from <= leafLength(field(LENGTH))) {
-    sortLeaf(from, to, HOME, 0, scratch());
+  const count = to - from;
+  if (count >= SHORTEST_SURVEYED && sortIfMonotonic(from, to)) return;
+  const isLeaf = count <= leafLength(field(LENGTH));
+  const split = changetype<Split>(isLeaf ? workspace() : sharedScratch());
+  v128.store(changetype<usize>(split), i32x4(from, to, HOME, 0));
+  split.parts = isLeaf ? 1 : field(THREADS);
+  const span = count >= SHORTEST_SURVEYED && isSet(RadixParameter.FloatBytes) ? scaleFloats(split) : 0;
+  if (span > 0) split.word = SCALED;
+  if (isLeaf) {
+    sortLeaf(from, to, HOME, split.word, scratch());
     return;
   }
-  const split = changetype<Split>(sharedScratch());
-  v128.store(changetype<usize>(split), i32x4(from, to, HOME, 0));
-  split.parts = field(THREADS);
-  runSplit(split);
+  if (span > 0) splitBetween(split, min(scaledFlip(), span ^ scaledFlip()), max(scaledFlip(), span ^ scaledFlip()));
+  else {
+    // Narrow integers need no measuring if there can be a counter for every value of their type.
+    const size = isColumnWord(0) ? columnSize(parameter(RadixParameter.KeyColumn)) : 4;
+    if (size < 4 && sortByCounting(split, 0, (1 << (size * 8)) - 1)) return;
+    runSplit(split);
+  }
   parallel(TaskKind.RadixBucket, split.buckets);
 }

@@ -1,11 +1,27 @@
-// Routine w lists key word w of the elements at p. q is the side to read.
+// Routine w lists key word w of the elements at p. q is the side to read. One more routine lists the leading
+// key, if that is a float which no column holds.
+import { STATE } from '../layout.ts';
 
 export enum RadixParameter {
   /** The one column is its own key word, exclusive-or `KeyFlip`, so there are no routines. */
   SortsColumn,
+  /** The column that is the leading key, if that is a float or an integer of up to 32 bits. Otherwise −1. */
+  KeyColumn,
+  /** For an integer column, exclusive-or with this gives its word. For a float, all bits are set if it descends. */
   KeyFlip,
   KeyWords,
+  /** The size of the leading key if it is a float, and otherwise zero. */
+  FloatBytes,
+  /** The last column starts as the positions, and no other is needed afterwards. */
+  OnlyRanks,
 }
+
+/** The word in front of word 0: (leading float − FLOAT_BASE) × FLOAT_SCALE, rounded. If exact, it loses nothing. */
+export const SCALED = -1;
+// These follow the fields that a segmented sort keeps in STATE.
+export const FLOAT_BASE = STATE + 8;
+export const FLOAT_SCALE = STATE + 16;
+export const SCALED_IS_EXACT = STATE + 24;
 
 /** A split counts keys in this many bins, and groups the bins into at most this many buckets. */
 export const RADIX_BINS = 4096;
@@ -35,9 +51,10 @@ export function radixScratchOffset(length: i32): i32 {
   return splitBytes(1) + (((length / leafLength(length)) | 0) + 4) * RANGE_BYTES;
 }
 
-// During a split the scratch holds the key words of a step, their bins, and each column's cursors.
-export const STEP_BINS = RADIX_STEP * 4;
-export const CURSORS = RADIX_STEP * 8;
+// During a split the scratch holds the key words of a step, a list such as their bins, their floats, and each column's cursors.
+export const STEP_LIST = RADIX_STEP * 4 + 64;
+export const STEP_FLOATS = STEP_LIST * 2;
+export const CURSORS = STEP_LIST * 4;
 
 // For a leaf of `count` elements it holds the scratch of `sortWords`, which is all that `SortsColumn` needs. Then come
 // a key word, an item and a byte that marks ties, for each element.
@@ -60,7 +77,7 @@ export function leafTiesOffset(count: i32): i32 {
 
 export function radixWorkspace(length: i32, columns: i32, sortsColumn: boolean): i32 {
   const count = leafLength(length);
-  const forLeaf = sortsColumn ? wordSortBytes(count) : leafTiesOffset(count) + count;
+  const forLeaf = sortsColumn ? wordSortBytes(count) : leafTiesOffset(count) + count + 32;
   const forSplit = CURSORS + columns * RADIX_BUCKETS * 4;
   // biome-ignore lint/complexity/useMathMinMax: AssemblyScript's Math.max gives an f64.
   return radixScratchOffset(length) + (forLeaf > forSplit ? forLeaf : forSplit);

@@ -1,4 +1,4 @@
-import type { RadixSort } from '@impeljs/core/backend';
+import { type Fragment, isFloat, type RadixSort, SCALARS } from '@impeljs/core/backend';
 import { THREADS } from '../../assembly/layout.ts';
 import {
   leafLength,
@@ -13,22 +13,33 @@ import { keysOnSide, placeSpares, spareBytes } from './ping-pong.ts';
 import type { KernelPlan } from './plan.ts';
 
 export function planRadixSort(primitive: RadixSort): KernelPlan<number, RadixParameter> {
-  const { columns, words, flip, bounds } = primitive;
-  const sortsColumn = flip !== undefined && columns.length === 1;
-  const keyRoutines = words.map(({ word }) =>
-    each((b, { i, offset, p, q }) =>
-      new HeapArray('u32', p).store(b, offset, b.inline(word, keysOnSide(b, primitive, q, i))[0]),
-    ),
-  );
+  const { columns, words, leading, bounds, onlyRanks = false } = primitive;
+  const [key] = leading.key.results;
+  const floatBytes = isFloat(key.type) ? SCALARS[key.type].bytes : 0;
+  const column = leading.key.params.indexOf(key);
+  const type = columns[column]?.type;
+  const integerBytes = /^[iu](8|16|32)$/.test(type) ? SCALARS[type].bytes : 0;
+  const keyColumn = floatBytes || integerBytes ? column : -1;
+  const sortsColumn = integerBytes === 4 && columns.length === 1 && words.length === 1;
+  const sign = integerBytes && type[0] === 'i' ? 1 << (8 * integerBytes - 1) : 0;
+  const listing = (fragment: Fragment) =>
+    each((b, { i, offset, p, q }) => {
+      const [value] = b.inline(fragment, keysOnSide(b, primitive, q, i));
+      new HeapArray(isFloat(value.type) ? value.type : 'u32', p).store(b, offset, value);
+    });
+  const listed = [...words.map(({ word }) => word), ...(floatBytes && column < 0 ? [leading.key] : [])];
   return {
     parameters: {
       [RadixParameter.SortsColumn]: sortsColumn,
-      [RadixParameter.KeyFlip]: flip ?? 0,
+      [RadixParameter.KeyColumn]: keyColumn,
+      [RadixParameter.KeyFlip]: sign ^ (leading.descending ? 2 ** (8 * (integerBytes || 4)) - 1 : 0),
       [RadixParameter.KeyWords]: words.length,
+      [RadixParameter.FloatBytes]: floatBytes,
+      [RadixParameter.OnlyRanks]: onlyRanks,
     },
     cost: 48,
     columns: columns.map((source) => ({ type: source.type, source })),
-    routines: sortsColumn ? {} : keyRoutines,
+    routines: sortsColumn ? {} : listed.map(listing),
     needs({ length }, available) {
       const workspace = radixWorkspace(length, columns.length, sortsColumn);
       if (length <= leafLength(length)) return { workspace, threads: 1 };

@@ -32,7 +32,7 @@ export function argsort<P extends Policy, S extends Input>(
   return call(policy, 'argsort', options, COMPARE, (c) => {
     const keys = bounded(c, 's', s);
     const out = sequenceArgument(c, 'indicesOut', indicesOut, keys.length);
-    const { places } = sortRanked(c, { keys, places: positions }, comparator(c, options));
+    const { places } = sortRanked(c, { keys, places: positions }, comparator(c, options), true);
     return copyElements(c, keys.length, places, out);
   });
 }

@@ -132,8 +132,10 @@ export interface RadixSort extends SortedColumns {
   readonly kind: 'radixSort';
   /** (key columns) → a u32 below 2^bits. The first word is the most significant. */
   readonly words: readonly { readonly word: Fragment; readonly bits: number }[];
-  /** Set if the one word is the one 32-bit key column, exclusive-or this. */
-  readonly flip?: number;
+  /** (key columns) → the key that the first words come from. */
+  readonly leading: { readonly key: Fragment; readonly descending: boolean };
+  /** The last column holds each element's position, and the others may be left in any state. */
+  readonly onlyRanks?: boolean | undefined;
   /** Each segment is sorted by itself. Only a backend that `sortsSegments` gets this. */
   readonly bounds?: Bounds | undefined;
 }

@@ -32,7 +32,7 @@ export function lowerLess(layout: Layout, compare: Operator): Fragment {
 export function radixWords(
   layout: Layout,
   compare: Operator | undefined,
-): Pick<RadixSort, 'words' | 'flip'> | undefined {
+): Pick<RadixSort, 'words' | 'leading'> | undefined {
   const [a, b] = [registersOf(layout).map(temp), registersOf(layout).map(temp)];
   let keys: SortKey[] | undefined = defaultKeys(layout, a);
   if (compare) {
@@ -53,9 +53,7 @@ export function radixWords(
     .flatMap(wordsOf)
     .map(({ word, bits }) => ({ bits, word: { params: a, body: [], results: [word] } }));
   const [{ expr, descending }] = keys;
-  const isColumn =
-    keys.length === 1 && expr === a[0] && a.length === 1 && (layout.leaves[0] === 'i32' || layout.leaves[0] === 'u32');
-  return { words, flip: isColumn ? (expr.type === 'i32' ? 1 << 31 : 0) ^ (descending ? -1 : 0) : undefined };
+  return { words, leading: { key: { params: a, body: [], results: [expr] }, descending } };
 }
 
 /** Whether the elements are plain columns that do not overlap, and so can be sorted where they are. */
@@ -69,17 +67,22 @@ function isPlain(c: Call, records: Source): boolean {
   );
 }
 
-/** Sorts records of plain columns by their first part, of type `keys`. Only a radix order can have `segments`. */
+/**
+ * Sorts records of plain columns by their first part, of type `keys`. Only a radix order can have `segments`.
+ * `onlyRanks` says that the last column holds the positions, and that only it will be read.
+ */
 export function sortColumns(
   c: Call,
   records: Source,
   keys: () => Layout,
   compare: NamedFunctor | undefined,
   segments?: Source,
+  onlyRanks = false,
 ): void {
   const { length } = records;
   c.run(segments ? 'sortSegments' : 'sort', { length }, (binder) => {
     const columns = records.bind(binder, 0, length).buffers as Buffer[];
+    if (onlyRanks) binder.mark('ranks');
     const bounds = segments && bindColumn(binder, segments);
     const operator = compare && new Operator(binder, compare);
     return () => {
@@ -87,7 +90,7 @@ export function sortColumns(
       const radix = radixWords(layout, operator);
       const sorted = { columns, keyColumns: layout.leaves.length };
       return radix
-        ? { kind: 'radixSort', ...sorted, ...radix, bounds }
+        ? { kind: 'radixSort', ...sorted, ...radix, bounds, onlyRanks }
         : { kind: 'mergeSort', ...sorted, less: lowerLess(layout, operator as Operator) };
     };
   });
