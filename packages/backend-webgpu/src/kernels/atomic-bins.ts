@@ -1,18 +1,18 @@
 /**
- * A scatter reduction whose order cannot matter. A workgroup folds into bins in its own memory first, so that a few
- * crowded bins do not hold up the whole device.
+ * A scatter reduction whose order cannot matter. So that a few crowded bins do not hold up the whole device, a thread
+ * folds each run of one bin by itself, and a workgroup folds the first bins in its own memory.
  */
 import { type Expr, type Fold, isFloat, isWide, type ScatterReduce } from '@impeljs/core/backend';
 import { WORKGROUP_WORDS } from '../wgsl/module.ts';
-import { dispatchItems, forItems } from './for-each.ts';
-import { type Kernel, THREADS, typesOf } from './kernel.ts';
+import { forItems } from './for-each.ts';
+import { type Kernel, THREADS, tilesOf, typesOf } from './kernel.ts';
 import { Shader } from './shader.ts';
 
 const FOLD = 0;
 const STORE = 1;
 const MAX_LOCAL_BINS = 1024;
-/** If the bins do not all fit, a workgroup has this many slots. Each goes to the first bin that asks: likely a crowded one. */
-const SLOTS = 64;
+/** The most elements for each thread. Many make up for clearing and flushing the workgroup's bins. */
+const MAX_ITEMS = 64;
 
 /** How one word of a total is updated. It is kept exclusive-or `flip`, which makes zero the identity. */
 export interface AtomicWord {
@@ -53,7 +53,7 @@ export function atomicWords({ combine: { params, body, results }, adds }: Fold):
   if (body.length > 0 || scalars.includes(undefined)) return undefined;
   const words = (scalars as AtomicWord[][]).flat();
   if (!adds) words.push({ op: 'Or', flip: 0 });
-  return SLOTS * (words.length + 1) <= WORKGROUP_WORDS ? words : undefined;
+  return words.length <= WORKGROUP_WORDS ? words : undefined;
 }
 
 /** `name(bin, words)` folds the words into a bin of `array`. */
@@ -61,7 +61,7 @@ function updater(name: string, array: string, words: readonly AtomicWord[]): str
   const steps = words.map(({ op, takesCarry }, k) => {
     const update = `atomic${op}(&${array}[at + ${k}u], w${k})`;
     const carry = takesCarry ? ` + u32(old${k - 1} + w${k - 1} < w${k - 1})` : '';
-    const step = words[k + 1]?.takesCarry ? `let old${k} = ${update};` : `if (w${k} != 0u) { ${update}; }`;
+    const step = takesCarry ? `if (w${k} != 0u) { ${update}; }` : `let old${k} = ${update};`;
     return `let w${k} = words[${k}]${carry};\n  ${step}`;
   });
   return /* wgsl */ `fn ${name}(bin: u32, words: Words) {
@@ -71,32 +71,26 @@ function updater(name: string, array: string, words: readonly AtomicWord[]): str
 }
 
 export function atomicBinsKernel(
-  { bin, load, store, adds }: ScatterReduce,
+  { bin, load, combine, store, adds }: ScatterReduce,
   words: readonly AtomicWord[],
   columnCount: number,
 ): Kernel {
   const shader = new Shader(columnCount);
   const value = shader.struct('Value', typesOf(load));
   const size = words.length;
-  const localBins = Math.min(MAX_LOCAL_BINS, Math.floor((WORKGROUP_WORDS - SLOTS) / size));
+  const localBins = Math.min(MAX_LOCAL_BINS, Math.floor(WORKGROUP_WORDS / size));
   const list = (count: number, word: (k: number) => string) =>
     Array.from({ length: count }, (_, k) => word(k)).join(', ');
   const flipped = (word: string, k: number) => (words[k].flip ? `${word} ^ ${words[k].flip >>> 0}u` : word);
   const wordOf = (array: string, index: string, k: number) => `atomicLoad(&${array}[${index} * ${size}u + ${k}u])`;
   shader.define('bin_of', bin, ['i32']);
   shader.define('load', load, ['i32'], value);
+  shader.define('combine', combine, [value, value], value);
   shader.define('store', store, ['i32', 'bool', value]);
   shader.add(/* wgsl */ `alias Words = array<u32, ${size}>;
 var<workgroup> local_bins: array<atomic<u32>, ${localBins * size}>;
-var<workgroup> owners: array<atomic<u32>, ${SLOTS}>; // One more than the bin that has each slot.
 ${updater('update_local', 'local_bins', words)}
 ${updater('update_global', 'scratch', words)}
-fn claim(bin: u32) -> bool {
-  let owner = atomicLoad(&owners[bin % ${SLOTS}u]);
-  if (owner != 0u) { return owner == bin + 1u; }
-  let attempt = atomicCompareExchangeWeak(&owners[bin % ${SLOTS}u], 0u, bin + 1u);
-  return attempt.exchanged || attempt.old_value == bin + 1u;
-}
 fn store_bins(group: u32, thread: u32) {${forItems(`let total = Value(${list(value.words, (k) => flipped(wordOf('scratch', 'i', k), k))});
     store(i32(i), ${adds ? 'false' : `${wordOf('scratch', 'i', size - 1)} == 0u`}, total);`)}
 }`);
@@ -107,17 +101,27 @@ fn store_bins(group: u32, thread: u32) {${forItems(`let total = Value(${list(val
     store_bins(group, thread);
     return;
   }
-  let all_fit = params.capacity <= ${localBins}u;${forItems(`let bin = u32(bin_of(i32(i)));
-    if (bin >= params.capacity) { continue; }
-    let value = load(i32(i));
-    let words = Words(${list(size, (k) => (k < value.words ? flipped(`value.w${k}`, k) : '1u'))});
-    if (all_fit || claim(bin)) { update_local(select(bin % ${SLOTS}u, bin, all_fit), words); }
-    else { update_global(bin, words); }`)}
+  let base = group * params.items * ${THREADS}u;
+  let end = min(params.length, base + params.items * ${THREADS}u);
+  var held = params.capacity;
+  var total: Value;
+  // One step past its elements, a thread meets no bin, which ends its last run.
+  for (var i = base + thread; i < end + ${THREADS}u; i += ${THREADS}u) {
+    var bin = params.capacity;
+    var value: Value;
+    if (i < end) { bin = u32(bin_of(i32(i))); }
+    if (bin < params.capacity) { value = load(i32(i)); }
+    if (bin == held) { value = combine(total, value); }
+    else if (held < params.capacity) {
+      let words = Words(${list(size, (k) => (k < value.words ? flipped(`total.w${k}`, k) : '1u'))});
+      if (held < ${localBins}u) { update_local(held, words); } else { update_global(held, words); }
+    }
+    held = bin;
+    total = value;
+  }
   workgroupBarrier();
-  for (var slot = thread; slot < select(${SLOTS}u, params.capacity, all_fit); slot += ${THREADS}u) {
-    var bin = slot;
-    if (!all_fit) { bin = atomicLoad(&owners[slot]) - 1u; }
-    let words = Words(${list(size, (k) => wordOf('local_bins', 'slot', k))});
+  for (var bin = thread; bin < min(params.capacity, ${localBins}u); bin += ${THREADS}u) {
+    let words = Words(${list(size, (k) => wordOf('local_bins', 'bin', k))});
     if (${words.map((_, k) => `words[${k}] != 0u`).join(' || ')}) { update_global(bin, words); }
   }`,
   );
@@ -128,8 +132,13 @@ fn store_bins(group: u32, thread: u32) {${forItems(`let total = Value(${list(val
     explain: () => ({ method: 'atomic bins', notes: [] }),
     record(dispatcher, { length, capacity }) {
       dispatcher.clearScratch(capacity * size);
-      dispatchItems(dispatcher, length, 1, { phase: FOLD });
-      dispatchItems(dispatcher, capacity, 1, { phase: STORE });
+      const run = (phase: number, count: number) => {
+        const items = Math.min(MAX_ITEMS, tilesOf(count, 1 << 14));
+        if (count > 0)
+          dispatcher.dispatch(tilesOf(count, items * THREADS), items * THREADS, { phase, items, length: count });
+      };
+      run(FOLD, length);
+      run(STORE, capacity);
     },
   };
 }
