@@ -1,6 +1,4 @@
-// The benchmark's jobs on native Thrust. It reads commands from standard input, one on each line, and answers each:
-//   load NAME FILE   reads an array from a file          run SYSTEM TIMES JOB   gives the milliseconds, then the results
-//   save NAME FILE   writes an array to a file           clear                  forgets all arrays
+// The benchmark's jobs on native Thrust.
 #include <thrust/binary_search.h>
 #include <thrust/copy.h>
 #include <thrust/extrema.h>
@@ -17,19 +15,11 @@
 #include <thrust/transform.h>
 #include <thrust/unique.h>
 
-#include <chrono>
 #include <cmath>
-#include <cstdint>
-#include <fstream>
-#include <functional>
-#include <iostream>
-#include <map>
-#include <string>
-#include <vector>
 
-#ifdef __GLIBC__
-#include <malloc.h>
-#ifdef __x86_64__
+#include "harness.h"
+
+#if defined(__GLIBC__) && defined(__x86_64__)
 // Impel's Math functions are SIMD. glibc has such versions too, but declares them only under -ffast-math.
 extern "C" {
 __attribute__((simd("notinbranch"))) float expf(float) noexcept;
@@ -37,35 +27,10 @@ __attribute__((simd("notinbranch"))) float logf(float) noexcept;
 __attribute__((simd("notinbranch"))) float sinf(float) noexcept;
 }
 #endif
-#endif
-
-using u32 = std::uint32_t;
-using Results = std::vector<double>;
-
-template <class T> struct Span {
-  T *first, *last;
-};
-
-std::map<std::string, std::vector<char>> arrays, originals;
-
-template <class T> Span<T> array(const std::string &name) {
-  auto &bytes = arrays.at(name);
-  return {reinterpret_cast<T *>(bytes.data()), reinterpret_cast<T *>(bytes.data() + bytes.size())};
-}
 
 struct Point {
   float x, y, z;
 };
-
-// `before` and `after` are not timed.
-struct Task {
-  std::function<Results()> run;
-  std::function<void()> before = [] {}, after = [] {};
-};
-
-template <class Work> Task sorting(Work work) {
-  return {[=] { work(); return Results{}; }, [] { for (auto &[name, bytes] : originals) std::copy(bytes.begin(), bytes.end(), arrays[name].begin()); }};
-}
 
 template <class T, class System, class... Compare> Task sortKeys(System on, Compare... compare) {
   auto keys = array<T>("keys");
@@ -125,7 +90,9 @@ template <class System> Task sortPoints(System on, bool byKey) {
 
 template <class System> Task sortTask(System on, const std::string &job) {
   if (job == "sort f32") return sortKeys<float>(on);
-  if (job == "sort f64") return sortKeys<double>(on);
+  if (job.rfind("sort f64", 0) == 0) return sortKeys<double>(on);
+  if (job == "sort u8") return sortKeys<std::uint8_t>(on);
+  if (job == "sort i16") return sortKeys<std::int16_t>(on);
   if (job == "sort by magnitude: key") return sortByMagnitudeKey(on);
   if (job == "sort by magnitude: comparator") return sortKeys<float>(on, [](float a, float b) { return std::fabs(a) < std::fabs(b); });
   if (job == "sort, opaque comparator") return sortKeys<std::int32_t>(on, [](int a, int b) { return (a ^ b) & 1 ? (a & 1) < (b & 1) : a < b; });
@@ -167,46 +134,12 @@ template <class System> Task integerTask(System on, const std::string &job) {
   return {[=] { return count(thrust::reduce_by_key(on, a.first, a.last, b.first, out, totals).first); }};
 }
 
-template <class System> void run(System on, const std::string &job, int times) {
-  Task task = job.rfind("sort", 0) == 0 ? sortTask(on, job) : arrays.count("x") ? floatTask(on, job) : integerTask(on, job);
-  std::chrono::duration<double, std::milli> total{};
-  Results results;
-  for (int k = 0; k < times; k++) {
-    task.before();
-    auto start = std::chrono::steady_clock::now();
-    results = task.run();
-    total += std::chrono::steady_clock::now() - start;
-  }
-  task.after();
-  std::cout << total.count();
-  for (double result : results) std::cout << ' ' << result;
+template <class System> Task taskOn(System on, const std::string &job) {
+  return job.rfind("sort", 0) == 0 ? sortTask(on, job) : arrays.count("x") ? floatTask(on, job) : integerTask(on, job);
 }
 
 int main() {
-#ifdef __GLIBC__
-  // Impel pools its scratch memory. Freed memory is kept here too, so that a call pays for no page faults.
-  mallopt(M_MMAP_MAX, 0);
-  mallopt(M_TRIM_THRESHOLD, -1);
-#endif
-  std::cout.precision(17);
-  std::cout << THRUST_MAJOR_VERSION << '.' << THRUST_MINOR_VERSION << '.' << THRUST_SUBMINOR_VERSION << std::endl;
-  for (std::string command, name, rest; std::cin >> command; std::cout << std::endl) {
-    int times = 0;
-    if (command == "clear") {
-      arrays.clear();
-      originals.clear();
-      continue;
-    }
-    std::cin >> name;
-    if (command == "run") std::cin >> times;
-    std::getline(std::cin >> std::ws, rest);
-    if (command == "load") {
-      std::ifstream file(rest, std::ios::binary | std::ios::ate);
-      auto &bytes = arrays[name] = std::vector<char>(file.tellg());
-      file.seekg(0).read(bytes.data(), bytes.size());
-      originals[name] = bytes;
-    } else if (command == "save") std::ofstream(rest, std::ios::binary).write(arrays.at(name).data(), arrays.at(name).size());
-    else if (name == "tbb") run(thrust::tbb::par, rest, times);
-    else run(thrust::cpp::par, rest, times);
-  }
+  serve(THRUST_MAJOR_VERSION, THRUST_MINOR_VERSION, THRUST_SUBMINOR_VERSION, [](const std::string &system, const std::string &job) {
+    return system == "tbb" ? taskOn(thrust::tbb::par, job) : taskOn(thrust::cpp::par, job);
+  });
 }

@@ -1,7 +1,7 @@
 /** What a benchmark job is, and what it takes to compete in one. */
 import type { Policy } from '@impeljs/core';
 
-export type Numbers = Float32Array | Float64Array | Int32Array | Uint32Array | Uint8Array;
+export type Numbers = Float32Array | Float64Array | Int32Array | Uint32Array | Int16Array | Uint16Array | Uint8Array;
 export type Arrays = Record<string, Numbers>;
 
 /** What a run gave: its return value, and its output arrays by name. */

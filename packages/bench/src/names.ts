@@ -7,6 +7,7 @@ export const NAMES = {
   numpy: 'numpy-ts',
   thrust: 'Thrust',
   thrustTbb: 'Thrust on TBB',
+  vqsort: 'vqsort',
   copy: 'plain copy',
   device: 'device',
   deviceArrays: 'device, with transfers',

@@ -1,4 +1,5 @@
 /** Sorts, as someone who needs speed from plain JavaScript would write them. Like Impel, they keep their scratch. */
+import type { Numbers } from './job.ts';
 
 const kept: ArrayBuffer[] = [];
 
@@ -101,6 +102,65 @@ export function radixSortDoubles(doubles: Float64Array): void {
     for (; at > 0 && doubles[at - 1] > value; at--) doubles[at] = doubles[at - 1];
     doubles[at] = value;
   }
+}
+
+const tallies = new Int32Array(65536);
+
+/** Counts integers that lie in `size` values from `least` on. */
+function tally(keys: Numbers, least: number, size: number): Int32Array {
+  tallies.fill(0, 0, size);
+  for (let i = 0; i < keys.length; i++) tallies[(keys[i] - least) | 0]++;
+  return tallies.subarray(0, size);
+}
+
+/** Writes such integers back from their counts. */
+export function countingSort(keys: Numbers, least: number, size: number): void {
+  const found = tally(keys, least, size);
+  for (let digit = 0, at = 0; digit < size; digit++) {
+    const end = at + found[digit];
+    if (end - at > 64) keys.fill(least + digit, at, end);
+    else for (; at < end; at++) keys[at] = least + digit;
+    at = end;
+  }
+}
+
+/** Looks for integers in a narrow range, as Impel does, and counts them. */
+export function sortNarrowDoubles(keys: Float64Array): void {
+  let [least, greatest, areIntegers] = [Infinity, -Infinity, true];
+  for (let i = 0; i < keys.length; i++) {
+    const key = keys[i];
+    if (key < least) least = key;
+    if (key > greatest) greatest = key;
+    if (key !== Math.floor(key)) areIntegers = false;
+  }
+  if (areIntegers && greatest - least < tallies.length) countingSort(keys, least, greatest - least + 1);
+  else radixSortDoubles(keys);
+}
+
+export function countingArgsort(keys: Uint16Array, order: Uint32Array): void {
+  const next = tally(keys, 0, 65536);
+  countsToStarts(next);
+  for (let i = 0; i < keys.length; i++) order[next[keys[i]]++] = i;
+}
+
+/** Takes linear time if no key is far from its place. */
+export function insertionSort(keys: Float64Array): void {
+  for (let i = 1; i < keys.length; i++) {
+    const key = keys[i];
+    let at = i;
+    for (; at > 0 && keys[at - 1] > key; at--) keys[at] = keys[at - 1];
+    keys[at] = key;
+  }
+}
+
+/** Looks for unsigned keys that ascend or descend, as Impel does, before it sorts. */
+export function sortUnlessMonotonic(keys: Uint32Array): void {
+  let i = 1;
+  while (i < keys.length && keys[i - 1] <= keys[i]) i++;
+  if (i === keys.length) return;
+  for (i = 1; i < keys.length && keys[i - 1] >= keys[i]; ) i++;
+  if (i === keys.length) keys.reverse();
+  else radixSort(wordsOf(keys));
 }
 
 export function fillWithPositions(order: Int32Array): Int32Array {

@@ -17,10 +17,11 @@ const settingList = (setting: Report['setting']): string =>
     .join('\n');
 
 export function summary(report: Report, size: number): string {
-  const milliseconds = (contenders: readonly string[]) =>
+  const milliseconds = (contenders: readonly string[], required?: string) =>
     table(
       ['Job', ...contenders],
       jobsIn(report)
+        .filter((job) => !required || timeOf(report, job, size, required) > 0)
         .map((job) => [job, ...contenders.map((contender) => brief(timeOf(report, job, size, contender)))])
         .filter((row) => row.slice(1).some(Boolean)),
     );
@@ -35,6 +36,9 @@ export function summary(report: Report, size: number): string {
     settingList(report.setting),
     `### On the CPU\n\n${unit}`,
     milliseconds([NAMES.javascript, NAMES.host, NAMES.hostAll, NAMES.hostArrays, NAMES.thrust, NAMES.numpy]),
+    ...(NAMES.vqsort in report.setting
+      ? [`### Against vqsort\n\n${unit}`, milliseconds([NAMES.host, NAMES.vqsort], NAMES.vqsort)]
+      : []),
     `### On the adapter\n\n${unit} The adapter is ${report.setting.adapter}.`,
     milliseconds([NAMES.device, NAMES.deviceArrays, NAMES.luma]),
     '### Targets\n\nA row that compares two contenders tells how many times faster the first is.',

@@ -6,7 +6,7 @@ import { KERNELS } from './kernels.ts';
 import { ORDERED } from './ordered.ts';
 import { SEGMENTS } from './segments.ts';
 import { SELECTING } from './selecting.ts';
-import { SORTS } from './sorting.ts';
+import { NARROW_RANKS, SORTS } from './sorting.ts';
 import { STREAMING } from './streaming.ts';
 
 export const EXAMPLE_JOBS: readonly Job[] = [...STREAM_EXAMPLES, ...PROGRAM_EXAMPLES];
@@ -14,6 +14,7 @@ export const JOBS: readonly Job[] = [
   ...STREAMING,
   ...ORDERED,
   ...SORTS,
+  NARROW_RANKS,
   ...GROUPING,
   ...SELECTING,
   ...SEGMENTS,

@@ -1,16 +1,21 @@
 /** Sorts. */
-import { sort, sortByKey, type Vector, zipIterator } from '@impeljs/core';
+import { argsort, sort, sortByKey, type Vector, zipIterator } from '@impeljs/core';
 import { filled, floats, uniform, words } from '../data.ts';
 import { type Arrays, defineJob, type Job, mapValues, type Numbers } from '../job.ts';
 import {
+  countingArgsort,
+  countingSort,
   fillWithPositions,
+  insertionSort,
   mergeSort,
   permute,
   radixSort,
   radixSortDoubles,
   radixSortFloats,
   scratch,
+  sortNarrowDoubles,
   sortPositions,
+  sortUnlessMonotonic,
   wordsOf,
 } from '../sorts.ts';
 
@@ -72,7 +77,33 @@ const structs = defineJob<Arrays>({
 });
 
 const wordSort = (name: string, keys: (n: number) => Uint32Array) =>
-  plainSort(name, keys, { radix: (array) => radixSort(wordsOf(array)) });
+  plainSort(name, keys, { radix: sortUnlessMonotonic });
+
+/** Each is up to ten places from where it belongs. */
+function jitteredTimes(n: number): Float64Array {
+  const next = uniform(1);
+  return filled(new Float64Array(n), (i) => 1.7e12 + 50 * i + Math.floor(500 * next()));
+}
+
+/** Thrust has no argsort, so this is not among `SORTS`. */
+export const NARROW_RANKS = defineJob({
+  name: 'argsort u16',
+  data: (n) => ({ keys: new Uint16Array(words(n, 1, 65536)), order: new Uint32Array(n) }),
+  outputs: ['order'],
+  impel: (policy, { keys, order }) => argsort(policy, keys, order),
+  javascript: {
+    counting({ keys, order }) {
+      countingArgsort(keys, order);
+      return keys.length;
+    },
+    radix({ keys, order }) {
+      const wide = scratch(4, keys.length);
+      wide.set(keys);
+      radixSort(wide, fillWithPositions(wordsOf(order)));
+      return keys.length;
+    },
+  },
+});
 
 const signedFloats = (n: number) => floats(n, 1).map((x) => x - 0.5);
 
@@ -84,10 +115,22 @@ export const SORTS: readonly Job[] = [
   wordSort('sort u32, sorted', (n) => words(n, 1).sort()),
   wordSort('sort u32, reversed', (n) => words(n, 1).sort().reverse()),
   wordSort('sort u32, 16 distinct', (n) => words(n, 1, 16).map((k) => Math.imul(k, 0x9e3779b9))),
+  plainSort('sort u8', (n) => new Uint8Array(words(n, 1, 256)), { counting: (keys) => countingSort(keys, 0, 256) }),
+  plainSort('sort i16', (n) => new Int16Array(words(n, 1, 65536)), {
+    counting: (keys) => countingSort(keys, -32768, 65536),
+    radix(keys) {
+      const wide = scratch(4, keys.length);
+      for (let i = 0; i < keys.length; i++) wide[i] = keys[i] + 32768;
+      radixSort(wide);
+      for (let i = 0; i < keys.length; i++) keys[i] = wide[i] - 32768;
+    },
+  }),
   plainSort('sort f32', signedFloats, { radix: radixSortFloats }),
   plainSort('sort f64', (n) => filled(new Float64Array(n), uniform(1)).map((x) => (x - 0.5) / 3), {
     radix: radixSortDoubles,
   }),
+  plainSort('sort f64, 300 integers', (n) => new Float64Array(words(n, 1, 300)), { counting: sortNarrowDoubles }),
+  plainSort('sort f64, nearly sorted', jitteredTimes, { insertion: insertionSort }),
   pairs,
   structs,
   plainSort(

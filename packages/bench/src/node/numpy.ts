@@ -63,13 +63,15 @@ const DTYPES = {
   Float64Array: 'float64',
   Int32Array: 'int32',
   Uint32Array: 'uint32',
+  Int16Array: 'int16',
+  Uint16Array: 'uint16',
   Uint8Array: 'uint8',
 } as const;
 
 export function numpy(): Peer {
   np.configureWasm({ maxMemory: 2 ** 31 - 2 ** 16, scratchSize: 2 ** 28 });
   const enter: Peer['contenders'][number]['enter'] = (job, data): Record<string, Entry> => {
-    const recipe = RECIPES[job.name] ?? (/^sort [uf]\d/.test(job.name) ? sorted : undefined);
+    const recipe = RECIPES[job.name] ?? (/^sort [iuf]\d/.test(job.name) ? sorted : undefined);
     if (!recipe) return {};
     const arrays = mapValues(data, (values) => {
       const array = np.zeros([values.length], DTYPES[values[Symbol.toStringTag]]) as Tensor;

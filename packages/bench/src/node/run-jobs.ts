@@ -28,6 +28,7 @@ import { numpy } from './numpy.ts';
 import { inFreshProcess, machine } from './processes.ts';
 import { thrust } from './thrust.ts';
 import { countTraffic } from './traffic.ts';
+import { vqsort } from './vqsort.ts';
 
 /** A software adapter is slow, and says little, so it runs one size. */
 const SOFTWARE_SIZE = 2 ** 20;
@@ -52,6 +53,7 @@ export async function runJobs(
   const peers = [
     numpy(),
     ...(isWanted(NAMES.thrust) || isWanted(NAMES.thrustTbb) ? [await thrust()] : []),
+    ...(isWanted(NAMES.vqsort) ? [await vqsort()] : []),
     await luma(),
   ];
   const device = await createDevice();
