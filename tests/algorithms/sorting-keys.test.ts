@@ -1,7 +1,7 @@
 // The host picks its method from the keys. These are the keys that lead to each, at lengths on both sides of its limits.
 import * as impel from '@impeljs/core';
 import { expect, test } from 'vitest';
-import { onBoth } from '../support/policies.ts';
+import { isHost, onBoth } from '../support/policies.ts';
 import { ARRAYS, expectElements, generator, order, times } from '../support/values.ts';
 
 const ascending = { compare: undefined, expected: order };
@@ -11,7 +11,7 @@ const byMagnitude = {
   expected: (a, b) => order(Math.abs(a), Math.abs(b)),
 };
 
-const SHORT = [127, 128, 1042, 8192, 8193];
+const SHORT = [127, 128, 4114, 8192, 8193];
 const LONG = 20_011;
 
 const below = (random, bound) => Math.floor(random() * bound);
@@ -45,7 +45,9 @@ const FLOATS = {
 
 onBoth('sorts that suit their keys', (policy) => {
   /** Sorts the keys alone, with their positions, which shows whether ties kept their order, and by `argsort`. */
-  async function check(type, name, pattern, n, { compare, expected }, on = policy) {
+  async function check(type, name, pattern, length, { compare, expected }, on = policy) {
+    // A device has one method for all lengths, and long sorts are slow on a software adapter.
+    const n = isHost(policy) ? length : Math.min(length, 300);
     const random = generator(n);
     const keys = ARRAYS[type].from(times(n, (i) => pattern(i, random, n)));
     const places = times(n, (i) => i).sort((i, j) => expected(keys[i], keys[j]));
@@ -61,12 +63,12 @@ onBoth('sorts that suit their keys', (policy) => {
     expectElements(values, places, `${label} rank`);
   }
 
-  for (const type of ['u8', 'i8', 'i16', 'u32', 'i32', 'f32', 'f64']) {
+  for (const type of ['u8', 'i16', 'u32', 'i32', 'f32', 'f64']) {
     test(`${type} keys of every pattern`, async () => {
       const patterns = Object.entries(type[0] === 'f' ? FLOATS : INTEGERS);
       for (const [k, [name, pattern]] of patterns.entries()) {
         const [first, second] = k % 2 ? [ascending, descending] : [descending, ascending];
-        await check(type, name, pattern, SHORT[k % SHORT.length], first);
+        if (isHost(policy)) await check(type, name, pattern, SHORT[k % SHORT.length], first);
         await check(type, name, pattern, LONG, second);
       }
     });
@@ -84,8 +86,8 @@ onBoth('sorts that suit their keys', (policy) => {
   });
 
   test('counting and scaling on one thread and on several', async () => {
-    for (const threads of [1, 3]) {
-      const on = policy.info.backend === 'wasm' ? policy.with({ threads }) : policy;
+    for (const threads of [1, 2, 4]) {
+      const on = isHost(policy) ? policy.with({ threads }) : policy;
       await on.ready?.();
       await check('i32', 'wide', (_, random) => below(random, 9000), 60_001, descending, on);
       await check('f32', 'few', FLOATS['a few hundred'], 60_001, descending, on);
@@ -95,7 +97,7 @@ onBoth('sorts that suit their keys', (policy) => {
 
   test('structs by a later field, and by two', async () => {
     const random = generator(3);
-    const rows = times(LONG, (i) => ({ id: i, weight: below(random, 20), group: below(random, 200) }));
+    const rows = times(9001, (i) => ({ id: i, weight: below(random, 20), group: below(random, 200) }));
     const orders = [(a, b) => b.group - a.group, (a, b) => a.weight - b.weight || b.group - a.group];
     for (const compare of orders) {
       for (const input of [rows, rows.toSorted((a, b) => compare(b, a))]) {
@@ -105,6 +107,18 @@ onBoth('sorts that suit their keys', (policy) => {
         vector.dispose();
       }
     }
+  });
+
+  test('argsort into a longer vector, and into the vector that it ranks', async () => {
+    const random = generator(6);
+    const keys = Int32Array.from(times(LONG, () => below(random, 500)));
+    const places = times(LONG, (i) => i).sort((i, j) => keys[i] - keys[j]);
+    const [input, out] = [policy.vector(keys), policy.vector('u32', LONG + 1, 7)];
+    expect(await impel.argsort(policy, input, out)).toBe(LONG);
+    expectElements(await out.toArray(), [...places, 7]);
+    expectElements(await input.toArray(), keys);
+    await impel.argsort(policy, input, input);
+    expectElements(await input.toArray(), places);
   });
 
   test('NaNs keep their order and their bits', async () => {

@@ -15,6 +15,8 @@ import { parallel } from './threads';
 const MAX_COUNTERS: u32 = 1 << 18;
 /** Scattering to more than RADIX_BINS places at once only pays while all that moves stays in the last cache. */
 const MAX_SCATTERED_BYTES: i64 = 1 << 23;
+/** Threads that each write fewer elements of a key than this would contend for cache lines. */
+const SHORTEST_RUN = 32;
 
 function countersOf(split: Split, part: i32): usize {
   return split.counters + part * split.counterBytes;
@@ -123,6 +125,8 @@ export function sortByCounting(split: Split, low: u32, high: u32): bool {
   split.countedColumn = column;
   split.counters = split.histogram(0);
   split.counterBytes = RADIX_BINS * 4;
+  let parts = split.parts;
+  if (movesColumns(split)) parts = min(parts, max(1, count / digits / SHORTEST_RUN));
   if (digits > RADIX_BINS) {
     if (column < 0) return false;
     let moved: i64 = 0;
@@ -132,8 +136,11 @@ export function sortByCounting(split: Split, low: u32, high: u32): bool {
     if (moved > MAX_SCATTERED_BYTES || room === 0) return false;
     split.counters = columnAt(column, SPARE, split.from);
     split.counterBytes = bytes;
-    split.parts = min(split.parts, room);
+    parts = min(parts, room);
   }
+  // Buckets cost about twice as much, but keep every thread busy.
+  if (movesColumns(split) && parts * 3 < split.parts) return false;
+  split.parts = parts;
   split.base = low;
   split.buckets = digits;
   parallel(TaskKind.CountingCount, split.parts);

@@ -124,6 +124,17 @@ export function rankKeys<T>(keys: usize, count: i32, flip: u32, table: usize, ra
 
 /** Stores each key's position, counted from `first`, at its rank in `to`. */
 export function placePositions<T>(keys: usize, count: i32, flip: u32, table: usize, first: i32, to: usize): void {
-  for (const end = first + count; first < end; first++, keys += sizeof<T>())
+  const end = first + count;
+  for (; first + 4 <= end; first += 4, keys += 4 * sizeof<T>()) {
+    const a = takeRank<T>(load<T>(keys), flip, table);
+    const b = takeRank<T>(load<T>(keys, sizeof<T>()), flip, table);
+    const c = takeRank<T>(load<T>(keys, 2 * sizeof<T>()), flip, table);
+    const d = takeRank<T>(load<T>(keys, 3 * sizeof<T>()), flip, table);
+    store<i32>(to + a * 4, first);
+    store<i32>(to + b * 4, first + 1);
+    store<i32>(to + c * 4, first + 2);
+    store<i32>(to + d * 4, first + 3);
+  }
+  for (; first < end; first++, keys += sizeof<T>())
     store<i32>(to + takeRank<T>(load<T>(keys), flip, table) * 4, first);
 }

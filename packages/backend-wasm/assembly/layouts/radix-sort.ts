@@ -27,7 +27,7 @@ export const SCALED_IS_EXACT = STATE + 24;
 export const RADIX_BINS = 4096;
 export const RADIX_BUCKETS = 1024;
 /** The number of elements that a split handles at a time. */
-export const RADIX_STEP = 1024;
+export const RADIX_STEP = 4096;
 
 /** In a sort of `length` elements, the longest range that is sorted in cache and not split. */
 export function leafLength(length: i32): i32 {

@@ -1,7 +1,7 @@
 /** Ranking elements without moving them. */
 
-import { findLargest, sortRanked } from '../composites/largest.ts';
-import { positions } from '../iterators/counting.ts';
+import { storeRanks } from '../composites/argsort.ts';
+import { findLargest } from '../composites/largest.ts';
 import { permuted } from '../iterators/permutation.ts';
 import { zipped } from '../iterators/zip.ts';
 import { call } from '../policies/frame.ts';
@@ -32,8 +32,7 @@ export function argsort<P extends Policy, S extends Input>(
   return call(policy, 'argsort', options, COMPARE, (c) => {
     const keys = bounded(c, 's', s);
     const out = sequenceArgument(c, 'indicesOut', indicesOut, keys.length);
-    const { places } = sortRanked(c, { keys, places: positions }, comparator(c, options), true);
-    return copyElements(c, keys.length, places, out);
+    return storeRanks(c, keys, out, comparator(c, options));
   });
 }
 

@@ -23,20 +23,15 @@ const GROUP = 16;
 /** Sorting this many is quicker than another round. */
 const SHORT = 8192;
 
-/** Sorts by key, in scratch memory. Ties stay in the order given. `onlyRanks` is as for `sortColumns`. */
-export function sortRanked(
-  c: Call,
-  { keys, places }: Ranked,
-  compare: NamedFunctor | undefined,
-  onlyRanks = false,
-): Ranked {
+/** Sorts by key, in scratch memory. Ties stay in the order given. */
+function sortRanked(c: Call, { keys, places }: Ranked, compare: NamedFunctor | undefined): Ranked {
   const sorted = {
     keys: temporary(c, keys.layout(), keys.length),
     places: temporary(c, SCALAR_LAYOUTS.i32, keys.length),
   };
   const records = zipped([sorted.keys, sorted.places]);
   copyElements(c, keys.length, zipped([keys, places]), records);
-  sortColumns(c, records, () => keys.layout(), compare, undefined, onlyRanks);
+  sortColumns(c, records, () => keys.layout(), compare);
   return sorted;
 }
 
