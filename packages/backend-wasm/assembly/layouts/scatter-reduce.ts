@@ -16,7 +16,7 @@ export enum ScatterReduceRoutine {
 export const PART_LENGTH = STATE;
 export const TABLE_BYTES = STATE + 4;
 export const SET_COUNT = STATE + 8;
-/** The offset of the first record for elements of no bin. */
+/** The offset of one more record, for elements of no bin. */
 export const SPARE_RECORD = STATE + 12;
 
 /** With few bins, neighbours often share one. They take turns at this many tables, so that none waits for another. */

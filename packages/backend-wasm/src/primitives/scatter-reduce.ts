@@ -17,8 +17,6 @@ import { BinRecord } from './folds/records.ts';
 import type { KernelPlan } from './plan.ts';
 import { Tile, typesOf } from './tiles.ts';
 
-/** Elements of no bin take turns at this many spare records, for the reason that there are sets. */
-const SPARES = 4;
 /** The sets of tables must fit the first-level cache together. */
 const MAX_SET_BYTES = 20 * 1024;
 /** A table is cleared and merged, which only pays if this many elements for each bin go to it. */
@@ -55,11 +53,11 @@ function routinesFor({ bin, count, load, combine, store }: ScatterReduce, record
   return {
     [ScatterReduceRoutine.Locate]: each((b, { i, offset, p }) => {
       const [own] = b.inline(bin, [i]);
-      const hasNone = own.eq(count);
       const read = () => b.inline(load, [i]);
-      const values = isHarmless ? read() : b.choose(hasNone, () => load.results.map((value) => value.like(0)), read);
-      const place = own.add(hasNone.select(offset.and(SPARES - 1), 0)).mul(record.bytes);
-      tileAt(p).store(b, offset, [place, ...values], [true, ...isListed]);
+      const values = isHarmless
+        ? read()
+        : b.choose(own.eq(count), () => load.results.map((value) => value.like(0)), read);
+      tileAt(p).store(b, offset, [own.mul(record.bytes), ...values], [true, ...isListed]);
     }),
     [ScatterReduceRoutine.Accumulate]: inOrder(SETS, (b, from, p, q) => {
       const apart = fieldAt(b, layout.SET_COUNT).eq(1).select(0, fieldAt(b, layout.TABLE_BYTES));
@@ -92,7 +90,7 @@ export function planScatterReduce(primitive: ScatterReduce): KernelPlan<ScatterR
   const isExact = primitive.adds && !types.some(isFloat);
   /** Only where nothing rounds may the tables depend on the threads. */
   function tablesFor({ length, capacity }: Job, threads: number) {
-    const tableBytes = 64 * Math.ceil(((capacity + SPARES) * record.bytes) / 64);
+    const tableBytes = 64 * Math.ceil(((capacity + 1) * record.bytes) / 64);
     const sets = SETS * tableBytes <= MAX_SET_BYTES && length >= MIN_LOAD * SETS * capacity ? SETS : 1;
     const least =
       isExact && threads === 1 ? length : Math.max(MIN_PART, MIN_LOAD * sets * capacity, length / MAX_PARTS);

@@ -19,12 +19,20 @@ export function binWhere(flags: Source | undefined, binning: Binning): Binning {
   if (!flags) return binning;
   return (binder) => {
     const [test, binOf] = [flags.bind(binder.mark('where'), 0, flags.length), binning(binder)];
-    return (b, i, count) =>
-      b.choose(
-        flagAt(b, test, i),
-        () => [binOf(b, i, count)],
-        () => [count],
-      )[0];
+    return (b, i, count) => {
+      const flag = flagAt(b, test, i);
+      let bin = count;
+      const steps = b.nested(() => {
+        bin = binOf(b, i, count);
+      });
+      // Loads ahead of any check are safe for every element, and in SIMD they are cheaper without a mask.
+      while (steps[0]?.kind === 'load') b.append(steps.splice(0, 1));
+      const taken = () => {
+        b.append(steps);
+        return [bin];
+      };
+      return b.choose(flag, taken, () => [count])[0];
+    };
   };
 }
 
