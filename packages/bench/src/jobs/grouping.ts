@@ -1,5 +1,5 @@
-/** Ranking, counting by value, and work on segments. */
-import { argsort, histogram, segmentedReduce, segmentedSort, topK } from '@impeljs/core';
+/** Ranking, and work on segments. */
+import { argsort, segmentedReduce, segmentedSort, topK } from '@impeljs/core';
 import { floats, offsetsInto, words } from '../data.ts';
 import { defineJob, type Job } from '../job.ts';
 import { sumOf } from '../loops.ts';
@@ -7,7 +7,6 @@ import { fillWithPositions, sortPositions, sortSegments, wordsOf } from '../sort
 import { sortedPositions } from './sorting.ts';
 
 const K = 100;
-const BINS = 256;
 
 /** The first position from `start` on whose element exceeds `least`, or else the length. It is unrolled. */
 function nextAbove(x: Float32Array, start: number, least: number): number {
@@ -53,32 +52,6 @@ const largest = defineJob({
   },
 });
 
-function tally(counts: Uint32Array, value: number): void {
-  if (value >= 0 && value < 1) counts[(value * BINS) | 0]++;
-}
-
-const bins = defineJob({
-  name: 'histogram',
-  data: (n) => ({ x: floats(n, 1), counts: new Uint32Array(BINS) }),
-  outputs: ['counts'],
-  impel: (policy, { x, counts }) => histogram(policy, x, counts, 0, 1),
-  javascript: {
-    loop({ x, counts }) {
-      counts.fill(0);
-      for (let i = 0; i < x.length; i++) if (x[i] >= 0 && x[i] < 1) counts[(x[i] * BINS) | 0]++;
-    },
-    unrolled({ x, counts }) {
-      counts.fill(0);
-      for (let i = 0; i < x.length; i += 4) {
-        tally(counts, x[i]);
-        tally(counts, x[i + 1]);
-        tally(counts, x[i + 2]);
-        tally(counts, x[i + 3]);
-      }
-    },
-  },
-});
-
 const segmentSums = defineJob({
   name: 'segmentedReduce',
   data: (n) => ({
@@ -117,4 +90,4 @@ const segmentSorts = defineJob({
   },
 });
 
-export const GROUPING: readonly Job[] = [ranks, largest, bins, segmentSums, segmentSorts];
+export const GROUPING: readonly Job[] = [ranks, largest, segmentSums, segmentSorts];

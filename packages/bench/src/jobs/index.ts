@@ -1,4 +1,5 @@
 import type { Job } from '../job.ts';
+import { BINNING } from './binning.ts';
 import { PROGRAM_EXAMPLES } from './example-programs.ts';
 import { STREAM_EXAMPLES } from './example-streams.ts';
 import { GROUPING } from './grouping.ts';
@@ -16,6 +17,7 @@ export const JOBS: readonly Job[] = [
   ...SORTS,
   NARROW_RANKS,
   ...GROUPING,
+  ...BINNING,
   ...SELECTING,
   ...SEGMENTS,
   ...KERNELS,
