@@ -7,12 +7,10 @@ import { createDevice } from '@impeljs/backend-webgpu';
 import {
   capture,
   constantIterator,
-  copyIf,
-  countingIterator,
-  reduceByKey,
-  sort,
-  sortByKey,
-  transform,
+  findAll,
+  kthSmallest,
+  scatterReduce,
+  transformIterator,
   zipIterator,
 } from '@impeljs/core';
 import { tableFromIPC } from 'apache-arrow';
@@ -20,53 +18,56 @@ import { tableFromIPC } from 'apache-arrow';
 const LATE_MINUTES = 15;
 const percentileRank = (n) => Math.ceil(0.99 * n) - 1;
 
+/** Each hour that has flights, with their mean delay. */
+const meansOf = (sums, counts) =>
+  Array.from(sums, (sum, hour) => [hour, sum / counts[hour]]).filter(([hour]) => counts[hour] > 0);
+
 async function analyse(policy, { delay, time }) {
-  const n = delay.length;
-  const delays = policy.vector(delay);
-  const late = policy.malloc('i32', n);
-  const isLate = capture(
-    { limit: LATE_MINUTES },
-    ({ limit }) =>
-      (minutes) =>
-        minutes > limit,
-  );
-  const lateCount = await copyIf(policy, countingIterator().take(n), late, isLate, { stencil: delays });
+  const late = new Int32Array(delay.length);
+  const isLate = capture({ limit: LATE_MINUTES }, (c) => (minutes) => minutes > c.limit);
+  const lateCount = await findAll(policy, delay, late, isLate);
 
-  const hours = policy.malloc('u8', n);
-  const groups = policy.vector({ hour: 'u8', totals: ['i32', 'i32'] }, 24);
-  await transform(policy, time, hours, (t) => Math.floor(t));
-  await sortByKey(policy, hours, delays);
-  const hourCount = await reduceByKey(
-    policy,
-    hours,
-    zipIterator(delays, constantIterator(1)),
-    groups.field('hour'),
-    groups.field('totals'),
-  );
+  const [sums, counts] = [new Int32Array(24), new Int32Array(24)];
+  const hours = transformIterator(time, (t) => Math.floor(t));
+  await scatterReduce(policy, zipIterator(delay, constantIterator(1)), hours, zipIterator(sums, counts));
 
-  await sort(policy, delays);
-  const answers = {
-    lateFlights: [...(await late.slice(0, lateCount).toArray())],
-    meanByHour: (await groups.slice(0, hourCount).toArray()).map(({ hour, totals: [sum, count] }) => [
-      hour,
-      sum / count,
-    ]),
-    percentile: await delays.get(percentileRank(n)),
-  };
-  for (const vector of [delays, late, hours, groups]) vector.dispose();
-  return answers;
+  const percentile = await kthSmallest(policy, delay, percentileRank(delay.length));
+  return { lateFlights: late.subarray(0, lateCount), meanByHour: meansOf(sums, counts), percentile };
+}
+
+/** Reorders `a`, and gives the element that a sort would put at k. */
+function quickselect(a, k) {
+  for (let low = 0, high = a.length - 1; low < high; ) {
+    const pivot = a[k];
+    let left = low;
+    let right = high;
+    while (left <= right) {
+      while (a[left] < pivot) left++;
+      while (pivot < a[right]) right--;
+      if (left > right) break;
+      const moved = a[left];
+      a[left++] = a[right];
+      a[right--] = moved;
+    }
+    if (k >= left) low = left;
+    else if (k <= right) high = right;
+    else break;
+  }
+  return a[k];
 }
 
 function analyseInJavaScript({ delay, time }) {
-  const lateFlights = [];
-  const [sums, counts] = [new Float64Array(24), new Float64Array(24)];
+  const late = new Int32Array(delay.length);
+  const [sums, counts] = [new Int32Array(24), new Int32Array(24)];
+  let lateCount = 0;
   for (let i = 0; i < delay.length; i++) {
-    if (delay[i] > LATE_MINUTES) lateFlights.push(i);
-    sums[Math.floor(time[i])] += delay[i];
-    counts[Math.floor(time[i])]++;
+    if (delay[i] > LATE_MINUTES) late[lateCount++] = i;
+    const hour = Math.floor(time[i]);
+    sums[hour] += delay[i];
+    counts[hour]++;
   }
-  const meanByHour = [...sums].map((sum, hour) => [hour, sum / counts[hour]]).filter(([hour]) => counts[hour] > 0);
-  return { lateFlights, meanByHour, percentile: delay.toSorted()[percentileRank(delay.length)] };
+  const percentile = quickselect(delay.slice(), percentileRank(delay.length));
+  return { lateFlights: late.subarray(0, lateCount), meanByHour: meansOf(sums, counts), percentile };
 }
 
 const table = tableFromIPC(readFileSync(new URL('../data/flights-200k.arrow', import.meta.resolve('vega-datasets'))));
@@ -90,7 +91,7 @@ for (const [name, run, repeats] of [
   }
   const [first, ...rest] = times;
   const warm = rest.sort((a, b) => a - b)[repeats >> 1];
-  timings.push(`  ${name.padEnd(11)}${first.toFixed(1).padStart(8)} ms first${warm.toFixed(1).padStart(9)} ms warm`);
+  timings.push(`  ${name.padEnd(11)}${first.toFixed(1).padStart(8)} ms first${warm.toFixed(2).padStart(9)} ms warm`);
 }
 
 const count = (n) => n.toLocaleString('en-US');

@@ -2,11 +2,12 @@ import type { Table } from 'apache-arrow';
 import {
   copy,
   discardIterator,
+  groupReduce,
   type Input,
   type Policy,
-  reduceByKey,
   setIntersectionByKey,
   sortByKey,
+  transformIterator,
   zipIterator,
 } from 'impeljs';
 
@@ -22,13 +23,12 @@ export async function salesByRegion(policy: Policy, orders: Rows, customers: Row
     policy.malloc(['u32', 'u32'], customers.length),
   ];
   const [buyers, cents, residents, regions] = [sales.field(0), sales.field(1), homes.field(0), homes.field(1)];
-  await copy(policy, orders, sales);
+  const [customer, spent] = [transformIterator(orders, (row) => row[0]), transformIterator(orders, (row) => row[1])];
+  const buying = await groupReduce(policy, customer, spent, buyers, cents);
   await copy(policy, customers, homes);
-  await sortByKey(policy, buyers, cents);
   await sortByKey(policy, residents, regions);
 
-  // Both sides now have each customer once, so the two intersections line up row by row.
-  const buying = await reduceByKey(policy, buyers, cents, buyers, cents);
+  // Both sides now have each customer once and in order, so the two intersections line up row by row.
   const matched = await setIntersectionByKey(
     policy,
     residents,
@@ -39,8 +39,7 @@ export async function salesByRegion(policy: Policy, orders: Rows, customers: Row
   );
   await setIntersectionByKey(policy, buyers.slice(0, buying), residents, cents, discardIterator(), cents);
 
-  await sortByKey(policy, regions.slice(0, matched), cents);
-  const groups = await reduceByKey(policy, regions.slice(0, matched), cents, regions, cents);
+  const groups = await groupReduce(policy, regions.slice(0, matched), cents, regions, cents);
   const result = { region: await regions.slice(0, groups).toArray(), cents: await cents.slice(0, groups).toArray() };
   sales.dispose();
   homes.dispose();
