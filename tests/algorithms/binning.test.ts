@@ -155,6 +155,23 @@ onBoth('scatterReduce', (policy) => {
     );
   });
 
+  test('a crowded bin among many, and a stencil that few rows pass', async () => {
+    const ranks = Int32Array.from(times(50, (k) => (k * 7) % 50));
+    const choose =
+      ({ ranks }) =>
+      (a, b) =>
+        ranks[a - 1] > ranks[b - 1] ? a : b;
+    const [values, random] = [sample('u8', 50).map((k) => k + 1), generator(5)];
+    const map = values.map((_, i) => (random() < 0.9 ? i >> 10 : Math.floor(random() * 3000)));
+    for (const op of [undefined, capture({ ranks }, choose)])
+      for (const share of [0.1, 0.95]) {
+        const [stencil, out] = [Uint8Array.from(values, () => random() < share), new Int32Array(3000)];
+        await scatterReduce(policy, Int32Array.from(values), Int32Array.from(map), out, { op, stencil });
+        const taken = map.map((bin, i) => (stencil[i] ? bin : undefined));
+        expectElements(out, folded(values, taken, 3000, { op: op && choose({ ranks }) }));
+      }
+  });
+
   test('rows that take no part may have any index', async () => {
     const [s, map] = [Int32Array.of(1, -2, 4, -8, -16, 32), Float32Array.of(1, -1, 0, NaN, 2, 1)];
     for (const options of [

@@ -11,12 +11,18 @@ export enum ScatterReduceRoutine {
   Store,
 }
 
+export enum ScatterReduceParameter {
+  RecordBytes,
+  /** Set if elements of no bin are left out, and not just added to the spare record. */
+  SkipsSpare,
+}
+
 // A table has a record for each bin. The elements are cut into parts, and each part has SET_COUNT tables of its own in
 // the shared scratch.
 export const PART_LENGTH = STATE;
 export const TABLE_BYTES = STATE + 4;
 export const SET_COUNT = STATE + 8;
-/** The offset of one more record, for elements of no bin. */
+/** The offset of one more record, for elements of no bin. SETS more follow it, for a crowded bin. */
 export const SPARE_RECORD = STATE + 12;
 
 /** With few bins, neighbours often share one. They take turns at this many tables, so that none waits for another. */

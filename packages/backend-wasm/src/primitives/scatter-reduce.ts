@@ -10,7 +10,7 @@ import {
 } from '@impeljs/core/backend';
 import { TaskKind, TILE, tileOffset } from '../../assembly/layout.ts';
 import * as layout from '../../assembly/layouts/scatter-reduce.ts';
-import { ScatterReduceRoutine, SETS } from '../../assembly/layouts/scatter-reduce.ts';
+import { ScatterReduceParameter, ScatterReduceRoutine, SETS } from '../../assembly/layouts/scatter-reduce.ts';
 import { HeapArray } from '../heap-array.ts';
 import { each, once, type RoutineSpec } from '../routine.ts';
 import { BinRecord } from './folds/records.ts';
@@ -40,7 +40,11 @@ const inOrder = (step: number, prepare: (b: Builder, from: Expr, p: Expr, q: Exp
     );
   });
 
-function routinesFor({ bin, count, load, combine, store }: ScatterReduce, record: BinRecord) {
+/** An operator that loops, checks or writes must only see real elements. */
+const skipsSpare = ({ combine }: ScatterReduce) => combine.body.length > 0;
+
+function routinesFor(primitive: ScatterReduce, record: BinRecord) {
+  const { bin, count, load, store } = primitive;
   const types = typesOf(load);
   const [position] = load.params;
   // Plain loads cannot fail, so they need not wait to see whether the element has a bin.
@@ -68,9 +72,8 @@ function routinesFor({ bin, count, load, combine, store }: ScatterReduce, record
           const direct = isHarmless ? b.inline(load, [i]) : [];
           const value = record.of(listed.map((scalar, k) => (isListed[k] ? scalar : direct[k])));
           const add = () => record.add(b, q.add(apart.mul(set)).add(place), value);
-          // An operator that loops, checks or writes must only see real elements.
-          if (combine.body.length === 0) add();
-          else b.if(place.to('u32').lt(spare.to('u32')), add);
+          if (skipsSpare(primitive)) b.if(place.ne(spare), add);
+          else add();
         }
       };
     }),
@@ -84,13 +87,13 @@ function routinesFor({ bin, count, load, combine, store }: ScatterReduce, record
   };
 }
 
-export function planScatterReduce(primitive: ScatterReduce): KernelPlan<ScatterReduceRoutine> {
+export function planScatterReduce(primitive: ScatterReduce): KernelPlan<ScatterReduceRoutine, ScatterReduceParameter> {
   const types = typesOf(primitive.load);
   const record = new BinRecord(primitive);
   const isExact = primitive.adds && !types.some(isFloat);
   /** Only where nothing rounds may the tables depend on the threads. */
   function tablesFor({ length, capacity }: Job, threads: number) {
-    const tableBytes = 64 * Math.ceil(((capacity + 1) * record.bytes) / 64);
+    const tableBytes = 64 * Math.ceil(((capacity + 1 + SETS) * record.bytes) / 64);
     const sets = SETS * tableBytes <= MAX_SET_BYTES && length >= MIN_LOAD * SETS * capacity ? SETS : 1;
     const least =
       isExact && threads === 1 ? length : Math.max(MIN_PART, MIN_LOAD * sets * capacity, length / MAX_PARTS);
@@ -99,6 +102,10 @@ export function planScatterReduce(primitive: ScatterReduce): KernelPlan<ScatterR
   let tables: ReturnType<typeof tablesFor>;
   return {
     task: TaskKind.ScatterReduce,
+    parameters: {
+      [ScatterReduceParameter.RecordBytes]: record.bytes,
+      [ScatterReduceParameter.SkipsSpare]: skipsSpare(primitive),
+    },
     cost: 2 * types.length,
     routines: routinesFor(primitive, record),
     needs(job, available) {
