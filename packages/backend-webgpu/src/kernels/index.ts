@@ -57,10 +57,16 @@ export function byteCopyKernel(): Kernel {
 
 /** Sorts column 0, of u32 that are at most the job's capacity. Column 1, of i32, follows it. */
 export function pairSortKernel(): Kernel {
-  const words = [{ word: buildFragment(['u32'], (_, key) => key), bits: 32 }];
+  const key = buildFragment(['u32'], (_, params) => params);
   const columns = [column(0, 'u32'), column(1, 'i32')];
   return radixSortKernel(
-    { kind: 'radixSort', columns, keyColumns: 1, words },
+    {
+      kind: 'radixSort',
+      columns,
+      keyColumns: 1,
+      words: [{ word: key, bits: 32 }],
+      leading: { key, descending: false },
+    },
     2,
     (job) => 32 - Math.clz32(job.capacity),
   );
