@@ -82,8 +82,8 @@ const late = new Int32Array(table.numRows);
 let expected;
 const timings = [];
 for (const [name, run, repeats] of [
-  ['JavaScript', () => analyseInJavaScript(flights, late, scratch), 101],
-  ['host', () => analyse(host, onHost, late), 101],
+  ['JavaScript', () => analyseInJavaScript(flights, late, scratch), 501],
+  ['host', () => analyse(host, onHost, late), 501],
   ['device', () => analyse(device, onDevice, late), 3],
 ]) {
   const times = [];
