@@ -70,6 +70,19 @@ const CALLS = {
     impel.scatterReduce(p.with({ workingFloat: 'f64' }), thirds, binsOf(300), totals);
     return totals;
   },
+  'groupReduce in bins': (p, out) => impel.groupReduce(p, keys, x, impel.discardIterator(), out),
+  'groupReduce in hash tables': (p, out) =>
+    impel.groupReduce(
+      p,
+      impel.transformIterator(places, (v) => (v % 1009) / 8),
+      x,
+      impel.discardIterator(),
+      out,
+    ),
+  'groupReduce in tables that fill up': (p, out) => {
+    const ids = impel.transformIterator(places, (v) => (v < 70_000 ? v % 3 : v >> 2) / 8);
+    return impel.groupReduce(p, ids, x, out.slice(n >> 1), out.slice(0, n >> 1), { stencil: x, pred: (v) => v < 0.4 });
+  },
   segmentedReduce: (p, out) => impel.segmentedReduce(p, x, offsets, out),
   'segmentedReduce with op': (p, out) =>
     impel.segmentedReduce(p, x, offsets, out, { init: 1, op: (a, b) => a + b + a * b * 1e-3 }),

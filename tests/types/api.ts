@@ -217,3 +217,13 @@ impel.segmentedSortByKey(device, points, longs, [0, 3], { compare: (a, b) => a.x
 impel.segmentedSortByKey(device, longs, points, [0, 3], { compare: (a, b) => a.x - b.x });
 // @ts-expect-error: a struct has no such field.
 impel.findAll(device, points, new Uint32Array(3), (p) => p.y > 0);
+
+// A grouping's `op` takes the values, and its `pred` the stencil or else the keys.
+impel.groupReduce(device, points, longs, points, longs, {
+  op: (a, b) => a + b + 1n,
+  pred: ({ tag }) => tag[1],
+}) satisfies Promise<number>;
+impel.groupReduce(host, floats, floats, floats, floats, { stencil: flags, pred: (on) => on satisfies boolean });
+impel.groupReduce(host, floats, floats, floats, floats, { accumulator: 'i64', op: (a, b) => a | b | 1n });
+// @ts-expect-error: no group is empty, so there is no init.
+impel.groupReduce(host, floats, floats, floats, floats, { init: 0 });

@@ -1,6 +1,7 @@
 // The kernels' entry points.
 export { finishExtremes, startExtremes } from './extremes';
 export { buildPackingTables } from './flags';
+export { finishHashReduce } from './hash-reduce';
 export { becomeThread, clearBytes, copyBytes } from './job';
 export { merge } from './merge';
 export { mergeSort } from './merge-sort';

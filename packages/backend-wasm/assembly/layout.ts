@@ -124,6 +124,7 @@ export enum TaskKind {
   Count,
   Launch,
   ScatterReduce,
+  HashReduce,
   ReduceSegments,
   ReduceRuns,
   Search,

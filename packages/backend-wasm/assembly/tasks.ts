@@ -2,6 +2,7 @@
 
 import { extremesTask } from './extremes';
 import { findTask } from './find';
+import { hashReduceTask } from './hash-reduce';
 import { clearBytes, columnAt, columnSize, copyBytes, field, isSet, routine, workspace } from './job';
 import { COLUMN_COUNT, FIRST_POSITION, GRAIN, LENGTH, SOURCE, TARGET, TaskKind } from './layout';
 import { ForEachParameter, ForEachRoutine } from './layouts/for-each';
@@ -42,6 +43,7 @@ function runRangeTask(kind: TaskKind, index: i32): void {
   else if (kind === TaskKind.Count) countTask(from, to);
   else if (kind === TaskKind.Launch) launchTask(from, to);
   else if (kind === TaskKind.ScatterReduce) scatterReduceTask(from, to);
+  else if (kind === TaskKind.HashReduce) hashReduceTask(from, to);
   else if (kind === TaskKind.ReduceSegments) reduceSegmentsTask(from, to);
   else if (kind === TaskKind.ReduceRuns) reduceRunsTask(from, to);
   else searchTask(from, to);

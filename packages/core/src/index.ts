@@ -8,6 +8,7 @@ export * from './algorithms/extrema.ts';
 export * from './algorithms/filling.ts';
 export * from './algorithms/finding.ts';
 export type { FoldOptions, SumOptions } from './algorithms/folding.ts';
+export * from './algorithms/grouping.ts';
 export * from './algorithms/merging.ts';
 export * from './algorithms/partitioning.ts';
 export * from './algorithms/permuting.ts';

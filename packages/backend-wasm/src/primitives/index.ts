@@ -1,6 +1,7 @@
 import type { Primitive, Usage } from '@impeljs/core/backend';
 import { planCount } from './count.ts';
 import { planDoubleExtremes, planExtremes } from './extremes.ts';
+import { planHashReduce } from './hash-reduce.ts';
 import { planLaunch } from './launch.ts';
 import { planMerge, planMergeSort, planSearch } from './merging.ts';
 import { planOperatorScan } from './operator-scan.ts';
@@ -23,6 +24,8 @@ export function planFor(primitive: Primitive, usage: readonly Usage[]): KernelPl
       return planReduceSegments(primitive);
     case 'scatterReduce':
       return planScatterReduce(primitive);
+    case 'hashReduce':
+      return planHashReduce(primitive);
     case 'extremes':
       return planExtremes(primitive);
     case 'find':

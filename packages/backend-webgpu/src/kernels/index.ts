@@ -25,6 +25,8 @@ export function kernelFor(primitive: Primitive, columnCount: number): Kernel {
       const words = atomicWords(primitive);
       return words ? atomicBinsKernel(primitive, words, columnCount) : orderedBinsKernel(primitive, columnCount);
     }
+    case 'hashReduce':
+      throw new Error('Impel bug: a queued backend was asked to hash');
     case 'extremes':
       return extremesKernel(primitive, columnCount);
     case 'scan':

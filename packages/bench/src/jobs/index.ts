@@ -3,6 +3,7 @@ import { BINNING } from './binning.ts';
 import { PROGRAM_EXAMPLES } from './example-programs.ts';
 import { STREAM_EXAMPLES } from './example-streams.ts';
 import { GROUPING } from './grouping.ts';
+import { GROUPS } from './groups.ts';
 import { KERNELS } from './kernels.ts';
 import { ORDERED } from './ordered.ts';
 import { SEGMENTS } from './segments.ts';
@@ -18,6 +19,7 @@ export const JOBS: readonly Job[] = [
   NARROW_RANKS,
   ...GROUPING,
   ...BINNING,
+  ...GROUPS,
   ...SELECTING,
   ...SEGMENTS,
   ...KERNELS,

@@ -6,6 +6,7 @@ export const METHODS: Readonly<Record<Primitive['kind'], string>> = {
   reduce: 'reduction',
   reduceSegments: 'segmented reduction',
   scatterReduce: 'scatter reduction',
+  hashReduce: 'hash aggregation',
   extremes: 'extrema search',
   find: 'linear search',
   scan: 'scan',

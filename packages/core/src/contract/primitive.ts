@@ -70,6 +70,22 @@ export interface ScatterReduce extends Fold {
   readonly store: Fragment;
 }
 
+/**
+ * Folds rows whose keys have the same bits, as far as that pays, and gives the number of records left. A key may have
+ * several, but not on account of the threads. `combine` also commutes. A queued backend never gets this.
+ */
+export interface HashReduce extends Fold {
+  readonly kind: 'hashReduce';
+  /** (i) → whether the row takes part. `key` and `load` are only for those that do. */
+  readonly test: Fragment;
+  /** (i) → key */
+  readonly key: Fragment;
+  /** A guess at the number of distinct keys, an i32. */
+  readonly groups: Expr;
+  /** Scratch for `length` records: the scalars of a key, and then those of its total. */
+  readonly columns: readonly Buffer[];
+}
+
 /** Gives the first position of the smallest word, and of the largest. */
 export interface Extremes {
   readonly kind: 'extremes';
@@ -196,6 +212,7 @@ export type Primitive =
   | Reduce
   | ReduceSegments
   | ScatterReduce
+  | HashReduce
   | Extremes
   | Find
   | Scan
