@@ -14,7 +14,7 @@ import { counting } from '../primitives/reduce.ts';
 import { sortColumns } from '../primitives/sort.ts';
 import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
-import { bindColumn, temporary } from '../sequences/memory.ts';
+import { ArraySource, bindColumn, likeScratch, temporary } from '../sequences/memory.ts';
 import { readOnly, type Source, windowOf } from '../sequences/source.ts';
 import { rereadable } from './largest.ts';
 import { radixSelect, wordSizesOf } from './radix-select.ts';
@@ -25,6 +25,8 @@ import { splitterSelect } from './splitter-select.ts';
 const MIN_SHARE = 1024;
 
 const single = (value: number): Source => windowOf(repeated('value', value), 0, 1);
+
+const prepared = (c: Call, input: Source): Source => likeScratch(c, rereadable(c, input, c.backend.isQueued));
 
 /** The elements at `ranks`, on a fixed schedule. With `compare`, there is one rank. */
 function atRanks(c: Call, s: Source, ranks: Source, compare: NamedFunctor | undefined): Source {
@@ -44,7 +46,7 @@ export function elementOfRank(
   rank: number,
   compare: NamedFunctor | undefined,
 ): ReturnType<typeof temporary> {
-  const s = rereadable(c, input, c.backend.isQueued);
+  const s = prepared(c, input);
   if (c.backend.isQueued) return copyOf(c, atRanks(c, s, single(rank), compare));
   const out = temporary(c, s.layout(), 1);
   new SampleSelect(c, compare).run(s, { targets: () => [{ rank, out }] });
@@ -106,16 +108,13 @@ function checkProbabilities(c: Call, probabilities: Float64Array): Float64Array 
 /** Stores the quantiles of the numbers that are not NaN, or nothing if a probability is bad. Gives their number. */
 export function storeQuantiles(c: Call, input: Source, given: Source, out: Source): Eventual<number> {
   const { length } = given;
-  const probabilities = copyOf(c, given, SCALAR_LAYOUTS.f64);
+  const probabilities = copyOf(c, likeScratch(c, given), SCALAR_LAYOUTS.f64);
   const checked = whenReady(probabilities.fetch(), (all) => checkProbabilities(c, all as Float64Array));
   // A later step may throw first, and then nobody awaits this.
   if (checked instanceof Promise) checked.catch(() => {});
 
   // NaN sorts last, so it is at rank 0 only if there is no number.
-  const s =
-    input.length > 0 && length > 0
-      ? rereadable(c, input, c.backend.isQueued)
-      : copyOf(c, single(NaN), SCALAR_LAYOUTS.f32);
+  const s = input.length > 0 && length > 0 ? prepared(c, input) : copyOf(c, single(NaN), SCALAR_LAYOUTS.f32);
   const layout = s.layout();
   const hasFloats = layout.leaves[0][0] === 'f';
   let [count, neighbours] = [single(s.length), s];
@@ -125,7 +124,9 @@ export function storeQuantiles(c: Call, input: Source, given: Source, out: Sourc
   } else {
     neighbours = temporary(c, layout, 2 * length);
     new SampleSelect(c, undefined).run(s, {
-      limit: hasFloats ? copyOf(c, single(Infinity), layout) : undefined,
+      limit: hasFloats
+        ? copyOf(c, likeScratch(c, new ArraySource(Float64Array.of(Infinity), 'f64')), layout)
+        : undefined,
       targets(m) {
         count = single(m);
         return Array.from({ length: 2 * length }, (_, i) => ({

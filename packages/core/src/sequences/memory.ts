@@ -99,6 +99,25 @@ export function temporary(
   };
 }
 
+/** Plain columns, made to bind as scratch memory does, so that one program serves both. Other sources stay as they are. */
+export function likeScratch(c: Call, source: Source): Source {
+  const probe = c.binder();
+  const { buffers } = source.bind(probe, 0, source.length);
+  if (!buffers) return source;
+  const layout = source.layout();
+  return {
+    length: source.length,
+    layout: () => layout,
+    bind: (binder, from, count) =>
+      bindLayout(binder.mark('~'), layout, (k) => {
+        const { type, memory, byteOffset, array, name = '' } = probe.columns[buffers[k].slot];
+        const part = array?.subarray(from, from + count);
+        binder.argument = name;
+        return binder.column(type, memory, byteOffset + from * SCALARS[type].bytes, count, part);
+      }),
+  };
+}
+
 /** Brings columns back as JavaScript values. */
 export function readColumns(
   backend: Backend,
