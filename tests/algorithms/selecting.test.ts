@@ -70,6 +70,15 @@ onBoth('selecting', (policy) => {
     expectElements(out, quantilesOf(values, ps));
   });
 
+  test('both take a long typed array, as it is and through an iterator', async () => {
+    const n = 270_001;
+    const values = new Float32Array(n).map((_, i) => (i * 7919) % n);
+    const out = new Float64Array(3);
+    await impel.quantiles(policy, values, [0.75, 0.25, 1], out);
+    expectElements(out, [202_500, 67_500, 270_000]);
+    expect(await impel.kthSmallest(policy, impel.reverseIterator(values), 200_000)).toBe(200_000);
+  });
+
   test('kthSmallest puts NaN where sort does, under a comparator of keys', async () => {
     const random = generator(1);
     const values = Float32Array.from(times(N, (i) => (i % 4 ? random() : NaN)));

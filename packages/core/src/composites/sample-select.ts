@@ -5,7 +5,10 @@
 
 import { lower } from '../compiler/frontend/lowering.ts';
 import { argument, bool, int } from '../compiler/ir/expr.ts';
+import { toRegisters } from '../compiler/numbers/datum.ts';
+import type { Column } from '../contract/backend.ts';
 import type { Scalar } from '../elements/layout.ts';
+import { bytesOf } from '../elements/scalars.ts';
 import type { NamedFunctor } from '../functors/operator.ts';
 import { copyElements, copyOf, visit } from '../primitives/for-each.ts';
 import { counting } from '../primitives/reduce.ts';
@@ -17,15 +20,15 @@ import { type Source, windowOf } from '../sequences/source.ts';
 import { bindLess } from './order.ts';
 
 /** Sorting this many is quicker than another round. */
-const SHORT = 4096;
+const SHORT = 8192;
 /** Sweeping for more brackets than this is slower than sorting. */
 const MAX_BRACKETS = 12;
 /** Only misleading samples need more rounds. Sorting then bounds the time. */
 const MAX_ROUNDS = 6;
 /** A bracket reaches this many standard deviations to each side. */
 const DEVIATIONS = 3;
-/** The elements that stay in cache while all ranges are tested. */
-const CHUNK = 32768;
+/** This many elements stay in cache while all ranges are tested. Fewer would cost more in calls than they save. */
+const CHUNK = 131072;
 
 /** The elements between two others. A missing end is open. */
 interface Range {
@@ -68,6 +71,22 @@ function bracketsOf(targets: readonly Target[], length: number, size: number): [
     else brackets.push([low, high]);
   }
   return brackets;
+}
+
+function columnsOf(c: Call, source: Source): Column[] {
+  const probe = c.binder();
+  source.bind(probe, 0, source.length);
+  return probe.columns;
+}
+
+/** As `copyElements`. Part of a typed array goes straight to its place, without the backend's own stop on the way. */
+function bringIn(c: Call, from: Source, to: Source): number {
+  const probe = c.binder();
+  const isPlain = from.bind(probe, 0, from.length).buffers?.length === 1;
+  const { array } = probe.columns[0];
+  if (!isPlain || !array) return copyElements(c, from.length, from, to);
+  c.backend.write(columnsOf(c, to)[0], bytesOf(array));
+  return from.length;
 }
 
 export class SampleSelect {
@@ -151,9 +170,14 @@ export class SampleSelect {
 
   /** Whether an element can tie with a different one, as −0 does with 0. */
   private hasTwins(element: Source): boolean {
-    const { leaves, fields } = element.layout();
-    if (this.compare) return true;
-    return leaves.some((type) => type[0] === 'f') && (!!fields || !(copyOf(this.c, element).fetch() as unknown[])[0]);
+    return !!this.compare || (element.layout().leaves.some((type) => type[0] === 'f') && !this.floatIn(element));
+  }
+
+  /** The value of a splitter, if it is a single float in the default order. */
+  private floatIn(element: Source): number | undefined {
+    if (this.compare || element.layout().type?.[0] !== 'f') return undefined;
+    const [column] = columnsOf(this.c, element);
+    return this.c.backend.view?.(column.type, column, 1)[0] as number;
   }
 
   private sort(columns: Source): Source {
@@ -187,30 +211,32 @@ export class SampleSelect {
   /** Counts the elements in each range. A typed array comes in once for all of them, a chunk at a time. */
   private sweep(s: Source, ranges: readonly (Range | undefined)[]): number[] {
     const { c } = this;
-    const probe = c.binder();
-    s.bind(probe, 0, s.length);
-    const isOutside = probe.columns.some(({ array }) => array);
-    if (isOutside) this.stage ??= temporary(c, s.layout(), CHUNK);
+    const isOutside = columnsOf(c, s).some(({ array }) => array);
+    if (isOutside) this.stage ??= temporary(c, s.layout(), Math.min(CHUNK, s.length));
     const stage = isOutside && this.stage;
     const step = stage || c.settings.threads === 1 ? CHUNK : s.length;
     const counts = ranges.map(() => 0);
+    const endsInNumber = ranges.map((range) => !!range?.high && !Number.isNaN(this.floatIn(range.high) ?? NaN));
     for (let from = 0; from < s.length; from += step) {
       let chunk = windowOf(s, from, Math.min(step, s.length - from));
-      if (stage) chunk = windowOf(stage, 0, copyElements(c, chunk.length, chunk, stage));
+      if (stage) chunk = windowOf(stage, 0, bringIn(c, chunk, stage));
       ranges.forEach((range, k) => {
-        if (range) counts[k] += this.sift(chunk, range, counts[k]);
+        if (range) counts[k] += this.sift(chunk, range, counts[k], endsInNumber[k]);
       });
     }
     return counts;
   }
 
-  /** Counts the elements in one range, and stores them after the `held` that its output has. */
-  private sift(s: Source, { low, high, isClosed, out }: Range, held: number): number {
+  /**
+   * Counts the elements in one range, and stores them after the `held` that its output has. If it ends in a number,
+   * no NaN belongs to it, and the processor's own comparisons will do.
+   */
+  private sift(s: Source, { low, high, isClosed, out }: Range, held: number, endsInNumber: boolean): number {
     const { c } = this;
     const { length } = s;
     const capacity = Math.max(0, (out?.length ?? 0) - held);
     const [count] = c.run('select', { length, capacity }, (binder) => {
-      const input = s.bind(binder.mark(isClosed ? 'closed' : 'open'), 0, length);
+      const input = s.bind(binder.mark(isClosed ? 'closed' : 'open').mark(endsInNumber ? 'number' : 'any'), 0, length);
       const [from, to] = [low, high].map((end) => {
         binder.mark(end ? 'end' : 'endless');
         return end?.bind(binder, 0, 1);
@@ -220,7 +246,11 @@ export class SampleSelect {
       return () => {
         const test = lower(['own'], (b, [i]) => {
           const [less, x] = [order(b), input.read(b, i)];
-          const rises: typeof less = isClosed ? (p, q) => less(q, p).not() : less;
+          const rises: typeof less = (p, q) => {
+            if (!endsInNumber) return isClosed ? less(q, p).not() : less(p, q);
+            const [[u], [v]] = [p, q].map((side) => toRegisters(c.name, s.layout(), side));
+            return isClosed ? u.le(v) : u.lt(v);
+          };
           const isAbove = from ? rises(from.read(b, int(0)), x) : bool(true);
           return [to ? isAbove.and(rises(x, to.read(b, int(0)))) : isAbove];
         });
