@@ -38,6 +38,7 @@ const FLOATS = {
   'NaN and the greatest': (i, random) => (i % 5 === 0 ? NaN : Math.min(1, 1.1 * random())),
   infinities: (i, random) => (i % 50 === 0 ? (random() - 0.5) * Infinity : random()),
   'close clusters': (_, random) => below(random, 40) + below(random, 4) * 2 ** -18 + below(random, 4) * 2 ** -45,
+  'a few close neighbours': (i, random) => (i % 200 < 2 ? Math.floor(i / 200) + random() * 2 ** -40 : 100 * random()),
   subnormal: (_, random) => (random() - 0.5) * 1e-40,
   huge: (_, random) => (random() - 0.5) * 6e38,
   'integers past a word': (_, random) => below(random, 2) * 2 ** 32 + below(random, 3) * 2 ** 23 + below(random, 2),

@@ -4,8 +4,16 @@
 import { countKeys, placePositions, rankKeys } from './counting';
 import { scatterColumn } from './gather';
 import { clearBytes, columnAt, columnSize, field, isSet, parameter } from './job';
-import { COLUMN_COUNT, HOME, SPARE, TaskKind } from './layout';
-import { FLOAT_BASE, RADIX_BINS, RADIX_STEP, RadixParameter, SCALED, STEP_LIST } from './layouts/radix-sort';
+import { COLUMN_COUNT, HOME, LENGTH, SPARE, TaskKind } from './layout';
+import {
+  FLOAT_BASE,
+  leafLength,
+  RADIX_BINS,
+  RADIX_STEP,
+  RadixParameter,
+  SCALED,
+  STEP_LIST,
+} from './layouts/radix-sort';
 import { prefixSums } from './prefix-sums';
 import { isColumnWord, isLastWord, scaledFlip } from './radix-keys';
 import { copyHome, firstWanted, flipOf, keysAt, Split, scratch } from './radix-split';
@@ -116,13 +124,20 @@ export function countingTask(split: Split, kind: TaskKind, part: i32): void {
   }
 }
 
-/** Sorts the shared split, whose words lie from `low` to `high`. False if another method suits it better. */
+function runPhase(split: Split, kind: TaskKind): void {
+  if (split.parts > 1) parallel(kind, split.parts);
+  else countingTask(split, kind, 0);
+}
+
+/** Sorts the first split, whose words lie from `low` to `high`. False if another method suits it better. */
 export function sortByCounting(split: Split, low: u32, high: u32): bool {
   const count = split.to - split.from;
   if (!isLastWord(split.word) || high - low >= min(MAX_COUNTERS, <u32>count / 2)) return false;
   const digits = <i32>(high - low) + 1;
   const column = split.word === SCALED || isColumnWord(split.word) ? parameter(RadixParameter.KeyColumn) : -1;
   split.countedColumn = column;
+  // A sort that is one leaf has no spare side.
+  if (count <= leafLength(field(LENGTH)) && movesColumns(split) && !isSet(RadixParameter.OnlyRanks)) return false;
   split.counters = split.histogram(0);
   split.counterBytes = RADIX_BINS * 4;
   let parts = split.parts;
@@ -143,9 +158,9 @@ export function sortByCounting(split: Split, low: u32, high: u32): bool {
   split.parts = parts;
   split.base = low;
   split.buckets = digits;
-  parallel(TaskKind.CountingCount, split.parts);
+  runPhase(split, TaskKind.CountingCount);
   sumCounts(split);
-  if (movesColumns(split)) parallel(TaskKind.CountingScatter, split.parts);
-  if (!isSet(RadixParameter.OnlyRanks)) parallel(TaskKind.CountingFinish, split.parts);
+  if (movesColumns(split)) runPhase(split, TaskKind.CountingScatter);
+  if (!isSet(RadixParameter.OnlyRanks)) runPhase(split, TaskKind.CountingFinish);
   return true;
 }

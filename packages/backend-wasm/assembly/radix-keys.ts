@@ -67,7 +67,7 @@ function listScaled<T>(floats: usize, count: i32, to: usize): void {
   } while (to < end);
 }
 
-/** Lists one word of `count` elements at `to`, in whole groups of four. `spare` has eight bytes for each. */
+/** Lists one word of `count` elements at `to`. SCALED goes in whole groups of four, and `spare` has eight bytes for each. */
 export function listWord(word: i32, from: i32, count: i32, side: i32, to: usize, spare: usize): void {
   if (word !== SCALED) routine(word, from, from + count, to, side);
   else if (hasSingles()) listScaled<f32>(floatsAt(from, count, side, spare), count, to);

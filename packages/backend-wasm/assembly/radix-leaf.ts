@@ -22,7 +22,7 @@ let items: usize = 0;
 let scratch: usize = 0;
 /** A byte for each item, set if its word ties with that of the one before. Zero while the word is the last. */
 let tied: usize = 0;
-let hasTies = false;
+let tiedCount = 0;
 
 function keyOf(item: usize): u32 {
   return load<u32>(keys + (load<u32>(item) & ((1 << positionBits) - 1)) * 4);
@@ -61,7 +61,7 @@ function sortRun(first: usize, end: usize): void {
   }
   if (low === high) {
     for (let at = first + 4; tied && at < end; at += 4) store<bool>(tied + ((at - items) >> 2), true);
-    hasTies = true;
+    tiedCount += <i32>((end - first) >> 2);
     return;
   }
   const shift = shiftFor(low, high);
@@ -89,14 +89,21 @@ function sortItems(first: usize, end: usize, shift: i32): void {
   }
 }
 
-/** Sorts each marked run by the word that is now listed. */
-function sortTies(marks: usize, count: i32): void {
+/** Sorts each marked run by `word`. If the ties are few, only their words are listed. */
+function sortTies(marks: usize, from: i32, count: i32, side: i32, word: i32): void {
+  const areFew = tiedCount * 32 < count;
+  if (!areFew) listWord(word, from, count, side, keys, scratch);
+  tiedCount = 0;
   for (let i = 1; i < count; ) {
     const marked = i8x16.bitmask(i8x16.ne(v128.load(marks + i), i8x16.splat(0)));
     i += ctz(marked | 0x10000);
     if (marked === 0 || i >= count) continue;
     const start = i - 1;
     for (; i < count && load<bool>(marks + i); i++) store<bool>(marks + i, false);
+    for (let k = start; areFew && k < i; k++) {
+      const position = load<i32>(items + k * 4) & ((1 << positionBits) - 1);
+      listWord(word, from + position, 1, side, keys + position * 4, scratch);
+    }
     sortRun(items + start * 4, items + i * 4);
   }
 }
@@ -106,14 +113,12 @@ function orderItems(from: i32, count: i32, side: i32, word: i32): void {
   const marks = scratch + leafTiesOffset(count);
   tied = isLastWord(word) ? 0 : marks;
   if (tied) clearBytes(marks, count);
-  hasTies = false;
+  tiedCount = 0;
   sortAll(count);
-  while (hasTies && tied) {
+  while (tiedCount > 0 && tied) {
     word = wordAfter(word);
-    listWord(word, from, count, side, keys, scratch);
     if (isLastWord(word)) tied = 0;
-    hasTies = false;
-    sortTies(marks, count);
+    sortTies(marks, from, count, side, word);
   }
 }
 

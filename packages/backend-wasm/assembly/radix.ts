@@ -184,12 +184,8 @@ function runPhase(split: Split, kind: TaskKind): void {
   else runPart(split, kind, 0);
 }
 
-/** Moves the range, whose words lie from `low` to `high`, to the other side in buckets. The first split may finish the sort. */
+/** Moves the range, whose words lie from `low` to `high`, to the other side in buckets. */
 function splitBetween(split: Split, low: u32, high: u32): void {
-  if (changetype<usize>(split) === sharedScratch() && sortByCounting(split, low, high)) {
-    split.buckets = 0;
-    return;
-  }
   split.base = low;
   split.shift = max(0, 20 - <i32>clz(high - low));
   runPhase(split, TaskKind.RadixCount);
@@ -199,7 +195,7 @@ function splitBetween(split: Split, low: u32, high: u32): void {
   if (split.word === SCALED && hasSingles()) split.word = 0;
 }
 
-/** Splits by the first word that varies. If none does, the range goes HOME and makes no buckets. */
+/** Splits by the first word that varies. If none does, or counting sorts it, the range ends HOME and makes no buckets. */
 function runSplit(split: Split): void {
   split.buckets = 0;
   for (; split.word < parameter(RadixParameter.KeyWords); split.word = wordAfter(split.word)) {
@@ -211,7 +207,8 @@ function runSplit(split: Split): void {
       high = max(high, load<u32>(split.histogram(part), 4));
     }
     if (low >= high) continue;
-    splitBetween(split, low, high);
+    if (changetype<usize>(split) === sharedScratch() && sortByCounting(split, low, high)) split.buckets = 0;
+    else splitBetween(split, low, high);
     return;
   }
   for (let k = 0; split.side === SPARE && k < field(COLUMN_COUNT); k++) copyHome(k, split.from, split.to);
@@ -275,16 +272,16 @@ export function radixSort(from: i32, to: i32): void {
   split.parts = isLeaf ? 1 : field(THREADS);
   const span = count >= SHORTEST_SURVEYED && isSet(RadixParameter.FloatBytes) ? scaleFloats(split) : 0;
   if (span > 0) split.word = SCALED;
+  // Scaled floats and narrow integers have bounds without being measured.
+  const size = isColumnWord(0) ? columnSize(parameter(RadixParameter.KeyColumn)) : 4;
+  const low = span > 0 ? min(scaledFlip(), span ^ scaledFlip()) : 0;
+  const high = low + (span > 0 ? span : u32.MAX_VALUE >> (32 - size * 8));
+  if (sortByCounting(split, low, high)) return;
   if (isLeaf) {
     sortLeaf(from, to, HOME, split.word, scratch());
     return;
   }
-  if (span > 0) splitBetween(split, min(scaledFlip(), span ^ scaledFlip()), max(scaledFlip(), span ^ scaledFlip()));
-  else {
-    // Narrow integers need no measuring if there can be a counter for every value of their type.
-    const size = isColumnWord(0) ? columnSize(parameter(RadixParameter.KeyColumn)) : 4;
-    if (size < 4 && sortByCounting(split, 0, (1 << (size * 8)) - 1)) return;
-    runSplit(split);
-  }
+  if (span > 0) splitBetween(split, low, high);
+  else runSplit(split);
   parallel(TaskKind.RadixBucket, split.buckets);
 }
