@@ -20,6 +20,7 @@ const INTEGERS = {
   few: (_, random) => below(random, 7) - 3,
   'a few hundred': (_, random) => below(random, 300) - 100,
   'few and far apart': (_, random) => (below(random, 30) - 9) * 1021,
+  'in long runs': (i, random) => (((i >> 7) * 37) % 101) * 1e6 + (i % 61 ? below(random, 99) : 5e6),
   'in order with ties': (i) => i >> 8,
   'reversed with ties': (i, _, n) => Math.floor((100 * (n - i)) / n),
   'reversed in pairs': (i, _, n) => (n - i) >> 1,

@@ -90,6 +90,37 @@ export function distribute<T>(from: usize, digits: usize, count: i32, cursors: u
   for (; digits < end; digits += 2, from += sizeof<T>()) append<T>(cursors, load<u16>(digits), load<T>(from));
 }
 
+function areEightEqual(digits: usize): bool {
+  return i16x8.all_true(i16x8.eq(v128.load(digits), v128.load16_splat(digits)));
+}
+
+/** Guesses whether digits come in long runs, as those of nearly sorted keys do. One at a time, each would wait for the last. */
+export function comeInRuns(digits: usize, count: i32): bool {
+  return count >= 128 && (areEightEqual(digits) || areEightEqual(digits + 240));
+}
+
+/** As `countDigits` with a step of one, for digits that come in runs. */
+export function countRuns(digits: usize, count: i32, counters: usize): void {
+  for (; count >= 8; count -= 8, digits += 16) {
+    if (areEightEqual(digits)) increase(counters, load<u16>(digits), 8);
+    else for (let k = 0; k < 16; k += 2) increase(counters, load<u16>(digits + k), 1);
+  }
+  countDigits(digits, count, counters, 1);
+}
+
+/** As `distribute`, for elements of at least two bytes whose digits come in runs. */
+export function distributeRuns<T>(from: usize, digits: usize, count: i32, cursors: usize): void {
+  for (; count >= 8; count -= 8, digits += 16, from += 8 * sizeof<T>()) {
+    if (areEightEqual(digits)) {
+      const cursor = cursors + ((<usize>load<u16>(digits)) << 2);
+      const target = load<usize>(cursor);
+      store<usize>(cursor, target + 8 * sizeof<T>());
+      for (let at: usize = 0; at < 8 * sizeof<T>(); at += 16) v128.store(target + at, v128.load(from + at));
+    } else for (let k = 0; k < 8; k++) append<T>(cursors, load<u16>(digits + k * 2), load<T>(from + k * sizeof<T>()));
+  }
+  distribute<T>(from, digits, count, cursors);
+}
+
 /** Adds one to a key's counter, and gives what it held. */
 function takeRank<T>(key: T, flip: u32, table: usize): u32 {
   const counter = table + ((<u32>key ^ flip) << 2);
@@ -135,6 +166,5 @@ export function placePositions<T>(keys: usize, count: i32, flip: u32, table: usi
     store<i32>(to + c * 4, first + 2);
     store<i32>(to + d * 4, first + 3);
   }
-  for (; first < end; first++, keys += sizeof<T>())
-    store<i32>(to + takeRank<T>(load<T>(keys), flip, table) * 4, first);
+  for (; first < end; first++, keys += sizeof<T>()) store<i32>(to + takeRank<T>(load<T>(keys), flip, table) * 4, first);
 }

@@ -1,7 +1,17 @@
 // Stable MSD radix sort. Each split moves a range between ping-pong buffers, into buckets by its leading bits, until a
 // bucket is a leaf that fits the cache. The buffers are the columns themselves (HOME) and one copy (SPARE).
 
-import { countDigits, distribute, highest, listDigits, lowest, measure } from './counting';
+import {
+  comeInRuns,
+  countDigits,
+  countRuns,
+  distribute,
+  distributeRuns,
+  highest,
+  listDigits,
+  lowest,
+  measure,
+} from './counting';
 import { countingTask, sortByCounting } from './counting-sort';
 import { clearBytes, columnAt, columnSize, field, isSet, parameter, sharedScratch, workspace } from './job';
 import { COLUMN_COUNT, HOME, LENGTH, SPARE, TaskKind, THREADS } from './layout';
@@ -77,7 +87,9 @@ function countPart(split: Split, part: i32): void {
   clearBytes(split.histogram(part), RADIX_BINS * 4);
   for (let at = split.start(part), to = split.start(part + 1); at < to; at += RADIX_STEP) {
     const count = min(RADIX_STEP, to - at);
-    countDigits(binsAt(split, at, count), count, split.histogram(part), 1);
+    const bins = binsAt(split, at, count);
+    if (comeInRuns(bins, count)) countRuns(bins, count, split.histogram(part));
+    else countDigits(bins, count, split.histogram(part), 1);
   }
 }
 
@@ -160,10 +172,13 @@ function scatterPart(split: Split, part: i32): void {
     const count = min(RADIX_STEP, end - at);
     const buckets = binsAt(split, at, count);
     if (split.isGrouped) lookUp(buckets, count, split.bucketOfBin());
+    const hasRuns = comeInRuns(buckets, count);
     for (let k = 0; k < field(COLUMN_COUNT); k++) {
       const from = columnAt(k, split.side, at);
       const size = columnSize(k);
-      if (size === 4) distribute<u32>(from, buckets, count, cursors + k * stride);
+      if (hasRuns && size === 4) distributeRuns<u32>(from, buckets, count, cursors + k * stride);
+      else if (hasRuns && size === 8) distributeRuns<u64>(from, buckets, count, cursors + k * stride);
+      else if (size === 4) distribute<u32>(from, buckets, count, cursors + k * stride);
       else if (size === 8) distribute<u64>(from, buckets, count, cursors + k * stride);
       else if (size === 2) distribute<u16>(from, buckets, count, cursors + k * stride);
       else distribute<u8>(from, buckets, count, cursors + k * stride);
