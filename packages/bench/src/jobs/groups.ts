@@ -68,7 +68,7 @@ const grouping = (name: string, data: (n: number) => Columns, javascript: Job<Co
   });
 
 export const GROUPS: readonly Job[] = [
-  grouping('groupReduce narrow keys', (n) => columns(n, 1000, (group) => group), { bins: inBins }),
-  grouping('groupReduce few ids', (n) => columns(n, 100, scattered), { 'hash table': inHashTable }),
-  grouping('groupReduce many ids', (n) => columns(n, n / 8, scattered), { 'hash table': inHashTable }),
+  grouping('groupReduce, narrow keys', (n) => columns(n, 1000, (group) => group), { bins: inBins }),
+  grouping('groupReduce, few ids', (n) => columns(n, 100, scattered), { 'hash table': inHashTable }),
+  grouping('groupReduce, many ids', (n) => columns(n, n / 8, scattered), { 'hash table': inHashTable }),
 ];
