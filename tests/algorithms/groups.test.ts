@@ -33,10 +33,14 @@ function keysFor(t, type) {
   return shape === 3 ? keys.sort(order) : keys;
 }
 
-/** Checks the sums of small integers by f64 or i32 keys, and gives the methods that were used. */
+/** Checks the sums of small integers by numeric keys, and gives the methods that were used. */
 async function checkSums(policy, keys) {
   const values = new Int32Array(keys.length).map((_, i) => (i * 7) % 11);
-  const [ids, totals] = groupsOf(keys, values);
+  // A Map also takes all NaNs for one key, and both zeros.
+  const byKey = new Map();
+  for (let i = 0; i < keys.length; i++) byKey.set(keys[i], (byKey.get(keys[i]) ?? 0) + values[i]);
+  const ids = Float64Array.from(byKey.keys()).sort();
+  const totals = ids.map((id) => byKey.get(id));
   const [keysOut, sums] = [new Float64Array(ids.length), new Int32Array(ids.length)];
   const methods = await methodsOf(policy, async (traced) => {
     expect(await groupReduce(traced, keys, values, keysOut, sums)).toBe(ids.length);
