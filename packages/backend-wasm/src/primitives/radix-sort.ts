@@ -13,7 +13,8 @@ import { keysOnSide, placeSpares, spareBytes } from './ping-pong.ts';
 import type { KernelPlan } from './plan.ts';
 
 export function planRadixSort(primitive: RadixSort): KernelPlan<number, RadixParameter> {
-  const { columns, words, leading, bounds, onlyRanks = false } = primitive;
+  const { columns, words, bounds, onlyRanks = false } = primitive;
+  const { leading = { key: words[0].word, descending: false } } = primitive;
   const [key] = leading.key.results;
   const floatBytes = isFloat(key.type) ? SCALARS[key.type].bytes : 0;
   const column = leading.key.params.indexOf(key);

@@ -148,8 +148,8 @@ export interface RadixSort extends SortedColumns {
   readonly kind: 'radixSort';
   /** (key columns) → a u32 below 2^bits. The first word is the most significant. */
   readonly words: readonly { readonly word: Fragment; readonly bits: number }[];
-  /** (key columns) → the key that the first words come from. */
-  readonly leading: { readonly key: Fragment; readonly descending: boolean };
+  /** (key columns) → the key that the first words come from. By default it is the first word itself. */
+  readonly leading?: { readonly key: Fragment; readonly descending: boolean };
   /** The last column holds each element's position, and the others may be left in any state. */
   readonly onlyRanks?: boolean | undefined;
   /** Each segment is sorted by itself. Only a backend that `sortsSegments` gets this. */
