@@ -4,6 +4,7 @@ import { capture, FunctorError, transform } from '@impeljs/core';
 import { deadCodeElimination, rewriteFragment, SETTINGS, scheduling } from '@impeljs/core/backend';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { device, host } from '../support/policies.ts';
+import { inTier } from '../support/tiers.ts';
 import { expectElements, mapFields, stored, times } from '../support/values.ts';
 import { bigintFunctor } from './fuzz/bigints.ts';
 import { blame } from './fuzz/blame.ts';
@@ -80,6 +81,7 @@ for (const [kind, [generate, batches]] of Object.entries(KINDS)) {
       for (let seed = first; seed < first + BATCH; seed++) {
         const functor = generate(seed);
         compared += await checkOrBlame(seed, functor, host);
+        await inTier('baseline', () => checkOrBlame(seed, functor, host));
         if (seed % DEVICE_EVERY === 0) await checkOrBlame(seed, functor, device);
       }
       expect(compared / BATCH).toBeGreaterThan(0.25);

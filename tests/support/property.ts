@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { test } from 'vitest';
 import { isHost } from './policies.ts';
 import { READABLE_KINDS, sequenceKinds, WRITABLE_KINDS } from './sequences.ts';
+import { inTier } from './tiers.ts';
 import { expectElements, generator, order, randomValue, stored, times } from './values.ts';
 
 const around = (edges) => edges.flatMap((edge) => [edge - 1, edge, edge + 1]);
@@ -80,12 +81,14 @@ export function property(policy, name, types, check) {
     seed: fc.nat(),
   });
   const holds = fc.asyncProperty(draw, async ({ type, kinds, sizes, seed }) => {
-    for (const n of sizes) {
+    async function attempt(n) {
       const trial = new Trial(policy, type, n, kinds, seed);
       await check(trial);
       for (const verify of trial.checks) await verify();
       for (const vector of trial.owned) vector.dispose();
     }
+    for (const n of sizes) await inTier('optimized', () => attempt(n));
+    if (isHost(policy)) await inTier('baseline', () => attempt(sizes[seed % 4 === 0 ? 1 : 0]));
   });
   const seed = [...name].reduce((hash, letter) => (hash * 31 + letter.charCodeAt(0)) | 0, isHost(policy) ? 1 : 2);
   const numRuns = Math.ceil((isHost(policy) ? 10 : 3) * EFFORT);

@@ -3,7 +3,6 @@
  * that they do not, and it then runs in SIMD and on threads. Otherwise it runs in order.
  */
 import {
-  compiling,
   type Explanation,
   type Job,
   JobMemo,
@@ -11,6 +10,7 @@ import {
   type Primitive,
   type Program,
   Reach,
+  resumable,
   type Scalar,
   type Usage,
 } from '@impeljs/core/backend';
@@ -25,6 +25,7 @@ export class ContendedProgram implements Program {
   private readonly inOrder: Program;
   private inParallel?: Program;
   private latest: Program;
+  private readonly resume = resumable();
 
   constructor(
     primitive: Primitive,
@@ -40,10 +41,14 @@ export class ContendedProgram implements Program {
   run(job: Job): readonly Scalar[] {
     this.latest = this.inOrder;
     if (this.isUncontended(job)) {
-      this.inParallel ??= compiling(() => this.compile(this.usage.map((use) => ({ ...use, contended: false }))));
-      this.latest = this.inParallel;
+      this.latest = this.parallelProgram();
     }
     return this.latest.run(job) as readonly Scalar[];
+  }
+
+  optimize(): void {
+    this.inOrder.optimize?.();
+    this.parallelProgram().optimize?.();
   }
 
   explain(job: Job, primitive: Primitive): Explanation {
@@ -53,6 +58,11 @@ export class ContendedProgram implements Program {
   dispose(): void {
     this.inOrder.dispose();
     this.inParallel?.dispose();
+  }
+
+  private parallelProgram(): Program {
+    this.inParallel ??= this.resume(() => this.compile(this.usage.map((use) => ({ ...use, contended: false }))));
+    return this.inParallel;
   }
 
   private isUncontended(job: Job): boolean {

@@ -1,31 +1,31 @@
 /** A primitive that has been compiled for the host. */
 import type { ScalarType } from '@impeljs/core';
 import {
+  allStatements,
   type Explanation,
   evaluateAtCall,
+  fragmentsOf,
   type Job,
   METHODS,
   type Primitive,
   type Program,
-  printLog,
+  resumable,
   SCALARS,
   type Scalar,
   type Usage,
-  wordReader,
 } from '@impeljs/core/backend';
 import * as at from '../assembly/layout.ts';
 import { ColumnKind } from '../assembly/layout.ts';
-import { Linkage } from './emit/linkage.ts';
-import { buildModule, type FunctionBody } from './emit/module.ts';
-import { emitHelpers } from './helpers.ts';
+import { Code } from './code.ts';
+import type { Linkage } from './emit/linkage.ts';
 import { GENERAL_VERSION, ONE_THREAD, wholeCopyNotes } from './notes.ts';
 import { planFor } from './primitives/index.ts';
 import type { KernelPlan } from './primitives/plan.ts';
-import { emitRoutine } from './routine.ts';
 import type { Runtime } from './runtime.ts';
 import { Staging } from './staging.ts';
 import { Governor } from './threads/governor.ts';
 import type { ThreadPool } from './threads/pool.ts';
+import { Tiers } from './tiers.ts';
 import { WindowPlanner } from './windows.ts';
 
 /** How many elements of a typed array are in the heap at a time, for each thread. */
@@ -34,7 +34,12 @@ const CHUNK = 32768;
 const THREAD_WORK = 2 ** 21;
 /** Only the main thread can copy typed arrays, and below this cost for each element that is most of the work. */
 const COPY_COST = 16;
-const MAX_LOCALS = 49000;
+/** A job of this many elements is optimised from the start. */
+const LONG_JOB = 2 ** 24;
+/** So is one that has fewer tasks than MIN_SLICES, from this many operations, or this many elements if a functor loops. */
+const LONG_WORK = 2 ** 26;
+const MIN_LOOPING = 256;
+const MIN_SLICES = 4;
 const NO_RESULTS: readonly Scalar[] = [];
 const KINDS: Partial<Record<ScalarType, ColumnKind>> = {
   u32: ColumnKind.U32,
@@ -44,22 +49,22 @@ const KINDS: Partial<Record<ScalarType, ColumnKind>> = {
   f64: ColumnKind.F64,
 };
 
-let programCount = 0;
-
 export class HostProgram implements Program {
   private readonly plan: KernelPlan;
-  private readonly linkage: Linkage;
-  private readonly routineCount: number;
-  private readonly firstRoutine: number;
+  private readonly tiers: Tiers;
+  /** What the latest job ran. */
+  private code!: Code;
   private readonly parameters: number[];
   private readonly addresses: number[];
-  private readonly module: Uint8Array<ArrayBuffer>;
   /** Set if some column is used at computed indices. */
   private readonly planner: WindowPlanner | undefined;
+  /** If a functor has a loop, even a few elements may be long work. */
+  private readonly hasLoops: boolean;
   private readonly governor = new Governor();
-  private readonly number = ++programCount;
   /** Whether the governor held the last job to one thread. */
   private isPaused = false;
+  /** When the running job began, while it is in baseline code that may be replaced. */
+  private baselineStart: number | undefined;
 
   constructor(
     private readonly runtime: Runtime,
@@ -68,47 +73,40 @@ export class HostProgram implements Program {
     private readonly usage: readonly Usage[],
   ) {
     const plan = planFor(primitive, usage);
-    const linkage = new Linkage(
-      usage.length,
-      usage.some(({ contended }) => contended),
-    );
-    const routines = new Map<number, FunctionBody>();
-    for (const [index, spec] of Object.entries(plan.routines))
-      if (spec) routines.set(Number(index), emitRoutine(linkage, spec));
-    const isTooLarge = [...routines.values()].some(({ locals }) => locals.length > MAX_LOCALS);
-    if (isTooLarge || (plan.columns?.length ?? 0) > at.MAX_COLUMNS || linkage.arguments.words * 4 > at.FRAME_BYTES) {
-      throw new RangeError('The call is too large to compile: it has too many operations, fields or captured values');
-    }
-    const log = (format: number) => printLog(linkage.formats[format], wordReader(runtime.heap.data, at.OUTBOX));
+    const resume = resumable();
     this.plan = plan;
-    this.linkage = linkage;
+    this.tiers = new Tiers((tier) => resume(() => new Code(runtime, plan, usage, tier)));
     const isIndexed = usage.some(({ reach }) => reach === 'any');
     this.planner = isIndexed ? new WindowPlanner(primitive, usage, plan.task !== undefined) : undefined;
+    this.hasLoops = fragmentsOf(primitive).some(({ body }) => allStatements(body).some(({ kind }) => kind === 'loop'));
     this.parameters = Object.values(plan.parameters ?? {}).map(Number);
     this.addresses = usage.map(() => 0);
-    this.routineCount = Math.max(0, ...routines.keys()) + 1;
-    this.module = buildModule(routines, emitHelpers(linkage));
-    this.firstRoutine = runtime.link(this.module, this.routineCount, log);
+  }
+
+  optimize(): void {
+    this.tiers.get('optimized');
   }
 
   run(job: Job): readonly Scalar[] {
-    const { runtime, plan, addresses } = this;
+    const { runtime, plan, tiers, addresses } = this;
     const { heap } = runtime;
     if (runtime.isRunning) throw new TypeError('An algorithm cannot be called while a functor is logging');
+    const { forcedTier } = runtime;
+    if (forcedTier) this.code = tiers.get(forcedTier);
+    else this.code = job.length + job.secondLength < LONG_JOB ? tiers.next() : tiers.get('optimized');
     const available = this.threadsFor(job);
-    const {
-      grain = 1,
-      leastGrain = grain,
-      workspace = 0,
-      shared = 0,
-      threads: useful = available,
-    } = plan.needs(job, available);
+    const needs = plan.needs(job, available);
+    const { workspace = 0, shared = 0, threads: useful = available } = needs;
+    const leastGrain = needs.leastGrain ?? needs.grain ?? 1;
+    if (this.isOnTrial && (useful > 1 || this.mayRunLongUnchecked(job, leastGrain))) this.code = tiers.get('optimized');
+    const grain = this.isOnTrial && this.hasLoops ? leastGrain : (needs.grain ?? 1);
+    this.baselineStart = this.isOnTrial ? performance.now() : undefined;
     this.isPaused = useful > 1 && !this.governor.allows(useful, performance.now());
     const threads = this.isPaused ? 1 : useful;
     const start = this.isWorthThreads(job) ? performance.now() : undefined;
     const workspaceBytes = Math.ceil(workspace / 64) * 64;
     const moduleOffset = workspaceBytes * threads + shared;
-    const scratchBytes = moduleOffset + (threads > 1 ? this.module.length : 0);
+    const scratchBytes = moduleOffset + (threads > 1 ? this.code.module.length : 0);
     const scratch = runtime.scratch.take(scratchBytes);
     const longest = grain * Math.ceil((CHUNK * (threads > 1 ? 4 * threads : 1)) / grain);
     const unzeroed = runtime.zeroing.settleFor(job, this.usage);
@@ -129,7 +127,7 @@ export class HostProgram implements Program {
       if (staging?.isStreaming) this.stream(job, staging, chunk);
       else {
         this.publishAddresses();
-        if (plan.task !== undefined) runtime.kernels.runRange(plan.task, 0, job.length);
+        if (plan.task !== undefined) this.runTasks(job, 0, job.length);
       }
       const results = plan.finish?.(runtime, job, scratch + workspaceBytes * threads) ?? NO_RESULTS;
       if (start !== undefined)
@@ -137,6 +135,7 @@ export class HostProgram implements Program {
           { length: job.length, threads, start, end: performance.now() },
           runtime.kernels.takeSavings(),
         );
+      if (this.baselineStart !== undefined) tiers.record(performance.now() - this.baselineStart);
       staging?.commit(Number(results[0] ?? job.length + job.secondLength));
       return results;
     } catch (error) {
@@ -163,7 +162,44 @@ export class HostProgram implements Program {
     if (obstacle && (obstacle !== 'copies' || this.isWorthThreads(job))) notes.push(ONE_THREAD[obstacle]);
     if (this.isPaused) notes.push(ONE_THREAD.paused);
     if (plan.serialNote && job.threads > 1 && !obstacle && this.isWorthThreads(job)) notes.push(plan.serialNote);
-    return { method: plan.method?.(this.runtime.word(at.THREADS)) ?? METHODS[kind], notes, code: this.module.slice() };
+    return {
+      method: plan.method?.(this.runtime.word(at.THREADS)) ?? METHODS[kind],
+      notes,
+      code: this.code.module.slice(),
+    };
+  }
+
+  private get linkage(): Linkage {
+    return this.code.linkage;
+  }
+
+  /** Whether the code in use may still be replaced. */
+  private get isOnTrial(): boolean {
+    return !this.tiers.isSettled && !this.runtime.forcedTier;
+  }
+
+  /** Baseline code is only replaced between tasks, so a job must have several, or be sure to end soon. */
+  private mayRunLongUnchecked({ length, secondLength }: Job, grain: number): boolean {
+    if (this.plan.task !== undefined && length >= MIN_SLICES * grain) return false;
+    const elements = length + secondLength;
+    return this.hasLoops ? elements >= MIN_LOOPING : this.linkage.cost > 0 && this.cost * elements >= LONG_WORK;
+  }
+
+  /** Baseline code runs in ever longer slices, and is replaced between two of them if that pays. */
+  private runTasks(job: Job, from: number, to: number): void {
+    const { runtime, tiers } = this;
+    const task = this.plan.task as number;
+    let done = from;
+    for (let slice = runtime.word(at.GRAIN); this.baselineStart !== undefined && done < to; slice *= 2) {
+      const end = Math.min(to, done + slice);
+      runtime.kernels.runRange(task, done, end);
+      done = end;
+      if (!tiers.paysMidway(performance.now() - this.baselineStart, done / job.length)) continue;
+      this.baselineStart = undefined;
+      this.code = tiers.get('optimized');
+      this.publishCode(job);
+    }
+    if (done < to) runtime.kernels.runRange(task, done, to);
   }
 
   private get cost(): number {
@@ -186,15 +222,16 @@ export class HostProgram implements Program {
   }
 
   private offerToWorkers(address: number): void {
-    const { runtime, module } = this;
+    const { runtime } = this;
+    const { module, number } = this.code;
     (runtime.heap.array('u8') as Uint8Array).set(module, address);
-    runtime.setWord(at.PROGRAM, this.number);
+    runtime.setWord(at.PROGRAM, number);
     runtime.setWord(at.MODULE_ADDRESS, address);
     runtime.setWord(at.MODULE_BYTES, module.length);
   }
 
   dispose(): void {
-    this.runtime.unlink(this.firstRoutine, this.routineCount);
+    this.tiers.dispose();
   }
 
   private readonly streams = ({ reach, written, replaced }: Usage): boolean =>
@@ -207,25 +244,25 @@ export class HostProgram implements Program {
     return this.planner?.handles(slot) ? this.planner.needsWhole(job, slot) : !this.streams(this.usage[slot]);
   }
 
-  private stream({ length }: Job, staging: Staging, chunk: number): void {
+  private stream(job: Job, staging: Staging, chunk: number): void {
+    const { length } = job;
     const { runtime, plan } = this;
     for (let from = 0; from < length && !plan.isDone?.(runtime, from); from += chunk) {
       const to = Math.min(length, from + chunk);
       const rank = runtime.word(at.RUNNING_COUNT);
       staging.enter(from, to, rank);
       this.publishAddresses();
-      runtime.kernels.runRange(plan.task as number, from, to);
+      this.runTasks(job, from, to);
       staging.leave(from, to, rank, runtime.word(at.RUNNING_COUNT));
     }
   }
 
   private publishJob(job: Job, grain: number, threads: number, scratch: number, workspaceBytes: number): void {
     const { plan, parameters } = this;
-    const { words, data } = this.runtime.heap;
+    const { words } = this.runtime.heap;
     words[at.LENGTH / 4] = job.length;
     words[at.SECOND_LENGTH / 4] = job.secondLength;
     words[at.CAPACITY / 4] = job.capacity;
-    words[at.ROUTINES / 4] = this.firstRoutine;
     words[at.THREADS / 4] = threads;
     words[at.WORKSPACE / 4] = scratch;
     words[at.WORKSPACE_BYTES / 4] = workspaceBytes;
@@ -238,7 +275,13 @@ export class HostProgram implements Program {
     words[at.ABORTED / 4] = 0;
     words[at.TURN / 4] = 0;
     words[at.RUNNING_COUNT / 4] = 0;
-    this.linkage.arguments.write(job.scalars, data, at.FRAME);
+    this.publishCode(job);
+  }
+
+  private publishCode({ scalars }: Job): void {
+    const { words, data } = this.runtime.heap;
+    words[at.ROUTINES / 4] = this.code.firstRoutine;
+    this.linkage.arguments.write(scalars, data, at.FRAME);
   }
 
   private publishAddresses(): void {

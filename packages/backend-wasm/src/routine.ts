@@ -11,7 +11,7 @@ import { emitFunction } from './emit/function.ts';
 import type { Linkage } from './emit/linkage.ts';
 import type { FunctionBody } from './emit/module.ts';
 import { HEAP } from './passes/addressing.ts';
-import { hostPasses } from './passes/index.ts';
+import { BASELINE_PASSES, hostPasses } from './passes/index.ts';
 import { operationsIn } from './passes/loops.ts';
 
 const LOOP_COST = 16;
@@ -55,7 +55,13 @@ function costPerElement(body: readonly Statement[], position: Expr): number {
   return (costOf(body) / (statements.length || 1)) * (statements.length + operationsIn(body, position).length);
 }
 
-export function emitRoutine(linkage: Linkage, { style, build, buildFirst }: RoutineSpec): FunctionBody {
+export type Tier = 'baseline' | 'optimized';
+
+export function emitRoutine(
+  linkage: Linkage,
+  { style, build, buildFirst }: RoutineSpec,
+  tier: Tier = 'optimized',
+): FunctionBody {
   const fragment = buildFragment(['i32', 'i32', 'i32', 'i32'], (b, [from, to, p, q]) => {
     const visit = (i: Expr, body = build) => {
       const result = body(b, { i, offset: i.sub(from, true), from, to, p, q }) as Expr;
@@ -76,5 +82,5 @@ export function emitRoutine(linkage: Linkage, { style, build, buildFirst }: Rout
     }
     return [];
   });
-  return emitFunction(runPasses(fragment, hostPasses(linkage)), linkage);
+  return emitFunction(runPasses(fragment, tier === 'baseline' ? BASELINE_PASSES : hostPasses(linkage)), linkage);
 }

@@ -1,6 +1,7 @@
 /** The heap, the kernels that run on it, and the table through which they call generated routines. */
 import { KERNELS, type Kernels } from './generated/kernels.ts';
 import { Heap } from './heap.ts';
+import type { Tier } from './routine.ts';
 import { Scratch } from './scratch.ts';
 import { Zeroing } from './zeroing.ts';
 
@@ -27,6 +28,8 @@ export class Runtime {
   readonly module = new WebAssembly.Module(decode(KERNELS));
   readonly kernels: Kernels;
   isRunning = false;
+  /** For tests: the tier that every job runs in. */
+  forcedTier: Tier | undefined;
   /** A free list of table ranges for each length. */
   private readonly freeRanges = new Map<number, number[]>();
 

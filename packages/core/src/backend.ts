@@ -28,6 +28,7 @@ export {
   make,
   type Op,
   postOrder,
+  resumable,
   substitute,
   type Type,
   temp,

@@ -15,7 +15,10 @@ import { rowUnrolling } from './unroll-rows.ts';
 import { type UnswitchOptions, unswitching } from './unswitch.ts';
 import { type VectorOptions, vectorization } from './vectorize/index.ts';
 
-/** What a routine goes through, in order, between its IR and the emitter. */
+/** The least that the emitter needs. It leaves plain scalar loops. */
+export const BASELINE_PASSES: readonly Pass[] = [addressing, scheduling];
+
+/** What a routine goes through, in order, between its IR and the emitter, once it is worth optimising. */
 export const hostPasses = (options: TableOptions & UnswitchOptions & VectorOptions): Pass[] => [
   unswitching(options),
   deadCodeElimination,

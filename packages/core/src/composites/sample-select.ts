@@ -175,7 +175,7 @@ export class SampleSelect {
 
   /** The value of a splitter, if it is a single float in the default order. */
   private floatIn(element: Source): number | undefined {
-    if (this.compare || element.layout().type?.[0] !== 'f') return undefined;
+    if (this.compare || !['f32', 'f64'].includes(element.layout().type as string)) return undefined;
     const [column] = columnsOf(this.c, element);
     return this.c.backend.view?.(column.type, column, 1)[0] as number;
   }

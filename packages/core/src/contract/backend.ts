@@ -68,6 +68,8 @@ export interface Explanation {
 export interface Program {
   /** Gives the primitive's results. */
   run(job: Job): Eventual<readonly Scalar[]>;
+  /** For a backend that starts with quick, slow code: makes the best code now. */
+  optimize?(): void;
   /**
    * Describes the job that has just run, or failed. Only a traced call asks, inside `compiling`. `primitive` has been
    * lowered again, so a program need keep no IR for this.

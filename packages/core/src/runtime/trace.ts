@@ -46,6 +46,8 @@ export class Tracer {
 
   /** Runs a job and records its step, even if it fails. The cache keeps no IR, so the primitive is lowered again. */
   run(program: Program, job: Job, lower: () => Primitive & { readonly result?: Layout }): Eventual<readonly Scalar[]> {
+    // The notes are about the code that a program settles on.
+    program.optimize?.();
     try {
       return program.run(job);
     } finally {

@@ -104,6 +104,16 @@ export function compiling<T>(work: () => T): T {
   }
 }
 
+/** Gives a function that takes up the running compilation later, with the expressions that it has shared so far. */
+export function resumable(): <T>(work: () => T) => T {
+  const saved = [...shared];
+  return (work) =>
+    compiling(() => {
+      for (const [key, expr] of saved) shared.set(key, expr);
+      return work();
+    });
+}
+
 export class Expr implements Attributes {
   readonly id = nextId++;
   /** The id of the newest temp that this depends on, or 0. */
