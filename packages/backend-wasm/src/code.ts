@@ -40,12 +40,17 @@ export class Code {
     }
     const log = (format: number) => printLog(linkage.formats[format], wordReader(runtime.heap.data, OUTBOX));
     this.linkage = linkage;
-    this.routineCount = Math.max(0, ...routines.keys()) + 1;
+    this.routineCount = Math.max(-1, ...routines.keys()) + 1;
     this.module = buildModule(routines, emitHelpers(linkage));
-    this.firstRoutine = runtime.link(this.module, this.routineCount, log);
+    this.firstRoutine = routines.size && runtime.link(this.module, this.routineCount, log);
+  }
+
+  /** Whether the kernel does all the work by itself. */
+  get isEmpty(): boolean {
+    return this.routineCount === 0;
   }
 
   dispose(): void {
-    this.runtime.unlink(this.firstRoutine, this.routineCount);
+    if (!this.isEmpty) this.runtime.unlink(this.firstRoutine, this.routineCount);
   }
 }

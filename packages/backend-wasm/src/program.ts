@@ -36,9 +36,9 @@ const THREAD_WORK = 2 ** 21;
 const COPY_COST = 16;
 /** A job of this many elements is optimised from the start. */
 const LONG_JOB = 2 ** 24;
-/** So is one that has fewer tasks than MIN_SLICES, from this many operations, or this many elements if a functor loops. */
-const LONG_WORK = 2 ** 26;
-const MIN_LOOPING = 256;
+/** So is one that has fewer tasks than MIN_SLICES, from this many elements if a functor loops, or if it compares them. */
+const LONG_LOOPING = 256;
+const LONG_MERGE_SORT = 2 ** 19;
 const MIN_SLICES = 4;
 const NO_RESULTS: readonly Scalar[] = [];
 const KINDS: Partial<Record<ScalarType, ColumnKind>> = {
@@ -60,6 +60,8 @@ export class HostProgram implements Program {
   private readonly planner: WindowPlanner | undefined;
   /** If a functor has a loop, even a few elements may be long work. */
   private readonly hasLoops: boolean;
+  /** From this length on, a job that cannot be cut into slices is optimised from the start. */
+  private readonly longLength: number;
   private readonly governor = new Governor();
   /** Whether the governor held the last job to one thread. */
   private isPaused = false;
@@ -79,6 +81,7 @@ export class HostProgram implements Program {
     const isIndexed = usage.some(({ reach }) => reach === 'any');
     this.planner = isIndexed ? new WindowPlanner(primitive, usage, plan.task !== undefined) : undefined;
     this.hasLoops = fragmentsOf(primitive).some(({ body }) => allStatements(body).some(({ kind }) => kind === 'loop'));
+    this.longLength = this.hasLoops ? LONG_LOOPING : primitive.kind === 'mergeSort' ? LONG_MERGE_SORT : LONG_JOB;
     this.parameters = Object.values(plan.parameters ?? {}).map(Number);
     this.addresses = usage.map(() => 0);
   }
@@ -181,8 +184,7 @@ export class HostProgram implements Program {
   /** Baseline code is only replaced between tasks, so a job must have several, or be sure to end soon. */
   private mayRunLongUnchecked({ length, secondLength }: Job, grain: number): boolean {
     if (this.plan.task !== undefined && length >= MIN_SLICES * grain) return false;
-    const elements = length + secondLength;
-    return this.hasLoops ? elements >= MIN_LOOPING : this.linkage.cost > 0 && this.cost * elements >= LONG_WORK;
+    return length + secondLength >= this.longLength;
   }
 
   /** Baseline code runs in ever longer slices, and is replaced between two of them if that pays. */

@@ -18,6 +18,8 @@ const LOOP_COST = 16;
 /** A whole group of lanes, so that the flags after it still start at a byte. */
 const PEELED = 16;
 
+export type Tier = 'baseline' | 'optimized';
+
 export interface Parameters {
   /** The position being visited. */
   readonly i: Expr;
@@ -27,6 +29,8 @@ export interface Parameters {
   readonly to: Expr;
   readonly p: Expr;
   readonly q: Expr;
+  /** Baseline code may be shorter, as long as it gives the same bits. */
+  readonly tier: Tier;
 }
 
 export interface RoutineSpec {
@@ -43,6 +47,18 @@ export interface RoutineSpec {
 export const each = (build: RoutineSpec['build']): RoutineSpec => ({ style: 'each', build });
 export const once = (build: RoutineSpec['build']): RoutineSpec => ({ style: 'once', build });
 
+/** Emits a loop that visits its positions in order. */
+export function repeat(b: Builder, from: Expr, to: Expr, step: number, body: (j: Expr) => void): void {
+  b.while(
+    [from],
+    ([j]) => j.lt(to),
+    ([j]) => {
+      body(j);
+      return [j.add(step)];
+    },
+  );
+}
+
 /** A rough count of the statements in a body. */
 export function costOf(body: readonly Statement[]): number {
   const statements = allStatements(body);
@@ -55,8 +71,6 @@ function costPerElement(body: readonly Statement[], position: Expr): number {
   return (costOf(body) / (statements.length || 1)) * (statements.length + operationsIn(body, position).length);
 }
 
-export type Tier = 'baseline' | 'optimized';
-
 export function emitRoutine(
   linkage: Linkage,
   { style, build, buildFirst }: RoutineSpec,
@@ -64,7 +78,7 @@ export function emitRoutine(
 ): FunctionBody {
   const fragment = buildFragment(['i32', 'i32', 'i32', 'i32'], (b, [from, to, p, q]) => {
     const visit = (i: Expr, body = build) => {
-      const result = body(b, { i, offset: i.sub(from, true), from, to, p, q }) as Expr;
+      const result = body(b, { i, offset: i.sub(from, true), from, to, p, q, tier }) as Expr;
       if (style === 'test') b.effect({ kind: 'flag', buffer: HEAP }, [i.sub(from, true), result, p]);
     };
     if (style === 'once') visit(from);

@@ -69,6 +69,7 @@ export class Tiers {
   }
 
   private optimize(): Code {
+    if (this.baseline?.isEmpty) return this.baseline;
     isWarm = true;
     try {
       return this.compile('optimized');

@@ -14,10 +14,10 @@ export function planReduceRuns(primitive: Scan): KernelPlan<ReduceRunsRoutine> {
   const folder = new RangeFolder(primitive);
   const totalsOf = (workspace: Expr) => new Tile(types, workspace.add(RUN_TOTALS));
 
-  const foldPieces = once((b, { from, to, p, q: pieces }) => {
+  const foldPieces = once((b, { from, to, p, q: pieces, tier }) => {
     const bound = (j: Expr) => new HeapArray('i32', p).load(b, j).max(from).min(to);
     const scratch = p.add(foldScratchOffset(types.length));
-    folder.foldAll(b, from, to, { first: int(0), stop: pieces, bound }, scratch, (j, total) =>
+    folder.foldAll(b, from, to, { first: int(0), stop: pieces, bound }, scratch, tier, (j, total) =>
       totalsOf(p).store(b, j, total),
     );
   });

@@ -40,7 +40,7 @@ export function planReduceSegments(primitive: ReduceSegments): KernelPlan<Reduce
     });
   });
 
-  const foldPieces = once((b, { from, to, p, q }) => {
+  const foldPieces = once((b, { from, to, p, q, tier }) => {
     const keep = (isLast: boolean, total: Expr[]) => () => {
       for (const [k, cell] of keptPiece(types, p, from.shr(GRAIN_BITS), isLast).entries())
         cell.store(b, int(0), total[k]);
@@ -51,7 +51,7 @@ export function planReduceSegments(primitive: ReduceSegments): KernelPlan<Reduce
     const low = b.load(bounds, int(0)).max(from);
     const high = b.load(bounds, count).min(to).max(low);
     const bound = (j: Expr) => b.load(bounds, j).max(low).min(high);
-    folder.foldAll(b, low, high, { first, stop, bound }, q, (j, total) =>
+    folder.foldAll(b, low, high, { first, stop, bound }, q, tier, (j, total) =>
       b.if(b.load(bounds, j).lt(from), keep(false, total), () =>
         b.if(b.load(bounds, j.add(1)).gt(to), keep(true, total), () => b.inline(store, [j, ...total])),
       ),

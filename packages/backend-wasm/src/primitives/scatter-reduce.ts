@@ -12,7 +12,8 @@ import { TaskKind, TILE, tileOffset } from '../../assembly/layout.ts';
 import * as layout from '../../assembly/layouts/scatter-reduce.ts';
 import { ScatterReduceParameter, ScatterReduceRoutine, SETS } from '../../assembly/layouts/scatter-reduce.ts';
 import { HeapArray } from '../heap-array.ts';
-import { each, once, type RoutineSpec } from '../routine.ts';
+import { times } from '../passes/vectorize/simd.ts';
+import { each, once, repeat } from '../routine.ts';
 import { BinRecord } from './folds/records.ts';
 import type { KernelPlan } from './plan.ts';
 import { Tile, typesOf } from './tiles.ts';
@@ -25,20 +26,6 @@ const MIN_PART = 65536;
 const MAX_PARTS = 256;
 
 const fieldAt = (b: Builder, address: number) => new HeapArray('i32', int(address)).load(b, int(0));
-
-/** A routine that visits its positions in order, `step` at a time. */
-const inOrder = (step: number, prepare: (b: Builder, from: Expr, p: Expr, q: Expr) => (i: Expr) => void): RoutineSpec =>
-  once((b, { from, to, p, q }) => {
-    const visit = prepare(b, from, p, q);
-    b.while(
-      [from],
-      ([i]) => i.lt(to),
-      ([i]) => {
-        visit(i);
-        return [i.add(step)];
-      },
-    );
-  });
 
 /** An operator that loops, checks or writes must only see real elements. */
 const skipsSpare = ({ combine }: ScatterReduce) => combine.body.length > 0;
@@ -63,27 +50,30 @@ function routinesFor(primitive: ScatterReduce, record: BinRecord) {
         : b.choose(own.eq(count), () => load.results.map((value) => value.like(0)), read);
       tileAt(p).store(b, offset, [own.mul(record.bytes), ...values], [true, ...isListed]);
     }),
-    [ScatterReduceRoutine.Accumulate]: inOrder(SETS, (b, from, p, q) => {
+    [ScatterReduceRoutine.Accumulate]: once((b, { from, to, p, q, tier }) => {
       const apart = fieldAt(b, layout.SET_COUNT).eq(1).select(0, fieldAt(b, layout.TABLE_BYTES));
-      return (first) => {
-        for (let set = 0; set < SETS; set++) {
-          const i = first.add(set, true);
-          const [place, ...listed] = tileAt(p).load(b, i.sub(from, true));
-          const direct = isHarmless ? b.inline(load, [i]) : [];
-          const value = record.of(listed.map((scalar, k) => (isListed[k] ? scalar : direct[k])));
-          const add = () => record.add(b, q.add(apart.mul(set)).add(place), value);
-          if (skipsSpare(primitive)) b.if(place.ne(spare), add);
-          else add();
-        }
+      const visit = (i: Expr, set: Expr) => {
+        const [place, ...listed] = tileAt(p).load(b, i.sub(from, true));
+        const direct = isHarmless ? b.inline(load, [i]) : [];
+        const value = record.of(listed.map((scalar, k) => (isListed[k] ? scalar : direct[k])));
+        const add = () => record.add(b, q.add(apart.mul(set)).add(place), value);
+        if (skipsSpare(primitive)) b.if(place.ne(spare), add);
+        else add();
       };
+      if (tier === 'baseline') repeat(b, from, to, 1, (i) => visit(i, i.and(SETS - 1)));
+      else repeat(b, from, to, SETS, (first) => times(SETS, (set) => visit(first.add(set, true), int(set))));
     }),
-    [ScatterReduceRoutine.Merge]: inOrder(1, (b, _, p, q) => (j) => {
-      const later = record.load(b, q.add(j.mul(record.bytes)));
-      b.if(record.contents(later)[0].not(), () => record.add(b, p.add(j.mul(record.bytes)), later));
-    }),
-    [ScatterReduceRoutine.Store]: inOrder(1, (b, _, p) => (j) => {
-      b.inline(store, [j, ...record.contents(record.load(b, p.add(j.mul(record.bytes))))]);
-    }),
+    [ScatterReduceRoutine.Merge]: once((b, { from, to, p, q }) =>
+      repeat(b, from, to, 1, (j) => {
+        const later = record.load(b, q.add(j.mul(record.bytes)));
+        b.if(record.contents(later)[0].not(), () => record.add(b, p.add(j.mul(record.bytes)), later));
+      }),
+    ),
+    [ScatterReduceRoutine.Store]: once((b, { from, to, p }) =>
+      repeat(b, from, to, 1, (j) =>
+        b.inline(store, [j, ...record.contents(record.load(b, p.add(j.mul(record.bytes))))]),
+      ),
+    ),
   };
 }
 

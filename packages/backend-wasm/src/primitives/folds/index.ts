@@ -15,7 +15,9 @@ import {
 import { tileOffset } from '../../../assembly/layout.ts';
 import { HeapArray } from '../../heap-array.ts';
 import { strideOf } from '../../passes/vectorize/strides.ts';
+import { repeat, type Tier } from '../../routine.ts';
 import { directSources } from '../direct.ts';
+import { isExact } from '../scan-loop.ts';
 import { Tile, typesOf } from '../tiles.ts';
 import { foldBatch, type Ranges, suitsBatches, totalInBatch } from './batches.ts';
 import { foldInChains } from './chains.ts';
@@ -32,18 +34,6 @@ const ENTANGLED =
 
 /** The total of the elements from `from` up to `to`, of which there is at least one. */
 type FoldRange = (from: Expr, to: Expr) => Expr[];
-
-/** Emits a loop over j. */
-function repeat(b: Builder, from: Expr, to: Expr, step: number, body: (j: Expr) => void): void {
-  b.while(
-    [from],
-    ([j]) => j.lt(to),
-    ([j]) => {
-      body(j);
-      return [j.add(step)];
-    },
-  );
-}
 
 /** Whether a load is small, and can be repeated without anyone noticing. */
 function isLight({ body, results }: Fragment): boolean {
@@ -118,12 +108,13 @@ export class RangeFolder {
     to: Expr,
     ranges: Ranges,
     scratch: Expr,
+    tier: Tier,
     use: (j: Expr, total: Expr[]) => void,
   ): void {
     const { operator, load, isFused } = this;
     const { first, stop, bound } = ranges;
     const tile = new Tile(typesOf(load), scratch.add(this.tileStart));
-    if (gathers(load)) touchPages(b, load, from, to, scratch);
+    if (tier === 'optimized' && gathers(load)) touchPages(b, load, from, to, scratch);
     if (!isFused) b.parallel(from, to, true, (i) => tile.store(b, i.sub(from, true), b.inline(load, [i])));
     const read: Read = isFused ? (i) => b.inline(load, [i]) : (i) => tile.load(b, i.sub(from, true));
     const whole = { b, operator, read, from, to, scratch };
@@ -131,6 +122,11 @@ export class RangeFolder {
       const [start, end] = [bound(j), bound(j.add(1))];
       b.if(start.lt(end), () => use(j, fold(start, end)));
     };
+    if (tier === 'baseline' && !this.fold.adds && operator.hasLaws && isExact(this.fold.combine)) {
+      const inOrder: FoldRange = (start, end) => operator.foldInOrder(b, read, read(start), start.add(1), end);
+      repeat(b, first, stop, 1, (j) => visit(j, inOrder));
+      return;
+    }
     const alone: FoldRange = this.fold.adds
       ? this.beginSums(whole, stop.sub(first))
       : (start, end) => (operator.hasLaws ? foldInLanes : foldInChains)({ ...whole, from: start, to: end });
