@@ -1,8 +1,10 @@
 /** Parses functor source, once for each text. */
-import { type AnyNode, type Function as FunctionNode, parse } from 'acorn';
+import type { AnyNode, Function as FunctionNode } from 'acorn';
 import { FunctorError } from '../../support/errors.ts';
 import { RecentCache } from '../../support/recent-cache.ts';
 import { pointAt } from './diagnostics.ts';
+import { parseExpression } from './syntax/parser.ts';
+import { ParseError } from './syntax/scanner.ts';
 
 const MAX_SOURCE_LENGTH = 200_000;
 const MAX_NESTING = 500;
@@ -34,7 +36,7 @@ function parseAnew(what: string, text: string): ParsedFunction {
       `${what} is ${text.length} characters long, and the limit is ${MAX_SOURCE_LENGTH}.\nFix: move tables of data into a captured array.`,
     );
   }
-  let failure: unknown;
+  let failure: { message: string; position: number } | undefined;
   // A method's source, such as `scale(x) { … }`, only parses inside an object.
   for (const [open, close] of [
     ['(', '\n)'],
@@ -43,33 +45,32 @@ function parseAnew(what: string, text: string): ParsedFunction {
     const code = open + text.replace(/;\s*$/, '') + close;
     let node: AnyNode | undefined;
     try {
-      const { body } = parse(code, {
-        ecmaVersion: 'latest',
-        allowImportExportEverywhere: true,
-        checkPrivateFields: false,
-      });
-      node = body.length === 1 && body[0].type === 'ExpressionStatement' ? body[0].expression : undefined;
+      node = parseExpression(code);
     } catch (error) {
-      failure ??= error;
+      // The parser fails in one other way: it runs out of stack.
+      if (!(error instanceof ParseError)) throw tooDeep(what);
+      // The reading that got further is the one that was meant.
+      const position = error.position - open.length;
+      if (!failure || position > failure.position) failure = { message: error.message, position };
     }
     if (open === '({' && node?.type === 'ObjectExpression' && node.properties.length === 1) {
       const [property] = node.properties;
       if (property.type === 'Property' && property.method) node = property.value;
     }
     if (node?.type !== 'ArrowFunctionExpression' && node?.type !== 'FunctionExpression') continue;
-    if (nestingOf(node) > MAX_NESTING) throw tooDeep(what);
+    // No character adds more than two levels.
+    if (2 * text.length > MAX_NESTING && nestingOf(node) > MAX_NESTING) throw tooDeep(what);
     return { id: nextId++, code, offset: open.length, text, node };
   }
-  if (/stack/i.test(String(failure))) throw tooDeep(what);
   if (/\{\s*\[native code\]\s*\}\s*$/.test(text)) {
     throw new FunctorError(
       `${what} is a bound or native function, which has no source to compile\n${pointAt(text, text.indexOf('[native'), 13)}\n` +
         'Fix: write an arrow function, and pass any bound values with capture({ a }, ({ a }) => (x) => …).',
     );
   }
-  const { message, pos } = (failure ?? { message: 'it is not a function', pos: 1 }) as { message: string; pos: number };
+  const { message, position } = failure ?? { message: 'it is not a function', position: 0 };
   throw new FunctorError(
-    `${what} cannot be parsed: ${message.replace(/ \(\d+:\d+\)$/, '')}\n${pointAt(text, pos - 1, 1)}\n` +
+    `${what} cannot be parsed: ${message}\n${pointAt(text, position, 1)}\n` +
       'Fix: pass one JavaScript function, such as (x) => x * 2.',
   );
 }
@@ -78,9 +79,13 @@ const tooDeep = (what: string) =>
   new FunctorError(`${what} nests more than ${MAX_NESTING} levels deep.\nFix: give its parts names with const.`);
 
 export function childNodes(node: AnyNode): AnyNode[] {
-  return Object.values(node)
-    .flat()
-    .filter((child) => typeof child?.type === 'string');
+  const children: AnyNode[] = [];
+  for (const value of Object.values(node)) {
+    if (!Array.isArray(value)) {
+      if (typeof value?.type === 'string') children.push(value);
+    } else for (const child of value) if (child) children.push(child);
+  }
+  return children;
 }
 
 function nestingOf(root: AnyNode): number {
