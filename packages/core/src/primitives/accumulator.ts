@@ -26,7 +26,7 @@ import {
 } from '../compiler/numbers/datum.ts';
 import { Num, UINT32_MAX, within } from '../compiler/numbers/num.ts';
 import { wholeNumberAsBig } from '../compiler/numbers/operators.ts';
-import { commonShape, rebuild, type Shape, shapeKey, widen } from '../compiler/numbers/shape.ts';
+import { commonShape, narrow, rebuild, type Shape, shapeKey, widen } from '../compiler/numbers/shape.ts';
 import { eliminateDeadCode } from '../compiler/passes/dead-code.ts';
 import type { Fold } from '../contract/primitive.ts';
 import { formatType, type Layout } from '../elements/layout.ts';
@@ -191,7 +191,7 @@ export class Accumulator {
         );
       }
       const wider = widen(unmixed(common));
-      if (shapeKey(wider) === shapeKey(shape)) return shape;
+      if (shapeKey(wider) === shapeKey(shape)) return narrow(shape, commonShape([element, result], float) as Shape);
       shape = wider;
     }
   }
@@ -221,14 +221,17 @@ export class Accumulator {
     const used = liveTemps(using, use(using, probe) ?? []);
     const long = [...highs.keys()].filter((k) => used.includes(highs[k] as Expr));
 
-    // An integer that can outgrow 32 bits is carried as its low word, unless something needs all of it.
-    const isLong = (leaf: Leaf): leaf is Num => leaf instanceof Num && leaf.isInteger && !leaf.isSmall;
+    // An integer that can outgrow 32 bits, or be −0, is carried as its low word, unless something needs all of it.
+    const isLong = (leaf: Leaf): leaf is Num =>
+      leaf instanceof Num && leaf.isInteger && (!leaf.isSmall || leaf.facts.negativeZero === true);
     const whole = new Set<number>();
     const typeOf = (leaf: Leaf, k: number) =>
       (!(leaf instanceof Num)
         ? leaf.expr.type
         : isLong(leaf) && !whole.has(k)
-          ? 'i32'
+          ? leaf.integerType === 'u32'
+            ? 'u32'
+            : 'i32'
           : layoutOf(leaf).type) as RegisterType;
     for (let size = -1; size < whole.size; ) {
       size = whole.size;
@@ -254,7 +257,8 @@ export class Accumulator {
           Math.min(0, terms[k].range[0]) * MAX_LENGTH,
           Math.max(2, terms[k].range[1]) * MAX_LENGTH,
         ]);
-      if (isLong(leaf) && !whole.has(k)) return new Num(leaf.facts, { low: () => scalar, f64: () => scalar.to('f64') });
+      if (isLong(leaf) && !whole.has(k))
+        return new Num(leaf.facts, { low: () => scalar.to('i32'), f64: () => scalar.to('f64') });
       return leaf.isSmall && scalar.type !== 'f64'
         ? Num.integer(scalar, leaf.range)
         : new Num({ ...leaf.facts, guesses: [] }, { [scalar.type]: () => scalar });

@@ -1,7 +1,7 @@
 /** JavaScript's operators on numbers. */
 import { corners, hull } from '../analyses/ranges.ts';
 import { bool, type Expr, type FloatType } from '../ir/expr.ts';
-import { isInteger, remainder, round } from '../math/floats.ts';
+import { isInteger, remainder, round, timesSign } from '../math/floats.ts';
 import { pow } from '../math/functions.ts';
 import type { ComparisonOp } from './context.ts';
 import {
@@ -233,7 +233,12 @@ function usualRemainder(a: Num, b: Num, working: FloatType): Num['unlessNaN'] {
 function exactRemainder(dividend: Num, rest: Expr, type: IntegerType, f64: () => Expr): Forms {
   const int = () => rest.to(type);
   const signed = () => dividend.int().lt(0).select(int().neg().to('f64').neg(), int().to('f64'));
-  return { int, low: () => rest.to('i32'), f64: type === 'i32' && !dividend.facts.negativeZero ? signed : f64 };
+  const signedAsFloat = () => timesSign(int().abs().to('f64'), dividend.f64());
+  return {
+    int,
+    low: () => rest.to('i32'),
+    f64: type !== 'i32' ? f64 : dividend.facts.negativeZero ? signedAsFloat : signed,
+  };
 }
 
 /** In `(x + dx + width) % width` the sum could leave 32 bits, but hardly ever does. */

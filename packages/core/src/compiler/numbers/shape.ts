@@ -154,6 +154,16 @@ export function widen(shape: Shape): Shape {
   return { sort: 'number', facts: { ...shape.facts, range } };
 }
 
+/** Takes back what `widen` added to integers of 32 bits, given a `reached` shape that covers every value that arises. */
+export function narrow(shape: Shape, reached: Shape): Shape {
+  if (shape.sort === 'group' && reached.sort === 'group')
+    return { ...shape, items: shape.items.map((item, i) => narrow(item, reached.items[i])) };
+  if (shape.sort !== 'number' || reached.sort !== 'number' || !shape.facts.range || !reached.facts.range) return shape;
+  const range = hull(reached.facts.range, [0, 1]);
+  const type = integerTypeOf(shape.facts.range);
+  return type && type === integerTypeOf(range) ? { ...shape, facts: { ...shape.facts, range } } : shape;
+}
+
 export function shapeKey(shape: Shape | undefined): string {
   if (shape?.sort === 'group') return `(${shape.items.map(shapeKey)})`;
   if (shape?.sort !== 'number') return `${shape?.sort}${!shape?.wide}`;
