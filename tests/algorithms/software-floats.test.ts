@@ -1,5 +1,5 @@
 // A device has no f64 or 64-bit integers, so it computes them with words. The host runs the same checks.
-import { transform, zipIterator } from '@impeljs/core';
+import { capture, distribute, launch, transform, zipIterator } from '@impeljs/core';
 import { test } from 'vitest';
 import { onBoth } from '../support/policies.ts';
 import { expectExactSingles } from '../support/singles.ts';
@@ -96,6 +96,13 @@ onBoth('64-bit arithmetic', (policy) => {
     a,
   ]);
 
+  // A device computes so many operations in loops. Each must round as it does alone.
+  check('f64', doubles, ['f64', 'f64'], ([a, b]) => {
+    const [sum, product] = [a + b, a * b];
+    const ratio = (sum - a * 3) / (b * b - a) - Math.sqrt(product) + (1 - a / b);
+    return [ratio * product - (b - Math.sqrt(sum * 0.5)) / 7, Math.abs(a - b) * -sum + (a / 3 - b * 1e-300)];
+  });
+
   for (const type of ['i64', 'u64']) {
     const words = operands(type, WORDS);
     check(
@@ -112,6 +119,39 @@ onBoth('64-bit arithmetic', (policy) => {
       Number(BigInt.asIntN(20, a)),
     ]);
   }
+});
+
+onBoth('long f64 arithmetic', (policy) => {
+  test('hundreds of operations in a row', async () => {
+    const steps = times(150, (k) => `x = ${k % 2 ? `x * 0.${k + 700} - y` : `${k}.5 - y * x`};`);
+    const source = `(x, y) => { ${steps.join(' ')} return x; }`;
+    const random = generator(3);
+    const [a, b, out] = times(3, () => Float64Array.from(times(70, random)));
+    await transform(policy, a, b, out, source);
+    const step = (y) => (x, k) => (k % 2 ? x * Number(`0.${k + 700}`) - y : k + 0.5 - y * x);
+    expectElements(
+      out,
+      [...a].map((x, i) => times(150, (k) => k).reduce(step(b[i]), x)),
+    );
+  });
+
+  test('a barrier may depend on what is computed beside the values of each thread', async () => {
+    const out = new Float64Array(8);
+    await launch(
+      policy,
+      distribute(8, 4),
+      capture({ out, c: 0.3 }, ({ out, c }) => (t) => {
+        const limit = ((c * 1.5 + 0.25) * c + 0.5) * c + 0.75;
+        const own = ((t.rank() * 0.1 + c) * c + 0.7) * c + limit;
+        out[t.rank()] = own;
+        if (limit > 0.8) t.sync();
+      }),
+    );
+    expectElements(
+      out,
+      times(8, (i) => ((i * 0.1 + 0.3) * 0.3 + 0.7) * 0.3 + (((0.3 * 1.5 + 0.25) * 0.3 + 0.5) * 0.3 + 0.75)),
+    );
+  });
 });
 
 onBoth('f32 arithmetic', (policy) => {

@@ -8,6 +8,7 @@ import {
   scheduling,
 } from '@impeljs/core/backend';
 import { atomicUpdates, type ContendedColumns } from './atomic-updates.ts';
+import { doubleBatching } from './batch-doubles.ts';
 import { uniformDivision } from './divide.ts';
 import { loopGuards, storeGuards } from './failure-guards.ts';
 import { fallbackInlining } from './inline-fallbacks.ts';
@@ -32,4 +33,5 @@ export const functionPasses = (canFail: boolean, movesData: boolean): Pass[] => 
   storageBarriers,
   ...(canFail && !movesData ? [storeGuards] : []),
   ...(canFail ? [loopGuards] : []),
+  doubleBatching(canFail),
 ];

@@ -14,7 +14,8 @@ import {
   postOrder,
 } from '@impeljs/core/backend';
 
-function inlined({ build, isComplete }: Callee, [condition, usual, ...operands]: Expr[]): Expr {
+function inlined({ build, isComplete, op }: Callee, [condition, usual, ...operands]: Expr[]): Expr {
+  if (op) return operands[0].binary(op, operands[1]);
   return isComplete ? build(...operands) : condition.branch(usual, build(...operands));
 }
 

@@ -7,6 +7,7 @@ import {
   allStatements,
   analyzeDivergence,
   childrenOf,
+  type Divergence,
   escapesOf,
   type Fragment,
   hasBarrier,
@@ -27,17 +28,26 @@ export const voteInsertion = (canFail: boolean): Pass => ({
 
 const hasLoop = (statement: Statement) => allStatements([statement]).some(({ kind }) => kind === 'loop');
 
-function findVotes({ params, body }: Fragment, canFail: boolean): Map<Statement, Annotations> {
-  const votes = new Map<Statement, Annotations>();
-  // Only the first parameter of a function with barriers is the same for a whole workgroup.
-  const perThread = params.slice(1);
-  // A loop guard lets one thread leave a loop without the others.
-  const hasLoopGuard = (statement: Statement) => canFail && !hasBarrier(statement) && hasLoop(statement);
-  const unprovable = allStatements(body).flatMap((statement) => {
-    if (!hasLoopGuard(statement)) return statement.kind === 'load' ? statement.outputs : [];
+/** A loop guard lets one thread leave a loop without the others. */
+const hasLoopGuard = (statement: Statement, canFail: boolean) =>
+  canFail && !hasBarrier(statement) && hasLoop(statement);
+
+/** Only the first parameter of a function with barriers is the same for a whole workgroup. */
+const perThread = ({ params }: Fragment) => params.slice(1);
+
+/** The divergence that WGSL assumes in a function with barriers. */
+export function assumedDivergence(fragment: Fragment, canFail: boolean): Divergence {
+  const unprovable = allStatements(fragment.body).flatMap((statement) => {
+    if (!hasLoopGuard(statement, canFail)) return statement.kind === 'load' ? statement.outputs : [];
     return [statement, ...escapesOf(statement).map(({ target }) => target)].flatMap(({ outputs }) => outputs);
   });
-  const [real, provable] = [perThread, [...perThread, ...unprovable]].map((seeds) => analyzeDivergence(body, seeds));
+  return analyzeDivergence(fragment.body, [...perThread(fragment), ...unprovable]);
+}
+
+function findVotes(fragment: Fragment, canFail: boolean): Map<Statement, Annotations> {
+  const { body } = fragment;
+  const votes = new Map<Statement, Annotations>();
+  const [real, provable] = [analyzeDivergence(body, perThread(fragment)), assumedDivergence(fragment, canFail)];
   const isUnproven = ({ kind, inputs }: Statement) => kind === 'if' && provable.varies(inputs[0]);
   const visit = (statement: Statement): void => {
     if (hasBarrier(statement)) {
@@ -48,7 +58,8 @@ function findVotes({ params, body }: Fragment, canFail: boolean): Map<Statement,
       // If only some threads jump to a block, no barrier follows before its end.
       const divergent = new Set(exits.filter((jump) => real.partial.has(jump)).map(({ target }) => target));
       const uniform = exits.filter(({ target }) => !divergent.has(target));
-      if (uniform.length === 0 || !(hasLoopGuard(statement) || allStatements([statement]).some(isUnproven))) return;
+      if (uniform.length === 0 || !(hasLoopGuard(statement, canFail) || allStatements([statement]).some(isUnproven)))
+        return;
       votes.set(statement, { votesOnExit: true });
       for (const jump of uniform) votes.set(jump, { isVoted: true });
     }

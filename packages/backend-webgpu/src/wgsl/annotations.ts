@@ -1,5 +1,13 @@
 /** What the device's passes decide about a statement, for the printer to follow. */
-import type { Statement } from '@impeljs/core/backend';
+import type { Expr, Statement } from '@impeljs/core/backend';
+
+/** Operations on f64 that are computed in one loop. */
+export interface Batch {
+  /** Operands come before their uses. */
+  readonly values: readonly Expr[];
+  /** Those whose only use is a sum in the batch, and which share its step. */
+  readonly fused: ReadonlySet<Expr>;
+}
 
 export interface Annotations {
   /** On an `if`: its condition goes through a vote. On a jump: it is taken by the vote of `votesOnExit`. */
@@ -12,6 +20,8 @@ export interface Annotations {
   readonly endsOnFailure?: 'thread' | 'workgroup';
   /** On a barrier: it orders the accesses to storage buffers, as well as those to workgroup memory. */
   readonly ordersStorage?: boolean;
+  /** On each of several `let`s in a row. */
+  readonly batch?: Batch;
 }
 
 export type Annotated = Statement & Annotations;

@@ -14,53 +14,72 @@ fn f64_is_zero(x: vec2u) -> bool { return u64_is_zero(f64_abs(x)); }
 fn f64_is_nan(x: vec2u) -> bool { return ((x.y & 0x7fffffffu) | u32(x.x != 0u)) > 0x7ff00000u; }
 fn f64_nan() -> vec2u { return vec2u(0u, 0x7ff80000u); }
 fn f64_infinity(sign: u32) -> vec2u { return vec2u(0u, sign | 0x7ff00000u); }
-fn f64_significand(x: vec2u) -> vec2u { return vec2u(x.x, (x.y & 0xfffffu) | select(0x100000u, 0u, f64_field(x) == 0)); }
+fn f64_significand(x: vec2u) -> vec2u { return vec2u(x.x, (x.y & 0xfffffu) | min(x.y & 0x7ff00000u, 0x100000u)); }
+fn f64_raised(x: vec2u, count: u32) -> vec2u {
+  let m = f64_significand(x);
+  return vec2u(m.x << count, (m.y << count) | (m.x >> (32u - count)));
+}
 
 fn f64_unpack(x: vec2u) -> f64_parts {
-  let shift = u64_clz(f64_significand(x)) - 1;
-  return f64_parts(max(f64_field(x), 1) + 10 - shift, u64_shl(f64_significand(x), shift));
+  let m = f64_significand(x);
+  let shift = u64_clz(m) - 1;
+  return f64_parts(max(f64_field(x), 1) + 10 - shift, u64_shl(m, shift));
 }
 
-fn f64_shift_down(x: vec2u, count: i32) -> vec2u {
-  // The lowest bit is a sticky bit: it is set if anything was dropped.
-  let n = min(count, 63);
-  let kept = u64_shr(x, n);
-  return kept | vec2u(u32(!u64_eq(u64_shl(kept, n), x)), 0u);
+fn f64_shift(x: vec2u, count: i32) -> vec2u {
+  // Up, or down for a negative count. The lowest bit is then a sticky bit: it is set if anything was dropped.
+  let n = u32(max(count, -64)) & 31u;
+  let low = x << vec2u(n);
+  let high = (x >> vec2u(1u)) >> vec2u(31u - n);
+  let middle = low.y | high.x;
+  let far = count < -32;
+  let down = vec2u(select(middle, high.y, far) | u32((low.x | select(0u, middle, far)) != 0u), select(high.y, 0u, far));
+  return select(select(vec2u(low.x, middle), vec2u(0u, low.x), count > 31), down, count < 0);
 }
 
-fn f64_pack(sign: u32, exponent: i32, mantissa: vec2u) -> vec2u {
-  let shift = min(u64_clz(mantissa) - 1, exponent - 1);
-  let m = select(u64_shl(mantissa, shift), f64_shift_down(mantissa, -shift), shift < 0);
+fn f64_pack_shifted(sign: u32, exponent: i32, mantissa: vec2u, to_normal: i32) -> vec2u {
+  let shift = min(to_normal, exponent - 1);
+  let m = f64_shift(mantissa, shift);
   let field = exponent - shift;
-  let rounded = u64_shr(u64_add(m, vec2u(0x1ffu + ((m.x >> 10u) & 1u), 0u)), 10);
+  let sum = u64_add(m, vec2u(0x1ffu + ((m.x >> 10u) & 1u), 0u));
   // The leading bit, and any carry from rounding, add to the exponent field.
-  let finite = vec2u(rounded.x, sign | (rounded.y + (u32(field - 1) << 20u)));
-  return select(select(finite, f64_infinity(sign), field >= 0x7ff), vec2u(0u, sign), u64_is_zero(mantissa));
+  let finite = vec2u((sum.x >> 10u) | (sum.y << 22u), (sum.y >> 10u) + (u32(field - 1) << 20u));
+  let size = select(select(finite, vec2u(0u, 0x7ff00000u), field >= 0x7ff), vec2u(), (mantissa.x | mantissa.y) == 0u);
+  return vec2u(size.x, size.y | sign);
+}
+fn f64_pack(sign: u32, exponent: i32, mantissa: vec2u) -> vec2u {
+  return f64_pack_shifted(sign, exponent, mantissa, u64_clz(mantissa) - 1);
 }
 
 fn f64_add(x: vec2u, y: vec2u) -> vec2u {
   let swaps = u64_lt(f64_abs(x), f64_abs(y));
   let large = select(x, y, swaps);
-  let small = select(y, x, swaps);
+  let small = x ^ y ^ large;
   let exponent = max(f64_field(large), 1);
-  let aligned = f64_shift_down(u64_shl(f64_significand(small), 9), exponent - max(f64_field(small), 1));
-  let sum = u64_add(u64_shl(f64_significand(large), 9), u64_negate_if(aligned, x.y ^ y.y));
-  let finite = f64_pack(f64_sign(select(large, x & y, u64_is_zero(sum))), exponent + 1, sum);
-  return select(finite, select(large, f64_nan(), u64_eq(x, f64_neg(y))), f64_is_special(large));
+  let aligned = f64_shift(f64_significand(small), 9 + max(f64_field(small), 1) - exponent);
+  let sum = u64_add(f64_raised(large, 9u), u64_negate_if(aligned, x.y ^ y.y));
+  let cancels = ((x.x ^ y.x) | (x.y ^ y.y ^ 0x80000000u)) == 0u;
+  let finite = f64_pack(select(large.y & 0x80000000u, 0u, cancels), exponent + 1, sum);
+  return select(finite, vec2u(large.x, select(large.y, 0x7ff80000u, cancels)), exponent == 0x7ff);
 }
 fn f64_sub(x: vec2u, y: vec2u) -> vec2u { return f64_add(x, f64_neg(y)); }
 
 fn f64_mul(x: vec2u, y: vec2u) -> vec2u {
-  let sign = f64_sign(x ^ y);
-  let a = f64_unpack(x);
-  let b = f64_unpack(y);
-  let low = u32_product(a.mantissa.x, b.mantissa.x);
-  let crossed = u64_add(u32_product(a.mantissa.x, b.mantissa.y), u32_product(a.mantissa.y, b.mantissa.x));
+  let sign = (x.y ^ y.y) & 0x80000000u;
+  // Only the smaller is normalized: if the larger is subnormal too, the product rounds to zero.
+  let large = select(x, y, (x.y << 1u) < (y.y << 1u));
+  let small = x ^ y ^ large;
+  let a = f64_unpack(small);
+  let b = f64_raised(large, 10u);
+  let low = u32_product(a.mantissa.x, b.x);
+  let crossed = u64_add(u32_product(a.mantissa.x, b.y), u32_product(a.mantissa.y, b.x));
   let middle = u64_add(crossed, vec2u(low.y, 0u));
-  let high = u64_add(u32_product(a.mantissa.y, b.mantissa.y), vec2u(middle.y, 0u));
-  let finite = f64_pack(sign, a.exponent + b.exponent - 1021, high | vec2u(u32((low.x | middle.x) != 0u), 0u));
-  let invalid = f64_is_nan(x) | f64_is_nan(y) | f64_is_zero(x) | f64_is_zero(y);
-  return select(finite, select(f64_infinity(sign), f64_nan(), invalid), f64_is_special(x) | f64_is_special(y));
+  let high = u64_add(u32_product(a.mantissa.y, b.y), vec2u(middle.y, 0u));
+  let product = vec2u(high.x | u32((low.x | middle.x) != 0u), high.y);
+  let field = f64_field(large);
+  let finite = f64_pack_shifted(sign, a.exponent + field - 1021, product, 2 - i32(high.y >> 29u));
+  let invalid = f64_is_nan(large) | f64_is_nan(small) | (a.mantissa.y == 0u);
+  return select(finite, vec2u(0u, select(sign | 0x7ff00000u, 0x7ff80000u, invalid)), field == 0x7ff);
 }
 
 fn f64_long_division(x: vec2u, y: vec2u, steps: i32) -> vec4u {
@@ -136,7 +155,7 @@ fn f64_min(x: vec2u, y: vec2u) -> vec2u { return select(f64_nan(), select(y, x, 
 fn f64_max(x: vec2u, y: vec2u) -> vec2u { return select(f64_nan(), select(x, y, f64_below(x, y)), f64_ordered(x, y)); }
 
 fn f64_from_word(sign: u32, x: u32) -> vec2u {
-  let shift = countLeadingZeros(x) & 31u;
+  let shift = u32_leading_zeros(x) & 31u;
   let m = x << shift;
   return select(vec2u(m << 21u, sign | ((m >> 11u) + ((1053u - shift) << 20u))), vec2u(0u, sign), x == 0u);
 }
@@ -154,7 +173,7 @@ fn f64_from_f32(x: u32) -> vec2u {
 
 fn f32_from_f64(x: vec2u) -> u32 {
   let field = f64_field(x) - 896;
-  let m = f64_shift_down(f64_significand(x), 22 + max(0, 1 - field)).x;
+  let m = f64_shift(f64_significand(x), min(0, field - 1) - 22).x;
   let finite = ((m + 0x3fu + ((m >> 7u) & 1u)) >> 7u) + (u32(max(field, 1) - 1) << 23u);
   return select(f64_sign(x) | select(finite, 0x7f800000u, field >= 0xff), 0x7fc00000u, f64_is_nan(x));
 }

@@ -17,6 +17,11 @@ fn u32_product(x: u32, y: u32) -> vec2u {
   return vec2u(x * y, a.y * b.y + (middle >> 16u) + (other >> 16u));
 }
 
+fn u32_leading_zeros(x: u32) -> u32 {
+  // Dawn spells countLeadingZeros out as a search. The exponent of a float is shorter; the mask keeps it from rounding up.
+  return min(158u - (bitcast<u32>(f32(x & ~(x >> 1u))) >> 23u), 32u);
+}
+
 fn i64_from_i32(x: i32) -> vec2u { return vec2u(u32(x), u32(x >> 31u)); }
 fn u64_is_zero(x: vec2u) -> bool { return (x.x | x.y) == 0u; }
 fn u64_eq(x: vec2u, y: vec2u) -> bool { return u64_is_zero(x ^ y); }
@@ -28,7 +33,7 @@ fn u64_min(x: vec2u, y: vec2u) -> vec2u { return select(y, x, u64_lt(x, y)); }
 fn u64_max(x: vec2u, y: vec2u) -> vec2u { return select(x, y, u64_lt(x, y)); }
 fn i64_min(x: vec2u, y: vec2u) -> vec2u { return select(y, x, i64_lt(x, y)); }
 fn i64_max(x: vec2u, y: vec2u) -> vec2u { return select(x, y, i64_lt(x, y)); }
-fn u64_clz(x: vec2u) -> i32 { return i32(countLeadingZeros(select(x.y, x.x, x.y == 0u)) + select(0u, 32u, x.y == 0u)); }
+fn u64_clz(x: vec2u) -> i32 { return i32(u32_leading_zeros(select(x.y, x.x, x.y == 0u)) + select(0u, 32u, x.y == 0u)); }
 
 fn u64_add(x: vec2u, y: vec2u) -> vec2u {
   let low = x.x + y.x;

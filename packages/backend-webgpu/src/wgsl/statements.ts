@@ -9,6 +9,7 @@ import {
   terminates,
 } from '@impeljs/core/backend';
 import type { Annotated, Annotations } from './annotations.ts';
+import { printBatch } from './batches.ts';
 import { literal, operation, polynomial, wgslType } from './expressions.ts';
 
 /** How a function reaches what lies outside it. */
@@ -53,6 +54,7 @@ export class StatementPrinter {
     switch (statement.kind) {
       case 'let':
         if (output.op === 'const') return [];
+        if (statement.batch) return output === statement.batch.values[0] ? printBatch(statement.batch, this.name) : [];
         if (output.op === 'polynomial')
           return polynomial(this.name(output), output.type, inputs[0], output.coefficients as number[]);
         return [

@@ -60,6 +60,8 @@ export interface Callee {
   readonly type: FloatType;
   /** Whether it is right for the usual operands too, so that a backend may use it alone. Last bits may differ. */
   readonly isComplete: boolean;
+  /** A binary operation that gives the same result, for a backend that has it. */
+  readonly op?: Op;
   /** Must not use a `fallback` itself. */
   build(...operands: Expr[]): Expr;
 }

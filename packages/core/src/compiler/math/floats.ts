@@ -163,7 +163,9 @@ export function remainder(x: Expr, y: Expr): Expr {
   const value = isExact ? rest : rest.add(orZero(rest.lt(0), b));
   const isUsual = isExact ? a.lt(b.lt(Infinity).select(b.like(2 ** 49), 0)) : isValid;
   return timesSign(
-    fallback(isUsual, value, { name: 'remainder', build: generalRemainder, isComplete: true }, [a, b]).to(x.type),
+    fallback(isUsual, value, { name: 'remainder', op: 'rem', build: generalRemainder, isComplete: true }, [a, b]).to(
+      x.type,
+    ),
     x,
   );
 }

@@ -48,7 +48,8 @@ export function reduceSmallAngle(x: Expr): Reduced {
 export function reduceAngle(x: Expr): Reduced {
   const [near, far] = [reduceSmallAngle(x), reduceLargeAngle(x)];
   const isNear = isSmallAngle(x);
-  return { quadrant: isNear.branch(near.quadrant, far.quadrant), rest: isNear.branch(near.rest, far.rest) };
+  // A second branch would hold a second copy of the long product.
+  return { quadrant: isNear.select(near.quadrant, far.quadrant), rest: isNear.branch(near.rest, far.rest) };
 }
 
 /** Payne and Hanek's method: multiply the mantissa by just those bits of 2/π that matter at its exponent. */
