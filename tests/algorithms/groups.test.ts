@@ -139,6 +139,21 @@ onBoth('groupReduce', (policy) => {
     expect([...keys, ...values]).toEqual([2, 5, 5, 2, 3, 44, 100, 2]);
   });
 
+  test('leaves true totals in an output that overflows', async () => {
+    const keys = Int32Array.from({ length: 12_000 }, (_, i) => i >> 1);
+    for (const fold of [groupReduce, impel.reduceByKey])
+      for (const room of [1, 511, 512, 1024, 2048, 5999]) {
+        using totals = policy.vector('i32', room);
+        const error = await failure(policy, () => fold(policy, keys, keys, impel.discardIterator(), totals));
+        expect(error.message).toMatch(`room for ${room} elements, but there are 6000`);
+        expectElements(
+          await totals.toArray(),
+          times(room, (key) => 2 * key),
+          'total',
+        );
+      }
+  });
+
   test('refuses short sequences and unknown options', async () => {
     const [three, two] = [Int32Array.of(3, 1, 2), new Int32Array(2)];
     const messageOf = async (...rest) => (await failure(policy, () => groupReduce(policy, three, ...rest))).message;

@@ -27,6 +27,9 @@ export function reduceRunsTask(from: i32, to: i32): void {
 
   const end = min(rank + starts, field(CAPACITY));
   if (rank < end) routine(ReduceRunsRoutine.Store, rank, end, bounds, 0);
+  // The first run that does not fit still ends the last one that does.
+  if (end > 0 && rank <= end && end < rank + starts)
+    routine(ReduceRunsRoutine.StoreLast, end - 1, end, bounds, end - rank);
 }
 
 /** Stores the total of the last run. Each of the others was stored when the next one started. */

@@ -12,7 +12,7 @@ export enum ReduceRunsRoutine {
   Carry,
   /** For each rank, stores the key of that run and the total of the run before. */
   Store,
-  /** Stores total 0 as that of run `from`. */
+  /** Stores total `q` as that of run `from`. */
   StoreLast,
 }
 

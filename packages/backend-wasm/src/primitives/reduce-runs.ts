@@ -40,8 +40,8 @@ export function planReduceRuns(primitive: Scan): KernelPlan<ReduceRunsRoutine> {
         const total = totalsOf(p).load(b, offset);
         b.if(rank.gt(0), () => b.inline(store, [rank.sub(1, true), bool(false), ...total]));
       }),
-      [ReduceRunsRoutine.StoreLast]: once((b, { i, p }) =>
-        b.inline(store, [i, bool(false), ...totalsOf(p).load(b, int(0))]),
+      [ReduceRunsRoutine.StoreLast]: once((b, { i, p, q: piece }) =>
+        b.inline(store, [i, bool(false), ...totalsOf(p).load(b, piece)]),
       ),
     },
     needs: () => ({

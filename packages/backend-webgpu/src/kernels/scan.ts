@@ -63,7 +63,9 @@ function emit(
   else {
     const fits = heads.le(capacity);
     b.if(isFirst.and(fits), () => b.inline(keep as Fragment, [i, heads.sub(1)]));
-    b.if(isFirst.and(fits).and(i.gt(0)), () => b.inline(store, [heads.sub(2), bool(false), ...before]));
+    b.if(isFirst.and(heads.sub(1).le(capacity)).and(i.gt(0)), () =>
+      b.inline(store, [heads.sub(2), bool(false), ...before]),
+    );
     b.if(i.eq(length.sub(1)).and(fits), () => b.inline(store, [heads.sub(1), bool(false), ...through]));
   }
 }
