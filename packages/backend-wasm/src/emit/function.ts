@@ -7,6 +7,10 @@ import { VALUE_TYPES } from './opcodes.ts';
 import { emitConstant, emitOperation, wasmType } from './scalar.ts';
 import { Writer } from './writer.ts';
 
+/** Most instructions are one of these, so they are not looked up. */
+const LOCAL_GET = 0x20;
+const LOCAL_SET = 0x21;
+
 export function emitFunction({ params, body, results }: Fragment, linkage: Linkage): FunctionBody {
   const emitter = new FunctionEmitter(params, linkage);
   emitter.list(body);
@@ -30,7 +34,7 @@ class FunctionEmitter {
   }
 
   list(statements: readonly Statement[]): void {
-    for (const statement of statements) this.statement(statement);
+    for (let k = 0; k < statements.length; k++) this.statement(statements[k]);
   }
 
   private statement(statement: Statement): void {
@@ -186,8 +190,8 @@ class FunctionEmitter {
 
   /** Every value is read before any is set. */
   private assign(targets: readonly Expr[], values: readonly Expr[]): void {
-    for (const value of values) this.push(value);
-    for (const target of targets.toReversed()) this.pop(target);
+    for (let k = 0; k < values.length; k++) this.push(values[k]);
+    for (let k = targets.length - 1; k >= 0; k--) this.pop(targets[k]);
   }
 
   private address(address: number): void {
@@ -196,11 +200,11 @@ class FunctionEmitter {
 
   readonly push = (expr: Expr): void => {
     if (expr.op === 'const') emitConstant(this.out, expr.type, expr.value as number);
-    else this.out.op('local.get', this.localOf(expr, expr));
+    else this.out.byte(LOCAL_GET).unsigned(this.locals.get(expr) ?? this.localOf(expr, expr));
   };
 
   private pop(expr: Expr): void {
-    this.out.op('local.set', this.localOf(expr, expr));
+    this.out.byte(LOCAL_SET).unsigned(this.localOf(expr, expr));
   }
 
   private localOf(key: Expr | number, { type }: Expr): number {

@@ -35,38 +35,38 @@ const SIGNATURES = [
   [[i32], []],
 ];
 
-const text = (value: string) => [...value].map((character) => character.charCodeAt(0));
-
 /** Each routine is exported under its index. */
 export function buildModule(
   routines: ReadonlyMap<number, FunctionBody>,
   helpers: readonly Helper[] = [],
 ): Uint8Array<ArrayBuffer> {
-  const module = new Writer().raw(HEADER);
-  function section<T>(id: number, items: readonly T[], write: (out: Writer, item: T, k: number) => unknown): void {
-    const out = new Writer().unsigned(items.length);
-    for (const [k, item] of items.entries()) write(out, item, k);
-    module.byte(id).sized(out.bytes);
+  const out = new Writer().raw(HEADER);
+  function section<T>(id: number, items: readonly T[], write: (item: T, k: number) => unknown): void {
+    const start = out.byte(id).length;
+    out.unsigned(items.length);
+    items.forEach(write);
+    out.sizeFrom(start);
   }
   const bodies = [...helpers, ...routines.values()];
   const signatures = [...SIGNATURES, ...helpers.map(({ signature }) => signature)];
-  section(SECTIONS.type, signatures, (out, [params, results]) => out.byte(FUNCTION_TYPE).sized(params).sized(results));
-  section(SECTIONS.import, ['memory', 'remainder', 'log'], (out, name, k) => {
-    out.sized(text('env')).sized(text(name));
+  section(SECTIONS.type, signatures, (types) => out.byte(FUNCTION_TYPE).sized(types[0]).sized(types[1]));
+  section(SECTIONS.import, ['memory', 'remainder', 'log'], (name, k) => {
+    out.text('env').text(name);
     if (name === 'memory') out.byte(KINDS.memory).byte(SHARED_WITH_MAXIMUM).unsigned(1).unsigned(65536);
     else out.byte(KINDS.function).unsigned(k);
   });
-  section(SECTIONS.function, bodies, (out, _, k) => out.unsigned(k < helpers.length ? SIGNATURES.length + k : 0));
-  section(SECTIONS.export, [...routines.keys()], (out, index, k) =>
+  section(SECTIONS.function, bodies, (_, k) => out.unsigned(k < helpers.length ? SIGNATURES.length + k : 0));
+  section(SECTIONS.export, [...routines.keys()], (index, k) =>
     out
-      .sized(text(String(index)))
+      .text(String(index))
       .byte(KINDS.function)
       .unsigned(FIRST_HELPER + helpers.length + k),
   );
-  section(SECTIONS.code, bodies, (out, { locals, code }) => {
-    const body = new Writer().unsigned(locals.length);
-    for (const type of locals) body.byte(1).byte(type);
-    out.sized(body.raw(code).op('end').bytes);
+  section(SECTIONS.code, bodies, ({ locals, code }) => {
+    const start = out.length;
+    out.unsigned(locals.length);
+    for (let k = 0; k < locals.length; k++) out.byte(1).byte(locals[k]);
+    out.raw(code).op('end').sizeFrom(start);
   });
-  return module.bytes.slice();
+  return out.bytes.slice();
 }

@@ -85,30 +85,28 @@ const PREFIXES = { saturating: 0xfc, simd: 0xfd, atomic: 0xfe };
 
 export const VALUE_TYPES = { i32: 0x7f, i64: 0x7e, f32: 0x7d, f64: 0x7c, v128: 0x7b, void: 0x40 };
 
-let opcodes: Map<string, readonly number[]> | undefined;
+const RUNS = [...CORE, ...SATURATING, ...SIMD, ...ATOMIC];
+const opcodes = new Map<string, readonly number[]>();
+let listedRuns = 0;
 
-function listOpcodes(): Map<string, readonly number[]> {
-  const table = new Map<string, readonly number[]>();
-  const add = (runs: readonly Run[], prefix?: number) => {
-    for (const [first, type, names] of runs) {
-      names.split(' ').forEach((name, k) => {
-        const code = first + k;
-        // After a prefix the opcode is in LEB128.
-        table.set(type ? `${type}.${name}` : name, !prefix ? [code] : code < 128 ? [prefix, code] : [prefix, code, 1]);
-      });
-    }
-  };
-  add(CORE);
-  add(SATURATING, PREFIXES.saturating);
-  add(ATOMIC, PREFIXES.atomic);
-  add(SIMD, PREFIXES.simd);
-  return table;
+function listRun(run: Run): void {
+  const prefix = CORE.includes(run)
+    ? 0
+    : PREFIXES[SIMD.includes(run) ? 'simd' : ATOMIC.includes(run) ? 'atomic' : 'saturating'];
+  const start = run[1] && `${run[1]}.`;
+  const names = run[2].split(' ');
+  for (let k = 0, code = run[0]; k < names.length; k++, code++) {
+    // After a prefix the opcode is in LEB128.
+    opcodes.set(start + names[k], !prefix ? [code] : code < 128 ? [prefix, code] : [prefix, code, 1]);
+  }
 }
 
-/** The bytes of an instruction, without its immediates. */
+/** The bytes of an instruction, without its immediates. The table is only filled as far as it is needed. */
 export function opcodeOf(name: string): readonly number[] {
-  opcodes ??= listOpcodes();
-  const bytes = opcodes.get(name);
-  if (!bytes) throw new Error(`Impel bug: wasm has no ${name}`);
+  let bytes = opcodes.get(name);
+  for (; !bytes; bytes = opcodes.get(name)) {
+    if (listedRuns === RUNS.length) throw new Error(`Impel bug: wasm has no ${name}`);
+    listRun(RUNS[listedRuns++]);
+  }
   return bytes;
 }

@@ -3,8 +3,8 @@ import { type Expr, isFloat, isWide, type Op, type Scalar, type Type } from '@im
 import { REMAINDER } from './module.ts';
 import type { Writer } from './writer.ts';
 
-/** Emits an operand. It may do so more than once, so operands are locals or constants. */
-type Operand = () => unknown;
+/** Code in postfix order: operands, instructions, and constants of the operands' type. */
+type Sequence = readonly (Expr | string | number)[];
 
 /** The operations on integers that are one instruction. */
 const DIRECT: readonly Op[] = ['add', 'sub', 'mul', 'and', 'or', 'xor', 'clz', 'eq', 'lt', 'le'];
@@ -19,7 +19,8 @@ const nameOf = (op: Op, type: Type) =>
   `${wasmType(type)}.${op}${!isFloat(type) && HAS_SIGN.includes(op) ? signOf(type) : ''}`;
 
 export function emitConstant(out: Writer, type: Type, value: Scalar): void {
-  out.op(`${wasmType(type)}.const`);
+  const register = wasmType(type);
+  out.op(register === 'i32' ? 'i32.const' : `${register}.const`);
   if (isFloat(type)) out.float(value as number, isWide(type) ? 8 : 4);
   else if (isWide(type)) out.signed64(BigInt.asIntN(64, BigInt(value)));
   else out.signed(Number(value) | 0);
@@ -44,67 +45,49 @@ function instructionFor({ op, type, args }: Expr): string | undefined {
 
 /** Leaves the value of `expr` on the stack. */
 export function emitOperation(out: Writer, expr: Expr, push: (operand: Expr) => void): void {
+  const { op, args } = expr;
   const name = instructionFor(expr);
-  if (!name) emitSequence(out, expr, push);
-  else {
-    expr.args.forEach(push);
-    out.op(name);
+  if (name || (op === 'rem' && isFloat(expr.type))) {
+    for (let k = 0; k < args.length; k++) push(args[k]);
+    out.op(name ?? 'call', name ? undefined : REMAINDER);
+    return;
+  }
+  const sequence = op === 'select' ? [args[1], args[2], args[0], 'select'] : sequenceFor(expr);
+  for (let k = 0; k < sequence.length; k++) {
+    const item = sequence[k];
+    if (typeof item === 'object') push(item);
+    else if (typeof item === 'string') out.op(item);
+    else emitConstant(out, args[0].type, item);
   }
 }
 
-function emitSequence(out: Writer, expr: Expr, push: (operand: Expr) => void): void {
-  const { op, type, args } = expr;
-  const operand = args[0].type;
-  const [x, y, z] = args.map(
-    (arg): Operand =>
-      () =>
-        push(arg),
-  );
-  const instruction =
-    (name: string | undefined, ...operands: Operand[]): Operand =>
-    () => {
-      for (const each of operands) each?.();
-      if (name) out.op(name);
-    };
-  const apply = (name: Op, ...operands: Operand[]) => instruction(nameOf(name, operand), ...operands);
-  const number =
-    (value: number): Operand =>
-    () =>
-      emitConstant(out, operand, value);
-  const choose = (condition: Operand, yes: Operand, no: Operand) => instruction('select', yes, no, condition);
-
-  function select(): Operand {
-    if (op === 'select') return choose(x, y, z);
-    if (op === 'polynomial')
-      return (expr.coefficients as number[])
-        .map(number)
-        .reduceRight((sum, term) => apply('add', apply('mul', sum, x), term));
-    if (isFloat(operand)) return instruction(undefined, x, y, () => out.op('call', REMAINDER));
-    switch (op) {
-      case 'not':
-        return type === 'bool' ? instruction('i32.eqz', x) : apply('xor', x, number(-1));
-      case 'neg':
-        return apply('sub', number(0), x);
-      case 'abs':
-        return choose(apply('lt', x, number(0)), apply('sub', number(0), x), x);
-      case 'min':
-        return choose(apply('lt', x, y), x, y);
-      case 'max':
-        return choose(apply('lt', x, y), y, x);
-      case 'shl':
-      case 'shr':
-        return apply(op, x, instruction(conversionOf('i32', operand), y));
-      default: {
-        if (Number(args[1].value) > 0) return apply(op, x, y);
-        // Wasm traps on a zero divisor and on the lowest integer over −1. Multiplying gives both results.
-        const traps =
-          signOf(operand) === '_u'
-            ? apply('eq', y, number(0))
-            : instruction(`${wasmType(operand)}.le_u`, apply('add', y, number(1)), number(1));
-        const safe = apply(op, x, choose(traps, number(1), y));
-        return op === 'rem' ? safe : choose(traps, apply('mul', x, y), safe);
-      }
+function sequenceFor({ op, type, args, coefficients }: Expr): Sequence {
+  const [x, y] = args;
+  const named = (name: Op) => nameOf(name, type);
+  switch (op) {
+    case 'polynomial':
+      return (coefficients as number[])
+        .toReversed()
+        .flatMap((term, k): Sequence => (k === 0 ? [term] : [x, named('mul'), term, named('add')]));
+    case 'not':
+      return type === 'bool' ? [x, 'i32.eqz'] : [x, -1, named('xor')];
+    case 'neg':
+      return [0, x, named('sub')];
+    case 'abs':
+      return [0, x, named('sub'), x, x, 0, named('lt'), 'select'];
+    case 'min':
+      return [x, y, x, y, named('lt'), 'select'];
+    case 'max':
+      return [y, x, x, y, named('lt'), 'select'];
+    case 'shl':
+    case 'shr':
+      return isWide(type) ? [x, y, 'i64.extend_i32_s', named(op)] : [x, y, named(op)];
+    default: {
+      if (Number(y.value) > 0) return [x, y, named(op)];
+      // Wasm traps on a zero divisor and on the lowest integer over −1. Multiplying gives both results.
+      const traps = signOf(type) === '_u' ? [y, 0, named('eq')] : [y, 1, named('add'), 1, `${wasmType(type)}.le_u`];
+      const safe = [x, 1, y, ...traps, 'select', named(op)];
+      return op === 'rem' ? safe : [x, y, named('mul'), ...safe, ...traps, 'select'];
     }
   }
-  select()();
 }

@@ -5,7 +5,7 @@ const scratch = new DataView(new ArrayBuffer(8));
 
 export class Writer {
   private buffer = new Uint8Array(1024);
-  private length = 0;
+  length = 0;
 
   get bytes(): Uint8Array<ArrayBuffer> {
     return this.buffer.subarray(0, this.length);
@@ -53,13 +53,31 @@ export class Writer {
   /** An instruction, with an index as its immediate if it takes one. */
   op(name: string, index?: number): this {
     const opcode = opcodeOf(name);
-    for (let k = 0; k < opcode.length; k++) this.byte(opcode[k]);
+    if (this.length + 3 > this.buffer.length) this.reserve(3);
+    for (let k = 0; k < opcode.length; k++) this.buffer[this.length++] = opcode[k];
     return index === undefined ? this : this.unsigned(index);
   }
 
   /** Bytes after their count. */
   sized(bytes: ArrayLike<number>): this {
     return this.unsigned(bytes.length).raw(bytes);
+  }
+
+  /** ASCII, after its length. */
+  text(value: string): this {
+    this.unsigned(value.length);
+    for (let k = 0; k < value.length; k++) this.byte(value.charCodeAt(k));
+    return this;
+  }
+
+  /** Puts their count in front of the bytes from `start` on. */
+  sizeFrom(start: number): this {
+    const end = this.length;
+    const width = this.unsigned(end - start).length - end;
+    this.buffer.copyWithin(start + width, start, end);
+    this.length = start;
+    this.unsigned(end - start).length = end + width;
+    return this;
   }
 
   private reserve(count: number): void {

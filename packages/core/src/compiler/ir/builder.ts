@@ -67,7 +67,7 @@ export class Builder {
   }
 
   append(statements: readonly Statement[]): void {
-    for (const statement of statements) this.statements.push(statement);
+    for (let k = 0; k < statements.length; k++) this.statements.push(statements[k]);
   }
 
   jump(label: Label): void {
@@ -83,7 +83,7 @@ export class Builder {
       this.append(jumps.length ? block.body.slice(0, -1) : block.body);
       return (values) => values[0];
     }
-    const asSelects = !label.lazy && foldToSelects(block.body, jumps);
+    const asSelects = !label.lazy && foldToSelects(block.body, block, jumps);
     if (asSelects) return asSelects;
     this.statements.push(block);
     return (values) => {
@@ -186,7 +186,7 @@ export class Copier {
   }
 
   run(b: Builder, { params, body, results }: Fragment, args: readonly Expr[]): Expr[] {
-    for (const [k, param] of params.entries()) this.bind(param, args[k]);
+    for (let k = 0; k < params.length; k++) this.bind(params[k], args[k]);
     this.list(b, body);
     return results.map(this.value);
   }
@@ -198,20 +198,29 @@ export class Copier {
 
   copy(b: Builder, statement: Statement): void {
     const inputs = statement.inputs.map(this.value);
-    const outputs = statement.outputs.map(({ type }) => temp(type));
-    for (const [k, output] of outputs.entries()) this.bind(statement.outputs[k], output);
+    const outputs = statement.outputs.slice();
+    for (let k = 0; k < outputs.length; k++) {
+      outputs[k] = temp(outputs[k].type);
+      this.bind(statement.outputs[k], outputs[k]);
+    }
     const copy = { ...statement, inputs, outputs };
-    const nested = (body: readonly Statement[]) =>
-      b.nested(() => (this.rewrite?.list ? this.rewrite.list(() => this.list(b, body)) : this.list(b, body)));
     if (copy.kind === 'block') this.blocks.set(statement as LabeledBlock, copy);
-    if (copy.kind === 'if') [copy.yes, copy.no] = [nested(copy.yes), nested(copy.no)];
-    if ('body' in copy) copy.body = nested(copy.body);
+    if (copy.kind === 'if') {
+      copy.yes = this.nested(b, copy.yes);
+      copy.no = this.nested(b, copy.no);
+    } else if ('body' in copy) copy.body = this.nested(b, copy.body);
     if (copy.kind === 'loop') copy.next = terminates(copy.body) ? outputs : copy.next.map(this.value);
     b.statements.push(copy.kind === 'jump' ? { ...copy, target: this.blocks.get(copy.target) as LabeledBlock } : copy);
   }
 
+  private nested(b: Builder, body: readonly Statement[]): Statement[] {
+    const copyList = () => this.list(b, body);
+    return b.nested(this.rewrite?.list ? () => this.rewrite?.list?.(copyList) : copyList);
+  }
+
   list(b: Builder, body: readonly Statement[]): void {
-    for (const statement of body) {
+    for (let k = 0; k < body.length; k++) {
+      const statement = body[k];
       // A rewrite may have ended the list early.
       if (this.rewrite && !b.reachable) return;
       if (this.rewrite) this.rewrite.statement(b, statement, this);
@@ -244,15 +253,16 @@ export function terminates(body: readonly Statement[]): boolean {
   return last?.kind === 'jump' || last?.kind === 'loop';
 }
 
-function foldToSelects(body: readonly Statement[], jumps: readonly Jump[], after?: Phi): Phi | undefined {
+function foldToSelects(body: readonly Statement[], target: LabeledBlock, jumps: Jump[], after?: Phi): Phi | undefined {
   let rest = after;
-  for (const statement of body.toReversed()) {
-    if (statement.kind === 'jump' && jumps.includes(statement)) {
+  for (let k = body.length - 1; k >= 0; k--) {
+    const statement = body[k];
+    if (statement.kind === 'jump' && statement.target === target) {
       const position = jumps.indexOf(statement);
       rest = (values) => values[position];
     } else if (statement.kind === 'if' && (terminates(statement.yes) || terminates(statement.no))) {
-      const yes = foldToSelects(statement.yes, jumps, rest);
-      const no = yes && foldToSelects(statement.no, jumps, rest);
+      const yes = foldToSelects(statement.yes, target, jumps, rest);
+      const no = yes && foldToSelects(statement.no, target, jumps, rest);
       if (!yes || !no) return undefined;
       rest = (values) => statement.inputs[0].select(yes(values), no(values));
     } else return undefined;

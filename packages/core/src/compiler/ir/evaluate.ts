@@ -62,7 +62,7 @@ const INTEGERS: Rules<bigint> = {
 };
 
 /** The result before `normalize`, or undefined if the operation is left to run time. */
-export function evaluate(op: Op, type: Type, operandType: Type, [x, y = 0]: Scalar[]): Scalar | undefined {
+export function evaluate(op: Op, type: Type, operandType: Type, x: Scalar, y: Scalar = 0): Scalar | undefined {
   if (op === 'convert') return x;
   if (op === 'bits')
     return new SCALARS[type as RegisterType].array(

@@ -83,6 +83,7 @@ export interface Attributes {
   readonly callee?: Callee | undefined;
 }
 
+const NO_ARGS: readonly Expr[] = [];
 const NONE: Attributes = {};
 const NO_WRAP: Attributes = { noWrap: true };
 
@@ -94,7 +95,8 @@ export const isComparison = ({ op }: Expr): boolean => op === 'eq' || op === 'lt
 
 let nextId = 1;
 let sharingDepth = 0;
-const shared = new Map<string, Expr>();
+/** The newest expression with each hash. The others follow it as `sibling`s. */
+let shared = new Map<Scalar | string, Expr>();
 
 /** Runs one compilation. Expressions are shared until the outermost one ends. */
 export function compiling<T>(work: () => T): T {
@@ -102,40 +104,52 @@ export function compiling<T>(work: () => T): T {
   try {
     return work();
   } finally {
-    if (--sharingDepth === 0) shared.clear();
+    if (--sharingDepth === 0) shared = new Map();
   }
 }
 
 /** Gives a function that takes up the running compilation later, with the expressions that it has shared so far. */
 export function resumable(): <T>(work: () => T) => T {
-  const saved = [...shared];
-  return (work) =>
-    compiling(() => {
-      for (const [key, expr] of saved) shared.set(key, expr);
-      return work();
-    });
+  const saved = shared;
+  return (work) => {
+    const outer = shared;
+    if (outer !== saved) shared = new Map(saved);
+    try {
+      return compiling(work);
+    } finally {
+      if (sharingDepth > 0) shared = outer;
+    }
+  };
 }
 
+/** The fields are only declared, so that each is written once. */
 export class Expr implements Attributes {
-  readonly id = nextId++;
+  declare readonly op: Op;
+  declare readonly type: Type;
+  declare readonly args: readonly Expr[];
+  declare readonly id: number;
   /** The id of the newest temp that this depends on, or 0. */
-  readonly newest: number;
-  readonly value: Attributes['value'];
-  readonly argument: Attributes['argument'];
-  readonly noWrap: Attributes['noWrap'];
-  readonly coefficients: Attributes['coefficients'];
-  readonly instruction: Attributes['instruction'];
-  readonly isShortcut: Attributes['isShortcut'];
-  readonly callee: Attributes['callee'];
+  declare readonly newest: number;
+  declare readonly value: Attributes['value'];
+  declare readonly argument: Attributes['argument'];
+  declare readonly noWrap: Attributes['noWrap'];
+  declare readonly coefficients: Attributes['coefficients'];
+  declare readonly instruction: Attributes['instruction'];
+  declare readonly isShortcut: Attributes['isShortcut'];
+  declare readonly callee: Attributes['callee'];
+  declare readonly sibling: Expr | undefined;
+  /** The last walk that reached this. */
+  declare mark: number;
 
-  constructor(
-    readonly op: Op,
-    readonly type: Type,
-    readonly args: readonly Expr[],
-    attributes: Attributes = NONE,
-  ) {
+  constructor(op: Op, type: Type, args: readonly Expr[], attributes: Attributes = NONE, sibling?: Expr) {
+    this.op = op;
+    this.type = type;
+    this.args = args;
+    this.id = nextId++;
+    this.sibling = sibling;
+    this.mark = 0;
     let newest = op === 'temp' ? this.id : 0;
-    for (let k = 0; k < args.length; k++) newest = Math.max(newest, args[k].newest);
+    for (let k = 0; k < args.length; k++) if (args[k].newest > newest) newest = args[k].newest;
     this.newest = newest;
     this.value = attributes.value;
     this.argument = attributes.argument;
@@ -245,33 +259,46 @@ export class Expr implements Attributes {
 
 const BIT_TWINS: Partial<Record<Type, Type>> = { f32: 'u32', u32: 'f32', f64: 'u64', u64: 'f64' };
 
-function share(key: string, op: Op, type: Type, args: readonly Expr[], attributes: Attributes): Expr {
-  let expr = shared.get(key);
-  if (!expr) {
-    expr = new Expr(op, type, args, attributes);
-    shared.set(key, expr);
+function share(hash: Scalar | string, op: Op, type: Type, args: readonly Expr[], attributes: Attributes): Expr {
+  const first = shared.get(hash);
+  for (let known = first; known; known = known.sibling) {
+    if (known.op !== op || known.type !== type || known.args.length !== args.length) continue;
+    let k = 0;
+    while (k < args.length && known.args[k] === args[k]) k++;
+    if (k === args.length && haveSameAttributes(known, attributes)) return known;
   }
+  const expr = new Expr(op, type, args, attributes, first);
+  shared.set(hash, expr);
   return expr;
 }
 
+const haveSameAttributes = (a: Attributes, b: Attributes): boolean =>
+  Object.is(a.value, b.value) &&
+  a.noWrap === b.noWrap &&
+  a.instruction === b.instruction &&
+  a.callee?.name === b.callee?.name &&
+  a.argument?.slot === b.argument?.slot &&
+  a.argument?.encoding === b.argument?.encoding &&
+  (a.coefficients === b.coefficients || `${a.coefficients}` === `${b.coefficients}`);
+
 export function constant(type: Type, raw: Scalar): Expr {
-  const value = normalize(type, raw);
-  return share(`${type}=${Object.is(value, -0) ? '-0' : value}`, 'const', type, [], { value });
+  const value = type === 'i32' && typeof raw === 'number' ? raw | 0 : normalize(type, raw);
+  return share(value, 'const', type, NO_ARGS, { value });
 }
 
 export const int = (value: number): Expr => constant('i32', value);
 export const bool = (value: boolean): Expr => constant('bool', value);
-export const temp = (type: Type): Expr => new Expr('temp', type, []);
+export const temp = (type: Type): Expr => new Expr('temp', type, NO_ARGS);
 
 export function argument(type: Type, slot: number, encoding: Argument['encoding'] = 'value'): Expr {
-  return share(`${type}@${slot}${encoding}`, 'argument', type, [], { argument: { slot, encoding } });
+  return share(slot, 'argument', type, NO_ARGS, { argument: { slot, encoding } });
 }
 
 /** An integer of at most 32 bits that depends only on the call's arguments, as an argument of its own. */
 export function atCall(formula: Expr): Expr {
   const { op, type, id } = formula;
   if (op === 'const' || op === 'argument') return formula;
-  return share(`@${id}`, 'argument', type, [], { argument: { slot: id, encoding: 'formula', formula } });
+  return share(id, 'argument', type, NO_ARGS, { argument: { slot: id, encoding: 'formula', formula } });
 }
 
 /** Temps made from now on have an id of at least this. */
@@ -293,25 +320,23 @@ export function fallback(condition: Expr, usual: Expr, general: Omit<Callee, 'ty
 
 /** Folds constants, applies identities, and gives the one object for the result: hash-consing. */
 export function make(op: Op, type: Type, args: readonly Expr[], attributes: Attributes = NONE): Expr {
-  let key = attributes.instruction ?? `${op}${type}${attributes.noWrap ? '!' : (attributes.coefficients ?? '')}`;
-  if (attributes.callee) {
-    if (args[0].op === 'const') return args[0].value ? args[1] : attributes.callee.build(...args.slice(2));
-    key += attributes.callee.name;
-  }
-  let isConstant = op !== 'intrinsic';
+  if (attributes.callee && args[0].op === 'const')
+    return args[0].value ? args[1] : attributes.callee.build(...args.slice(2));
+  let hash = 0;
+  let isConstant = true;
   for (let k = 0; k < args.length; k++) {
-    key += `,${args[k].id}`;
+    hash = (((hash & 0xfffff) << 10) ^ (hash >> 20) ^ args[k].id) & 0x3fffffff;
     isConstant &&= args[k].op === 'const';
   }
-  if (op === 'intrinsic') return share(key + type, op, type, args, attributes);
-  const values = isConstant && args.map((arg) => arg.value as Scalar);
-  const folded = values ? evaluate(op, type, args[0].type, values) : undefined;
+  if (op === 'intrinsic') return share(hash || (attributes.instruction as string), op, type, args, attributes);
+  const folded = isConstant ? evaluate(op, type, args[0].type, args[0].value as Scalar, args[1]?.value) : undefined;
   if (folded !== undefined) return constant(type, folded);
-  return simplify(op, type, args) ?? share(key, op, type, args, attributes);
+  return simplify(op, type, args[0], args[1], args[2]) ?? share(hash, op, type, args, attributes);
 }
 
-function simplify(op: Op, type: Type, [x, y, z]: readonly Expr[]): Expr | undefined {
-  const is = (operand: Expr, value: number) => operand.op === 'const' && Number(operand.value) === value;
+const is = (operand: Expr, value: number) => operand.op === 'const' && Number(operand.value) === value;
+
+function simplify(op: Op, type: Type, x: Expr, y: Expr, z: Expr): Expr | undefined {
   const integral = !isFloat(x.type);
   switch (op) {
     case 'add':
@@ -353,29 +378,57 @@ function simplify(op: Op, type: Type, [x, y, z]: readonly Expr[]): Expr | undefi
 
 /** Rebuilds `expr` with the replacements in `known`, which also serves as the memo. */
 export function substitute(expr: Expr, known: Map<Expr, Expr>): Expr {
-  for (const node of postOrder([expr], (each) => known.has(each) || each.newest === 0)) {
-    const args = node.args.map((arg) => known.get(arg) ?? arg);
-    known.set(node, args.every((arg, i) => arg === node.args[i]) ? node : make(node.op, node.type, args, node));
+  if (expr.newest === 0 || known.has(expr)) return known.get(expr) ?? expr;
+  const order = postOrder([expr], (each) => each.newest === 0 || known.has(each));
+  for (let n = 0; n < order.length; n++) {
+    const node = order[n];
+    let args: Expr[] | undefined;
+    for (let k = 0; k < node.args.length; k++) {
+      const arg = known.get(node.args[k]);
+      if (!arg || arg === node.args[k]) continue;
+      args ??= node.args.slice();
+      args[k] = arg;
+    }
+    known.set(node, args ? make(node.op, node.type, args, node) : node);
   }
-  return known.get(expr) ?? expr;
+  return known.get(expr) as Expr;
 }
 
+let walkCount = 0;
+let isWalking = false;
+
 /** Every node under `roots`, operands first. It does not recurse, as a long functor is a deep graph. */
-export function postOrder(roots: readonly Expr[], skip: (expr: Expr) => boolean = () => false): Expr[] {
+export function postOrder(roots: readonly Expr[], skip?: (expr: Expr) => boolean): Expr[] {
   const order: Expr[] = [];
-  const finished = new Map<Expr, boolean>();
-  const stack = roots.toReversed();
-  while (stack.length > 0) {
-    const node = stack[stack.length - 1];
-    const state = finished.get(node);
-    if (state === undefined && !skip(node)) {
-      finished.set(node, false);
-      stack.push(...node.args.toReversed());
-    } else {
-      stack.pop();
-      if (state === false) order.push(node);
-      finished.set(node, true);
+  // A walk that `skip` starts must leave the marks of the outer one alone.
+  const seen = isWalking ? new Set<Expr>() : undefined;
+  const mark = ++walkCount;
+  const path: Expr[] = [];
+  const positions: number[] = [];
+  let list = roots;
+  let position = 0;
+  let depth = 0;
+  isWalking = true;
+  try {
+    while (depth > 0 || position < list.length) {
+      if (position === list.length) {
+        order.push(path[--depth]);
+        position = positions[depth];
+        list = depth > 0 ? path[depth - 1].args : roots;
+        continue;
+      }
+      const node = list[position++];
+      if (seen ? seen.has(node) : node.mark === mark) continue;
+      if (seen) seen.add(node);
+      else node.mark = mark;
+      if (skip?.(node)) continue;
+      path[depth] = node;
+      positions[depth++] = position;
+      list = node.args;
+      position = 0;
     }
+  } finally {
+    isWalking = seen !== undefined;
   }
   return order;
 }

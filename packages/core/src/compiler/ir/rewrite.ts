@@ -18,20 +18,27 @@ export function rewrite(body: Statement[], replace: (statement: Statement) => St
 export function mapStatements(fragment: Fragment, replace: (b: Builder, statement: Statement) => boolean): Fragment {
   const b = new Builder();
   const blocks = new Map<LabeledBlock, LabeledBlock>();
-  const list = (body: readonly Statement[]) =>
-    b.nested(() => {
-      for (const statement of body) {
-        if (replace(b, statement)) continue;
-        const copy =
-          statement.kind === 'jump'
-            ? { ...statement, target: blocks.get(statement.target) as LabeledBlock }
-            : { ...statement };
-        if (copy.kind === 'block') blocks.set(statement as LabeledBlock, copy);
-        if (copy.kind === 'if') [copy.yes, copy.no] = [list(copy.yes), list(copy.no)];
-        if ('body' in copy) copy.body = list(copy.body);
-        b.statements.push(copy);
-      }
-    });
+  const list = (body: readonly Statement[]): Statement[] => {
+    const outer = b.statements;
+    const copies: Statement[] = [];
+    b.statements = copies;
+    for (let k = 0; k < body.length; k++) {
+      const statement = body[k];
+      if (replace(b, statement)) continue;
+      const copy =
+        statement.kind === 'jump'
+          ? { ...statement, target: blocks.get(statement.target) as LabeledBlock }
+          : { ...statement };
+      if (copy.kind === 'block') blocks.set(statement as LabeledBlock, copy);
+      if (copy.kind === 'if') {
+        copy.yes = list(copy.yes);
+        copy.no = list(copy.no);
+      } else if ('body' in copy) copy.body = list(copy.body);
+      copies.push(copy);
+    }
+    b.statements = outer;
+    return copies;
+  };
   return { ...fragment, body: list(fragment.body) };
 }
 

@@ -120,15 +120,18 @@ export const touches = (statement: Statement, kind: 'load' | 'store' | 'atomic',
 
 /** Every statement at any depth, parents first. */
 export function allStatements(body: readonly Statement[], into: Statement[] = []): Statement[] {
-  for (const statement of body) {
+  for (let k = 0; k < body.length; k++) {
+    const statement = body[k];
     into.push(statement);
-    for (const child of childrenOf(statement)) allStatements(child, into);
+    if (statement.kind === 'if') allStatements(statement.no, allStatements(statement.yes, into));
+    else if ('body' in statement) allStatements(statement.body, into);
   }
   return into;
 }
 
 /** The jumps inside a statement that leave it. */
 export function escapesOf(statement: Statement): Jump[] {
+  if (statement.kind !== 'if' && !('body' in statement)) return statement.kind === 'jump' ? [statement] : [];
   const inside = new Set(allStatements([statement]));
   return [...inside].filter((each): each is Jump => each.kind === 'jump' && !inside.has(each.target));
 }
