@@ -27,8 +27,9 @@ const { error } = await asc.main(['assembly/index.ts', '--outFile', 'kernels.was
 if (error) throw error;
 const signatures = [...files['kernels.d.ts'].matchAll(/export function (.*;)/g)].map(([, text]) => `  ${text}\n`);
 mkdirSync('src/generated', { recursive: true });
+// Hex is longer than base64, but keeps to whole bytes, and so is a fifth smaller once it is compressed.
 writeFileSync(
   'src/generated/kernels.ts',
   `export interface Kernels {\n${signatures.join('')}}\n\n` +
-    `export const KERNELS: string = '${Buffer.from(files['kernels.wasm']).toString('base64')}';\n`,
+    `export const KERNELS: string = '${Buffer.from(files['kernels.wasm']).toString('hex')}';\n`,
 );

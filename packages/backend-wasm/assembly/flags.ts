@@ -11,8 +11,9 @@ const BYTES = PACKING + 8192;
 const PAIRS = PACKING + 12288;
 
 function buildShuffle(at: usize, lanes: i32, size: i32): void {
-  let kept = 0;
-  for (let byte = 0; byte < 16; byte++) if ((lanes >> (byte / size)) & 1) store<u8>(at + kept++, <u8>byte);
+  for (; lanes; lanes &= lanes - 1) {
+    for (let byte = 0; byte < size; byte++) store<u8>(at++, <u8>(ctz(lanes) * size + byte));
+  }
 }
 
 export function buildPackingTables(): void {

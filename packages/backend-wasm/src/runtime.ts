@@ -1,16 +1,10 @@
 /** The heap, the kernels that run on it, and the table through which they call generated routines. */
 import { KERNELS, type Kernels } from './generated/kernels.ts';
 import { Heap } from './heap.ts';
+import { decodeHex } from './hex.ts';
 import type { Tier } from './routine.ts';
 import { Scratch } from './scratch.ts';
 import { Zeroing } from './zeroing.ts';
-
-function decode(base64: string): Uint8Array<ArrayBuffer> {
-  const text = atob(base64);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return bytes;
-}
 
 function canSleep(words: Int32Array): boolean {
   try {
@@ -25,7 +19,7 @@ export class Runtime {
   readonly scratch = new Scratch(this.heap);
   readonly zeroing = new Zeroing(this);
   readonly table = new WebAssembly.Table({ element: 'anyfunc', initial: 1 });
-  readonly module = new WebAssembly.Module(decode(KERNELS));
+  readonly module = new WebAssembly.Module(decodeHex(KERNELS));
   readonly kernels: Kernels;
   isRunning = false;
   /** For tests: the tier that every job runs in. */

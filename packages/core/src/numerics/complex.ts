@@ -36,6 +36,8 @@ export interface ComplexFunctions
 
 type Formula<R> = (...args: Z<R>[]) => R | Z<R>;
 
+const NAMES =
+  'add sub mul neg conj norm div pow polar abs arg exp log log10 sqrt sin cos tan sinh cosh tanh asin acos atan asinh acosh atanh';
 const BINARY = ['add', 'sub', 'mul', 'div', 'pow', 'polar'];
 
 function plainParts(name: string, z: Complex | number): Z<number> {
@@ -62,24 +64,25 @@ function lower(name: string, context: EmitContext, args: Z<Num>[]): Num | Z<Num>
 }
 
 function createComplex(): ComplexFunctions {
-  const entries = Object.entries(complexFormulas(plainFloats()) as Record<string, Formula<number>>).map(
-    ([name, formula]) => {
-      const arity = BINARY.includes(name) ? 2 : 1;
-      const plain = (a: Complex | number, b: Complex | number) => {
-        const result = formula(...[a, b].slice(0, arity).map((z) => plainParts(name, z)));
-        return typeof result === 'number' ? result : { re: result[0], im: result[1] };
-      };
-      const both = builtinFunction(`complex.${name}`, arity, plain, (context, ...args) => {
-        const result = lower(
-          name,
-          context,
-          args.map((z) => compiledParts(name, z)),
-        );
-        return result instanceof Num ? result : new Group(result, ['re', 'im']);
-      });
-      return [name, both];
-    },
-  );
+  // Made at the first call, so that an import does not pay for them.
+  let formulas: Record<string, Formula<number>> | undefined;
+  const entries = NAMES.split(' ').map((name) => {
+    const arity = BINARY.includes(name) ? 2 : 1;
+    const plain = (a: Complex | number, b: Complex | number) => {
+      formulas ??= complexFormulas(plainFloats()) as Record<string, Formula<number>>;
+      const result = formulas[name](...[a, b].slice(0, arity).map((z) => plainParts(name, z)));
+      return typeof result === 'number' ? result : { re: result[0], im: result[1] };
+    };
+    const both = builtinFunction(`complex.${name}`, arity, plain, (context, ...args) => {
+      const result = lower(
+        name,
+        context,
+        args.map((z) => compiledParts(name, z)),
+      );
+      return result instanceof Num ? result : new Group(result, ['re', 'im']);
+    });
+    return [name, both];
+  });
   return namespaceOf('complex', Object.fromEntries(entries));
 }
 
