@@ -1,3 +1,4 @@
 import { defineConfig } from 'tsdown';
+import { compactBuild } from '../../scripts/compact-build.mjs';
 
-export default defineConfig({ entry: ['src/index.ts'], platform: 'neutral', dts: true, sourcemap: true });
+export default defineConfig({ ...compactBuild, entry: ['src/index.ts'] });
