@@ -1,10 +1,11 @@
 /** Branches and jumps: emits the control flow, and keeps the machine's state in step with it. */
 import { Label, terminates } from '../ir/builder.ts';
 import type { Expr } from '../ir/expr.ts';
-import { Num, type Range } from '../numbers/num.ts';
+import type { Num, Range } from '../numbers/num.ts';
 import type { Machine } from './machine.ts';
 import { mergeStates, mergeValues } from './merge.ts';
-import { type Arrival, Poison, type State, type Value } from './values.ts';
+import type { State } from './state.ts';
+import { type Arrival, type Cell, Poison, type Value } from './values.ts';
 
 /** A join point: where `return`, `break` or `continue` goes to. Variables that differ there get phis. */
 export class Junction {
@@ -13,7 +14,7 @@ export class Junction {
   private readonly entry: State;
 
   constructor(private readonly m: Machine) {
-    this.entry = new Map(m.state);
+    this.entry = m.state.copy();
   }
 
   arrive(value?: Value): void {
@@ -82,18 +83,19 @@ export function branch(m: Machine, condition: Expr, yes: () => Value | void, no:
   m.b.appendIf(condition, first, second);
   const survivor = sides.find(({ continues }) => continues);
   m.b.append(survivor?.statements ?? []);
-  m.state = survivor?.state ?? new Map(entry);
+  m.state = survivor?.state ?? entry.copy();
   return survivor?.value;
 }
 
 /** A copy of `state` with the ranges that follow from the condition being true, or false. */
 function assuming(m: Machine, state: State, condition: Expr, holds: boolean): State {
-  const next = new Map(state);
-  const cellsOf = (number: Num) => [...next].filter(([, value]) => value instanceof Num && value.origin === number);
-  const rangeOf = (number: Num) => ((cellsOf(number)[0]?.[1] as Num | undefined) ?? number).range;
+  const next = state.copy();
+  const rangeOf = (number: Num) => {
+    const cell: Cell | undefined = next.holding(number)[0];
+    return (cell ? (next.get(cell) as Num) : number).range;
+  };
   const narrow = (number: Num, range: Range) => {
-    if (number.value === undefined)
-      for (const [cell, value] of cellsOf(number)) next.set(cell, (value as Num).narrowed(range));
+    for (const cell of next.holding(number)) next.set(cell, (next.get(cell) as Num).narrowed(range));
   };
   let budget = 32;
   const learn = (fact: Expr, truth: boolean): void => {

@@ -8,7 +8,8 @@ import { allOrigins, linkCopy } from './aliases.ts';
 import { atHomes, homesOf, type JoinedHome, withPositions } from './joined-homes.ts';
 import type { Machine } from './machine.ts';
 import { asData, conflict, PARTIAL } from './merge.ts';
-import { type Arrival, type Cell, isSame, Poison, type State } from './values.ts';
+import type { State } from './state.ts';
+import { type Arrival, type Cell, isSame, Poison } from './values.ts';
 
 /** A variable or field that the loop changes. */
 interface Carried {
@@ -33,7 +34,7 @@ export function loop(m: Machine, likely: readonly Cell[], emitBody: () => void):
     const edits = m.edited.length;
     const statement: Loop = { kind: 'loop', inputs: [], outputs: [], next: [], body: [] };
     const takers = enter(m, entry, carried, statement);
-    const top = new Map(m.state);
+    const top = m.state.copy();
     let repeats = true;
     m.b.nested(() => {
       emitBody();
@@ -60,7 +61,7 @@ function dataOf(m: Machine, arrival: Arrival, homes: readonly JoinedHome[]): Dat
 /** Gives every carried cell a loop parameter. Returns how to fill each parameter from a state. */
 function enter(m: Machine, entry: State, carried: Map<Cell, Carried>, statement: Loop) {
   const takers: ((state: State) => Expr)[] = [];
-  m.state = new Map(entry);
+  m.state = entry.copy();
   for (const [cell, { shape, seen, homes }] of carried) {
     if (shape instanceof Poison) {
       m.state.set(cell, shape);
@@ -87,12 +88,14 @@ function enter(m: Machine, entry: State, carried: Map<Cell, Carried>, statement:
  */
 function grow(m: Machine, entry: State, top: State, carried: Map<Cell, Carried>, firstInner: number): boolean {
   let grew = false;
-  for (const cell of m.state.keys()) {
-    if (!cell.addedTo || cell.addedTo.id >= firstInner || top.has(cell)) continue;
+  const changed = top.differences([m.state], carried.keys());
+  for (const cell of changed) {
+    if (!cell.addedTo || !m.state.has(cell) || cell.addedTo.id >= firstInner || top.has(cell)) continue;
     carried.set(cell, { shape: PARTIAL, seen: [], homes: [] });
     grew = true;
   }
-  for (const cell of entry.keys()) {
+  for (const cell of changed) {
+    if (!entry.has(cell)) continue;
     const known = carried.get(cell);
     if (known?.shape instanceof Poison || (!known && isSame(top.get(cell), m.state.get(cell)))) continue;
     const arrivals = [at(top, cell), m.state.has(cell) ? at(m.state, cell) : { state: m.state, value: PARTIAL }];

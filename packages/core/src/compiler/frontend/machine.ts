@@ -6,24 +6,14 @@ import { Num } from '../numbers/num.ts';
 import type { ComparisonOp, EmitContext } from '../numbers/operators.ts';
 import type { SourcePosition } from './diagnostics.ts';
 import type { Lowering } from './lowering.ts';
-import {
-  Cell,
-  type Closure,
-  type Home,
-  kindOf,
-  Obj,
-  Poison,
-  type State,
-  stringError,
-  Text,
-  type Value,
-} from './values.ts';
+import { State } from './state.ts';
+import { Cell, type Closure, type Home, kindOf, Obj, Poison, stringError, Text, type Value } from './values.ts';
 
 /** Bounds the work of inlining and of finding loop types. */
 const MAX_STEPS = 1_000_000;
 
 export class Machine implements EmitContext {
-  state: State = new Map();
+  state = new State();
   /** The node being compiled, and the calls that led to it. */
   position?: SourcePosition;
   readonly callers: SourcePosition[] = [];

@@ -9,7 +9,8 @@ import { commonShape, rebuild } from '../numbers/shape.ts';
 import { linkCopy } from './aliases.ts';
 import { atHomes, homesOf, withPositions } from './joined-homes.ts';
 import type { Machine } from './machine.ts';
-import { type Arrival, isSame, kindOf, Obj, Poison, type State, Text, type Value } from './values.ts';
+import type { State } from './state.ts';
+import { type Arrival, isSame, kindOf, Obj, Poison, Text, type Value } from './values.ts';
 
 /** Values as data, with `undefined` as the NaN that it is in arithmetic. */
 export function asData(m: Machine, arrivals: readonly Arrival[]): Datum[] | Poison {
@@ -73,22 +74,20 @@ export function mergeValues(m: Machine, arrivals: readonly Arrival[], phi: Phi):
 
 /** Sets the machine's state to the join of the arrivals' states. */
 export function mergeStates(m: Machine, entry: State, arrivals: readonly Arrival[], phi: Phi): void {
-  m.state = new Map();
-  for (const [cell, first] of arrivals[0].state) {
+  const states = arrivals.map(({ state }) => state);
+  m.state = entry.copy();
+  for (const cell of entry.differences(states)) {
     const before = entry.get(cell);
-    if (first === before && entry.has(cell) && arrivals.every(({ state }) => state.get(cell) === before)) {
-      m.state.set(cell, before);
-      continue;
+    const first = states[0].get(cell);
+    if (!states.every((state) => state.has(cell))) m.state.set(cell, PARTIAL);
+    else if (first instanceof Poison) m.state.set(cell, first);
+    else {
+      const values = states.map((state) => ({ state, value: state.get(cell) }));
+      if (before instanceof Num && values.every(({ value }) => isSame(value, before))) {
+        m.state.set(cell, before.narrowed(values.map(({ value }) => (value as Num).range).reduce(hull)));
+      } else m.write(cell, mergeValues(m, values, phi));
     }
-    const values = arrivals
-      .filter(({ state }) => state.has(cell))
-      .map(({ state }) => ({ state, value: state.get(cell) }));
-    if (values.length < arrivals.length) m.state.set(cell, PARTIAL);
-    else if (before instanceof Num && values.every(({ value }) => isSame(value, before))) {
-      m.state.set(cell, before.narrowed(values.map(({ value }) => (value as Num).range).reduce(hull)));
-    } else m.write(cell, mergeValues(m, values, phi));
   }
-  for (const { state } of arrivals) for (const cell of state.keys()) if (!m.state.has(cell)) m.state.set(cell, PARTIAL);
 }
 
 export const PARTIAL = new Poison(

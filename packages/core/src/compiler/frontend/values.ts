@@ -6,6 +6,7 @@ import { Num } from '../numbers/num.ts';
 import type { Access } from './access.ts';
 import type { Machine } from './machine.ts';
 import type { ParsedFunction } from './parse.ts';
+import type { State } from './state.ts';
 
 /** A variable, or a field of an object. The machine's state holds its value. */
 export class Cell {
@@ -19,6 +20,8 @@ export class Cell {
    */
   firstUse?: 'none' | 'read' | 'assigned' | undefined;
   isParameter = false;
+  /** Its place in the states of its machine, once it has been set. */
+  index = -1;
 
   constructor(readonly constant = false) {}
 }
@@ -113,7 +116,6 @@ export class Poison {
 }
 
 export type Value = Leaf | Obj | Closure | Builtin | ArrayRef | Text | undefined | null;
-export type State = Map<Cell, Value | Poison>;
 
 /** One predecessor of a join: the state on that path, and the value that it brings. */
 export interface Arrival {

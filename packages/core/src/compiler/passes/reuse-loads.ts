@@ -8,7 +8,7 @@ import type { Expr } from '../ir/expr.ts';
 import { allStatements, type Buffer, type Fragment, type Statement } from '../ir/statement.ts';
 
 /** For each column, the values that are known by index. */
-type Known = Map<number, ReadonlyMap<Expr, Expr>>;
+type Known = Map<number, Map<Expr, Expr>>;
 
 export interface ReuseOptions {
   /** Whether a column's loads may be reused. */
@@ -31,8 +31,13 @@ export function reuseLoads(fragment: Fragment, { reuses, forwards }: ReuseOption
     for (const each of allStatements([statement]))
       if (each.kind === 'store' || each.kind === 'atomic') known.delete(each.buffer.slot);
   };
-  const remember = (slot: number, index: Expr, value: Expr) =>
-    known.set(slot, new Map(known.get(slot)).set(index, value));
+  /** What each open list has learnt, to be taken back at its end. */
+  const learnt: [values: Map<Expr, Expr>, index: Expr, earlier: Expr | undefined][] = [];
+  const remember = (slot: number, index: Expr, value: Expr) => {
+    const values = known.get(slot) ?? new Map<Expr, Expr>();
+    learnt.push([values, index, values.get(index)]);
+    known.set(slot, values.set(index, value));
+  };
 
   const rewrite: Rewrite = {
     statement(b, original, copier) {
@@ -60,8 +65,13 @@ export function reuseLoads(fragment: Fragment, { reuses, forwards }: ReuseOption
     // What a nested list learns does not hold after it, nor in the other side of an `if`.
     list(copyList) {
       const outer = known;
+      const mark = learnt.length;
       known = new Map(outer);
       copyList();
+      for (const [values, index, earlier] of learnt.splice(mark).reverse()) {
+        if (earlier) values.set(index, earlier);
+        else values.delete(index);
+      }
       known = outer;
     },
   };
