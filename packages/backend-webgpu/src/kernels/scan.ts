@@ -70,18 +70,6 @@ function emit(
   }
 }
 
-/** Scans one chain of the level being worked on in place, and hands its total to the level above. */
-const scanChain = (words: number) => /* wgsl */ `fn scan_chain(chain: u32) {
-  let first = chain * ${CHAIN_LENGTH}u;
-  if (first >= params.length) { return; }
-  var total = read_Value(params.source + first * ${words}u);
-  for (var k = first + 1u; k < min(params.length, first + ${CHAIN_LENGTH}u); k++) {
-    total = combine(total, read_Value(params.source + k * ${words}u));
-    write_Value(params.source + k * ${words}u, total);
-  }
-  if (params.length > ${CHAIN_LENGTH}u) { write_Value(params.sink + chain * ${words}u, total); }
-}`;
-
 /** Work that prepares a scan: `body` runs once for each position below `length`. */
 export interface Step {
   readonly body: Fragment;
@@ -117,11 +105,18 @@ export function scanKernel(
   shader.define('load', load, ['i32'], value);
   shader.define('combine', combine, [value, value], value);
   shader.define('emit', emitFragment, ['i32', 'i32', 'i32', value, value]);
-  shader.add(`${scanChain(words)}\n${workgroupScan(threads)}\nvar<workgroup> items: array<Value, ${tile}>;`);
+  shader.add(`${workgroupScan(threads)}\nvar<workgroup> items: array<Value, ${tile}>;`);
   // Floats take their carries one by one, the innermost first. The end of a span then has the very bits that the next
   // span starts from, so a running sum never falls at a positive value, and stays the same at a zero.
   const nests = isRunning && types.some(isFloat);
-  const addToRun = (carry: string) => `for (var k = first; k < end; k++) { items[k] = combine(${carry}, items[k]); }`;
+  // The carry goes to each element of the run, and then to `earlier`.
+  const nestCarry = /* wgsl */ `for (var k = select(first, end, is_up); k < end + u32(has_earlier); k++) {
+      var later = earlier;
+      if (k < end) { later = items[k]; }
+      let sum = combine(carry, later);
+      if (k < end) { items[k] = sum; } else { earlier = sum; }
+    }
+    if (!has_earlier) { earlier = carry; }`;
   // A load that writes must run only once, so the way up keeps its values in the scratch, from `params.source` on.
   const keepsLoads = allStatements(load.body).some(({ kind }) => kind === 'store' || kind === 'atomic');
   const kept = `params.source + (base + k) * ${words}u`;
@@ -133,42 +128,43 @@ export function scanKernel(
   shader.main(
     threads,
     /* wgsl */ `${stepPhases.join('')}
-  if (params.phase == ${CHAIN}u) {
-    scan_chain(group * ${threads}u + thread);
-    return;
-  }
-
-  // Threads read the tile in stripes, then each scans a run of its own.
+  // Threads read the tile in stripes, then each scans a run of its own. Above level 0, each scans a chain in place.
+  let is_chain = params.phase == ${CHAIN}u;
   let base = group * ${tile}u;
-  let count = min(${tile}u, params.length - base);
+  let count = select(min(${tile}u, params.length - base), 0u, is_chain);
   for (var k = thread; k < count; k += ${threads}u) {${keepsLoads ? loadOnce : ' items[k] = load(i32(base + k));'} }
   workgroupBarrier();
-  let first = thread * ${items}u;
-  let end = min(count, first + ${items}u);
-  if (first < count) {
-    var total = items[first];
-    for (var k = first + 1u; k < end; k++) {
-      total = combine(total, items[k]);
-      items[k] = total;
-    }
-    totals[thread] = total;
+  let chain = group * ${threads}u + thread;
+  let first = select(thread * ${items}u, chain * ${CHAIN_LENGTH}u, is_chain);
+  let end = select(min(count, first + ${items}u), min(params.length, first + ${CHAIN_LENGTH}u), is_chain);
+  var total: Value;
+  for (var k = first; k < end; k++) {
+    var next: Value;
+    if (is_chain) { next = read_Value(params.source + k * ${words}u); } else { next = items[k]; }
+    if (k == first) { total = next; } else { total = combine(total, next); }
+    if (is_chain) { write_Value(params.source + k * ${words}u, total); } else { items[k] = total; }
   }
-  let runs = (count + ${items - 1}u) / ${items}u;
-  scan_totals(thread, runs);
-  if (params.phase == ${UP}u) {
-    if (thread == 0u) { write_Value(params.sink + group * ${words}u, total_through(runs - 1u)); }
+  if (is_chain) {
+    if (first < end && params.length > ${CHAIN_LENGTH}u) { write_Value(params.sink + chain * ${words}u, total); }
     return;
   }
+  totals[thread] = total;
+  let runs = (count + ${items - 1}u) / ${items}u;
+  scan_totals(thread, runs);
 
-  // \`earlier\` becomes the fold of everything before this thread's run.
+  // \`earlier\` becomes the fold of everything before this thread's run. On the way up, the first thread takes the place
+  // after the last run, which gives the tile's total with no further call of \`combine\`.
+  let is_up = params.phase == ${UP}u;
+  let place = select(thread, runs, is_up);
+  let has_carries = select(first < count, thread == 0u, is_up);
   var earlier: Value;
   var has_earlier = false;
-  var level = vec3u(params.sink, group, (params.length + ${tile - 1}u) / ${tile}u); // start, position, length
-  for (var step = 0u; first < count && (step < 2u || level.y > 0u); step++) {
+  var level = vec3u(params.sink, select(group, 0u, is_up), (params.length + ${tile - 1}u) / ${tile}u); // start, position, length
+  for (var step = 0u; has_carries && (step < 2u || level.y > 0u); step++) {
     var carry: Value;
     if (step < 2u) {
-      let start = select(thread, thread - thread % RAKE, step == 1u);
-      if (select(thread % RAKE, start, step == 1u) == 0u) { continue; }
+      let start = select(place, place - place % RAKE, step == 1u);
+      if (select(place % RAKE, start, step == 1u) == 0u) { continue; }
       carry = totals[start - 1u];
     } else {
       let at = level.x + (level.y - 1u) * ${words}u;
@@ -177,12 +173,14 @@ export function scanKernel(
       if (starts_chain) { continue; }
       carry = read_Value(at);
     }
-    ${nests ? addToRun('carry') : ''}
-    if (has_earlier) { carry = combine(carry, earlier); }
-    earlier = carry;
+    ${nests ? nestCarry : 'if (has_earlier) { carry = combine(carry, earlier); }\n    earlier = carry;'}
     has_earlier = true;
   }
-  ${nests ? '' : `if (has_earlier) { ${addToRun('earlier')} }`}
+  if (is_up) {
+    if (thread == 0u) { write_Value(params.sink + group * ${words}u, earlier); }
+    return;
+  }
+  ${nests ? '' : 'if (has_earlier) { for (var k = first; k < end; k++) { items[k] = combine(earlier, items[k]); } }'}
   workgroupBarrier();
   for (var k = thread; k < count; k += ${threads}u) {
     var before = earlier;

@@ -28,8 +28,8 @@ fn workgroup_sum(thread: u32, value: u32) -> vec2u {
 
 /**
  * `scan_totals(thread, count)` scans the first `count` of `totals` by `combine`, in order.
- * After it, `total_through(k)` is the fold of those up to and including k. The totals lie in rows of `RAKE`: the last
- * of a row holds that same fold, and the others hold the fold from the start of their row.
+ * The totals lie in rows of `RAKE`. The last of a row then holds the fold of all up to and including itself, and the
+ * others hold the fold from the start of their row.
  */
 export const workgroupScan = (threads: number): string => /* wgsl */ `const RAKE = ${RAKE}u;
 var<workgroup> totals: array<Value, ${threads}>;
@@ -43,8 +43,4 @@ fn scan_totals(thread: u32, count: u32) {
     }
   }
   workgroupBarrier();
-}
-fn total_through(k: u32) -> Value {
-  if (k < RAKE || k % RAKE == RAKE - 1u) { return totals[k]; }
-  return combine(totals[k / RAKE * RAKE - 1u], totals[k]);
 }`;
