@@ -165,8 +165,7 @@ onBoth('typed arrays at computed indices', (policy) => {
     const add =
       ({ m, row }) =>
       (x) => {
-        // Not `(row - 1) * 333`: Mesa 22 never finishes compiling that in software f64.
-        m[row * 333 + x] += m[row * 333 + x - 333];
+        m[row * 333 + x] += m[(row - 1) * 333 + x];
       };
     const calls = [1, 2, 3, 3, 209, 2].map((row) => {
       for (let x = 0; x < 333; x++) add({ m: expected, row })(x);

@@ -37,9 +37,6 @@ const CALLS: Partial<Record<Op, readonly Op[]>> = {
 const callsOf = ({ kind, outputs: [value] }: Statement): readonly Op[] =>
   (kind === 'let' && value.type === 'f64' && CALLS[value.op]) || [];
 
-/** At most: one for each operand, coefficient and result. */
-const registersOf = ({ outputs: [value] }: Statement) => 3 + 2 * (value.coefficients?.length ?? 0);
-
 class Batcher {
   private readonly uses = new Map<Expr, number>();
   /** WGSL takes a whole array to differ between threads if one element does, and a barrier must not depend on that. */
@@ -64,11 +61,12 @@ class Batcher {
     const waiting = new Map(run.map((statement) => [statement.outputs[0], { statement, kind: classOf(statement) }]));
     const take = (wanted: string | undefined): Statement[] => {
       const taken: Statement[] = [];
-      let registers = 0;
+      // At most, each operand, result and coefficient takes a register.
+      const held = new Set<Expr | number>();
       for (const [value, { statement, kind }] of waiting) {
         if (kind !== wanted || statement.inputs.some((input) => waiting.has(input))) continue;
-        if (wanted) registers += registersOf(statement);
-        if (registers > MAX_REGISTERS && taken.length > 0) break;
+        if (wanted) for (const each of [value, ...value.args, ...(value.coefficients ?? [])]) held.add(each);
+        if (held.size >= MAX_REGISTERS && taken.length > 0) break;
         taken.push(statement);
         waiting.delete(value);
       }
@@ -86,7 +84,9 @@ class Batcher {
     const isFusible = (term: Expr) =>
       ['mul', 'div', 'sqrt'].includes(term.op) && this.uses.get(term) === 1 && values.includes(term);
     const sums = values.filter(({ op }) => op === 'add' || op === 'sub');
-    const batch: Batch = { values, fused: new Set(sums.flatMap(({ args }) => args.find(isFusible) ?? [])) };
+    const operands = values.flatMap(({ args }) => args);
+    const results = values.filter((value) => this.uses.get(value) !== operands.filter((each) => each === value).length);
+    const batch: Batch = { values, results, fused: new Set(sums.flatMap(({ args }) => args.find(isFusible) ?? [])) };
     return members.map((member) => ({ ...member, batch }));
   }
 }

@@ -11,6 +11,7 @@ import { atomicUpdates, type ContendedColumns } from './atomic-updates.ts';
 import { doubleBatching } from './batch-doubles.ts';
 import { uniformDivision } from './divide.ts';
 import { loopGuards, storeGuards } from './failure-guards.ts';
+import { argumentHiding } from './hide-arguments.ts';
 import { fallbackInlining } from './inline-fallbacks.ts';
 import { storageBarriers } from './storage-barriers.ts';
 import { voteInsertion } from './votes.ts';
@@ -33,5 +34,6 @@ export const functionPasses = (canFail: boolean, movesData: boolean): Pass[] => 
   storageBarriers,
   ...(canFail && !movesData ? [storeGuards] : []),
   ...(canFail ? [loopGuards] : []),
+  argumentHiding,
   doubleBatching(canFail),
 ];

@@ -5,6 +5,8 @@ import type { Expr, Statement } from '@impeljs/core/backend';
 export interface Batch {
   /** Operands come before their uses. */
   readonly values: readonly Expr[];
+  /** Those that are used outside the batch. */
+  readonly results: readonly Expr[];
   /** Those whose only use is a sum in the batch, and which share its step. */
   readonly fused: ReadonlySet<Expr>;
 }
@@ -20,6 +22,8 @@ export interface Annotations {
   readonly endsOnFailure?: 'thread' | 'workgroup';
   /** On a barrier: it orders the accesses to storage buffers, as well as those to workgroup memory. */
   readonly ordersStorage?: boolean;
+  /** On a `let` of a float: the driver must not see that it comes from the uniforms. */
+  readonly isHidden?: boolean;
   /** On each of several `let`s in a row. */
   readonly batch?: Batch;
 }

@@ -92,6 +92,6 @@ export function polynomial(name: string, type: Type, x: string, coefficients: re
   return [
     `var ${name} = ${terms.pop()};`,
     `var ${name}_terms = array(${terms.join(', ')});`,
-    `for (var k = ${terms.length - 1}; k >= 0; k--) { ${name} = ${step(name, `${name}_terms[k]`)}; }`,
+    `for (var k = ${terms.length - 1} + i32(u32_zero()); k >= 0; k--) { ${name} = ${step(name, `${name}_terms[k]`)}; }`,
   ];
 }

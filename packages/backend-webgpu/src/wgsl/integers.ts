@@ -1,5 +1,9 @@
 /** Integer operations that WGSL lacks or defines differently. A 64-bit value is a vec2u, the low word first. */
 export const INTEGERS = /* wgsl */ `
+// A driver can foresee neither this zero, nor the place that the next function reads.
+fn u32_zero() -> u32 { return params.reporter >> 16u; }
+fn u32_hidden_zero() -> u32 { return params.words[u32_zero()].x & u32_zero(); }
+
 fn i32_div(x: i32, y: i32) -> i32 { return select(x / y, 0, y == 0); }
 fn u32_div(x: u32, y: u32) -> u32 { return select(x / y, 0u, y == 0u); }
 fn u32_rem(x: u32, y: u32) -> u32 { return x % y; }

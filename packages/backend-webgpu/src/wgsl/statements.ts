@@ -57,9 +57,7 @@ export class StatementPrinter {
         if (statement.batch) return output === statement.batch.values[0] ? printBatch(statement.batch, this.name) : [];
         if (output.op === 'polynomial')
           return polynomial(this.name(output), output.type, inputs[0], output.coefficients as number[]);
-        return [
-          `let ${this.name(output)} = ${output.op === 'argument' ? this.scope.argument(output) : operation(output, inputs)};`,
-        ];
+        return [`let ${this.name(output)} = ${this.value(statement, inputs)};`];
       case 'if': {
         const condition = statement.isVoted ? `vote(${inputs[0]})` : inputs[0];
         const print = () => {
@@ -84,6 +82,11 @@ export class StatementPrinter {
         return [output ? `let ${this.name(output)} = ${code};` : code];
       }
     }
+  }
+
+  private value({ outputs: [value], isHidden }: Annotated, inputs: readonly string[]): string {
+    const code = value.op === 'argument' ? this.scope.argument(value) : operation(value, inputs);
+    return isHidden ? `${wgslType(value.type)}(u32_hidden_zero()) ^ ${code}` : code;
   }
 
   private leave(target: LabeledBlock, ends: readonly LabeledBlock[]): string[] {
