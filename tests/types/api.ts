@@ -227,3 +227,9 @@ impel.groupReduce(host, floats, floats, floats, floats, { stencil: flags, pred: 
 impel.groupReduce(host, floats, floats, floats, floats, { accumulator: 'i64', op: (a, b) => a | b | 1n });
 // @ts-expect-error: no group is empty, so there is no init.
 impel.groupReduce(host, floats, floats, floats, floats, { init: 0 });
+
+// The callback of `prepare` gets a policy of the same kind.
+host.prepare((p) => expectTypeOf(reduce(p, floats)).toEqualTypeOf<number>()) satisfies Promise<void>;
+device.prepare(async (p) => expectTypeOf(reduce(p, longs)).toEqualTypeOf<Promise<bigint>>());
+// @ts-expect-error: it takes a function.
+host.prepare();

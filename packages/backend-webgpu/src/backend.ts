@@ -34,7 +34,7 @@ export class DeviceBackend implements Backend {
   readonly readback: Readback;
   readonly mirrors = new Mirrors(this);
   readonly blockLimits: Backend['blockLimits'];
-  private byteCopy?: Pipelines;
+  private bytes?: Pipelines;
   private counts?: Pipelines;
   private pairs?: Pipelines;
   private readonly known = new WeakMap<GPUBuffer, Memory>();
@@ -56,6 +56,11 @@ export class DeviceBackend implements Backend {
   get pairSort(): Pipelines {
     this.pairs ??= new Pipelines(this, compiling(pairSortKernel));
     return this.pairs;
+  }
+
+  get byteCopy(): Pipelines {
+    this.bytes ??= new Pipelines(this, compiling(byteCopyKernel));
+    return this.bytes;
   }
 
   checkUsable(): void {
@@ -183,7 +188,6 @@ export class DeviceBackend implements Backend {
       type: 'u8',
       array: undefined,
     });
-    this.byteCopy ??= new Pipelines(this, compiling(byteCopyKernel));
     this.byteCopy.record(
       { columns: [bytes(from), bytes(to)], scalars: [], length, secondLength: 0, capacity: length, threads: 1 },
       [],

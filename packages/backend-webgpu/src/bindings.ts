@@ -22,39 +22,51 @@ export function allocateTogether(queue: Queue, sizes: readonly number[], owned: 
 }
 
 /**
- * If the columns lie in more than `available` buffers, moves the smallest into shared ones. `written` tells which
- * columns change. If it moves any, it gives a function that copies the changed ones back.
+ * The parts of buffers that must move into shared ones, if the columns lie in more than `available`. Those are the
+ * smallest, or the lightest by the columns' `weights` if that fits.
  */
-export function fitBindings(
-  queue: Queue,
-  columns: (Region | undefined)[],
-  written: readonly boolean[],
+export function spansToPack(
+  limit: number,
+  columns: readonly (Region | undefined)[],
   available: number,
-  owned: Memory[],
-): (() => void) | undefined {
+  weights?: readonly number[],
+): Region[] {
   const memories = new Set(columns.flatMap((column) => column?.memory ?? []));
-  if (memories.size <= available) return undefined;
+  if (memories.size <= available) return [];
   const spans = [...memories]
     .map((memory) => {
       const inside = columns.filter((column): column is Region => column?.memory === memory);
       const start = Math.min(...inside.map(({ byteOffset }) => byteOffset - (byteOffset % 8)));
       const end = alignUp(Math.max(...inside.map(({ byteOffset, byteLength }) => byteOffset + byteLength)), 4);
-      return { memory, byteOffset: start, byteLength: end - start };
+      const weight = weights?.reduce((sum, each, slot) => (columns[slot]?.memory === memory ? sum + each : sum), 0);
+      return { memory, byteOffset: start, byteLength: end - start, weight: weight ?? end - start };
     })
-    .sort((a, b) => a.byteLength - b.byteLength);
+    .sort((a, b) => a.weight - b.weight);
   const sizes = spans.map(({ byteLength }) => byteLength);
   const count =
-    1 +
-    sizes.findIndex(
-      (_, k) => pack(sizes.slice(0, k + 1), queue.pool.limit).totals.length + sizes.length - k - 1 <= available,
-    );
-  if (count === 0) {
-    const total = sizes.reduce((sum, size) => sum + size);
-    throw new RangeError(
-      `The call's sequences take ${total} bytes, which do not fit this device's ${available} bindings of ${queue.pool.limit} bytes`,
-    );
-  }
-  const moves = allocateTogether(queue, sizes.slice(0, count), owned).map((copy, k) => {
+    1 + sizes.findIndex((_, k) => pack(sizes.slice(0, k + 1), limit).totals.length + sizes.length - k - 1 <= available);
+  if (count > 0) return spans.slice(0, count);
+  if (weights) return spansToPack(limit, columns, available);
+  const total = sizes.reduce((sum, size) => sum + size);
+  throw new RangeError(
+    `The call's sequences take ${total} bytes, which do not fit this device's ${available} bindings of ${limit} bytes`,
+  );
+}
+
+/**
+ * Moves the columns that lie in `spans` into shared buffers. `written` tells which columns change. If it moves any, it
+ * gives a function that copies the changed ones back.
+ */
+export function packSpans(
+  queue: Queue,
+  columns: (Region | undefined)[],
+  written: readonly boolean[],
+  spans: readonly Region[],
+  owned: Memory[],
+): (() => void) | undefined {
+  if (spans.length === 0) return undefined;
+  const sizes = spans.map(({ byteLength }) => byteLength);
+  const moves = allocateTogether(queue, sizes, owned).map((copy, k) => {
     const span = spans[k];
     const changes = columns.some((column, slot) => column?.memory === span.memory && written[slot]);
     copyWords(queue, span, copy, span.byteLength);

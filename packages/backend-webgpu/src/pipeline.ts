@@ -1,9 +1,9 @@
 /** A kernel's pipelines, one for each way that its columns share buffers, and the recording of its dispatches. */
 import { type Column, type Job, type Region, SCALARS } from '@impeljs/core/backend';
 import type { DeviceBackend } from './backend.ts';
-import { allocateTogether, fitBindings } from './bindings.ts';
+import { allocateTogether, packSpans, spansToPack } from './bindings.ts';
 import type { Memory } from './buffers.ts';
-import type { Kernel } from './kernels/kernel.ts';
+import type { Dispatcher, Kernel } from './kernels/kernel.ts';
 import { BUDGET, type Resource } from './tasks.ts';
 import {
   FIRST_DATA_BINDING,
@@ -19,17 +19,22 @@ const COMPUTE_STAGE = 4;
 const OVERHEAD = 16;
 const MIN_GROUPS = 256;
 const MAX_VARIANTS = 32;
+/** A job of this length and capacity takes every kernel's way for long jobs. */
+const LONG_JOB = 2 ** 20;
 
 interface Variant extends Resource {
   readonly bindingOf: readonly number[];
   readonly sharedWords: readonly number[];
   readonly entries: GPUBindGroupLayoutEntry[];
-  built?: { layout: GPUBindGroupLayout; pipeline: GPUComputePipeline };
+  built?: { layout: GPUBindGroupLayout; pipeline: GPUComputePipeline } | undefined;
 }
 
 export class Pipelines {
   private readonly variants = new Map<string, Variant>();
   private readonly access: ('none' | 'read' | 'write')[];
+  private readonly underway = new Map<string, Promise<void>>();
+  /** The sizes of the columns when it was first prepared. Packing by these gives the same variant at any length. */
+  private weights?: readonly number[];
   private latest?: Variant;
   /** Whether the latest job's buffers had to be copied together to fit the bindings. */
   latestWasPacked = false;
@@ -56,15 +61,9 @@ export class Pipelines {
     );
     const all = [...job.columns, ...spareRegions.map((region, k) => ({ ...region, type: spares[k] }))];
     const columns = all.map((column, slot) => (access[slot] === 'none' ? undefined : column));
-    const { maxStorageBuffersPerShaderStage, maxComputeWorkgroupsPerDimension } = queue.device.limits;
-    const available = maxStorageBuffersPerShaderStage - Number(Boolean(scratch)) - Number(shader.usesStatus);
-    const restore = fitBindings(
-      queue,
-      columns,
-      access.map((kind) => kind === 'write'),
-      available,
-      owned,
-    );
+    const { maxComputeWorkgroupsPerDimension } = queue.device.limits;
+    const written = access.map((kind) => kind === 'write');
+    const restore = packSpans(queue, columns, written, this.spansToPack(columns), owned);
 
     const data = [...new Set(columns.flatMap((column) => (column?.memory as Memory | undefined) ?? []))];
     const variant = this.variantFor(
@@ -141,6 +140,35 @@ export class Pipelines {
     return scratch;
   }
 
+  /** Builds, in the background, the pipelines that `record` needs for columns that share memory as these do. */
+  prepare(job: Job, given: readonly Region[]): Promise<unknown> {
+    const { backend, kernel, access } = this;
+    const place = (): Region => ({ memory: {}, byteOffset: 0, byteLength: 4 * job.length });
+    const [spare, packed] = [place(), {}];
+    const all = [...given, ...(kernel.spares ?? []).map(() => spare)];
+    // Only the order of the sizes matters, and the real ones might not fit one buffer.
+    const columns = all.map((column, slot) =>
+      access[slot] === 'none' ? undefined : { ...column, byteOffset: 0, byteLength: 4 },
+    );
+    this.weights ??= all.map(({ byteLength }) => byteLength);
+    const moved = this.spansToPack(columns).map(({ memory }) => memory);
+    const memories = columns.map((column) => column && (moved.includes(column.memory) ? packed : column.memory));
+    const data = [...new Set(memories.filter(Boolean))];
+    const bindingOf = memories.map((memory) => data.indexOf(memory));
+    const work = [this.prepareVariant(bindingOf, kernel.sharedWords?.(job) ?? [])];
+
+    const helpers = new Set<Pipelines>();
+    const dispatcher: Dispatcher = {
+      dispatch() {},
+      clearScratch() {},
+      sumCounts: () => helpers.add(backend.countSum),
+      sortSpares: () => helpers.add(backend.pairSort),
+    };
+    for (const length of [1, LONG_JOB]) kernel.record(dispatcher, { ...job, length, capacity: length });
+    // Both take two columns of one buffer.
+    return Promise.all([...work, ...[...helpers].map((helper) => helper.prepare(job, Array(2).fill(place())))]);
+  }
+
   /** The WGSL of the latest job, printed again because the text is not kept. Empty if no job has been recorded. */
   latestCode(): string {
     return this.latest ? this.code(this.latest) : '';
@@ -168,50 +196,84 @@ export class Pipelines {
     return offset;
   }
 
+  private spansToPack(columns: readonly (Region | undefined)[]): Region[] {
+    const { device, pool } = this.backend.queue;
+    const { scratchWords, shader } = this.kernel;
+    const reserved = Number(Boolean(scratchWords)) + Number(shader.usesStatus);
+    return spansToPack(pool.limit, columns, device.limits.maxStorageBuffersPerShaderStage - reserved, this.weights);
+  }
+
   private variantFor(bindingOf: readonly number[], sharedWords: readonly number[]): Variant {
     const key = `${bindingOf};${sharedWords}`;
-    let variant = this.variants.get(key);
-    if (!variant || variant.failure) {
-      const { shader, scratchWords } = this.kernel;
-      const entry = (binding: number, type: GPUBufferBindingType) => ({
-        binding,
-        visibility: COMPUTE_STAGE,
-        buffer: { type },
-      });
-      const entries = [
-        entry(UNIFORM_BINDING, 'uniform'),
-        ...(scratchWords ? [entry(SCRATCH_BINDING, 'storage')] : []),
-        ...(shader.usesStatus ? [entry(STATUS_BINDING, 'storage')] : []),
-        ...shader
-          .bufferModes(bindingOf)
-          .map((mode, k) => entry(FIRST_DATA_BINDING + k, mode === 'read' ? 'read-only-storage' : 'storage')),
-      ];
-      variant = { bindingOf, sharedWords, entries, isConfirmed: false };
-      this.build(variant);
-      if (this.variants.size >= MAX_VARIANTS) this.variants.clear();
-      this.variants.set(key, variant);
-    }
+    const known = this.variants.get(key);
+    if (known && !known.failure) return known;
+    const variant = this.newVariant(bindingOf, sharedWords);
+    void this.build(variant, (layout, descriptor) => {
+      variant.built = { layout, pipeline: this.backend.queue.device.createComputePipeline(descriptor) };
+    }).then(() => {
+      variant.isConfirmed = !variant.failure;
+    });
+    this.keep(key, variant);
     return variant;
   }
 
-  private build(variant: Variant): void {
+  /** The variant is only kept once it is ready, so a job that comes sooner builds its own and keeps its place. */
+  private prepareVariant(bindingOf: readonly number[], sharedWords: readonly number[]): Promise<void> | undefined {
+    const key = `${bindingOf};${sharedWords}`;
+    const known = this.variants.get(key);
+    if (known && !known.failure) return undefined;
+    const { queue } = this.backend;
+    const create = async () => {
+      const variant = this.newVariant(bindingOf, sharedWords);
+      let built: Promise<Variant['built']> | undefined;
+      await this.build(variant, (layout, descriptor) => {
+        built = queue.device.createComputePipelineAsync(descriptor).then((pipeline) => ({ layout, pipeline }));
+        built.catch(() => {});
+      });
+      if (variant.failure) throw variant.failure;
+      variant.built = await queue.wait(built as NonNullable<typeof built>);
+      variant.isConfirmed = true;
+      this.keep(key, variant);
+    };
+    const work = this.underway.get(key) ?? create().finally(() => this.underway.delete(key));
+    this.underway.set(key, work);
+    return work;
+  }
+
+  private keep(key: string, variant: Variant): void {
+    if (this.variants.size >= MAX_VARIANTS) this.variants.clear();
+    this.variants.set(key, variant);
+  }
+
+  private newVariant(bindingOf: readonly number[], sharedWords: readonly number[]): Variant {
+    const { shader, scratchWords } = this.kernel;
+    const entry = (binding: number, type: GPUBufferBindingType) => ({
+      binding,
+      visibility: COMPUTE_STAGE,
+      buffer: { type },
+    });
+    const entries = [
+      entry(UNIFORM_BINDING, 'uniform'),
+      ...(scratchWords ? [entry(SCRATCH_BINDING, 'storage')] : []),
+      ...(shader.usesStatus ? [entry(STATUS_BINDING, 'storage')] : []),
+      ...shader
+        .bufferModes(bindingOf)
+        .map((mode, k) => entry(FIRST_DATA_BINDING + k, mode === 'read' ? 'read-only-storage' : 'storage')),
+    ];
+    return { bindingOf, sharedWords, entries, isConfirmed: false };
+  }
+
+  private build(
+    variant: Variant,
+    create: (layout: GPUBindGroupLayout, descriptor: GPUComputePipelineDescriptor) => void,
+  ): Promise<void> {
     const { queue } = this.backend;
     const { device } = queue;
-    const { entries } = variant;
     const code = this.code(variant);
-    const outcome = queue.prepare(variant, () => {
-      const layout = device.createBindGroupLayout({ entries });
+    return queue.prepare(variant, () => {
+      const layout = device.createBindGroupLayout({ entries: variant.entries });
       const compute = { module: device.createShaderModule({ code }), entryPoint: 'main' };
-      variant.built = {
-        layout,
-        pipeline: device.createComputePipeline({
-          layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
-          compute,
-        }),
-      };
-    });
-    void outcome.then(() => {
-      variant.isConfirmed = !variant.failure;
+      create(layout, { layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }), compute });
     });
   }
 }

@@ -8,6 +8,8 @@ import {
   type Program,
   planTransfers,
   type Reach,
+  type Region,
+  SCALARS,
   type Scalar,
   type Usage,
   type Window,
@@ -88,6 +90,21 @@ export class DeviceProgram implements Program {
     } finally {
       this.release(owned.filter((memory) => !held.includes(memory)));
     }
+  }
+
+  prepare(job: Job): Promise<unknown> {
+    const apart = (byteLength = 0): Region => ({ memory: {}, byteOffset: 0, byteLength });
+    const columns: Region[] = [...job.columns, ...this.claimed.map((slot) => apart(4 * job.columns[slot].length))];
+    for (const { slots, byteLength } of planTransfers(job.columns, this.usage)) {
+      const mirror = apart(byteLength);
+      for (const slot of slots) columns[slot] = mirror;
+    }
+    // Narrow elements may be copied from or to the middle of a word.
+    const isNarrow = job.columns.some(({ type }) => SCALARS[type].bytes < 4);
+    return Promise.all([
+      this.pipelines.prepare(job, columns),
+      isNarrow && this.backend.byteCopy.prepare(job, [apart(), apart()]),
+    ]);
   }
 
   explain(job: Job, primitive: Primitive): Explanation {

@@ -37,11 +37,23 @@ const timed =
 
 export const javascriptRunner = (program: Program, data: unknown): Runner => timed(() => program.javascript(data));
 
-/** The vectors that it sets up last as long as the process or worker. */
+/**
+ * The vectors that it sets up last as long as the process or worker. Filling them is not timed, as JavaScript's arrays
+ * are given too, but starting the policy's memory counts towards the first call.
+ */
 export async function impelRunner(program: Program, data: unknown, policy: Policy): Promise<Runner> {
+  const start = performance.now();
+  policy.malloc('u8', 1).dispose();
+  let startUp = performance.now() - start;
   const resident = program.setup?.(policy, data) ?? {};
   if (program.setup) await policy.synchronize();
-  return timed(() => program.impel(policy, data, resident));
+  const run = timed(() => program.impel(policy, data, resident));
+  return async (wantsAnswer) => {
+    const lap = await run(wantsAnswer);
+    const ms = lap.ms + startUp;
+    startUp = 0;
+    return { ...lap, ms };
+  };
 }
 
 /** The first runner must be plain JavaScript. It throws if another's first or last answer disagrees with that. */

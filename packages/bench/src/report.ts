@@ -8,6 +8,13 @@ export interface Overheads {
   readonly firstCallMs: number;
   /** The first call of each functor after that. */
   readonly newFunctorMs: number;
+  /** The first reduce, transform, copyIf, sort, inclusiveScan and reduceByKey in a process, on 64 elements. */
+  readonly sixCallsMs: number;
+  /** `prepare` for those six in a new process, and their first calls after it. */
+  readonly prepareMs: number;
+  readonly preparedCallsMs: number;
+  /** The first call in a process, if its functor has three trigonometric calls in f64. */
+  readonly trigonometryMs: number;
   readonly warmCallUs: number;
   /** A sort's extra memory, in copies of its data. */
   readonly sortScratch: number;

@@ -2,7 +2,7 @@
 import { NAMES } from './names.ts';
 import { type ProgramReport, programsIn, programTiming, ratiosOf } from './program-report.ts';
 import { PROGRAMS } from './programs/index.ts';
-import { brief, jobsIn, type Report, timeOf, times } from './report.ts';
+import { brief, jobsIn, type Overheads, type Report, timeOf, times } from './report.ts';
 import { judge } from './targets.ts';
 
 /** The first `labels` columns are text, and the rest figures. */
@@ -15,6 +15,27 @@ const settingList = (setting: Report['setting']): string =>
   Object.entries(setting)
     .map(([name, about]) => `- ${name}: ${about}`)
     .join('\n');
+
+const FIRST_CALLS: readonly [label: string, figure: keyof Overheads][] = [
+  ['Importing core and the wasm backend', 'importMs'],
+  ['The first call', 'firstCallMs'],
+  ["A later functor's first call", 'newFunctorMs'],
+  ['The first call, with `Math.sin(x) * Math.cos(x * 2) + Math.asin(x)` in f64', 'trigonometryMs'],
+  ['The first `reduce`, `transform`, `copyIf`, `sort`, `inclusiveScan` and `reduceByKey`, together', 'sixCallsMs'],
+  ['`prepare` for those six', 'prepareMs'],
+  ['Those six after `prepare`', 'preparedCallsMs'],
+];
+
+function firstCalls({ overheads }: Report): string[] {
+  const rows = FIRST_CALLS.flatMap(([label, figure]) =>
+    overheads?.[figure] ? [[label, brief(overheads[figure])]] : [],
+  );
+  if (rows.length === 0) return [];
+  return [
+    "### First calls on the host\n\nMilliseconds in a new process, on at most 64 elements. The heap's set-up is included.",
+    table(['Work', 'Time'], rows),
+  ];
+}
 
 export function summary(report: Report, size: number): string {
   const milliseconds = (contenders: readonly string[], required?: string) =>
@@ -41,6 +62,7 @@ export function summary(report: Report, size: number): string {
       : []),
     `### On the adapter\n\n${unit} The adapter is ${report.setting.adapter}.`,
     milliseconds([NAMES.device, NAMES.deviceArrays, NAMES.luma]),
+    ...firstCalls(report),
     '### Targets\n\nA row that compares two contenders tells how many times faster the first is.',
     table(['Target', 'Goal', 'Measured', ''], verdicts),
   ];

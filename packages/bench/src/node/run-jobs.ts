@@ -36,7 +36,10 @@ const SOFTWARE_SIZE = 2 ** 20;
 const EXAMPLE_POWER = 20;
 
 function measureOverheads(): Overheads {
-  const runs = Array.from({ length: 5 }, () => inFreshProcess<Record<string, number>>('overheads.js'));
+  const probes = ['basics', 'six calls', 'prepared', 'trigonometry'];
+  const runs: Record<string, number>[] = Array.from({ length: 5 }, () =>
+    Object.assign({}, ...probes.map((probe) => inFreshProcess('overheads.js', probe))),
+  );
   return Object.fromEntries(
     Object.keys(runs[0]).map((key) => [key, runs.map((run) => run[key]).sort((a, b) => a - b)[2]]),
   ) as unknown as Overheads;

@@ -31,7 +31,7 @@ function partitionInto(
   const from = bounded(c, 's', s);
   const [passed, failed] = [sequenceArgument(c, 'outTrue', outTrue), sequenceArgument(c, 'outFalse', outFalse)];
   return whenReady(split(c, passes(c, from, pred, options), from, passed, { out: failed }), (count) => {
-    const rest = from.length - count;
+    const rest = c.isRehearsal ? 0 : from.length - count;
     if (count > passed.length) throw tooMany(c, 'outTrue', count, passed.length);
     if (rest > failed.length) throw tooMany(c, 'outFalse', rest, failed.length);
     return [count, rest];

@@ -9,6 +9,7 @@ import { Operator } from '../functors/operator.ts';
 import { lessEqual } from '../functors/ready-made.ts';
 import type { Binning } from '../primitives/scatter-reduce.ts';
 import type { Binder } from '../runtime/binder.ts';
+import type { Call } from '../runtime/call.ts';
 import type { Source } from '../sequences/source.ts';
 
 /** Binds a source whose elements must be single numbers. */
@@ -91,13 +92,14 @@ function scaledBin(x: Expr, scale: Expr, high: Expr, none: Expr): Expr {
 
 /** Binds the bounds. The result emits the bin of an element, which is `none` outside them. */
 function bindEqualBins(binder: Binder, type: unknown, bins: number, low: Bound, high: Bound) {
-  const scale = type === 'f32' ? singleScaleFor(bins, low, high) : undefined;
+  const c = binder.call as Call;
+  const scale = type === 'f32' ? c.fork('scale', singleScaleFor(bins, low, high), [undefined, 1]) : undefined;
   if (scale) {
     const [factor, end] = [binder.mark('scale').scalar(scale), binder.scalar(Number(high))];
     return (element: Leaf, none: Expr) =>
       scaledBin(toRegister('f32', element), argument('f32', factor), argument('f32', end), none);
   }
-  const shift = INTEGER_TYPES.includes(type) ? shiftFor(bins, low, high) : undefined;
+  const shift = INTEGER_TYPES.includes(type) ? c.fork('shift', shiftFor(bins, low, high), [undefined, 0]) : undefined;
   if (shift !== undefined) {
     const [from, bits] = [binder.mark('shift').scalar(Number(low)), binder.scalar(shift)];
     return (element: Leaf, none: Expr) => {
@@ -107,7 +109,7 @@ function bindEqualBins(binder: Binder, type: unknown, bins: number, low: Bound, 
     };
   }
   const isWhole = [low, high].every((bound) => typeof bound === 'bigint' || Number.isInteger(bound));
-  const wide = isWhole && (type === 'i64' || type === 'u64') ? type : undefined;
+  const wide = (type === 'i64' || type === 'u64') && c.fork('whole', isWhole, [false]) ? type : undefined;
   binder.mark(wide);
   const place = wide ? placeBigints(binder, wide, BigInt(low), BigInt(high)) : placeNumbers(binder, low, high);
   const count = binder.scalar(bins);

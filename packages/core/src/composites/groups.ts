@@ -68,7 +68,7 @@ function foldRuns(g: Grouping, { keys, totals, absent }: Records): Eventual<numb
       };
     };
   });
-  if (!absent || length === 0) return checkFit(c, count, g.capacity, g.shorter);
+  if (!absent || c.fork('no records', length === 0)) return checkFit(c, count, g.capacity, g.shorter);
   // If even the first record is absent, its run is no group.
   const found = whenReady(countFlags(c, windowOf(absent, 0, 1)), (isEmpty) => (isEmpty ? [0] : count));
   return checkFit(c, found as typeof count, g.capacity, g.shorter);
@@ -164,7 +164,7 @@ function byHashing(g: Grouping): Eventual<number> {
   /** The records of the first `rows`. */
   function hash(rows: number, groups: number) {
     const { keys, totals } = recordsFor(g, rows);
-    const [count] = c.run('hashReduce', { length: rows }, (binder) => {
+    const [count = 0] = c.run('hashReduce', { length: rows }, (binder) => {
       const [takesPart, keyAt, lowerFold] = [g.bindTest(binder), g.bindKeys(binder), g.bindFold(binder)];
       const [{ buffers }, slot] = [bindColumns(binder, zipped([keys, totals])), binder.scalar(Math.ceil(groups))];
       return () => ({
@@ -195,9 +195,10 @@ export function foldGroups(c: Call, rows: GroupedRows): Eventual<number> {
   const g = new Grouping(c, rows);
   const { length } = g;
   const widest = spansOfType(g.layout);
-  if (widest && length > 0 && volumeOf(widest) <= Math.min(MAX_TYPE_BINS, Math.max(FEW_BINS, length)))
+  const bins = widest ? volumeOf(widest) : Infinity;
+  if (widest && bins <= MAX_TYPE_BINS && c.fork('bins by type', length > 0 && bins <= Math.max(FEW_BINS, length)))
     return byBins(g, widest);
-  if (c.backend.isQueued || length < SHORT) return bySorting(g);
+  if (c.backend.isQueued || c.fork('short', length < SHORT)) return bySorting(g);
   const survey = g.isRepeatable ? surveyKeys(g) : undefined;
   if (survey === 'in order') return foldRuns(g, { keys: rows.keys });
   return survey ? byBins(g, survey) : byHashing(g);

@@ -93,12 +93,12 @@ export function surveyKeys(g: Grouping): 'in order' | Span[] | undefined {
         };
       };
     }) as readonly number[];
-    if (!fell) return 'in order';
+    if (!g.rows.flags && c.fork('in order', !fell)) return 'in order';
     const spans = widest?.map(({ least, size }, k) => {
       const [last, first] = [bounds[2 * k], size - 1 - bounds[2 * k + 1]];
       return { least: least + first, size: Math.max(1, last - first + 1) };
     });
-    return spans && volumeOf(spans) <= length ? spans : undefined;
+    return spans && c.fork('dense', volumeOf(spans) <= length) ? spans : undefined;
   }
   return survey(GLANCE) && survey(length);
 }

@@ -22,6 +22,8 @@ import { candidatesOf, type Ranked } from './threshold.ts';
 const GROUP = 16;
 /** Sorting this many is quicker than another round. */
 const SHORT = 8192;
+/** This many leave fewer than SHORT of the longest input. */
+const MAX_ROUNDS = 5;
 
 /** Sorts by key, in scratch memory. Ties stay in the order given. */
 function sortRanked(c: Call, { keys, places }: Ranked, compare: NamedFunctor | undefined): Ranked {
@@ -129,9 +131,11 @@ export function findLargest(c: Call, input: Source, k: number, compare: NamedFun
   };
   function select(level: Ranked, strides: readonly number[]): Ranked {
     const { length } = level.keys;
-    if (length < Math.max(2 * GROUP * k, SHORT)) return level === all ? bestOf(all) : bestAmong(level.places);
+    const round = strides.length;
+    if (round === MAX_ROUNDS || c.fork(`ends at ${round}`, length < Math.max(2 * GROUP * k, SHORT)))
+      return level === all ? bestOf(all) : bestAmong(level.places);
     // An odd number of cache lines between the members keeps them from evicting each other.
-    const groups = 16 * ((Math.floor(length / GROUP / 16) - 1) | 1);
+    const groups = 16 * Math.max(0, (Math.floor(length / GROUP / 16) - 1) | 1);
     const best = select(winnersOf(c, level, groups, level === all, order), [...strides, groups]);
     return bestAmong(membersOf(c, level.places, best.places, [...strides, groups]));
   }

@@ -30,7 +30,7 @@ const prepared = (c: Call, input: Source): Source => likeScratch(c, rereadable(c
 
 /** The elements at `ranks`, on a fixed schedule. With `compare`, there is one rank. */
 function atRanks(c: Call, s: Source, ranks: Source, compare: NamedFunctor | undefined): Source {
-  if (s.length >= MIN_SHARE * ranks.length) {
+  if (c.backend.isQueued && c.fork('selects', s.length >= MIN_SHARE * ranks.length)) {
     const select = wordSizesOf(c, s, compare).length > 0 ? radixSelect : splitterSelect;
     return permuted(s, select(c, s, ranks, compare));
   }
@@ -114,13 +114,14 @@ export function storeQuantiles(c: Call, input: Source, given: Source, out: Sourc
   if (checked instanceof Promise) checked.catch(() => {});
 
   // NaN sorts last, so it is at rank 0 only if there is no number.
-  const s = input.length > 0 && length > 0 ? prepared(c, input) : copyOf(c, single(NaN), SCALAR_LAYOUTS.f32);
+  const isEmpty = c.fork('empty', input.length === 0 || length === 0);
+  const s = !isEmpty ? prepared(c, input) : copyOf(c, single(NaN), SCALAR_LAYOUTS.f32);
   const layout = s.layout();
   const hasFloats = layout.leaves[0][0] === 'f';
   let [count, neighbours] = [single(s.length), s];
-  if (checked instanceof Promise || length === 0 || s.length < 2 * MIN_SHARE * length) {
+  if (checked instanceof Promise || isEmpty || c.fork('short', s.length < 2 * MIN_SHARE * length)) {
     if (hasFloats) count = countOf(c, 'numbers', s, (x) => x.eq(x));
-    if (length > 0) neighbours = atRanks(c, s, neighbouringRanks(probabilities, count), undefined);
+    if (length > 0 || c.isRehearsal) neighbours = atRanks(c, s, neighbouringRanks(probabilities, count), undefined);
   } else {
     neighbours = temporary(c, layout, 2 * length);
     new SampleSelect(c, undefined).run(s, {

@@ -64,11 +64,12 @@ export function reduceSegments(
   out: Source,
   options: FoldSpec,
 ): Eventual<void> {
-  if (!c.backend.isQueued && values.length > 0) {
+  if (!c.backend.isQueued && c.fork('has values', values.length > 0)) {
     // A backend that answers at once needs only one step, which matters to small calls.
     const bounds = boundsFor(c, offsets);
     const [fails, hasEmpty] = foldSegments(c, values, bounds, out, options, offsets) as readonly Scalar[];
-    if (!fails) return hasEmpty ? fillEmptySegments(c, bounds, out, options) : undefined;
+    if (!fails)
+      return c.fork('empty segments', Boolean(hasEmpty)) ? fillEmptySegments(c, bounds, out, options) : undefined;
     // Nothing was stored, and the separate check below throws the error that fits.
   }
   const allowsEmpty = !needsElements(options);

@@ -99,10 +99,35 @@ export class SampleSelect {
 
   /** Stores the element that a stable sort would put at each rank. After round 0, `s` is scratch memory. */
   run(s: Source, goal: Goal, round = 0): void {
+    if (this.c.isRehearsal) {
+      this.rehearse(s);
+      return;
+    }
     if (s.length > SHORT && round < MAX_ROUNDS && this.narrow(s, goal, round)) return;
     const sorted = this.sort(round > 0 ? s : copyOf(this.c, s));
     for (const { rank, out } of goal.targets(goal.limit ? this.count(sorted, atMost(goal.limit)) : s.length))
       copyElements(this.c, 1, windowOf(sorted, Math.min(rank, s.length - 1), 1), out);
+  }
+
+  /** The data steers the search, but each step is a sample, a copy or one of these ranges, of `s` or of scratch memory. */
+  private rehearse(s: Source): void {
+    const { c } = this;
+    const one = temporary(c, s.layout(), 1);
+    const ends = [undefined, one];
+    const ranges: Range[] = [
+      atMost(one),
+      { high: one },
+      { low: one, high: one, isClosed: true, out: one },
+      ...ends.flatMap((low) => ends.map((high) => ({ low, high, out: one }))),
+    ];
+    for (const from of [s, one]) {
+      this.sample(from);
+      copyOf(c, from);
+      for (const range of ranges) {
+        this.sift(from, range, 0, false);
+        if (range.high && this.isPlainFloat(from)) this.sift(from, range, 0, true);
+      }
+    }
   }
 
   /** As `run`, by brackets. False if they would leave too much for that to pay. */
@@ -173,9 +198,13 @@ export class SampleSelect {
     return !!this.compare || (element.layout().leaves.some((type) => type[0] === 'f') && !this.floatIn(element));
   }
 
+  private isPlainFloat(s: Source): boolean {
+    return !this.compare && ['f32', 'f64'].includes(s.layout().type as string);
+  }
+
   /** The value of a splitter, if it is a single float in the default order. */
   private floatIn(element: Source): number | undefined {
-    if (this.compare || !['f32', 'f64'].includes(element.layout().type as string)) return undefined;
+    if (!this.isPlainFloat(element)) return undefined;
     const [column] = columnsOf(this.c, element);
     return this.c.backend.view?.(column.type, column, 1)[0] as number;
   }

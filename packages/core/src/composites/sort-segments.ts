@@ -47,7 +47,8 @@ function sortNumbered(
   compare: NamedFunctor | undefined,
 ): void {
   const { length } = records;
-  const bits = 8 * Math.ceil((32 - Math.clz32(length | 1)) / 8);
+  const needed = 8 * Math.ceil((32 - Math.clz32(length | 1)) / 8);
+  const bits = compare && !isRadixOrder(c, layout, compare) ? 32 : c.fork('bits', needed, [8, 16, 24, 32]);
   c.run('sortNumbered', { length }, (binder) => {
     const columns = zipped([numbers, records]).bind(binder.mark(`${bits}`).mark(layout.key), 0, length)
       .buffers as Buffer[];

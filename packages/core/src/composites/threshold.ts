@@ -68,7 +68,7 @@ export function candidatesOf(c: Call, keys: Source, k: number, compare: NamedFun
   const { length } = keys;
   // With twice as many groups as k, few of the k largest share one.
   const groups = 16 * Math.ceil(Math.max(64, 2 * k) / 16);
-  if (k === 0 || length < MIN_GROUP * groups) return undefined;
+  if (c.fork('no threshold', k === 0 || length < MIN_GROUP * groups)) return undefined;
   const layout = keys.layout();
   const rows = Math.min(Math.floor(length / groups), Math.ceil(Math.sqrt(SORT_COST * k * length) / groups));
   const winners = sampleWinners(c, keys, groups, rows, compare);
@@ -80,7 +80,7 @@ export function candidatesOf(c: Call, keys: Source, k: number, compare: NamedFun
   const found = { keys: temporary(c, layout, room), places: temporary(c, SCALAR_LAYOUTS.i32, room) };
   /** Counts the keys that pass, and stores the first `capacity` of them downwards from just below `end`. */
   function collect(test: keyof typeof TESTS, end: number, capacity: number): number {
-    const [count] = c.run('select', { length, capacity }, (binder) => {
+    const [count = 0] = c.run('select', { length, capacity }, (binder) => {
       const [input, bar] = [keys.bind(binder.mark(test), 0, length), threshold.bind(binder, 0, 1)];
       const [keyOut, placeOut] = [found.keys.bind(binder, 0, room), bindColumn(binder, found.places)];
       const [less, last] = [bindLess(c, binder, layout, compare), binder.scalar(end - 1)];
@@ -97,11 +97,11 @@ export function candidatesOf(c: Call, keys: Source, k: number, compare: NamedFun
     return count as number;
   }
   let count = collect('reaches', room, room);
-  if (count > room) {
+  if (c.fork('crowded', count > room)) {
     // Of many keys that tie with the threshold, only the earliest can be wanted.
     count = collect('exceeds', room, room);
-    if (count < k) count = Math.min(k, count + collect('ties', room - count, k - count));
+    if (c.fork('tied', count < k)) count = Math.min(k, count + collect('ties', room - count, k - count));
   }
-  if (count < k || count > room) return undefined;
+  if (c.fork('missed', count < k || count > room)) return undefined;
   return { keys: windowOf(found.keys, room - count, count), places: windowOf(found.places, room - count, count) };
 }

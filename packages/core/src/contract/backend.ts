@@ -71,6 +71,11 @@ export interface Program {
   /** For a backend that starts with quick, slow code: makes the best code now. */
   optimize?(): void;
   /**
+   * For a backend whose code depends on which columns share memory: makes all that a job like this one needs, at any
+   * length, in the background. The job may be empty, and its memory is only good for telling the columns apart.
+   */
+  prepare?(job: Job): Promise<unknown>;
+  /**
    * Describes the job that has just run, or failed. Only a traced call asks, inside `compiling`. `primitive` has been
    * lowered again, so a program need keep no IR for this.
    */

@@ -59,5 +59,13 @@ export function runStarts(keys: Source, equal: NamedFunctor): Source {
 /** Each element but the first, and the element before it. */
 export function neighbours(source: Source): [current: Source, previous: Source] {
   const pairs = Math.max(0, source.length - 1);
-  return [windowOf(source, source.length - pairs, pairs), windowOf(source, 0, pairs)];
+  const previous = windowOf(source, 0, pairs);
+  if (source.length > 0) return [windowOf(source, 1, pairs), previous];
+  // An argument that is bound twice in a row to one range shares its columns, which would give the empty call a
+  // program of its own. Another walk in between prevents that.
+  const bind: Source['bind'] = (binder) => {
+    if (binder.call) source.bind(binder.call.binder(), 0, 0);
+    return source.bind(binder, 0, 0);
+  };
+  return [source, { length: 0, layout: () => source.layout(), bind }];
 }

@@ -1,6 +1,7 @@
 import type { Eventual } from '../contract/backend.ts';
 import { Call } from '../runtime/call.ts';
 import { settingsOf } from '../runtime/engine.ts';
+import { Rehearsal } from '../runtime/rehearsal.ts';
 import { checkOptions } from '../support/errors.ts';
 import type { Policy, Result } from './policy.ts';
 
@@ -14,7 +15,8 @@ export function call<P extends Policy, T>(
   known: readonly string[],
   body: (c: Call) => Eventual<T>,
 ): Result<P, T> {
-  return new Call(name, settingsOf(name, policy)).perform((c) => {
+  const settings = settingsOf(name, policy);
+  return new (settings.preparation ? Rehearsal : Call)(name, settings).perform((c) => {
     checkOptions(name, options, known);
     return body(c);
   }) as Result<P, T>;

@@ -6,7 +6,7 @@ import { bytesOf, isClamped, isDetached, typeOfArray } from '../elements/scalars
 import type { ElementType, Storable, TypedArray, TypeOfArray, ValueOf } from '../elements/types.ts';
 import { copyElements } from '../primitives/for-each.ts';
 import { Call } from '../runtime/call.ts';
-import { type PolicyOptions, SETTINGS, type Settings } from '../runtime/engine.ts';
+import { type PolicyOptions, type Preparation, SETTINGS, type Settings } from '../runtime/engine.ts';
 import { ArraySource } from '../sequences/memory.ts';
 import { INTERNALS } from '../sequences/sequence.ts';
 import { checkInteger, describe } from '../support/errors.ts';
@@ -47,6 +47,29 @@ export abstract class Policy {
   /** Waits for all work, and reports any error that it met. */
   abstract synchronize(): void | Promise<void>;
 
+  /**
+   * Compiles ahead of time. Calls on `p`, a policy with the same memory and settings, check their arguments and compile
+   * all that they could need at any length, but read and write nothing, and return zeros. A device compiles in the
+   * background. Once `calls` has ended, `p` takes no more calls. Vectors made from it are ordinary ones.
+   *
+   * @example
+   * const total = (policy: Policy, s: Float32Array) => transformReduce(policy, s, (x) => x * x);
+   * await host.prepare((p) => total(p, new Float32Array(1)));
+   * total(host, Float32Array.of(3, 4)); // → 25
+   */
+  async prepare(calls: (p: this) => unknown): Promise<void> {
+    if (typeof calls !== 'function')
+      throw new TypeError(`prepare: the argument must be a function that makes the calls, got ${describe(calls)}`);
+    this[SETTINGS].engine.backend.checkUsable();
+    const preparation: Preparation = { pending: [], isOver: false };
+    try {
+      await calls(this.under(preparation));
+    } finally {
+      preparation.isOver = true;
+    }
+    await Promise.all(preparation.pending);
+  }
+
   /** Memory in use and compilations so far. */
   stats(): PolicyStats {
     const { backend, compilations } = this[SETTINGS].engine;
@@ -68,14 +91,14 @@ export abstract class Policy {
     const layout = parseType('vector: type', type);
     if (typeof contents !== 'number') return this.fromValues(layout, contents);
     if (value !== undefined) flattenValue('vector: value', layout, value);
-    const storage = new Storage(this, layout, checkInteger('vector: length', contents));
+    const storage = new Storage(this.owner, layout, checkInteger('vector: length', contents));
     storage.fill(0, contents, value);
     return new Vector(storage);
   }
 
   /** A vector whose contents are whatever the memory held. */
   malloc<const T extends ElementType>(type: T, length: number): Vector<T, this> {
-    return new Vector(new Storage(this, parseType('malloc: type', type), checkInteger('malloc: length', length)));
+    return new Vector(new Storage(this.owner, parseType('malloc: type', type), checkInteger('malloc: length', length)));
   }
 
   /** A vector on memory that the application owns. `place` gets the number of bytes needed. */
@@ -84,7 +107,18 @@ export abstract class Policy {
     length: number,
     place: (byteLength: number) => Region,
   ): Vector<T, this> {
-    return new Vector(new Storage(this, parseType('wrap: type', type), checkInteger('wrap: length', length), place));
+    return new Vector(
+      new Storage(this.owner, parseType('wrap: type', type), checkInteger('wrap: length', length), place),
+    );
+  }
+
+  private under(preparation: Preparation | undefined): this {
+    return Object.assign(this.with({}) as this, { [SETTINGS]: { ...this[SETTINGS], preparation } });
+  }
+
+  /** The policy of its vectors, which outlast a `prepare`. */
+  private get owner(): this {
+    return this[SETTINGS].preparation ? this.under(undefined) : this;
   }
 
   private fromValues(layout: Layout, values: unknown): Vector {
@@ -104,7 +138,7 @@ export abstract class Policy {
       arrayType || Array.isArray(values) ? (values as ArrayLike<unknown>) : Array.from(values as Iterable<unknown>);
     const columns =
       arrayType === layout.type ? [values as TypedArray] : toColumns('vector: each of values', layout, list);
-    const storage = new Storage(this, layout, list.length);
+    const storage = new Storage(this.owner, layout, list.length);
     const vector = new Vector(storage);
     storage.clamps = arrayType === layout.type && isClamped(values);
     try {

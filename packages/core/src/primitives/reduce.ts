@@ -61,6 +61,7 @@ export function reduceToValue<T>(c: Call, values: Source, options: FoldSpec): Ev
   const scalars = run(c, values, options);
   const layout = c.result as Layout;
   if (values.length === 0) return totalOfNothing(c, layout, options) as T;
+  if (c.isRehearsal) return totalOfNothing(c, layout, { init: options.init }) as T;
   return whenReady(scalars, (results) => {
     let [k, high] = [0, layout.leaves.length];
     return buildValue(layout, (type) => {
@@ -73,7 +74,7 @@ export function reduceToValue<T>(c: Call, values: Source, options: FoldSpec): Ev
 }
 
 export function reduceToSequence(c: Call, values: Source, options: FoldSpec, out: Source): void {
-  if (values.length > 0) run(c, values, options, out);
+  if (c.fork('has values', values.length > 0)) run(c, values, options, out);
   else copyElements(c, 1, repeated('init', reduceToValue(c, values, options)), out);
 }
 

@@ -67,6 +67,6 @@ export function foldBins(c: Call, values: Source, binning: Binning, out: Source,
       return { kind: 'scatterReduce', ...fold, bin, count, store, result };
     };
   });
-  if (length === 0)
+  if (c.fork('empty bins', length === 0))
     copyElements(c, bins, repeated('init', totalOfNothing(c, c.result as Layout, { init: options.init })), out);
 }

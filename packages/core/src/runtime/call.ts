@@ -2,7 +2,15 @@
 
 import { MAX_LENGTH } from '../compiler/frontend/lowering.ts';
 import { compiling } from '../compiler/ir/expr.ts';
-import { type Backend, type Column, type Eventual, overlaps, type Region, type Usage } from '../contract/backend.ts';
+import {
+  type Backend,
+  type Column,
+  type Eventual,
+  type Job,
+  overlaps,
+  type Region,
+  type Usage,
+} from '../contract/backend.ts';
 import type { Primitive } from '../contract/primitive.ts';
 import { analyzeUsage } from '../contract/usage.ts';
 import type { Layout, Scalar } from '../elements/layout.ts';
@@ -45,6 +53,24 @@ export class Call {
     this.backend = settings.engine.backend;
     this.seed = settings.seed ?? freshSeed();
     this.tracer = settings.trace && new Tracer(name, settings.trace);
+  }
+
+  /** Whether the call only compiles. Its primitives then give no results, as for an empty input. */
+  get isRehearsal(): boolean {
+    return false;
+  }
+
+  /**
+   * Gives `actual`, which chooses between steps and depends on a length or on data. A rehearsal goes through the call
+   * again for each of `cases`, by default false and true. On one such path, forks with the same name agree.
+   */
+  fork<T>(_name: string, actual: T, _cases?: readonly T[]): T {
+    return actual;
+  }
+
+  /** Brings scratch memory back. */
+  read(regions: readonly Region[]): Eventual<ArrayBuffer[]> {
+    return this.backend.read(regions);
   }
 
   /** Memory that lasts for this call. */
@@ -91,14 +117,21 @@ export class Call {
     const binder = this.binder(kind);
     const lowerPrimitive = bind(binder);
     keyObserver?.(this.settings.engine, binder.key, lowerPrimitive);
-    const { program, usage, result } =
-      this.settings.engine.programs.get(binder.key) ?? this.compile(binder, lowerPrimitive);
-    this.result = result;
-    if (length + secondLength === 0) return NO_RESULTS;
+    const compiled = this.settings.engine.programs.get(binder.key) ?? this.compile(binder, lowerPrimitive);
+    this.result = compiled.result;
     const { columns, scalars } = binder;
-    if (this.standIns) for (const standIn of this.standIns.values()) standIn.admit(columns, usage);
-    this.protectInputs(columns, usage);
     const job = { columns, scalars, length, secondLength, capacity, threads: this.settings.threads };
+    return this.execute(compiled, job, lowerPrimitive);
+  }
+
+  protected execute(
+    { program, usage }: Compiled,
+    job: Job & { readonly columns: Column[] },
+    lowerPrimitive: ReturnType<Binding>,
+  ): Eventual<readonly Scalar[]> {
+    if (job.length + job.secondLength === 0) return NO_RESULTS;
+    this.admit(job.columns, usage);
+    this.protectInputs(job.columns, usage);
     const results = this.tracer ? this.tracer.run(program, job, lowerPrimitive) : program.run(job);
     if (results instanceof Promise) {
       this.pending ??= [];
@@ -118,8 +151,19 @@ export class Call {
     });
   }
 
+  protected admit(columns: readonly Column[], usage: readonly Usage[]): void {
+    if (this.standIns) for (const standIn of this.standIns.values()) standIn.admit(columns, usage);
+  }
+
+  protected copyAside(input: Column): Region {
+    const copy = this.allocate(input.byteLength);
+    if (input.array) this.backend.write(copy, bytesOf(input.array));
+    else this.backend.copy(input, copy);
+    return copy;
+  }
+
   /** Copies aside each input that an output could overwrite before it is read. */
-  private protectInputs(columns: Column[], usage: readonly Usage[]): void {
+  protected protectInputs(columns: Column[], usage: readonly Usage[]): void {
     for (let out = 0; out < columns.length; out++) {
       if (!usage[out].written) continue;
       const output = columns[out];
@@ -134,9 +178,7 @@ export class Call {
         this.tracer?.note(
           `An output overlaps an input of ${input.length} ${input.type} elements (${input.name}), so a whole copy of the input is made first. Write to a separate sequence, as the copying forms such as uniqueCopy do.`,
         );
-        const copy = this.allocate(input.byteLength);
-        if (input.array) this.backend.write(copy, bytesOf(input.array));
-        else this.backend.copy(input, copy);
+        const copy = this.copyAside(input);
         columns[slot] = { ...input, memory: copy.memory, byteOffset: copy.byteOffset, array: undefined };
       }
     }

@@ -27,12 +27,21 @@ export class Engine {
 
 export type Seed = readonly [number, number];
 
+/** One run of `policy.prepare`. */
+export interface Preparation {
+  /** The compiling that goes on in the background. */
+  readonly pending: Promise<unknown>[];
+  isOver: boolean;
+}
+
 export interface Settings {
   readonly engine: Engine;
   readonly threads: number;
   readonly seed?: Seed | undefined;
   readonly workingFloat?: WorkingFloat | undefined;
   readonly trace?: Trace | undefined;
+  /** Set if calls only compile. */
+  readonly preparation?: Preparation | undefined;
 }
 
 /** The options of `with` that every policy takes. */

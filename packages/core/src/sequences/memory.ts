@@ -88,7 +88,7 @@ export function temporary(
     },
     fetch: (from = 0, count = length) =>
       readColumns(
-        c.backend,
+        c,
         layout,
         layout.leaves.map((type, k) => ({
           memory,
@@ -120,7 +120,7 @@ export function likeScratch(c: Call, source: Source): Source {
 
 /** Brings columns back as JavaScript values. */
 export function readColumns(
-  backend: Backend,
+  backend: Pick<Backend, 'read'>,
   layout: Layout,
   regions: readonly Region[],
 ): Eventual<TypedArray | unknown[]> {
