@@ -28,35 +28,38 @@ const ATOMIC_NAMES: Record<string, string> = { exchange: 'xchg', compareExchange
 /** The address of element 0. */
 export const baseOf = ({ space, slot }: Buffer): Expr => (space === 'call' ? argument('i32', slot, 'address') : int(0));
 
-/** `index` as a sum of terms with constant factors, modulo 2^32. Gives the constant term. */
-function collect(index: Expr, factor: number, terms: Map<Expr, number>, depth = 0): number {
+interface Term {
+  readonly term: Expr;
+  factor: number;
+}
+
+/** `index` as a sum of terms with constant factors, modulo 2^32, the oldest first. Gives the constant term. */
+function collect(index: Expr, factor: number, terms: Term[], depth: number): number {
   const { op, args, value } = index;
   if (op === 'const') return Math.imul(value as number, factor);
-  const known = args[1]?.value as number | undefined;
-  const inner = (arg: Expr, times: number) => collect(arg, Math.imul(factor, times), terms, depth + 1);
   if (depth < MAX_TERMS && index.newest > 0) {
-    if (op === 'add' || op === 'sub') return (inner(args[0], 1) + inner(args[1], op === 'add' ? 1 : -1)) | 0;
-    if (known !== undefined && (op === 'mul' || op === 'shl')) return inner(args[0], op === 'mul' ? known : 1 << known);
-    if (op === 'convert' && wasmType(args[0].type) === 'i32' && args[0].type !== 'bool') return inner(args[0], 1);
+    const known = args[1]?.value as number | undefined;
+    if (op === 'add' || op === 'sub') {
+      const first = collect(args[0], factor, terms, depth + 1);
+      return (first + collect(args[1], op === 'add' ? factor : -factor | 0, terms, depth + 1)) | 0;
+    }
+    if (known !== undefined && (op === 'mul' || op === 'shl'))
+      return collect(args[0], Math.imul(factor, op === 'mul' ? known : 1 << known), terms, depth + 1);
+    if (op === 'convert' && wasmType(args[0].type) === 'i32' && args[0].type !== 'bool')
+      return collect(args[0], factor, terms, depth + 1);
   }
-  terms.set(index.to('i32'), ((terms.get(index.to('i32')) ?? 0) + factor) | 0);
+  const term = index.type === 'i32' ? index : index.to('i32');
+  let k = 0;
+  while (k < terms.length && terms[k].term !== term && terms[k].term.newest <= term.newest) k++;
+  if (terms[k]?.term === term) terms[k].factor = (terms[k].factor + factor) | 0;
+  else terms.splice(k, 0, { term, factor });
   return 0;
 }
 
 function scaled(term: Expr, factor: number): Expr {
   if (factor === 0) return int(0);
+  if (factor === 1) return term;
   return factor > 0 && (factor & (factor - 1)) === 0 ? term.shl(Math.log2(factor)) : term.mul(factor);
-}
-
-function locate(buffer: Buffer, index: Expr, extra: number): [address: Expr, offset: number] {
-  const terms = new Map<Expr, number>();
-  const constant = collect(index, SCALARS[buffer.type].bytes, terms) + extra;
-  const offset = constant >= 0 && constant < MAX_OFFSET ? constant : constant & 255;
-  const ordered = [...terms].sort(([a], [b]) => a.newest - b.newest);
-  return [
-    ordered.reduce((sum, [term, factor]) => sum.add(scaled(term, factor)), baseOf(buffer).add(constant - offset)),
-    offset,
-  ];
 }
 
 function instructionFor(statement: Statement & { buffer: Buffer }): string {
@@ -86,10 +89,14 @@ function lowerAccess(b: Builder, statement: Statement): boolean {
   }
   if (!('buffer' in statement)) return false;
   const { buffer } = statement;
-  const [address, offset] = locate(buffer, inputs[0], statement.offset ?? 0);
+  const terms: Term[] = [];
+  const constant = collect(inputs[0], SCALARS[buffer.type].bytes, terms, 0) + (statement.offset ?? 0);
+  const offset = constant >= 0 && constant < MAX_OFFSET ? constant : constant & 255;
+  let address = constant === offset ? baseOf(buffer) : baseOf(buffer).add(constant - offset);
+  for (let k = 0; k < terms.length; k++) address = address.add(scaled(terms[k].term, terms[k].factor));
   const instruction = statement.instruction ?? instructionFor(statement);
   const access = { ...statement, buffer: HEAP, instruction, offset, inputs: inputs.with(0, address) };
-  if (statement.kind !== 'atomic' || (buffer.type !== 'i8' && buffer.type !== 'i16')) b.append([access]);
+  if (statement.kind !== 'atomic' || (buffer.type !== 'i8' && buffer.type !== 'i16')) b.statements.push(access);
   else {
     // Atomic instructions only extend with zeros.
     const [old, spare] = [temp('i32'), 32 - 8 * SCALARS[buffer.type].bytes];

@@ -66,7 +66,8 @@ export const storeSinking: Pass = {
       const writes = statements.filter(
         (each): each is AccessStatement => each.kind === 'store' || each.kind === 'atomic',
       );
-      if (loop.leftovers || writes.every((each) => loop.body.includes(each))) {
+      const outermost = new Set(loop.body);
+      if (loop.leftovers || writes.every((each) => outermost.has(each))) {
         b.append([loop]);
         return;
       }

@@ -58,16 +58,20 @@ export class Mapped implements Source {
     const first = binder.scalar(from);
     // In a call, the destination is bound too, and so is already in the key.
     if (!binder.call && typeof destination === 'object') binder.mark(destination.layout().key);
+    /** Set by a read that assumed nothing, which saves compiling another only for its type. */
+    let seen: Layout | undefined;
     return readOnly(
       binder,
-      () => this.layout(from, count),
+      () => seen ?? this.layout(from, count),
       (b, i) => {
+        const args = inputs.map((input) => input.read(b, i));
         const types = [...inputs, ...(typeof destination === 'object' ? [destination] : [])].map((each) =>
           each.layout(),
         );
         const at = { b, types, element: i.add(argument('i32', first)) };
-        const args = inputs.map((input) => input.read(b, i));
-        return typeof destination === 'string' ? new Bool(f[destination](at, args)) : f.value(at, args);
+        const value = typeof destination === 'string' ? new Bool(f[destination](at, args)) : f.value(at, args);
+        if (i.op === 'temp' && b.isGeneral) seen ??= layoutOf(value);
+        return value;
       },
     );
   }

@@ -55,6 +55,15 @@ interface Carrier {
   readonly sums?: ReadonlySet<number>;
 }
 
+/** What the operator makes of any two values of a shape. */
+interface Trial {
+  readonly shape: Shape;
+  readonly model: Datum;
+  readonly twin: Datum;
+  readonly combining: Lowering;
+  readonly result: Datum;
+}
+
 const isSum = (result: Expr, a: Expr, b: Expr) => result === a.add(b) || result === b.add(a);
 
 const zeroLike = (value: Datum): Datum =>
@@ -75,6 +84,7 @@ export class Accumulator {
   private types: readonly Layout[] = [];
   /** The leaves of a value that `op` adds. */
   private added: readonly boolean[] = [];
+  private lastTrial?: Trial;
 
   constructor(binder: Binder, values: Source, length: number, { op, init, accumulator }: FoldSpec) {
     this.what = binder.call?.name ?? '';
@@ -148,8 +158,10 @@ export class Accumulator {
     destination: Layout | undefined,
     use: (b: Lowering, total: Datum) => readonly Expr[] | void,
   ): Fold & Pick<Carrier, 'types' | 'unpack'> {
+    // Reading comes first, as that also tells the type of computed elements.
+    const element = this.declared ? undefined : this.input.read(new Lowering(), temp('i32'));
     this.types = [this.input.layout(), this.declared ?? destination].filter((layout) => layout !== undefined);
-    const carrier = this.declared ? this.carryDeclared(this.declared) : this.carryInferred(use);
+    const carrier = element ? this.carryInferred(element, use) : this.carryDeclared(this.declared as Layout);
     const { types, pack, unpack, sums } = carrier;
     const load = lower(['own'], (b, [i]) => pack(this.settle(this.input.read(b, i))));
     const combine = lower([...types, ...types], (b, params) => {
@@ -177,13 +189,19 @@ export class Accumulator {
     };
   }
 
+  private trial(shape: Shape): Trial {
+    if (this.lastTrial?.shape === shape) return this.lastTrial;
+    const [model, twin, combining] = [sample(shape), sample(shape), new Lowering()];
+    this.lastTrial = { shape, model, twin, combining, result: this.combine(combining, model, twin) };
+    return this.lastTrial;
+  }
+
   /** The narrowest shape that holds an element, and any combination of two such values. */
   private closedShape(element: Datum): Shape {
     const float = workingFloat(this.types);
     for (let shape = widen(commonShape([element], float) as Shape); ; ) {
-      const [a, b] = [sample(shape), sample(shape)];
-      const result = this.combine(new Lowering(), a, b);
-      const common = commonShape([a, result], float);
+      const { model, result } = this.trial(shape);
+      const common = commonShape([model, result], float);
       if (!common) {
         const [given, returned] = [element, result].map((value) => formatType(layoutOf(value)));
         throw new TypeError(
@@ -196,14 +214,11 @@ export class Accumulator {
     }
   }
 
-  private carryInferred(use: (b: Lowering, total: Datum) => readonly Expr[] | void): Carrier {
-    const element = this.input.read(new Lowering(), temp('i32'));
-    const shape = this.closedShape(element);
-    const [model, twin] = [sample(shape), sample(shape)];
+  private carryInferred(element: Datum, use: (b: Lowering, total: Datum) => readonly Expr[] | void): Carrier {
+    const { model, twin, combining, result } = this.trial(this.closedShape(element));
     const inOrder = (value: Datum) => leavesOf(zipLeaves(model, value, (_, leaf) => leaf));
     const [earlier, later] = [leavesOf(model), leavesOf(twin)];
-    const combining = new Lowering();
-    const combined = inOrder(this.combine(combining, model, twin));
+    const combined = inOrder(result);
     this.added = earlier.map((leaf, k) => {
       const [result, a, b] = [combined[k], leaf, later[k]].map((each) =>
         each instanceof Num ? each.f64() : each.expr,
@@ -216,14 +231,15 @@ export class Accumulator {
       let k = 0;
       return mapLeaves(model, (leaf) => f(leaf, k++));
     };
-    const using = new Lowering();
-    const probe = withLeaves((leaf, k) => (leaf instanceof Big ? new Big(leaf.expr, { high: highs[k] }) : leaf));
-    const used = liveTemps(using, use(using, probe) ?? []);
-    const long = [...highs.keys()].filter((k) => used.includes(highs[k] as Expr));
-
     // An integer that can outgrow 32 bits, or be −0, is carried as its low word, unless something needs all of it.
     const isLong = (leaf: Leaf): leaf is Num =>
       leaf instanceof Num && leaf.isInteger && (!leaf.isSmall || leaf.facts.negativeZero === true);
+    const hasChoice = earlier.some((leaf, k) => highs[k] || isLong(leaf));
+    const using = new Lowering();
+    const probe = withLeaves((leaf, k) => (leaf instanceof Big ? new Big(leaf.expr, { high: highs[k] }) : leaf));
+    const used = hasChoice ? liveTemps(using, use(using, probe) ?? []) : [];
+    const long = [...highs.keys()].filter((k) => used.includes(highs[k] as Expr));
+
     const whole = new Set<number>();
     const typeOf = (leaf: Leaf, k: number) =>
       (!(leaf instanceof Num)
@@ -233,7 +249,7 @@ export class Accumulator {
             ? 'u32'
             : 'i32'
           : layoutOf(leaf).type) as RegisterType;
-    for (let size = -1; size < whole.size; ) {
+    for (let size = -1; hasChoice && size < whole.size; ) {
       size = whole.size;
       const results = combined.map((leaf, k) => toRegister(typeOf(earlier[k], k), leaf));
       const needed = new Set([used, liveTemps(combining, results)].flat());

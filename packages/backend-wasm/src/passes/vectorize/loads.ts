@@ -2,7 +2,7 @@
  * Loads for several lanes. Neighbouring or interleaved elements come as whole vectors, and the rest are gathered.
  * A vector may reach a little outside its column, which is harmless: the heap has a margin, and those lanes are ignored.
  */
-import { type Buffer, type Builder, type Expr, int, SCALARS, type Statement } from '@impeljs/core/backend';
+import { type Buffer, type Builder, type Expr, int, SCALARS } from '@impeljs/core/backend';
 import {
   type AccessStatement,
   isSameColumn,
@@ -44,13 +44,28 @@ function fieldOf({ type }: Buffer, records: Expr, bits: Bits, field: number): Ex
   return above ? simd('v128.and', lowered, vectorConstant(shape, 2 ** size - 1)) : lowered;
 }
 
+interface Loaded {
+  readonly buffer: Buffer;
+  readonly offset: number;
+  readonly vector: Expr;
+}
+
+const columnKey = ({ space, slot }: Buffer) => space + slot;
+
 export class Loads {
   /** The columns that were read lane by lane. */
   readonly gathered = new Set<Buffer>();
   /** The slots of those that were read by rows. The last few elements of a row are gathered, which is no slow path. */
   private readonly transposed = new Set<number>();
-  /** The vectors that have been loaded on the way here, and not stored over since. */
-  private recent: { buffer: Buffer; index: Expr; offset: number; vector: Expr }[] = [];
+  /** By index, the vectors that have been loaded on the way here from columns that are only read. */
+  private readonly constant = new Map<Expr, Loaded[]>();
+  /** The lists of `constant` in the order in which they grew. */
+  private readonly grown: Loaded[][] = [];
+  /** Those from the other columns, since the last store or branch. */
+  private readonly changing = new Map<Expr, Loaded[]>();
+  private readonly written = new Set<string>();
+  /** For each column, the offsets at which it is read in each row. */
+  private readonly offsets = new Map<string, Map<Expr, Set<number>>>();
   /** For a value that came from evenly spaced elements of a column that is only read: loads one lane of it again. */
   private readonly origins = new Map<Expr, (lane: number) => Expr>();
   /** For a value that was looked up in a small table: the vectors of that, and the index. */
@@ -61,20 +76,22 @@ export class Loads {
     private readonly b: Builder,
     private readonly lanes: Lanes,
     private readonly accesses: readonly AccessStatement[],
-  ) {}
+  ) {
+    for (const { kind, buffer } of accesses) if (kind !== 'load') this.written.add(columnKey(buffer));
+  }
 
   /** Runs `build` for code that may be skipped or repeated. */
   scoped(build: () => void): void {
-    const outer = this.recent;
-    this.recent = outer.filter(({ buffer }) => !this.isWritten(buffer));
-    const kept = [...this.recent];
+    const mark = this.grown.length;
+    this.forget();
     build();
-    this.recent = kept;
+    this.forget();
+    for (const list of this.grown.splice(mark)) list.pop();
   }
 
-  forget(written: Buffer): void {
-    // Two written columns may be views of one array.
-    this.recent = this.recent.filter(({ buffer }) => !isSameColumn(buffer, written) && !this.isWritten(buffer));
+  /** Follows a store. Two written columns may be views of one array, so it does not matter to which. */
+  forget(): void {
+    this.changing.clear();
   }
 
   load({ buffer, inputs: [index], outputs: [result] }: AccessStatement, mask: Mask | undefined): void {
@@ -114,17 +131,37 @@ export class Loads {
   }
 
   private isWritten(buffer: Buffer): boolean {
-    return this.accesses.some((each) => each.kind !== 'load' && isSameColumn(each.buffer, buffer));
+    return this.written.has(columnKey(buffer));
   }
 
   private vectorAt(buffer: Buffer, index: Expr, offset: number): Expr {
-    const known = this.recent.find(
-      (each) => each.index === index && each.offset === offset && isSameColumn(each.buffer, buffer),
-    );
+    const recent = this.isWritten(buffer) ? this.changing : this.constant;
+    const list = recent.get(index) ?? [];
+    const known = list.find((each) => each.offset === offset && isSameColumn(each.buffer, buffer));
     if (known) return known.vector;
     const vector = loadVector(this.b, 'v128.load', buffer, index, offset);
-    this.recent.push({ buffer, index, offset, vector });
+    list.push({ buffer, offset, vector });
+    recent.set(index, list);
+    if (recent === this.constant) this.grown.push(list);
     return vector;
+  }
+
+  private split(index: Expr): [row: Expr, offset: number] {
+    const stride = strideIn(this.lanes, index);
+    return stride ? [stride.start, stride.offset] : splitConstant(index);
+  }
+
+  private offsetsIn(column: Buffer): Map<Expr, Set<number>> {
+    let rows = this.offsets.get(columnKey(column));
+    if (rows) return rows;
+    rows = new Map();
+    this.offsets.set(columnKey(column), rows);
+    for (const { kind, buffer, inputs } of this.accesses) {
+      if (kind !== 'load' || !isSameColumn(buffer, column)) continue;
+      const [row, offset] = this.split(inputs[0]);
+      rows.set(row, (rows.get(row) ?? new Set<number>()).add(offset));
+    }
+    return rows;
   }
 
   /** Element `field` of each `step` elements from `lowest` on. */
@@ -152,17 +189,10 @@ export class Loads {
     const { lanes } = this;
     const { bytes } = SCALARS[buffer.type];
     const width = Math.min(4, 16 / bytes);
-    const split = (each: Expr): [Expr, number] => {
-      const stride = strideIn(lanes, each);
-      return stride ? [stride.start, stride.offset] : splitConstant(each);
-    };
-    const [row, offset] = split(index);
+    const [row, offset] = this.split(index);
     const first = Math.floor(offset / width) * width;
-    const columnOf = ({ kind, buffer: other, inputs }: Statement & AccessStatement) => {
-      const [start, at] = kind === 'load' && isSameColumn(other, buffer) ? split(inputs[0]) : [];
-      return start === row && at !== undefined && at >= first && at < first + width ? at : [];
-    };
-    const isWorthIt = new Set(this.accesses.flatMap(columnOf)).size > width / 2;
+    const read = this.offsetsIn(buffer).get(row);
+    const isWorthIt = times(width, (k) => read?.has(first + k)).filter(Boolean).length > width / 2;
     if (!isWorthIt || (bytes < 4 && lanes.count > 4)) return undefined;
     this.transposed.add(buffer.slot);
     const starts = mask

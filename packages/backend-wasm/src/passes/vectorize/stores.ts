@@ -71,7 +71,7 @@ export class Stores {
     const { waiting } = this;
     this.waiting = undefined;
     if (!waiting) return;
-    this.loads.forget(waiting.buffer);
+    this.loads.forget();
     const { buffer, mask, step, stores } = waiting;
     const whole = () => this.storeRecords(buffer, waiting);
     const byLanes = () => {
@@ -118,7 +118,7 @@ export class Stores {
         );
       } else b.if(allLanes(mask.lanes), whole, () => this.storeLanes(statement, mask));
     }
-    this.loads.forget(buffer);
+    this.loads.forget();
   }
 
   atomic(statement: AccessStatement & { kind: 'atomic' }, mask: Mask | undefined): void {
@@ -137,7 +137,7 @@ export class Stores {
       ),
     );
     lanes.bind(result, fromScalars(olds, 32));
-    this.loads.forget(buffer);
+    this.loads.forget();
   }
 
   /** The first position is a multiple of the number of lanes. */

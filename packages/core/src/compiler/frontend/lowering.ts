@@ -27,6 +27,10 @@ export class Lowering extends Builder {
     super();
   }
 
+  get isGeneral(): boolean {
+    return !this.assumed;
+  }
+
   /** A number passed at the call. Any value must work without a new compilation, whatever is expected. */
   passedNumber(slot: number, expectsInt32: boolean): Num {
     if (!expectsInt32) this.fractions.add(slot);

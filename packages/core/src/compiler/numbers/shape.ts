@@ -156,8 +156,10 @@ export function widen(shape: Shape): Shape {
 
 /** Takes back what `widen` added to integers of 32 bits, given a `reached` shape that covers every value that arises. */
 export function narrow(shape: Shape, reached: Shape): Shape {
-  if (shape.sort === 'group' && reached.sort === 'group')
-    return { ...shape, items: shape.items.map((item, i) => narrow(item, reached.items[i])) };
+  if (shape.sort === 'group' && reached.sort === 'group') {
+    const items = shape.items.map((item, i) => narrow(item, reached.items[i]));
+    return items.every((item, i) => item === shape.items[i]) ? shape : { ...shape, items };
+  }
   if (shape.sort !== 'number' || reached.sort !== 'number' || !shape.facts.range || !reached.facts.range) return shape;
   const range = hull(reached.facts.range, [0, 1]);
   const type = integerTypeOf(shape.facts.range);
