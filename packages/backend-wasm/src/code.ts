@@ -41,8 +41,8 @@ export class Code {
     const log = (format: number) => printLog(linkage.formats[format], wordReader(runtime.heap.data, OUTBOX));
     this.linkage = linkage;
     this.routineCount = Math.max(-1, ...routines.keys()) + 1;
-    this.module = buildModule(routines, emitHelpers(linkage));
-    this.firstRoutine = routines.size && runtime.link(this.module, this.routineCount, log);
+    this.module = buildModule(routines, emitHelpers(linkage), linkage.usesMath);
+    this.firstRoutine = routines.size && runtime.link(this.module, this.routineCount, log, linkage.usesMath);
   }
 
   /** Whether the kernel does all the work by itself. */

@@ -10,7 +10,7 @@ import { bitsOf, extractLane, fromScalars, times } from './passes/vectorize/simd
 /** A scalar helper calls no other, so its code is the same in every module. */
 const scalarHelpers = new Map<string, Helper>();
 
-function emitHelper(fragment: Fragment, linkage: Linkage): Helper {
+export function emitHelper(fragment: Fragment, linkage: Linkage): Helper {
   const typesOf = (exprs: readonly Expr[]) => exprs.map(({ type }) => VALUE_TYPES[wasmType(type)]);
   const signature = [typesOf(fragment.params), typesOf(fragment.results)] as const;
   return { ...emitFunction(schedule(fragment), linkage), signature };

@@ -4,6 +4,7 @@ import {
   type Builder,
   buildFragment,
   type Expr,
+  inlinedSize,
   runPasses,
   type Statement,
 } from '@impeljs/core/backend';
@@ -68,7 +69,7 @@ export function costOf(body: readonly Statement[]): number {
 /** As `costOf`, with the operations that differ from one position to the next. */
 function costPerElement(body: readonly Statement[], position: Expr): number {
   const statements = allStatements(body);
-  return (costOf(body) / (statements.length || 1)) * (statements.length + operationsIn(body, position).length);
+  return (costOf(body) / (statements.length || 1)) * (statements.length + inlinedSize(operationsIn(body, position)));
 }
 
 export function emitRoutine(

@@ -1,5 +1,6 @@
 /** The heap, the kernels that run on it, and the table through which they call generated routines. */
 import { KERNELS, type Kernels } from './generated/kernels.ts';
+import { MATH } from './generated/math.ts';
 import { Heap } from './heap.ts';
 import { decodeHex } from './hex.ts';
 import type { Tier } from './routine.ts';
@@ -26,6 +27,8 @@ export class Runtime {
   forcedTier: Tier | undefined;
   /** A free list of table ranges for each length. */
   private readonly freeRanges = new Map<number, number[]>();
+  private math?: WebAssembly.Module;
+  private mathTable?: WebAssembly.Table;
 
   constructor() {
     const env = { memory: this.heap.memory, table: this.table, 'performance.now': () => performance.now() };
@@ -33,6 +36,12 @@ export class Runtime {
     this.kernels = exports as unknown as Kernels;
     this.kernels.buildPackingTables();
     if (canSleep(this.heap.words)) this.kernels.allowSleeping();
+  }
+
+  /** The elementary functions that baseline code calls. */
+  get mathModule(): WebAssembly.Module {
+    this.math ??= new WebAssembly.Module(decodeHex(MATH));
+    return this.math;
   }
 
   word(address: number): number {
@@ -50,8 +59,14 @@ export class Runtime {
   }
 
   /** Puts a module's routines in `count` table entries, and gives the first. */
-  link(bytes: Uint8Array<ArrayBuffer>, count: number, log: (format: number) => void): number {
-    const env = { memory: this.heap.memory, remainder: this.kernels.remainder, log };
+  link(bytes: Uint8Array<ArrayBuffer>, count: number, log: (format: number) => void, usesMath: boolean): number {
+    if (usesMath) this.mathTable ??= new WebAssembly.Instance(this.mathModule).exports.table as WebAssembly.Table;
+    const env = {
+      memory: this.heap.memory,
+      remainder: this.kernels.remainder,
+      log,
+      math: this.mathTable as WebAssembly.Table,
+    };
     const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { env });
     const first = this.freeRanges.get(count)?.pop() ?? this.table.grow(count);
     for (const [index, routine] of Object.entries(exports)) this.table.set(first + Number(index), routine);

@@ -123,6 +123,8 @@ class Thread {
         return operands[operands[0] ? 1 : 2];
       case 'fallback':
         return this.fallback(expr.callee, operands);
+      case 'call':
+        return this.call(expr.callee, operands);
       case 'intrinsic':
         return fromWasm(expr, instructionOf(expr.instruction).run(...operands.map(toWasm)));
       default:
@@ -139,7 +141,10 @@ class Thread {
       });
       return new Uint8Array(lanes.buffer);
     }
-    if (condition) return usual;
+    return condition ? usual : this.call(callee, operands);
+  }
+
+  private call(callee: Callee, operands: Value[]): Value {
     const params = operands.map(() => temp(callee.type));
     this.assign(params, operands);
     return this.evaluate([compiling(() => callee.build(...params))])[0];

@@ -69,10 +69,12 @@ export function exprTypeError(expr: Expr): string | undefined {
     argument: expr.argument,
     polynomial: expr.coefficients,
     intrinsic: expr.instruction,
-    fallback: expr.callee,
+    [op === 'call' ? op : 'fallback']: expr.callee,
   };
   for (const [owner, attribute] of Object.entries(owners))
     if ((attribute !== undefined) !== (op === owner)) return `a ${op} has the wrong attributes`;
+  if (op === 'call')
+    return mismatch(op, [typesOf(args), [type]], [args.map(() => expr.callee.type), [expr.callee.type]]);
   if (op === 'fallback') {
     const value = type === 'v128' ? type : expr.callee.type;
     const operands: Type[] = [type === 'v128' ? type : 'bool', ...args.slice(1).map(() => value)];

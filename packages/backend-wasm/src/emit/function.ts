@@ -2,7 +2,7 @@
 import { type Effect, type Expr, type Fragment, isWide, type Statement } from '@impeljs/core/backend';
 import { FAILURE, OUTBOX } from '../../assembly/layout.ts';
 import type { Linkage } from './linkage.ts';
-import { type FunctionBody, LOG } from './module.ts';
+import { type FunctionBody, LOG, mathSignature } from './module.ts';
 import { VALUE_TYPES } from './opcodes.ts';
 import { emitConstant, emitOperation, wasmType } from './scalar.ts';
 import { Writer } from './writer.ts';
@@ -141,12 +141,19 @@ class FunctionEmitter {
     if (expr.op === 'const') return;
     if (expr.op === 'intrinsic') this.instruction(expr.instruction as string, expr.args);
     else if (expr.op === 'fallback') this.fallback(expr);
+    else if (expr.op === 'call') this.call(expr);
     else if (expr.op !== 'argument') emitOperation(this.out, expr, this.push);
     else {
       this.address(this.linkage.addressOf(expr));
       this.instruction(`${wasmType(expr.type)}.load`, [], 0);
     }
     this.pop(expr);
+  }
+
+  private call(expr: Expr): void {
+    expr.args.forEach(this.push);
+    emitConstant(this.out, 'i32', this.linkage.mathSlotFor(expr));
+    this.out.op('call_indirect', mathSignature(expr.type, expr.args.length)).byte(0);
   }
 
   /** The helper for a vector takes the mask and the usual value too, and replaces the lanes that need it. */

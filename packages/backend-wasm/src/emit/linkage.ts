@@ -1,5 +1,5 @@
 /** What the routines of one program expect of the code that runs them. */
-import { ArgumentLayout, type Expr, type LogArgument } from '@impeljs/core/backend';
+import { ArgumentLayout, type Expr, type LogArgument, MATH_CALLEES } from '@impeljs/core/backend';
 import { FRAME, MAX_TABLES } from '../../assembly/layout.ts';
 import { FIRST_HELPER } from './module.ts';
 
@@ -16,6 +16,8 @@ export class Linkage {
   readonly guards: Expr[] = [];
   /** A rough count of the operations for each element. */
   cost = 0;
+  /** Whether the routines call the math library. */
+  usesMath = false;
   private tables = 0;
 
   /** A `serial` program visits one element at a time, in order, so that they can update the same places. */
@@ -37,6 +39,12 @@ export class Linkage {
       ({ type, callee }) => type === expr.type && callee?.name === expr.callee?.name,
     );
     return FIRST_HELPER + (known < 0 ? this.fallbacks.push(expr) - 1 : known);
+  }
+
+  /** Where the math library's table has the function of a `call`. */
+  mathSlotFor({ callee }: Expr): number {
+    this.usesMath = true;
+    return MATH_CALLEES.findIndex(({ name }) => name === callee?.name);
   }
 
   newTable(): number | undefined {

@@ -23,22 +23,30 @@ export interface Helper extends FunctionBody {
 
 const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const SECTIONS = { type: 1, import: 2, function: 3, export: 7, code: 10 };
-const KINDS = { function: 0, memory: 2 };
+const KINDS = { function: 0, table: 1, memory: 2 };
 const FUNCTION_TYPE = 0x60;
+const FUNCTION_REFERENCE = 0x70;
 const SHARED_WITH_MAXIMUM = 3;
 
-const { i32, f64 } = VALUE_TYPES;
-/** The parameters and results of a routine, and of the two imports. */
+const { i32, f32, f64 } = VALUE_TYPES;
+/** The parameters and results of a routine, of the two imports, and of the math library's functions. */
 const SIGNATURES = [
   [[i32, i32, i32, i32], []],
   [[f64, f64], [f64]],
   [[i32], []],
+  [[f32], [f32]],
+  [[f32, f32], [f32]],
+  [[f64], [f64]],
+  [[f64, f64], [f64]],
 ];
+
+export const mathSignature = (type: string, arity: number): number => (type === 'f32' ? 2 : 4) + arity;
 
 /** Each routine is exported under its index. */
 export function buildModule(
   routines: ReadonlyMap<number, FunctionBody>,
   helpers: readonly Helper[] = [],
+  usesMath = false,
 ): Uint8Array<ArrayBuffer> {
   const out = new Writer().raw(HEADER);
   function section<T>(id: number, items: readonly T[], write: (item: T, k: number) => unknown): void {
@@ -50,9 +58,10 @@ export function buildModule(
   const bodies = [...helpers, ...routines.values()];
   const signatures = [...SIGNATURES, ...helpers.map(({ signature }) => signature)];
   section(SECTIONS.type, signatures, (types) => out.byte(FUNCTION_TYPE).sized(types[0]).sized(types[1]));
-  section(SECTIONS.import, ['memory', 'remainder', 'log'], (name, k) => {
+  section(SECTIONS.import, ['memory', 'remainder', 'log', ...(usesMath ? ['math'] : [])], (name, k) => {
     out.text('env').text(name);
     if (name === 'memory') out.byte(KINDS.memory).byte(SHARED_WITH_MAXIMUM).unsigned(1).unsigned(65536);
+    else if (name === 'math') out.byte(KINDS.table).byte(FUNCTION_REFERENCE).byte(0).unsigned(0);
     else out.byte(KINDS.function).unsigned(k);
   });
   section(SECTIONS.function, bodies, (_, k) => out.unsigned(k < helpers.length ? SIGNATURES.length + k : 0));

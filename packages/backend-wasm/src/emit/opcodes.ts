@@ -14,7 +14,7 @@ const readModifyWrite = (op: string) => `atomic.rmw.${op} - atomic.rmw8.${op}_u 
 type Run = readonly [first: number, prefix: string, names: string];
 
 const CORE: readonly Run[] = [
-  [0x00, '', 'unreachable nop block loop if else - - - - - end br br_if - return call'],
+  [0x00, '', 'unreachable nop block loop if else - - - - - end br br_if - return call call_indirect'],
   [0x1a, '', 'drop select - - - - local.get local.set local.tee'],
   [0x28, '', 'i32.load i64.load f32.load f64.load i32.load8_s i32.load8_u i32.load16_s i32.load16_u'],
   [0x36, '', 'i32.store i64.store f32.store f64.store i32.store8 i32.store16'],

@@ -1,4 +1,11 @@
-import { completeUnrolling, deadCodeElimination, integerNarrowing, type Pass, scheduling } from '@impeljs/core/backend';
+import {
+  callInlining,
+  completeUnrolling,
+  deadCodeElimination,
+  integerNarrowing,
+  type Pass,
+  scheduling,
+} from '@impeljs/core/backend';
 import { addressing } from './addressing.ts';
 import { invariantDivision } from './divide.ts';
 import { loadHoisting } from './hoist-loads.ts';
@@ -20,6 +27,7 @@ export const BASELINE_PASSES: readonly Pass[] = [addressing, scheduling];
 
 /** What a routine goes through, in order, between its IR and the emitter, once it is worth optimising. */
 export const hostPasses = (options: TableOptions & UnswitchOptions & VectorOptions): Pass[] => [
+  callInlining,
   unswitching(options),
   deadCodeElimination,
   loadHoisting,

@@ -6,6 +6,8 @@ import {
   deadCodeElimination,
   type Expr,
   type Fragment,
+  inlineCalls,
+  inlinedSize,
   int,
   isFloat,
   operandsOf,
@@ -37,9 +39,9 @@ const rootsOf = ({ body, results }: Fragment): Expr[] => [...results, ...allStat
 const operationsUnder = (roots: Value): Expr[] => postOrder(roots, ({ op, newest }) => op === 'temp' || newest === 0);
 
 /** The operations that differ from one call of a fragment to the next. */
-export const operationsOf = (fragment: Fragment): Expr[] => operationsUnder(rootsOf(fragment));
+export const operationsOf = (fragment: Fragment): Expr[] => operationsUnder(rootsOf(inlineCalls(fragment)));
 export const sizeOf = (fragment: Fragment): number =>
-  allStatements(fragment.body).length + operationsOf(fragment).length;
+  allStatements(fragment.body).length + inlinedSize(operationsUnder(rootsOf(fragment)));
 
 /** In scalar code, engines choose between floats by branching. */
 const branches = ({ op, type }: Expr): boolean =>

@@ -1,5 +1,6 @@
 /** The device's passes, in the order in which they run. The printer in `wgsl` then only follows what they decided. */
 import {
+  callInlining,
   deadCodeElimination,
   indexNarrowing,
   integerNarrowing,
@@ -18,6 +19,7 @@ import { voteInsertion } from './votes.ts';
 
 /** For each fragment of a primitive. Later it may be inlined into a kernel's own, and lose its element's position. */
 export const primitivePasses = (contended: ContendedColumns): Pass[] => [
+  callInlining,
   atomicUpdates(contended),
   integerNarrowing,
   indexNarrowing,

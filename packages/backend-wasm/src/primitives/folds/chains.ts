@@ -6,7 +6,7 @@ import { gatherInLanes, inPairs, LANES, laneCells, type Range, type Read } from 
 const MIN_LENGTH = 24;
 const MAX_TREE_SIZE = 48;
 /** In scalar code these branch or take long, so they repay the gathering of elements into lanes. */
-const BETTER_IN_LANES = ['select', 'branch', 'min', 'max', 'div', 'sqrt'];
+const BETTER_IN_LANES = ['select', 'branch', 'min', 'max', 'div', 'sqrt', 'call'];
 
 export function isPlainArithmetic({ body, results }: Fragment): boolean {
   const nodes = postOrder(results);

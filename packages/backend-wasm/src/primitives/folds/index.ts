@@ -6,6 +6,7 @@ import {
   type Expr,
   type Fold,
   type Fragment,
+  inlinedSize,
   int,
   operandsOf,
   postOrder,
@@ -40,7 +41,7 @@ function isLight({ body, results }: Fragment): boolean {
   const statements = allStatements(body);
   const operations = postOrder([...results, ...statements.flatMap(operandsOf)], ({ newest }) => newest === 0);
   return (
-    statements.length + operations.length <= MAX_FUSED_SIZE &&
+    statements.length + inlinedSize(operations) <= MAX_FUSED_SIZE &&
     statements.every(({ kind }) => ['load', 'require', 'block', 'if', 'jump'].includes(kind))
   );
 }

@@ -1,5 +1,15 @@
 /** Splits a fold's operator into parts that do not depend on one another, and finds the law that each part obeys. */
-import { bool, type Expr, type Fragment, isFloat, make, postOrder, substitute, tempsOf } from '@impeljs/core/backend';
+import {
+  bool,
+  type Expr,
+  type Fragment,
+  inlineCalls,
+  isFloat,
+  make,
+  postOrder,
+  substitute,
+  tempsOf,
+} from '@impeljs/core/backend';
 
 /** Of two values whose keys differ, the operator gives one unchanged, as an argmax does. */
 export interface Selection {
@@ -91,7 +101,9 @@ function lawOf(results: readonly Expr[], earlier: readonly Expr[], later: readon
 }
 
 /** Every column is in exactly one part. */
-export function partsOf({ params, body, results }: Fragment): Part[] {
+export function partsOf(operator: Fragment): Part[] {
+  // A call would hide that `hypot` commutes.
+  const { params, body, results } = inlineCalls(operator);
   const all = [...results.keys()];
   if (body.length > 0) return [{ law: 'none', columns: all }];
   let groups = all.map((k) => [k]);

@@ -14,7 +14,7 @@ import { Builtin, type Value } from './values.ts';
 
 type Rule = (context: EmitContext, ...args: Num[]) => Num;
 
-const { pow: _pow, ...ELEMENTARY } = { ...functions, sqrt: (x: Expr) => x.unary('sqrt') };
+const { pow: _pow, MATH_CALLEES: _callees, ...ELEMENTARY } = { ...functions, sqrt: (x: Expr) => x.unary('sqrt') };
 
 function elementary(name: keyof typeof ELEMENTARY): Rule {
   return ({ float }, ...all) => {

@@ -33,6 +33,8 @@ export type Op =
    * All but the condition have one float type, or are vectors of it beside a mask.
    */
   | 'fallback'
+  /** The `callee` of the operands, which all have its type. */
+  | 'call'
   /** Between integers it wraps, and to a float it rounds. From a float it truncates, and the value must fit. */
   | 'convert'
   /** Reinterprets f32 and u32, or f64 and u64. */
@@ -53,7 +55,7 @@ export interface Argument {
   readonly formula?: Expr;
 }
 
-/** A function for rare arguments. It is not built until a backend needs it, and the host keeps it out of line. */
+/** A function of floats, which is not built until a backend needs it. The host keeps that of a `fallback` out of line. */
 export interface Callee {
   /** One name stands for one function. */
   readonly name: string;
@@ -62,7 +64,7 @@ export interface Callee {
   readonly isComplete: boolean;
   /** A binary operation that gives the same result, for a backend that has it. */
   readonly op?: Op;
-  /** Must not use a `fallback` itself. */
+  /** Must not use a `call`. That of a `fallback` must not use a `fallback` either. */
   build(...operands: Expr[]): Expr;
 }
 
@@ -79,7 +81,7 @@ export interface Attributes {
   readonly instruction?: string | undefined;
   /** Of a `branch`: its second side has the same value wherever the condition holds, so it can stand alone. */
   readonly isShortcut?: boolean | undefined;
-  /** Of a `fallback`. */
+  /** Of a `fallback` or a `call`. */
   readonly callee?: Callee | undefined;
 }
 
@@ -320,7 +322,7 @@ export function fallback(condition: Expr, usual: Expr, general: Omit<Callee, 'ty
 
 /** Folds constants, applies identities, and gives the one object for the result: hash-consing. */
 export function make(op: Op, type: Type, args: readonly Expr[], attributes: Attributes = NONE): Expr {
-  if (attributes.callee && args[0].op === 'const')
+  if (op === 'fallback' && attributes.callee && args[0].op === 'const')
     return args[0].value ? args[1] : attributes.callee.build(...args.slice(2));
   let hash = 0;
   let isConstant = true;
@@ -328,6 +330,7 @@ export function make(op: Op, type: Type, args: readonly Expr[], attributes: Attr
     hash = (((hash & 0xfffff) << 10) ^ (hash >> 20) ^ args[k].id) & 0x3fffffff;
     isConstant &&= args[k].op === 'const';
   }
+  if (op === 'call' && isConstant) return (attributes.callee as Callee).build(...args);
   if (op === 'intrinsic') return share(hash || (attributes.instruction as string), op, type, args, attributes);
   const folded = isConstant ? evaluate(op, type, args[0].type, args[0].value as Scalar, args[1]?.value) : undefined;
   if (folded !== undefined) return constant(type, folded);

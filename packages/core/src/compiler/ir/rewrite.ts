@@ -1,6 +1,13 @@
 import { Builder } from './builder.ts';
-import type { Expr } from './expr.ts';
-import { childrenOf, type Fragment, type LabeledBlock, type Statement } from './statement.ts';
+import { type Expr, make, postOrder } from './expr.ts';
+import {
+  allStatements,
+  childrenOf,
+  type Fragment,
+  type LabeledBlock,
+  operandsOf,
+  type Statement,
+} from './statement.ts';
 
 /** Replaces some statements, at any depth. Jumps keep their targets, as blocks are changed in place. */
 export function rewrite(body: Statement[], replace: (statement: Statement) => Statement[] | undefined): void {
@@ -50,4 +57,23 @@ export const cloneBody = (body: readonly Statement[]): Statement[] =>
 export function replaceOperands(statement: Statement, replace: (operand: Expr) => Expr): void {
   statement.inputs = statement.inputs.map(replace);
   if (statement.kind === 'loop') statement.next = statement.next.map(replace);
+}
+
+/** Replaces the expressions for which `replace` gives another, operands first. `updated` gives an operand's new form. */
+export function replaceExpressions(
+  fragment: Fragment,
+  replace: (expr: Expr, updated: (operand: Expr) => Expr) => Expr | undefined,
+): Fragment {
+  const known = new Map<Expr, Expr>();
+  const updated = (expr: Expr) => known.get(expr) ?? expr;
+  for (const expr of postOrder([...allStatements(fragment.body).flatMap(operandsOf), ...fragment.results])) {
+    const replacement = replace(expr, updated);
+    if (replacement) known.set(expr, replacement);
+    else if (known.size > 0 && expr.args.some((arg) => known.has(arg)))
+      known.set(expr, make(expr.op, expr.type, expr.args.map(updated), expr));
+  }
+  if (known.size === 0) return fragment;
+  const body = cloneBody(fragment.body);
+  for (const statement of allStatements(body)) replaceOperands(statement, updated);
+  return { ...fragment, body, results: fragment.results.map(updated) };
 }

@@ -2,7 +2,7 @@
  * `Math`'s elementary functions. In f64 most have a fast path for ordinary arguments, and fall back on the general form
  * for the rest. In f32 the general form is short enough to use throughout, except for large angles.
  */
-import { type Expr, fallback } from '../ir/expr.ts';
+import { type Callee, type Expr, fallback, make } from '../ir/expr.ts';
 import * as general from './exponential.ts';
 import * as fast from './fast-exponential.ts';
 import * as fastCircular from './fast-trigonometric.ts';
@@ -37,25 +37,43 @@ function ofAngle(name: string, double: (x: Expr) => FastPath, ofReduced: (angle:
 
 const anySine = ofAngle('sin', fastCircular.sin, circular.sin);
 
-export const sin = byType(anySine, (x) => fastCircular.withSineShortcut(x, anySine(x)));
-export const cos = ofAngle('cos', fastCircular.cos, circular.cos);
-export const tan = ofAngle('tan', fastCircular.tan, circular.tan);
-export const asin = byType(circular.asin, fastCircular.asin);
-export const acos = byType(circular.acos, fastCircular.acos);
-export const atan = byType(circular.atan, fastCircular.atan);
-export const atan2 = withFastPath('atan2', fastCircular.atan2, circular.atan2);
-export const exp = withFastPath('exp', fast.exp, general.exp);
-export const expm1 = withFastPath('expm1', fast.expm1, general.expm1);
-export const log = withFastPath('log', fast.log, general.log);
-export const log2 = withFastPath('log2', fast.log2, general.log2);
-export const log10 = withFastPath('log10', fast.log10, general.log10);
-export const cbrt = withFastPath('cbrt', fast.cbrt, general.cbrt);
-export const sinh = withFastPath('sinh', fast.sinh, general.sinh);
-export const cosh = withFastPath('cosh', fast.cosh, general.cosh);
-export const tanh = byType(general.tanh, fast.tanh);
+/** Every function that a `call` can name. A backend may compile them ahead of time. */
+export const MATH_CALLEES: (Callee & { readonly arity: number })[] = [];
+
+/** Gives a `call`, so that the function's graph is only built if a backend wants it in line. */
+function called(name: string, build: MathFunction, arity = 1): MathFunction {
+  const [single, double] = (['f32', 'f64'] as const).map((type) => {
+    const callee = { name: `${name}.${type}`, type, arity, isComplete: true, build };
+    MATH_CALLEES.push(callee);
+    return { callee };
+  });
+  return (...args) => make('call', args[0].type, args, by(args[0], single, double));
+}
+
+export const sin = called(
+  'sin',
+  byType(anySine, (x) => fastCircular.withSineShortcut(x, anySine(x))),
+);
+export const cos = called('cos', ofAngle('cos', fastCircular.cos, circular.cos));
+export const tan = called('tan', ofAngle('tan', fastCircular.tan, circular.tan));
+export const asin = called('asin', byType(circular.asin, fastCircular.asin));
+export const acos = called('acos', byType(circular.acos, fastCircular.acos));
+export const atan = called('atan', byType(circular.atan, fastCircular.atan));
+export const atan2 = called('atan2', withFastPath('atan2', fastCircular.atan2, circular.atan2), 2);
+export const exp = called('exp', withFastPath('exp', fast.exp, general.exp));
+export const expm1 = called('expm1', withFastPath('expm1', fast.expm1, general.expm1));
+export const log = called('log', withFastPath('log', fast.log, general.log));
+export const log2 = called('log2', withFastPath('log2', fast.log2, general.log2));
+export const log10 = called('log10', withFastPath('log10', fast.log10, general.log10));
+export const cbrt = called('cbrt', withFastPath('cbrt', fast.cbrt, general.cbrt));
+export const sinh = called('sinh', withFastPath('sinh', fast.sinh, general.sinh));
+export const cosh = called('cosh', withFastPath('cosh', fast.cosh, general.cosh));
+export const tanh = called('tanh', byType(general.tanh, fast.tanh));
+
+const anyPower = called('pow', withFastPath('pow', fast.pow, general.pow), 2);
 
 export function pow(x: Expr, y: Expr): Expr {
-  if (y.type !== 'f64' || y.value !== 0.5) return withFastPath('pow', fast.pow, general.pow)(x, y);
+  if (y.type !== 'f64' || y.value !== 0.5) return anyPower(x, y);
   // A square root differs only at −∞ and −0.
   return x.eq(-Infinity).select(Infinity, x.unary('sqrt').abs());
 }
@@ -63,8 +81,11 @@ export function pow(x: Expr, y: Expr): Expr {
 /** The sides are parameters of the fallback, and engines limit their number. */
 const MAX_FAST_SIDES = 16;
 
+const fastHypot = withFastPath('hypot', fast.hypot, general.hypot);
+const planeHypot = called('hypot', fastHypot, 2);
+
 export const hypot: MathFunction = (...sides) =>
-  (sides.length > MAX_FAST_SIDES ? general.hypot : withFastPath('hypot', fast.hypot, general.hypot))(...sides);
+  (sides.length === 2 ? planeHypot : sides.length > MAX_FAST_SIDES ? general.hypot : fastHypot)(...sides);
 
 export function log1p(x: Expr): Expr {
   const sum = x.add(1);

@@ -2,9 +2,9 @@
  * Division by a value that many elements share, as a multiplication and shifts (Granlund and Montgomery, 1994). Each
  * backend picks the divisions, and the form of the product that suits it.
  */
-import { constant, type Expr, make, postOrder } from '../ir/expr.ts';
-import { cloneBody, replaceOperands } from '../ir/rewrite.ts';
-import { allStatements, type Fragment, operandsOf } from '../ir/statement.ts';
+import { constant, type Expr } from '../ir/expr.ts';
+import { replaceExpressions } from '../ir/rewrite.ts';
+import type { Fragment } from '../ir/statement.ts';
 
 /**
  * For the size of a 32-bit divisor: `bits`, its logarithm rounded up, and the i64 `factor` just above
@@ -30,17 +30,9 @@ export function replaceDivisions(
   chosen: (division: Expr) => boolean,
   quotient: (x: Expr, divisor: Expr) => Expr,
 ): Fragment {
-  const known = new Map<Expr, Expr>();
-  const value = (expr: Expr) => known.get(expr) ?? expr;
-  for (const expr of postOrder([...allStatements(fragment.body).flatMap(operandsOf), ...fragment.results])) {
-    const { op, type, args } = expr;
-    if ((op === 'div' || op === 'rem') && chosen(expr)) {
-      const [x, y] = args.map(value);
-      known.set(expr, op === 'div' ? quotient(x, y) : y.eq(0).select(0, x.sub(quotient(x, y).mul(y))));
-    } else if (args.some((arg) => known.has(arg))) known.set(expr, make(op, type, args.map(value), expr));
-  }
-  if (known.size === 0) return fragment;
-  const body = cloneBody(fragment.body);
-  for (const statement of allStatements(body)) replaceOperands(statement, value);
-  return { ...fragment, body, results: fragment.results.map(value) };
+  return replaceExpressions(fragment, (expr, updated) => {
+    if ((expr.op !== 'div' && expr.op !== 'rem') || !chosen(expr)) return undefined;
+    const [x, y] = expr.args.map(updated);
+    return expr.op === 'div' ? quotient(x, y) : y.eq(0).select(0, x.sub(quotient(x, y).mul(y)));
+  });
 }
