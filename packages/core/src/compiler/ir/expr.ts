@@ -141,7 +141,7 @@ export class Expr implements Attributes {
   declare readonly callee: Attributes['callee'];
   declare readonly sibling: Expr | undefined;
   /** The last walk that reached this. */
-  declare mark: number;
+  declare mark: object | undefined;
 
   constructor(op: Op, type: Type, args: readonly Expr[], attributes: Attributes = NONE, sibling?: Expr) {
     this.op = op;
@@ -149,7 +149,7 @@ export class Expr implements Attributes {
     this.args = args;
     this.id = nextId++;
     this.sibling = sibling;
-    this.mark = 0;
+    this.mark = undefined;
     let newest = op === 'temp' ? this.id : 0;
     for (let k = 0; k < args.length; k++) if (args[k].newest > newest) newest = args[k].newest;
     this.newest = newest;
@@ -397,7 +397,6 @@ export function substitute(expr: Expr, known: Map<Expr, Expr>): Expr {
   return known.get(expr) as Expr;
 }
 
-let walkCount = 0;
 let isWalking = false;
 
 /** Every node under `roots`, operands first. It does not recurse, as a long functor is a deep graph. */
@@ -405,7 +404,8 @@ export function postOrder(roots: readonly Expr[], skip?: (expr: Expr) => boolean
   const order: Expr[] = [];
   // A walk that `skip` starts must leave the marks of the outer one alone.
   const seen = isWalking ? new Set<Expr>() : undefined;
-  const mark = ++walkCount;
+  // Not a count, which another copy of this module could repeat.
+  const mark = {};
   const path: Expr[] = [];
   const positions: number[] = [];
   let list = roots;
