@@ -325,6 +325,21 @@ onBoth('the functor language', (policy) => {
     expect(policy.stats().compilations).toBe(compilations);
   });
 
+  test('many variables keep their values through many branches and loops', async () => {
+    const step = (k) =>
+      `let v${k} = x + ${k}; if (x % 7 < ${k % 7}) v${k} += table[(x + ${k}) % 3]; ` +
+      (k % 20 ? `else v${k >> 1} ^= ${k};` : `for (let j = 0; j < x % 3; j++) v${k >> 2} = (v${k >> 2} + j) & 1023;`);
+    const count = isHost(policy) ? 160 : 40;
+    const source = `(x) => { ${times(count, step).join('\n')} return (${times(count, (k) => `v${k} * ${k}`).join(' + ')}) | 0; }`;
+    const functor = capture({ table: Int32Array.of(1, 2, 3) }, `({ table }) => ${source}`);
+    // A trace takes optimised code at once.
+    for (const each of [policy, policy.with({ trace: () => {} })]) {
+      const out = new Int32Array(37);
+      await impel.tabulate(each, out, functor);
+      expect([...out]).toEqual(times(37, new Function('table', `return ${source}`)([1, 2, 3])));
+    }
+  });
+
   test('long functors compile', async () => {
     const source = `(x) => { ${times(2000, (k) => `x = x > ${k} ? x - 1 : (x * 3) & 1023;`).join('\n')} switch (x) { ${times(200, (k) => `case ${k}: x += table[${k % 3}]; break;`).join(' ')} } return x; }`;
     const out = new Int32Array(5);

@@ -1,6 +1,7 @@
 /** Writes a scheduled fragment as a wasm function, statement by statement. It optimises nothing. */
-import { type Effect, type Expr, type Fragment, isWide, type Statement } from '@impeljs/core/backend';
+import { allStatements, type Effect, type Expr, type Fragment, isWide, type Statement } from '@impeljs/core/backend';
 import { FAILURE, OUTBOX } from '../../assembly/layout.ts';
+import { lastUsesIn } from './last-uses.ts';
 import type { Linkage } from './linkage.ts';
 import { type FunctionBody, LOG, mathSignature } from './module.ts';
 import { VALUE_TYPES } from './opcodes.ts';
@@ -11,8 +12,13 @@ import { Writer } from './writer.ts';
 const LOCAL_GET = 0x20;
 const LOCAL_SET = 0x21;
 
-export function emitFunction({ params, body, results }: Fragment, linkage: Linkage): FunctionBody {
-  const emitter = new FunctionEmitter(params, linkage);
+/** An engine spends time on every local at every branch, so a function with more statements uses its locals again. */
+const LONG_FUNCTION = 1024;
+
+export function emitFunction(fragment: Fragment, linkage: Linkage): FunctionBody {
+  const { params, body, results } = fragment;
+  const lastUses = allStatements(body).length > LONG_FUNCTION ? lastUsesIn(fragment) : undefined;
+  const emitter = new FunctionEmitter(params, linkage, lastUses);
   emitter.list(body);
   results.forEach(emitter.push);
   return { locals: emitter.types, code: emitter.out.bytes };
@@ -23,18 +29,44 @@ class FunctionEmitter {
   readonly types: number[] = [];
   /** The locals of values, and of numbered variables. */
   private readonly locals = new Map<Expr | number, number>();
+  private localCount = 0;
+  /** By value type, the locals whose values are dead. */
+  private readonly spare: Record<number, number[]> = {};
+  private position = 0;
   /** What the open blocks, loops and `if`s stand for. A branch counts its way out through them. */
   private readonly open: unknown[] = [];
 
   constructor(
     params: readonly Expr[],
     private readonly linkage: Linkage,
+    private readonly lastUses?: ReadonlyMap<Expr, number>,
   ) {
-    for (const param of params) this.locals.set(param, this.locals.size);
+    for (const param of params) this.locals.set(param, this.localCount++);
   }
 
   list(statements: readonly Statement[]): void {
-    for (let k = 0; k < statements.length; k++) this.statement(statements[k]);
+    if (this.lastUses) this.listReusing(statements, this.lastUses);
+    else for (let k = 0; k < statements.length; k++) this.statement(statements[k]);
+  }
+
+  /** Only the list that defines a value frees it, so it outlasts any loop that reads it. */
+  private listReusing(statements: readonly Statement[], lastUses: ReadonlyMap<Expr, number>): void {
+    const live = new Set<Expr>();
+    for (const statement of statements) {
+      for (const output of statement.outputs) if (output.op !== 'const' && !this.locals.has(output)) live.add(output);
+      this.statement(statement);
+      this.position++;
+      for (const value of live) {
+        if ((lastUses.get(value) ?? 0) > this.position) continue;
+        live.delete(value);
+        const local = this.locals.get(value);
+        if (local === undefined) continue;
+        const valueType = VALUE_TYPES[wasmType(value.type)];
+        this.spare[valueType] ??= [];
+        this.spare[valueType].push(local);
+        this.locals.delete(value);
+      }
+    }
   }
 
   private statement(statement: Statement): void {
@@ -53,6 +85,8 @@ class FunctionEmitter {
         });
         break;
       case 'block':
+        // A local that is dead at one jump may be in use at another.
+        if (this.lastUses) for (const output of outputs) this.localOf(output, output);
         this.structure('block', statement, () => this.list(statement.body));
         break;
       case 'jump':
@@ -217,9 +251,14 @@ class FunctionEmitter {
   private localOf(key: Expr | number, { type }: Expr): number {
     let local = this.locals.get(key);
     if (local === undefined) {
-      local = this.locals.size;
+      const valueType = VALUE_TYPES[wasmType(type)];
+      // A variable must start as zero.
+      if (typeof key !== 'number') local = this.spare[valueType]?.pop();
+      if (local === undefined) {
+        local = this.localCount++;
+        this.types.push(valueType);
+      }
       this.locals.set(key, local);
-      this.types.push(VALUE_TYPES[wasmType(type)]);
     }
     return local;
   }
