@@ -40,6 +40,8 @@ const LONG_JOB = 2 ** 24;
 const LONG_LOOPING = 256;
 const LONG_MERGE_SORT = 2 ** 19;
 const MIN_SLICES = 4;
+/** Copying this many bins out costs too little for a note. */
+const FEW_BINS = 4096;
 const NO_RESULTS: readonly Scalar[] = [];
 const KINDS: Partial<Record<ScalarType, ColumnKind>> = {
   u32: ColumnKind.U32,
@@ -154,10 +156,12 @@ export class HostProgram implements Program {
 
   explain(job: Job, { kind }: Primitive): Explanation {
     const { plan } = this;
+    const isFewBins = (slot: number) =>
+      kind === 'scatterReduce' && this.usage[slot].written && job.capacity <= FEW_BINS;
     const notes = [
       ...(plan.notes ?? []),
       ...this.linkage.notes,
-      ...wholeCopyNotes(job.columns, this.usage, (slot) => this.copiesWhole(job, slot)),
+      ...wholeCopyNotes(job.columns, this.usage, (slot) => !isFewBins(slot) && this.copiesWhole(job, slot)),
     ];
     if (this.linkage.guards.some((guard) => evaluateAtCall(guard, job.scalars) === 0)) notes.push(GENERAL_VERSION);
     const obstacle = job.threads > 1 && this.obstacleToThreads(job);

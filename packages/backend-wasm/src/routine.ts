@@ -40,12 +40,15 @@ export interface RoutineSpec {
    * a bit from p on, where all are clear. `once` runs the body one time, at `from`.
    */
   readonly style: 'each' | 'test' | 'once';
+  /** Set if it reads at positions from a list. It then gathers whatever the user writes, so it gets no notes. */
+  readonly isListed?: boolean;
   build(b: Builder, parameters: Parameters): unknown;
   /** If set, it takes the place of `build` for the first PEELED positions of the job, in scalar code. */
   buildFirst?(b: Builder, parameters: Parameters): unknown;
 }
 
 export const each = (build: RoutineSpec['build']): RoutineSpec => ({ style: 'each', build });
+export const listed = (build: RoutineSpec['build']): RoutineSpec => ({ ...each(build), isListed: true });
 export const once = (build: RoutineSpec['build']): RoutineSpec => ({ style: 'once', build });
 
 /** Emits a loop that visits its positions in order. */
@@ -74,7 +77,7 @@ function costPerElement(body: readonly Statement[], position: Expr): number {
 
 export function emitRoutine(
   linkage: Linkage,
-  { style, build, buildFirst }: RoutineSpec,
+  { style, isListed, build, buildFirst }: RoutineSpec,
   tier: Tier = 'optimized',
 ): FunctionBody {
   const fragment = buildFragment(['i32', 'i32', 'i32', 'i32'], (b, [from, to, p, q]) => {
@@ -97,5 +100,8 @@ export function emitRoutine(
     }
     return [];
   });
-  return emitFunction(runPasses(fragment, tier === 'baseline' ? BASELINE_PASSES : hostPasses(linkage)), linkage);
+  const noteCount = linkage.notes.length;
+  const lowered = runPasses(fragment, tier === 'baseline' ? BASELINE_PASSES : hostPasses(linkage));
+  if (isListed) linkage.notes.length = noteCount;
+  return emitFunction(lowered, linkage);
 }

@@ -2,7 +2,7 @@ import { bool, type Expr, type Fragment, int, type Scan } from '@impeljs/core/ba
 import { RUNNING_COUNT, recordBytes, TaskKind, TILE } from '../../assembly/layout.ts';
 import { foldScratchOffset, ReduceRunsRoutine, RUN_TOTALS } from '../../assembly/layouts/reduce-runs.ts';
 import { HeapArray } from '../heap-array.ts';
-import { costOf, each, once } from '../routine.ts';
+import { costOf, listed, once } from '../routine.ts';
 import { RangeFolder } from './folds/index.ts';
 import type { KernelPlan } from './plan.ts';
 import { flagsRoutine, Tile, typesOf } from './tiles.ts';
@@ -35,7 +35,7 @@ export function planReduceRuns(primitive: Scan): KernelPlan<ReduceRunsRoutine> {
         const totals = totalsOf(p);
         totals.store(b, int(0), b.inline(combine, [...totals.load(b, int(-1)), ...totals.load(b, int(0))]));
       }),
-      [ReduceRunsRoutine.Store]: each((b, { i: rank, offset, p }) => {
+      [ReduceRunsRoutine.Store]: listed((b, { i: rank, offset, p }) => {
         b.inline(keep as Fragment, [new HeapArray('i32', p).load(b, offset.add(1, true)), rank]);
         const total = totalsOf(p).load(b, offset);
         b.if(rank.gt(0), () => b.inline(store, [rank.sub(1, true), bool(false), ...total]));

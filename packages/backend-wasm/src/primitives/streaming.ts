@@ -6,7 +6,7 @@ import { FIND_GRAIN, FIND_WORKSPACE, FIRST_MATCH, FindRoutine } from '../../asse
 import { ForEachParameter, ForEachRoutine } from '../../assembly/layouts/for-each.ts';
 import { SELECT_GRAIN, SELECT_WORKSPACE, SelectParameter, SelectRoutine } from '../../assembly/layouts/select.ts';
 import { HeapArray } from '../heap-array.ts';
-import { each, type RoutineSpec } from '../routine.ts';
+import { each, listed, type RoutineSpec } from '../routine.ts';
 import { directMoves } from './direct.ts';
 import type { KernelPlan } from './plan.ts';
 import { flagsRoutine } from './tiles.ts';
@@ -43,7 +43,7 @@ export function planFind({ test }: Find): KernelPlan<FindRoutine> {
 
 /** For each rank, runs `move` on the position that the list at p holds. */
 const listedRoutine = (move: Fragment): RoutineSpec =>
-  each((b, { i, offset, p }) => void b.inline(move, [new HeapArray('i32', p).load(b, offset), i]));
+  listed((b, { i, offset, p }) => void b.inline(move, [new HeapArray('i32', p).load(b, offset), i]));
 
 export function planSelect({ test, keep, reject }: Select): KernelPlan<SelectRoutine, SelectParameter> {
   const columns = movedColumns(directMoves(keep));

@@ -68,6 +68,9 @@ export function bindLayout(binder: Binder, layout: Layout, column: (k: number) =
   return new ColumnAccess(binder.what, layout, buffers);
 }
 
+const bindScratch: typeof bindLayout = (binder, layout, column) =>
+  bindLayout(binder.mark('~'), layout, (k) => ({ ...column(k), isScratch: true }));
+
 /** Scratch elements that last for one call. */
 export function temporary(
   c: Call,
@@ -80,8 +83,7 @@ export function temporary(
     length,
     layout: () => layout,
     bind(binder, from, count) {
-      binder.mark('~');
-      return bindLayout(binder, layout, (k) => {
+      return bindScratch(binder, layout, (k) => {
         const type = layout.leaves[k];
         return binder.column(type, memory, byteOffset + offsets[k] + from * SCALARS[type].bytes, count);
       });
@@ -109,7 +111,7 @@ export function likeScratch(c: Call, source: Source): Source {
     length: source.length,
     layout: () => layout,
     bind: (binder, from, count) =>
-      bindLayout(binder.mark('~'), layout, (k) => {
+      bindScratch(binder, layout, (k) => {
         const { type, memory, byteOffset, array, name = '' } = probe.columns[buffers[k].slot];
         const part = array?.subarray(from, from + count);
         binder.argument = name;

@@ -119,8 +119,9 @@ function vectorize(b: Builder, loop: ParallelLoop, newVariable: Variables, note:
     ] as const) {
       // Beside a whole row, one element more or less does not count.
       const slow = [...columns].filter(({ slot }) => !isSpaced || rows.includes(slot));
-      // The arrays that the kernels hand over are not the user's business.
-      if (slow.length > 0) notes.push(slow.some(({ space }) => space === 'call') ? sentence : '');
+      // Scratch, and the arrays that the kernels hand over, are not the user's business.
+      if (slow.length > 0)
+        notes.push(slow.some(({ space, isScratch }) => space === 'call' && !isScratch) ? sentence : '');
     }
     for (const { op, args } of lanes.scalarized)
       if (op !== 'rem' || args[0].type !== 'f64') notes.push(NOTES.scalarized(op, args[0].type));

@@ -9,6 +9,8 @@ export interface Buffer {
   readonly space: 'call' | 'shared' | 'backend';
   readonly slot: number;
   readonly type: ScalarType;
+  /** For a trace: the algorithm chose how this column is indexed, and the user cannot change that. */
+  readonly isScratch?: boolean;
 }
 
 export type AtomicOp = 'add' | 'sub' | 'and' | 'or' | 'xor' | 'exchange' | 'compareExchange' | 'load';
