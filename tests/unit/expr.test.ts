@@ -1,13 +1,6 @@
 import { expect, test } from 'vitest';
-import {
-  argument,
-  compiling,
-  constant,
-  int,
-  postOrder,
-  resumable,
-  temp,
-} from '../../packages/core/src/compiler/ir/expr.ts';
+import { argument, compiling, constant, int, resumable, temp } from '../../packages/core/src/compiler/ir/expr.ts';
+import { postOrder } from '../../packages/core/src/compiler/ir/walk.ts';
 
 test('expressions with one hash are shared only if they are equal', () => {
   compiling(() => {

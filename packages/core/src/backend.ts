@@ -27,16 +27,14 @@ export {
   isWide,
   make,
   type Op,
-  postOrder,
   resumable,
-  substitute,
   type Type,
   temp,
-  tempsOf,
 } from './compiler/ir/expr.ts';
 export { printFragment } from './compiler/ir/print.ts';
 export { cloneBody, mapStatements, replaceOperands, rewrite } from './compiler/ir/rewrite.ts';
 export * from './compiler/ir/statement.ts';
+export { postOrder, substitute, tempsOf } from './compiler/ir/walk.ts';
 export { toWords } from './compiler/ir/words.ts';
 export { MATH_CALLEES } from './compiler/math/functions.ts';
 export { makeUpdatesAtomic } from './compiler/passes/atomic-updates.ts';

@@ -1,6 +1,7 @@
 // A reference interpreter of the IR. It is slow and plain, and runs code at any stage: floating, scheduled or in SIMD.
-import { type Callee, compiling, type Expr, postOrder, temp } from '../../../packages/core/src/compiler/ir/expr.ts';
+import { type Callee, compiling, type Expr, temp } from '../../../packages/core/src/compiler/ir/expr.ts';
 import type { Buffer, Fragment, Jump, Statement } from '../../../packages/core/src/compiler/ir/statement.ts';
+import { postOrder } from '../../../packages/core/src/compiler/ir/walk.ts';
 import type { Scalar } from '../../../packages/core/src/elements/layout.ts';
 import { bytesOf, SCALARS } from '../../../packages/core/src/elements/scalars.ts';
 import type { TypedArray } from '../../../packages/core/src/elements/types.ts';

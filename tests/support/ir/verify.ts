@@ -1,8 +1,9 @@
 // The IR verifier: checks what every pass may assume of its input, and must keep true.
 import { terminates } from '../../../packages/core/src/compiler/ir/builder.ts';
-import { type Expr, postOrder } from '../../../packages/core/src/compiler/ir/expr.ts';
+import type { Expr } from '../../../packages/core/src/compiler/ir/expr.ts';
 import { printFragment } from '../../../packages/core/src/compiler/ir/print.ts';
 import { allStatements, type Fragment, type Statement } from '../../../packages/core/src/compiler/ir/statement.ts';
+import { postOrder } from '../../../packages/core/src/compiler/ir/walk.ts';
 import { exprTypeError, statementTypeError } from './typing.ts';
 
 class InvalidIr extends Error {}

@@ -1,15 +1,7 @@
 /** Lays out the values passed at a call as 32-bit words, the same way for every backend. */
 
-import {
-  type Argument,
-  compiling,
-  constant,
-  type Expr,
-  isWide,
-  make,
-  postOrder,
-  type Type,
-} from '../compiler/ir/expr.ts';
+import { type Argument, compiling, constant, type Expr, isWide, make, type Type } from '../compiler/ir/expr.ts';
+import { postOrder } from '../compiler/ir/walk.ts';
 import { forArray, isInt32, type Scalar } from '../elements/layout.ts';
 
 interface Entry extends Argument {

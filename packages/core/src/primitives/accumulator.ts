@@ -2,8 +2,9 @@
 
 import type { Access } from '../compiler/frontend/access.ts';
 import { Lowering, lower, MAX_LENGTH } from '../compiler/frontend/lowering.ts';
-import { type Expr, temp, tempsOf } from '../compiler/ir/expr.ts';
+import { type Expr, temp } from '../compiler/ir/expr.ts';
 import { allStatements, type Fragment, operandsOf } from '../compiler/ir/statement.ts';
+import { tempsOf } from '../compiler/ir/walk.ts';
 import { isInteger } from '../compiler/math/floats.ts';
 import { EXACT_BITS } from '../compiler/numbers/big.ts';
 import {

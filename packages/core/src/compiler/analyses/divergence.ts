@@ -2,8 +2,9 @@
  * Divergence analysis: finds what differs between threads or SIMD lanes that enter a body together.
  * The body is the code of one thread. It must have no `for`, `get` or `set`, which only the host's passes add.
  */
-import { type Expr, postOrder } from '../ir/expr.ts';
+import type { Expr } from '../ir/expr.ts';
 import type { LabeledBlock, Statement } from '../ir/statement.ts';
+import { postOrder } from '../ir/walk.ts';
 
 export interface Divergence {
   varies(expr: Expr): boolean;

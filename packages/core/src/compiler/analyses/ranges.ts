@@ -1,7 +1,8 @@
 /** Range analysis: constant bounds on 32-bit integers. */
 import { SCALARS } from '../../elements/scalars.ts';
-import { type Expr, postOrder } from '../ir/expr.ts';
+import type { Expr } from '../ir/expr.ts';
 import type { Statement } from '../ir/statement.ts';
+import { postOrder } from '../ir/walk.ts';
 
 export type Range = readonly [low: number, high: number];
 
@@ -16,6 +17,14 @@ export function corners(a: Range, b: Range, f: (x: number, y: number) => number)
   return [Math.min(...values), Math.max(...values)];
 }
 
+/** Interval arithmetic, for the operations that integers and floats share. */
+export function rangeOfOperation(op: Expr['op'], a: Range, b: Range): Range | undefined {
+  if (op === 'add') return [a[0] + b[0], a[1] + b[1]];
+  if (op === 'sub') return [a[0] - b[1], a[1] - b[0]];
+  if (op === 'mul') return corners(a, b, (x, y) => x * y);
+  return op === 'min' || op === 'max' ? corners(a, b, Math[op]) : undefined;
+}
+
 function resultRange({ op, args, value }: Expr, [a, b, c]: readonly Range[]): Range | undefined {
   const count = (args[1]?.value as number) & 31;
   const isFixedShift = args[1]?.op === 'const';
@@ -25,18 +34,15 @@ function resultRange({ op, args, value }: Expr, [a, b, c]: readonly Range[]): Ra
     case 'convert':
       return args[0].type === 'bool' ? [0, 1] : a;
     case 'add':
-      return [a[0] + b[0], a[1] + b[1]];
     case 'sub':
-      return [a[0] - b[1], a[1] - b[0]];
     case 'mul':
-      return corners(a, b, (x, y) => x * y);
+    case 'min':
+    case 'max':
+      return rangeOfOperation(op, a, b);
     case 'neg':
       return [-a[1], -a[0]];
     case 'abs':
       return [0, Math.max(-a[0], a[1])];
-    case 'min':
-    case 'max':
-      return [Math[op](a[0], b[0]), Math[op](a[1], b[1])];
     case 'select':
       return hull(b, c);
     case 'and':

@@ -1,6 +1,7 @@
 /** Finds the spans of the expressions in a parallel loop, and what would make its conditions constant along a run. */
-import { type Expr, int, isComparison, substitute, temp } from '../ir/expr.ts';
+import { type Expr, int, isComparison, temp } from '../ir/expr.ts';
 import { allStatements, type Loop, type ParallelLoop } from '../ir/statement.ts';
+import { substitute } from '../ir/walk.ts';
 import { counterOf } from './counters.ts';
 import { Linear } from './linear.ts';
 import { fullRange, isWord, Ranges } from './ranges.ts';

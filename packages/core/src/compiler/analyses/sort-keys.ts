@@ -1,8 +1,9 @@
 /** Finds the keys that an order compares, however it is spelt, so that it can be sorted by radix. */
 import type { Layout } from '../../elements/layout.ts';
 import { SCALARS } from '../../elements/scalars.ts';
-import { type Expr, isFloat, isWide, postOrder, substitute, tempsOf } from '../ir/expr.ts';
+import { type Expr, isFloat, isWide } from '../ir/expr.ts';
 import { formatOf } from '../ir/float-format.ts';
+import { postOrder, substitute, tempsOf } from '../ir/walk.ts';
 
 export interface SortKey {
   readonly expr: Expr;

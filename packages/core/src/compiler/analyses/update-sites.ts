@@ -1,7 +1,8 @@
 /** Pairs each accumulating store with the load that it updates, and finds where the two can become one atomic step. */
 
-import { type Expr, tempsOf } from '../ir/expr.ts';
+import type { Expr } from '../ir/expr.ts';
 import { allStatements, childrenOf, type Fragment, operandsOf, type Statement, touches } from '../ir/statement.ts';
+import { tempsOf } from '../ir/walk.ts';
 import { analyzeDivergence } from './divergence.ts';
 import { accumulatingStores } from './updates.ts';
 

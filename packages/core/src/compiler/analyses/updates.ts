@@ -4,7 +4,7 @@
  * and running elements side by side would lose updates.
  */
 
-import { type Expr, postOrder, tempsOf } from '../ir/expr.ts';
+import type { Expr } from '../ir/expr.ts';
 import {
   allStatements,
   childrenOf,
@@ -14,6 +14,7 @@ import {
   type Statement,
   touches,
 } from '../ir/statement.ts';
+import { postOrder, tempsOf } from '../ir/walk.ts';
 import { type Affine, affineForm, areDisjoint } from './affine.ts';
 import { analyzeDivergence } from './divergence.ts';
 

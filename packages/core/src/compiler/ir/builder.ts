@@ -1,7 +1,8 @@
 /** Appends statements in program order. */
 import { SCALARS } from '../../elements/scalars.ts';
-import { type Expr, nextTempId, substitute, type Type, temp } from './expr.ts';
+import { type Expr, nextTempId, type Type, temp } from './expr.ts';
 import type { Buffer, Effect, Fragment, Jump, LabeledBlock, Loop, Statement } from './statement.ts';
+import { substitute } from './walk.ts';
 
 /** Given one value for each jump to a label, the value after it. It may be called long after the label closed. */
 export type Phi = (values: readonly Expr[]) => Expr;

@@ -5,8 +5,9 @@
  * name holds for the rest of the text. Constants (`2f32`) and arguments of the call (`arg3:i32`) are printed in place.
  * `column0:f32[%1]+16` is 16 bytes after element `%1`.
  */
-import { type Expr, postOrder } from './expr.ts';
+import type { Expr } from './expr.ts';
 import type { Buffer, Effect, Fragment, LogArgument, Statement } from './statement.ts';
+import { postOrder } from './walk.ts';
 
 export function printFragment({ params, body, results, own, rank }: Fragment): string {
   const printer = new Printer();

@@ -1,5 +1,5 @@
 import { Builder } from './builder.ts';
-import { type Expr, make, postOrder } from './expr.ts';
+import { type Expr, make } from './expr.ts';
 import {
   allStatements,
   childrenOf,
@@ -8,6 +8,7 @@ import {
   operandsOf,
   type Statement,
 } from './statement.ts';
+import { postOrder } from './walk.ts';
 
 /** Replaces some statements, at any depth. Jumps keep their targets, as blocks are changed in place. */
 export function rewrite(body: Statement[], replace: (statement: Statement) => Statement[] | undefined): void {

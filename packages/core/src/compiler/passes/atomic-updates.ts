@@ -7,7 +7,7 @@ import { SCALARS } from '../../elements/scalars.ts';
 import { findUpdateSites, type UpdateSite } from '../analyses/update-sites.ts';
 import { accumulatingStores } from '../analyses/updates.ts';
 import { type Builder, buildFragment, type Copier, type Rewrite, rewriteFragment } from '../ir/builder.ts';
-import { bool, type Expr, int, isFloat, isWide, temp, tempsOf } from '../ir/expr.ts';
+import { bool, type Expr, int, isFloat, isWide, temp } from '../ir/expr.ts';
 import {
   type AtomicOp,
   allStatements,
@@ -18,6 +18,7 @@ import {
   type Statement,
   touches,
 } from '../ir/statement.ts';
+import { tempsOf } from '../ir/walk.ts';
 import { eliminateDeadCode } from './dead-code.ts';
 import { reuseLoads } from './reuse-loads.ts';
 

@@ -1,6 +1,7 @@
 /** Constant bounds on doubles, such as a weighted sum of bytes. They decide tests, and move clamps to integers. */
-import { corners, hull, isWord, type Range, type Ranges } from '../analyses/ranges.ts';
-import { bool, type Expr, int, make, postOrder } from '../ir/expr.ts';
+import { corners, hull, isWord, type Range, type Ranges, rangeOfOperation } from '../analyses/ranges.ts';
+import { bool, type Expr, int, make } from '../ir/expr.ts';
+import { postOrder } from '../ir/walk.ts';
 import type { Fractions } from './fractions.ts';
 
 const ROUNDINGS = { floor: Math.floor, ceil: Math.ceil, trunc: Math.trunc };
@@ -66,23 +67,8 @@ export class Bounds {
     if (op === 'abs') return [0, Math.max(-a[0], a[1])];
     if (op === 'sqrt') return [Math.sqrt(a[0]), Math.sqrt(a[1])];
     if (!b) return undefined;
-    switch (op) {
-      case 'add':
-        return [a[0] + b[0], a[1] + b[1]];
-      case 'sub':
-        return [a[0] - b[1], a[1] - b[0]];
-      case 'mul':
-        return corners(a, b, (x, y) => x * y);
-      case 'div':
-        return b[0] * b[1] > 0 ? corners(a, b, (x, y) => x / y) : undefined;
-      case 'min':
-      case 'max':
-        return corners(a, b, Math[op]);
-      case 'select':
-        return hull(a, b);
-      default:
-        return undefined;
-    }
+    if (op === 'div') return b[0] * b[1] > 0 ? corners(a, b, (x, y) => x / y) : undefined;
+    return op === 'select' ? hull(a, b) : rangeOfOperation(op, a, b);
   }
 }
 

@@ -3,9 +3,10 @@
  * `e < offsets[v + 1]` moves in front of its loop, and so can the weight in `sum += a[j] * weights[row]`.
  */
 import { Builder, terminates } from '../ir/builder.ts';
-import { constant, type Expr, substitute, tempsOf } from '../ir/expr.ts';
+import { constant, type Expr } from '../ir/expr.ts';
 import { cloneBody, rewrite } from '../ir/rewrite.ts';
 import { allStatements, type Fragment, type Loop, type Statement } from '../ir/statement.ts';
+import { substitute, tempsOf } from '../ir/walk.ts';
 import type { Pass } from './pass.ts';
 
 const isRead = ({ kind }: Statement) => kind === 'load' || kind === 'require';

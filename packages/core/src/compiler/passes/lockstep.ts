@@ -3,8 +3,9 @@
  * would have jumped past them comes along, and does nothing until it reaches the end of the block it jumped to.
  */
 import { Builder, type Rewrite, terminates } from '../ir/builder.ts';
-import { constant, type Expr, int, substitute, temp } from '../ir/expr.ts';
+import { constant, type Expr, int, temp } from '../ir/expr.ts';
 import { hasBarrier, type Jump, type LabeledBlock, type Loop, type Statement } from '../ir/statement.ts';
+import { substitute } from '../ir/walk.ts';
 
 /** Emits a vote: whether the condition holds in any thread of the block. */
 export type Vote = (b: Builder, condition: Expr) => Expr;

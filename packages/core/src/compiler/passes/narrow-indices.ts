@@ -3,9 +3,10 @@
  * is computed in 32 bits, behind a test of its terms' sizes in f32. The wide form remains as the rare side of a branch.
  */
 import { isWord } from '../analyses/ranges.ts';
-import { bool, constant, type Expr, int, substitute } from '../ir/expr.ts';
+import { bool, constant, type Expr, int } from '../ir/expr.ts';
 import { cloneBody } from '../ir/rewrite.ts';
 import { allStatements, childrenOf, type Fragment, type Statement } from '../ir/statement.ts';
+import { substitute } from '../ir/walk.ts';
 import type { Pass } from './pass.ts';
 
 /** An integer of any size. */

@@ -3,9 +3,10 @@
  * covers the sums of an unrolled loop, and a quotient that is rounded, as in `(a + b + c) / 3` stored in a byte.
  */
 import { isWord, Ranges } from '../analyses/ranges.ts';
-import { type Expr, make, postOrder, temp } from '../ir/expr.ts';
+import { type Expr, make, temp } from '../ir/expr.ts';
 import { cloneBody } from '../ir/rewrite.ts';
 import { allStatements, childrenOf, type LabeledBlock, operandsOf, type Statement } from '../ir/statement.ts';
+import { postOrder } from '../ir/walk.ts';
 import { Bounds } from './bounds.ts';
 import { type Fraction, Fractions } from './fractions.ts';
 import type { Pass } from './pass.ts';

@@ -2,8 +2,9 @@
  * Scheduling and loop-invariant code motion: places every expression as a `let` before its first use, outside any loop
  * that does not change it. A `branch` becomes an `if`.
  */
-import { type Expr, postOrder } from '../ir/expr.ts';
+import type { Expr } from '../ir/expr.ts';
 import type { Fragment, LabeledBlock, Statement } from '../ir/statement.ts';
+import { postOrder } from '../ir/walk.ts';
 import { eliminateDeadCode } from './dead-code.ts';
 import type { Pass } from './pass.ts';
 

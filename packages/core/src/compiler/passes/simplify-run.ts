@@ -3,9 +3,10 @@ import { isWord } from '../analyses/ranges.ts';
 import { type Proof, RunFacts } from '../analyses/run-facts.ts';
 import type { Constraint, Span } from '../analyses/spans.ts';
 import { rewriteFragment } from '../ir/builder.ts';
-import { bool, constant, type Expr, postOrder, substitute } from '../ir/expr.ts';
+import { bool, constant, type Expr } from '../ir/expr.ts';
 import { cloneBody, replaceOperands } from '../ir/rewrite.ts';
 import { allStatements, type Fragment, operandsOf, type ParallelLoop, type Statement } from '../ir/statement.ts';
+import { postOrder, substitute } from '../ir/walk.ts';
 import { eliminateDeadCode } from './dead-code.ts';
 import { simplifyControl } from './simplify-control.ts';
 

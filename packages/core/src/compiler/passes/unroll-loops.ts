@@ -4,8 +4,9 @@
  */
 import { counterOf } from '../analyses/counters.ts';
 import { type Builder, type Copier, rewriteFragment } from '../ir/builder.ts';
-import { type Expr, postOrder } from '../ir/expr.ts';
+import type { Expr } from '../ir/expr.ts';
 import { allStatements, type Loop, operandsOf, type Statement } from '../ir/statement.ts';
+import { postOrder } from '../ir/walk.ts';
 import type { Pass } from './pass.ts';
 import { simplifyControl } from './simplify-control.ts';
 
