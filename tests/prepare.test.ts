@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import * as impel from '@impeljs/core';
 import { Engine, SETTINGS } from '@impeljs/core/backend';
 import { afterEach, describe, expect, test, vi } from 'vitest';
@@ -50,8 +51,8 @@ describe('after prepare, the host compiles nothing', () => {
   );
 
   test('every algorithm is covered', () => {
-    const takesPolicy = (value) => typeof value === 'function' && /^function \w+\(policy\b/.test(String(value));
-    const algorithms = Object.keys(impel).filter((name) => takesPolicy(impel[name]));
+    const report = readFileSync(new URL('../api-reports/core.md', import.meta.url), 'utf8');
+    const algorithms = Object.keys(impel).filter((name) => report.includes(`function ${name}<P extends Policy`));
     expect([...new Set(CALLS.map(({ name }) => name))].sort()).toEqual(algorithms.sort());
   });
 });

@@ -53,9 +53,9 @@ export abstract class Policy {
    * background. Once `calls` has ended, `p` takes no more calls. Vectors made from it are ordinary ones.
    *
    * @example
-   * const total = (policy: Policy, s: Float32Array) => transformReduce(policy, s, (x) => x * x);
-   * await host.prepare((p) => total(p, new Float32Array(1)));
-   * total(host, Float32Array.of(3, 4)); // → 25
+   * const square = (x: number) => x * x;
+   * await host.prepare((p) => transformReduce(p, new Float32Array(1), square));
+   * transformReduce(host, Float32Array.of(3, 4), square); // → 25
    */
   async prepare(calls: (p: this) => unknown): Promise<void> {
     if (typeof calls !== 'function')
