@@ -52,7 +52,9 @@ describe('after prepare, the host compiles nothing', () => {
 
   test('every algorithm is covered', () => {
     const report = readFileSync(new URL('../api-reports/core.md', import.meta.url), 'utf8');
-    const algorithms = Object.keys(impel).filter((name) => report.includes(`function ${name}<P extends Policy`));
+    const algorithms = Object.keys(impel).filter((name) =>
+      new RegExp(`^function ${name}<.*>\\(policy: `, 'm').test(report),
+    );
     expect([...new Set(CALLS.map(({ name }) => name))].sort()).toEqual(algorithms.sort());
   });
 });
