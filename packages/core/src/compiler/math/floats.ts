@@ -161,7 +161,8 @@ export function remainder(x: Expr, y: Expr): Expr {
   const isExact = isCount(x) && isCount(y);
   const [rest, isValid] = isExact || isPeriod ? byReciprocal(a, b) : byDivision(a, b, y);
   const value = isExact ? rest : rest.add(orZero(rest.lt(0), b));
-  const isUsual = isExact ? a.lt(b.lt(Infinity).select(b.like(2 ** 49), 0)) : isValid;
+  // The bound is a constant, as run splitting would assume any other to be an int32.
+  const isUsual = isExact ? a.lt(2 ** 49).and(b.lt(Infinity)) : isValid;
   return timesSign(
     fallback(isUsual, value, { name: 'remainder', op: 'rem', build: generalRemainder, isComplete: true }, [a, b]).to(
       x.type,
