@@ -23,7 +23,8 @@ import { HashReduceRoutine, LEAST_BITS, MAX_PROBES, Spare, Table } from '../../a
 import { wasmType } from '../emit/scalar.ts';
 import { HeapArray } from '../heap-array.ts';
 import { HEAP } from '../passes/addressing.ts';
-import { each, once } from '../routine.ts';
+import { times } from '../passes/vectorize/simd.ts';
+import { each, once, repeat } from '../routine.ts';
 import { BinRecord } from './folds/records.ts';
 import type { KernelPlan } from './plan.ts';
 import { Tile, typesOf } from './tiles.ts';
@@ -96,16 +97,7 @@ const areSame = (x: readonly Expr[], y: readonly Expr[]) =>
 
 /** A routine that visits the rows of a batch in order. It may overshoot by three. */
 const inFours = (visit: (b: Builder, p: Expr, row: Expr) => void) =>
-  once((b, { from, to, p }) => {
-    b.while(
-      [from],
-      ([row]) => row.lt(to),
-      ([row]) => {
-        for (let k = 0; k < 4; k++) visit(b, p, row.add(k, true));
-        return [row.add(4, true)];
-      },
-    );
-  });
+  once((b, { from, to, p }) => repeat(b, from, to, 4, (row) => times(4, (k) => visit(b, p, row.add(k, true)))));
 
 function routinesFor({ test, key, load, combine, columns }: HashReduce, slot: Slot, slotsOffset: number) {
   const { record } = slot;
