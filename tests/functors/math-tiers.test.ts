@@ -47,7 +47,7 @@ test.each(['f64', 'f32'])('both tiers give the same bits for every Math function
   for (const call of calls) await inBothTiers(host, xs, ys, call);
 });
 
-test('workers can run baseline code that calls the library', async () => {
+test('baseline code that calls the library copes with a job that is long enough for threads', async () => {
   const xs = Float64Array.from({ length: 300_000 }, (_, i) => i / 1000);
   const results = await inBothTiers(host, xs, xs, 'Math.sin(x) + Math.log1p(y)');
   expect(results.findIndex((value, i) => !(Math.abs(value - Math.sin(xs[i]) - Math.log1p(xs[i])) < 1e-13))).toBe(-1);

@@ -107,7 +107,8 @@ export class HostProgram implements Program {
     const grain = this.isOnTrial && this.hasLoops ? leastGrain : (needs.grain ?? 1);
     this.baselineStart = this.isOnTrial ? performance.now() : undefined;
     this.isPaused = useful > 1 && !this.governor.allows(useful, performance.now());
-    const threads = this.isPaused ? 1 : useful;
+    // Workers do not have the math library, which only baseline code calls.
+    const threads = this.isPaused || this.linkage.usesMath ? 1 : useful;
     const start = this.isWorthThreads(job) ? performance.now() : undefined;
     const workspaceBytes = Math.ceil(workspace / 64) * 64;
     const moduleOffset = workspaceBytes * threads + shared;

@@ -27,7 +27,7 @@ export class Runtime {
   forcedTier: Tier | undefined;
   /** A free list of table ranges for each length. */
   private readonly freeRanges = new Map<number, number[]>();
-  private math?: WebAssembly.Module;
+  /** The elementary functions that baseline code calls. */
   private mathTable?: WebAssembly.Table;
 
   constructor() {
@@ -36,12 +36,6 @@ export class Runtime {
     this.kernels = exports as unknown as Kernels;
     this.kernels.buildPackingTables();
     if (canSleep(this.heap.words)) this.kernels.allowSleeping();
-  }
-
-  /** The elementary functions that baseline code calls. */
-  get mathModule(): WebAssembly.Module {
-    this.math ??= new WebAssembly.Module(decodeHex(MATH));
-    return this.math;
   }
 
   word(address: number): number {
@@ -60,7 +54,9 @@ export class Runtime {
 
   /** Puts a module's routines in `count` table entries, and gives the first. */
   link(bytes: Uint8Array<ArrayBuffer>, count: number, log: (format: number) => void, usesMath: boolean): number {
-    if (usesMath) this.mathTable ??= new WebAssembly.Instance(this.mathModule).exports.table as WebAssembly.Table;
+    if (usesMath)
+      this.mathTable ??= new WebAssembly.Instance(new WebAssembly.Module(decodeHex(MATH))).exports
+        .table as WebAssembly.Table;
     const env = {
       memory: this.heap.memory,
       remainder: this.kernels.remainder,

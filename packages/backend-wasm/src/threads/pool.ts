@@ -56,12 +56,12 @@ export class ThreadPool {
   }
 
   private startOne(): void {
-    const { module, mathModule, heap } = this.runtime();
+    const { module, heap } = this.runtime();
     const explain = (error: Error) => {
       this.failure = `a worker failed to start: ${error.message}`;
     };
     try {
-      const worker = startWorker({ module, mathModule, memory: heap.memory, index: this.workers.length + 1 });
+      const worker = startWorker({ module, memory: heap.memory, index: this.workers.length + 1 });
       this.workers.push(worker);
       worker.ready.catch((error) => {
         this.failedCount++;

@@ -3,7 +3,6 @@ import { MODULE_ADDRESS, MODULE_BYTES, PROGRAM, ROUTINES, WORKERS_READY } from '
 /** What a worker is sent, once. */
 export interface WorkerSetup {
   readonly module: WebAssembly.Module;
-  readonly mathModule: WebAssembly.Module;
   readonly memory: WebAssembly.Memory;
   readonly index: number;
 }
@@ -12,10 +11,9 @@ export interface WorkerSetup {
  * A worker's whole program, as the function `serve(setup, report)`. It is text so that no bundler has to find a second
  * file, or can rewrite it. A worker never returns to its event loop, so it reads each program's code from the heap.
  */
-export const WORKER_SOURCE = `function serve({ module, mathModule, memory, index }, report) {
+export const WORKER_SOURCE = `function serve({ module, memory, index }, report) {
   const table = new WebAssembly.Table({ element: 'anyfunc', initial: 1 });
   const kernels = new WebAssembly.Instance(module, { env: { memory, table, 'performance.now': () => 0 } }).exports;
-  const math = new WebAssembly.Instance(mathModule).exports.table;
   const words = new Uint32Array(memory.buffer);
   const linked = new Map();
   function link() {
@@ -23,7 +21,7 @@ export const WORKER_SOURCE = `function serve({ module, mathModule, memory, index
     if (linked.get(first) === words[${PROGRAM / 4}]) return;
     memory.grow(0);
     const bytes = new Uint8Array(memory.buffer, words[${MODULE_ADDRESS / 4}], words[${MODULE_BYTES / 4}]).slice();
-    const env = { memory, remainder: kernels.remainder, log() {}, math };
+    const env = { memory, remainder: kernels.remainder, log() {} };
     for (const [name, routine] of Object.entries(new WebAssembly.Instance(new WebAssembly.Module(bytes), { env }).exports)) {
       table.grow(Math.max(0, first + Number(name) + 1 - table.length));
       table.set(first + Number(name), routine);
