@@ -24,6 +24,7 @@ export {
   intrinsic,
   isComparison,
   isFloat,
+  isSum,
   isWide,
   make,
   type Op,
@@ -33,6 +34,7 @@ export {
 } from './compiler/ir/expr.ts';
 export { printFragment } from './compiler/ir/print.ts';
 export { cloneBody, mapStatements, replaceOperands, rewrite } from './compiler/ir/rewrite.ts';
+export { lastPassing } from './compiler/ir/search.ts';
 export * from './compiler/ir/statement.ts';
 export { postOrder, substitute, tempsOf } from './compiler/ir/walk.ts';
 export { toWords } from './compiler/ir/words.ts';

@@ -1,5 +1,5 @@
 /** The bounds of segments, for generated routines and for kernels. */
-import { type Buffer, type Builder, type Expr, int } from '@impeljs/core/backend';
+import { type Buffer, type Builder, type Expr, lastPassing } from '@impeljs/core/backend';
 import { BOUNDS, SEGMENT_COUNT } from '../../assembly/layouts/segments.ts';
 import type { KernelPlan } from './plan.ts';
 
@@ -13,12 +13,5 @@ export const publishBounds =
 
 /** The last segment that starts at or before element `i`, or −1. It is `count` past the last segment. */
 export function segmentAt(b: Builder, bounds: Buffer, count: Expr, i: Expr): Expr {
-  return b.while(
-    [int(-1), count.add(2)],
-    ([, choices]) => choices.gt(1),
-    ([found, choices]) => {
-      const probe = found.add(choices.shr(1));
-      return [b.load(bounds, probe).le(i).select(probe, found), choices.sub(choices.shr(1))];
-    },
-  )[0];
+  return lastPassing(b, count, (j) => b.load(bounds, j).le(i));
 }

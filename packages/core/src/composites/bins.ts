@@ -2,7 +2,8 @@
 
 import { indexNumber, type Lowering } from '../compiler/frontend/lowering.ts';
 import { checkedIndex } from '../compiler/frontend/members.ts';
-import { argument, type Expr, int } from '../compiler/ir/expr.ts';
+import { argument, type Expr } from '../compiler/ir/expr.ts';
+import { lastPassing } from '../compiler/ir/search.ts';
 import { type Big, isLeaf, type Leaf, toNumber, toRegister } from '../compiler/numbers/datum.ts';
 import { formatType, SCALAR_LAYOUTS } from '../elements/layout.ts';
 import { Operator } from '../functors/operator.ts';
@@ -137,21 +138,14 @@ export function bindAtMost(binder: Binder): (b: Lowering, x: Leaf, y: Leaf) => E
   return (b, x, y) => operator.test({ b, types: [SCALAR_LAYOUTS.f64] }, [x, y]);
 }
 
-/** Bin j runs from edge j up to edge j + 1. The search takes the same steps for every element, so lanes stay together. */
+/** Bin j runs from edge j up to edge j + 1. */
 export const binsBetween =
   (values: Source, edges: Source): Binning =>
   (binder) => {
     const [read, edgeAt, isAtMost] = [bindNumbers(binder, values), bindNumbers(binder, edges), bindAtMost(binder)];
     return (b, i, count) => {
       const element = read(b, i);
-      const [last] = b.while(
-        [int(-1), count.add(2)],
-        ([, choices]) => choices.gt(1),
-        ([found, choices]) => {
-          const probe = found.add(choices.shr(1));
-          return [isAtMost(b, edgeAt(b, probe), element).select(probe, found), choices.sub(choices.shr(1))];
-        },
-      );
+      const last = lastPassing(b, count, (j) => isAtMost(b, edgeAt(b, j), element));
       return last.to('u32').min(count.to('u32')).to('i32');
     };
   };

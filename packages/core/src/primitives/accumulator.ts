@@ -2,7 +2,7 @@
 
 import type { Access } from '../compiler/frontend/access.ts';
 import { Lowering, lower, MAX_LENGTH } from '../compiler/frontend/lowering.ts';
-import { type Expr, temp } from '../compiler/ir/expr.ts';
+import { type Expr, isSum, temp } from '../compiler/ir/expr.ts';
 import { allStatements, type Fragment, operandsOf } from '../compiler/ir/statement.ts';
 import { tempsOf } from '../compiler/ir/walk.ts';
 import { isInteger } from '../compiler/math/floats.ts';
@@ -64,8 +64,6 @@ interface Trial {
   readonly combining: Lowering;
   readonly result: Datum;
 }
-
-const isSum = (result: Expr, a: Expr, b: Expr) => result === a.add(b) || result === b.add(a);
 
 const zeroLike = (value: Datum): Datum =>
   mapLeaves(value, (leaf) =>

@@ -6,6 +6,7 @@ import {
   type Expr,
   type Fold,
   isFloat,
+  isSum,
   type RegisterType,
   SCALARS,
   type Type,
@@ -46,16 +47,13 @@ export class BinRecord {
   constructor(private readonly fold: Fold) {
     const { params, results } = fold.combine;
     const types = typesOf(fold.load);
-    const isSum = (k: number) => {
-      const [earlier, later] = [params[k], params[types.length + k]];
-      return results[k] === earlier.add(later) || results[k] === later.add(earlier);
-    };
+    const isAdded = (k: number) => isSum(results[k], params[k], params[types.length + k]);
     const hasPairs = fold.adds && types.some(isFloat);
     this.types = types;
     this.terms = fold.load.results.map((term) =>
       hasPairs && term.newest === 0 && !isFloat(term.type) ? term : undefined,
     );
-    const fields = types.map((type, k) => (this.terms[k] || (type === 'f32' && isSum(k)) ? 'f64' : type));
+    const fields = types.map((type, k) => (this.terms[k] || (type === 'f32' && isAdded(k)) ? 'f64' : type));
     this.fields = fold.adds ? fields : [...fields, 'bool'];
     const rank = (k: number) => (this.fields[k] === 'f64' ? 9 : bytesOf(this.fields[k]));
     this.order = [...this.fields.keys()].sort((j, k) => rank(k) - rank(j));

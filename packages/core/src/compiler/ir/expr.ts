@@ -94,6 +94,7 @@ export type Operand = Expr | Scalar;
 export const isFloat = (type: Type): type is FloatType => type === 'f32' || type === 'f64';
 export const isWide = (type: Type): boolean => type === 'i64' || type === 'u64' || type === 'f64';
 export const isComparison = ({ op }: Expr): boolean => op === 'eq' || op === 'lt' || op === 'le';
+export const isSum = (result: Expr, a: Expr, b: Expr): boolean => result === a.add(b) || result === b.add(a);
 
 let nextId = 1;
 let sharingDepth = 0;
