@@ -53,6 +53,16 @@ export interface Job {
   readonly capacity: number;
   /** The most threads to use. */
   readonly threads: number;
+  /**
+   * For a queued backend: one i32 in its memory, from 0 to `length`, which tells how many elements to visit when the
+   * work runs. The job does not write it. With none to visit, a `reduce` does not run its `finish`.
+   */
+  readonly liveLength?: Region | undefined;
+  /**
+   * For a queued backend: one i32 in its memory, where a primitive that gives a count stores it instead. The job then
+   * gives no results, and waits only if it fills a typed array.
+   */
+  readonly countInto?: Region | undefined;
 }
 
 /** A backend's part of a step of `policy.with({ trace })`. */
