@@ -52,6 +52,20 @@ export class Device extends Policy {
     return new Device(withOptions(this[SETTINGS], options), this.gpuDevice, this.info, this.ownsDevice);
   }
 
+  /**
+   * Submits all queued work before it returns, so that the application's next `queue.submit` comes after it. It waits
+   * for nothing, and errors still come through the calls' promises.
+   *
+   * @example
+   * const depths = device.vector(Float32Array.of(3, 1, 2));
+   * sort(device, depths);
+   * device.flush(); // a render pass that is submitted now sees the sorted buffer
+   * await depths.get(0); // → 1
+   */
+  flush(): void {
+    this.backend.queue.flush();
+  }
+
   /** Waits for all queued work, and reports any error that it met. */
   synchronize(): Promise<void> {
     const { queue, readback } = this.backend;
