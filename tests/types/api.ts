@@ -233,3 +233,12 @@ host.prepare((p) => expectTypeOf(reduce(p, floats)).toEqualTypeOf<number>()) sat
 device.prepare(async (p) => expectTypeOf(reduce(p, longs)).toEqualTypeOf<Promise<bigint>>());
 // @ts-expect-error: it takes a function.
 host.prepare();
+
+// The offsets of a wrapped buffer have the shape of its type.
+const vertex = { at: ['f32', 'f32'], id: 'u32' } as const;
+device.wrap(points.buffer, vertex, 1, { offsets: { at: [0, 4], id: 8 } }).get(0) satisfies Promise<{ id: number }>;
+device.wrap(points.buffer, 'f32', 1, { byteStride: 8, offsets: 4 });
+// @ts-expect-error: each scalar needs an offset.
+device.wrap(points.buffer, vertex, 1, { offsets: { at: [0], id: 8 } });
+// @ts-expect-error: the type has no such field.
+device.wrap(points.buffer, { x: 'f32' }, 1, { offsets: { x: 0, y: 4 } });

@@ -14,8 +14,9 @@ import {
   type Usage,
 } from '@impeljs/core/backend';
 import { copyWords } from './bindings.ts';
-import { alignUp, COPY_DST, checkUsage, Memory } from './buffers.ts';
-import { byteCopyKernel, countSumKernel, kernelFor, pairSortKernel } from './kernels/index.ts';
+import { alignUp, COPY_DST, COPY_SRC, checkUsage, Memory } from './buffers.ts';
+import { crossesGap, FieldCopies, packedLength } from './interleaved.ts';
+import { copyKernel, countSumKernel, kernelFor, pairSortKernel } from './kernels/index.ts';
 import { Mirrors } from './mirrors.ts';
 import { ContendedColumns } from './passes/atomic-updates.ts';
 import { primitivePasses } from './passes/index.ts';
@@ -23,7 +24,7 @@ import { Pipelines } from './pipeline.ts';
 import { DeviceProgram } from './program.ts';
 import { Queue } from './queue.ts';
 import { Readback } from './readback.ts';
-import { garbageError } from './tasks.ts';
+import { garbageError, type Task } from './tasks.ts';
 
 /** A write of up to this many bytes is uploaded together with the batch's uniforms. */
 const MAX_INLINE_WRITE = 4096;
@@ -34,6 +35,7 @@ export class DeviceBackend implements Backend {
   readonly readback: Readback;
   readonly mirrors = new Mirrors(this);
   readonly blockLimits: Backend['blockLimits'];
+  private readonly fields = new FieldCopies(this);
   private bytes?: Pipelines;
   private counts?: Pipelines;
   private pairs?: Pipelines;
@@ -59,7 +61,10 @@ export class DeviceBackend implements Backend {
   }
 
   get byteCopy(): Pipelines {
-    this.bytes ??= new Pipelines(this, compiling(byteCopyKernel));
+    this.bytes ??= new Pipelines(
+      this,
+      compiling(() => copyKernel('u8')),
+    );
     return this.bytes;
   }
 
@@ -83,8 +88,10 @@ export class DeviceBackend implements Backend {
   adopt(buffer: GPUBuffer): Memory {
     const memory = this.known.get(buffer) ?? new Memory(buffer, buffer.size, buffer.usage);
     memory.isExposed = true;
+    // Even the padding of a vector's own buffer is now the application's.
+    memory.used = Infinity;
     // Wrapping a buffer declares its contents valid, even after failed work.
-    memory.contents.mark(0, Infinity);
+    memory.contents.mark(wholeOf(memory));
     this.known.set(buffer, memory);
     return memory;
   }
@@ -93,7 +100,7 @@ export class DeviceBackend implements Backend {
     const memory = allocation.memory as Memory;
     this.checkUsable();
     if (memory.failure) throw memory.failure;
-    const cause = memory.contents.causeOfGarbage(0, Infinity);
+    const cause = memory.contents.causeOfGarbage(wholeOf(memory));
     if (this.queue.isBusy(memory)) this.queue.flush();
     else if (cause) throw garbageError(cause);
     memory.isExposed = true;
@@ -104,6 +111,13 @@ export class DeviceBackend implements Backend {
   clear(region: Region): void {
     const memory = region.memory as Memory;
     checkUsage(memory, COPY_DST);
+    if (crossesGap(region, region.byteLength)) {
+      const zeros = this.allocate(packedLength(region));
+      this.clear(zeros);
+      this.copy(zeros, region);
+      this.release(zeros);
+      return;
+    }
     const end = paddedEnd(region, region.byteLength);
     const first = Math.min(alignUp(region.byteOffset, 4), end);
     const last = Math.max(end - (end % 4), first);
@@ -125,7 +139,7 @@ export class DeviceBackend implements Backend {
     checkUsage(memory, COPY_DST);
     if (queue.isFull) queue.flush();
     const end = paddedEnd(to, byteLength);
-    const isAligned = to.byteOffset % 4 === 0 && end % 4 === 0;
+    const isAligned = to.byteOffset % 4 === 0 && end % 4 === 0 && !crossesGap(to, byteLength);
     if (isAligned && byteLength <= MAX_INLINE_WRITE) {
       const { offset, bytes: room } = queue.inline(byteLength);
       room.set(bytes);
@@ -168,9 +182,15 @@ export class DeviceBackend implements Backend {
   }
 
   copy(from: Region, to: Address): void {
-    this.queue.task({ reads: [from], replaces: [{ ...to, byteLength: from.byteLength }] }, () =>
-      this.recordCopy(from, to),
-    );
+    if (crossesGap(from, from.byteLength) || crossesGap(to, from.byteLength)) this.fields.copy(from, to);
+    else
+      this.queue.task({ reads: [from], replaces: [{ ...to, byteLength: from.byteLength }] }, () =>
+        this.recordCopy(from, to),
+      );
+  }
+
+  prepareCopy(from: Region): Promise<unknown> | undefined {
+    return from.interleaving && this.fields.prepare(from);
   }
 
   private recordCopy(from: Region, to: Address): void {
@@ -195,7 +215,21 @@ export class DeviceBackend implements Backend {
   }
 
   read(regions: readonly Region[]): Promise<ArrayBuffer[]> {
-    return this.readback.read(regions, [], (parts) => parts.map((part) => part.slice().buffer));
+    const copies: Region[] = [];
+    const tasks: Task[] = [];
+    try {
+      const packed = regions.map((region) => {
+        if (!crossesGap(region, region.byteLength)) return region;
+        checkUsage(region.memory as Memory, COPY_SRC);
+        const copy = this.allocate(packedLength(region));
+        copies.push(copy);
+        tasks.push(this.fields.copy(region, copy));
+        return copy;
+      });
+      return this.readback.read(packed, tasks, (parts) => parts.map((part) => part.slice().buffer));
+    } finally {
+      for (const copy of copies) this.release(copy);
+    }
   }
 
   isWriting(array: TypedArray): boolean {
@@ -221,6 +255,8 @@ export class DeviceBackend implements Backend {
     return { liveBytes: liveBytes - reservedBytes, pooledBytes: pooledBytes + reservedBytes };
   }
 }
+
+const wholeOf = (memory: Memory): Region => ({ memory, byteOffset: 0, byteLength: memory.size });
 
 /** Where a write ends. At the end of an allocation it may run on to the next word. */
 function paddedEnd({ memory, byteOffset }: Address, byteLength: number): number {

@@ -16,6 +16,7 @@ import { requestDevice } from './adapter.ts';
 import { DeviceBackend } from './backend.ts';
 import { STORAGE } from './buffers.ts';
 import { DeviceLostError } from './errors.ts';
+import { type WrapOptions, wrappingOf } from './wrapping.ts';
 
 /** What `device.info` reports. */
 export interface DeviceInfo extends PolicyInfo {
@@ -76,19 +77,34 @@ export class Device extends Policy {
 
   /**
    * A vector on a buffer that the application owns, with the usage STORAGE, and for copies COPY_SRC and COPY_DST.
-   * Fields lie in columns, each starting on a multiple of 16 bytes. Disposing the vector leaves the buffer alone.
+   * With `byteStride` or `offsets` the elements are interleaved. Otherwise fields lie in columns, each a multiple of 16
+   * bytes after `byteOffset`. Bytes of no field never change, and disposing the vector leaves the buffer alone.
+   *
+   * @example
+   * const { buffer } = device.vector(Uint32Array.of(1, 0, 10, 2, 0, 20));
+   * const rows = device.wrap(buffer, { id: 'u32', score: 'u32' }, 2, { byteStride: 12, offsets: { id: 0, score: 8 } });
+   * await rows.get(1); // → { id: 2, score: 20 }
    */
-  wrap<const T extends ElementType>(gpuBuffer: GPUBuffer, type: T, length: number): Vector<T, this> {
+  wrap<const T extends ElementType>(
+    gpuBuffer: GPUBuffer,
+    type: T,
+    length: number,
+    options?: WrapOptions<NoInfer<T>>,
+  ): Vector<T, this> {
     if (typeof gpuBuffer?.mapAsync !== 'function')
       throw new TypeError(`wrap: gpuBuffer must be a GPUBuffer, got ${describe(gpuBuffer)}`);
     if (!(gpuBuffer.usage & STORAGE)) throw new TypeError('wrap: gpuBuffer needs the usage STORAGE');
-    return this.borrow(type, length, (byteLength) => {
+    checkOptions('wrap', options, ['byteOffset', 'byteStride', 'offsets']);
+    return this.borrow(type, length, (layout) => {
+      const { byteOffset, byteLength, ...columns } = wrappingOf(layout, length, options);
       const room = Math.min(gpuBuffer.size - (gpuBuffer.size % 4), this.backend.queue.pool.limit);
-      if (byteLength > room)
+      if (byteOffset + byteLength > room) {
+        const start = byteOffset ? ` from byteOffset ${byteOffset} on` : '';
         throw new RangeError(
-          `wrap: ${length} elements take ${byteLength} bytes, but only ${room} of gpuBuffer can be bound`,
+          `wrap: ${length} elements take ${byteLength} bytes${start}, but only ${room} of gpuBuffer can be bound`,
         );
-      return { memory: this.backend.adopt(gpuBuffer), byteOffset: 0, byteLength };
+      }
+      return { ...columns, region: { memory: this.backend.adopt(gpuBuffer), byteOffset, byteLength } };
     });
   }
 

@@ -1,4 +1,4 @@
-/** A kernel's pipelines, one for each way that its columns share buffers, and the recording of its dispatches. */
+/** A kernel's pipelines, one for each way that its columns lie in buffers, and the recording of its dispatches. */
 import { type Column, type Job, type Region, SCALARS } from '@impeljs/core/backend';
 import type { DeviceBackend } from './backend.ts';
 import { allocateTogether, packSpans, spansToPack } from './bindings.ts';
@@ -22,8 +22,12 @@ const MAX_VARIANTS = 32;
 /** A job of this length and capacity takes every kernel's way for long jobs. */
 const LONG_JOB = 2 ** 20;
 
+const stepsOf = (columns: readonly (Region | undefined)[]) =>
+  columns.map((column) => (column?.interleaving ? column.interleaving.stride / column.interleaving.width : 1));
+
 interface Variant extends Resource {
   readonly bindingOf: readonly number[];
+  readonly steps: readonly number[];
   readonly sharedWords: readonly number[];
   readonly entries: GPUBindGroupLayoutEntry[];
   built?: { layout: GPUBindGroupLayout; pipeline: GPUComputePipeline } | undefined;
@@ -68,6 +72,7 @@ export class Pipelines {
     const data = [...new Set(columns.flatMap((column) => (column?.memory as Memory | undefined) ?? []))];
     const variant = this.variantFor(
       columns.map((column) => data.indexOf(column?.memory as Memory)),
+      stepsOf(columns),
       sharedWords,
     );
     this.latest = variant;
@@ -155,7 +160,7 @@ export class Pipelines {
     const memories = columns.map((column) => column && (moved.includes(column.memory) ? packed : column.memory));
     const data = [...new Set(memories.filter(Boolean))];
     const bindingOf = memories.map((memory) => data.indexOf(memory));
-    const work = [this.prepareVariant(bindingOf, kernel.sharedWords?.(job) ?? [])];
+    const work = [this.prepareVariant(bindingOf, stepsOf(columns), kernel.sharedWords?.(job) ?? [])];
 
     const helpers = new Set<Pipelines>();
     const dispatcher: Dispatcher = {
@@ -174,9 +179,9 @@ export class Pipelines {
     return this.latest ? this.code(this.latest) : '';
   }
 
-  private code({ bindingOf, sharedWords }: Variant): string {
+  private code({ bindingOf, steps, sharedWords }: Variant): string {
     const { shader, scratchWords, hasAtomicScratch } = this.kernel;
-    return shader.assemble(bindingOf, sharedWords, scratchWords && (hasAtomicScratch ? 'atomic<u32>' : 'u32'));
+    return shader.assemble(bindingOf, steps, sharedWords, scratchWords && (hasAtomicScratch ? 'atomic<u32>' : 'u32'));
   }
 
   private writeUniforms(
@@ -203,11 +208,11 @@ export class Pipelines {
     return spansToPack(pool.limit, columns, device.limits.maxStorageBuffersPerShaderStage - reserved, this.weights);
   }
 
-  private variantFor(bindingOf: readonly number[], sharedWords: readonly number[]): Variant {
-    const key = `${bindingOf};${sharedWords}`;
+  private variantFor(bindingOf: readonly number[], steps: readonly number[], sharedWords: readonly number[]): Variant {
+    const key = `${bindingOf};${steps};${sharedWords}`;
     const known = this.variants.get(key);
     if (known && !known.failure) return known;
-    const variant = this.newVariant(bindingOf, sharedWords);
+    const variant = this.newVariant(bindingOf, steps, sharedWords);
     void this.build(variant, (layout, descriptor) => {
       variant.built = { layout, pipeline: this.backend.queue.device.createComputePipeline(descriptor) };
     }).then(() => {
@@ -218,13 +223,17 @@ export class Pipelines {
   }
 
   /** The variant is only kept once it is ready, so a job that comes sooner builds its own and keeps its place. */
-  private prepareVariant(bindingOf: readonly number[], sharedWords: readonly number[]): Promise<void> | undefined {
-    const key = `${bindingOf};${sharedWords}`;
+  private prepareVariant(
+    bindingOf: readonly number[],
+    steps: readonly number[],
+    sharedWords: readonly number[],
+  ): Promise<void> | undefined {
+    const key = `${bindingOf};${steps};${sharedWords}`;
     const known = this.variants.get(key);
     if (known && !known.failure) return undefined;
     const { queue } = this.backend;
     const create = async () => {
-      const variant = this.newVariant(bindingOf, sharedWords);
+      const variant = this.newVariant(bindingOf, steps, sharedWords);
       let built: Promise<Variant['built']> | undefined;
       await this.build(variant, (layout, descriptor) => {
         built = queue.device.createComputePipelineAsync(descriptor).then((pipeline) => ({ layout, pipeline }));
@@ -245,7 +254,7 @@ export class Pipelines {
     this.variants.set(key, variant);
   }
 
-  private newVariant(bindingOf: readonly number[], sharedWords: readonly number[]): Variant {
+  private newVariant(bindingOf: readonly number[], steps: readonly number[], sharedWords: readonly number[]): Variant {
     const { shader, scratchWords } = this.kernel;
     const entry = (binding: number, type: GPUBufferBindingType) => ({
       binding,
@@ -260,7 +269,7 @@ export class Pipelines {
         .bufferModes(bindingOf)
         .map((mode, k) => entry(FIRST_DATA_BINDING + k, mode === 'read' ? 'read-only-storage' : 'storage')),
     ];
-    return { bindingOf, sharedWords, entries, isConfirmed: false };
+    return { bindingOf, steps, sharedWords, entries, isConfirmed: false };
   }
 
   private build(

@@ -40,8 +40,7 @@ export interface Footprint {
 
 interface Span {
   readonly contents: Contents;
-  readonly start: number;
-  readonly end: number;
+  readonly region: Region;
   /** Whether its old bytes are valid if the task does not run. */
   readonly hasFallback: boolean;
 }
@@ -64,10 +63,10 @@ export class Task {
 
   constructor({ reads = [], writes = [], replaces = [], isJob = false }: Footprint) {
     // The buffers may be reused before the outcome is known, so this holds on to their present contents.
-    const spanOf = ({ memory, byteOffset, byteLength }: Region): Span => {
-      const { contents, isExposed } = memory as Memory;
+    const spanOf = (region: Region): Span => {
+      const { contents, isExposed } = region.memory as Memory;
       const hasFallback = (isJob || isExposed) && !contents.isBlank;
-      return { contents, start: byteOffset, end: byteOffset + byteLength, hasFallback };
+      return { contents, region, hasFallback };
     };
     this.reads = reads.map(spanOf);
     this.replaces = replaces.map(spanOf);
@@ -97,16 +96,16 @@ export class Task {
   /** Records what it has left in memory. All earlier tasks must have settled. */
   settle(): void {
     const { failure } = this;
-    const inherited = this.reads.map(({ contents, start, end }) => contents.causeOfGarbage(start, end)).find(Boolean);
+    const inherited = this.reads.map(({ contents, region }) => contents.causeOfGarbage(region)).find(Boolean);
     this.error = failure ?? (inherited && garbageError(inherited));
     if (!this.error) {
-      for (const { contents, start, end } of this.replaces) contents.mark(start, end);
+      for (const { contents, region } of this.replaces) contents.mark(region);
       return;
     }
     // Like any bad call, a task that was rejected for its own resources has written nothing.
     const wasRejected = failure && !this.hasRun && (this.lacksResource || this.fallible.length > 0);
-    for (const { contents, start, end, hasFallback } of this.writes)
-      if (!(wasRejected && hasFallback && !contents.isReleased)) contents.mark(start, end, failure ?? inherited);
+    for (const { contents, region, hasFallback } of this.writes)
+      if (!(wasRejected && hasFallback && !contents.isReleased)) contents.mark(region, failure ?? inherited);
   }
 }
 

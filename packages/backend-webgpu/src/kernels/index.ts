@@ -48,10 +48,10 @@ export function kernelFor(primitive: Primitive, columnCount: number): Kernel {
 
 const column = (slot: number, type: Buffer['type']): Buffer => ({ space: 'call', slot, type });
 
-/** Copies the bytes of column 0 to column 1. WebGPU's own copies only move whole words. */
-export function byteCopyKernel(): Kernel {
+/** Copies column 0 to column 1. WebGPU's own copies only move whole words that follow each other. */
+export function copyKernel(type: Buffer['type']): Kernel {
   const body = buildFragment(['i32'], (b, [i]) => {
-    b.store(column(1, 'u8'), i, b.load(column(0, 'u8'), i));
+    b.store(column(1, type), i, b.load(column(0, type), i));
     return [];
   });
   return forEachKernel({ kind: 'forEach', body }, 2);

@@ -5,10 +5,11 @@ import { fromWords, toWords, wgslType } from './expressions.ts';
 
 export type AccessKind = 'load' | 'store' | `atomic_${AtomicOp}`;
 
-/** Where a column lies: in the word array `array`, from the element at `first` on. */
+/** Where a column lies: in the word array `array`, at every `step`th element from the one at `first` on. */
 export interface Placement {
   readonly array: string;
   readonly first: string;
+  readonly step: number;
   readonly isAtomic: boolean;
 }
 
@@ -30,7 +31,7 @@ export function accessor(
   name: string,
   kind: AccessKind,
   type: ScalarType,
-  { array, first, isAtomic }: Placement,
+  { array, first, step, isAtomic }: Placement,
 ): string {
   const { bytes, register } = SCALARS[type];
   const bits = 8 * bytes;
@@ -79,5 +80,5 @@ export function accessor(
   ${kind === 'store' ? '' : `return ${element(() => 'word')};`}`;
   }
   const parameters = ['i: i32', ...operands.map((operand) => `${operand}: ${wgslType(register)}`)].join(', ');
-  return `fn ${name}(${parameters})${kind === 'store' ? '' : ` -> ${wgslType(register)}`} {\n  let at = ${first} + u32(i);\n  ${body}\n}`;
+  return `fn ${name}(${parameters})${kind === 'store' ? '' : ` -> ${wgslType(register)}`} {\n  let at = ${first} + u32(i)${step > 1 ? ` * ${step}u` : ''};\n  ${body}\n}`;
 }

@@ -176,8 +176,13 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
     return kinds.length === 0 ? 'none' : kinds.every(({ kind }) => kind === 'load') ? 'read' : 'write';
   }
 
-  /** `bindingOf` numbers the buffer of each column. Columns in one buffer must share a binding. */
-  assemble(bindingOf: readonly number[], sharedWords: readonly number[], scratch: string | undefined): string {
+  /** `bindingOf` numbers the buffer of each column. Columns in one buffer must share a binding. `steps` has each column's stride, in elements. */
+  assemble(
+    bindingOf: readonly number[],
+    steps: readonly number[],
+    sharedWords: readonly number[],
+    scratch: string | undefined,
+  ): string {
     const arrayOf = ({ space, slot }: Buffer) => (space === 'shared' ? `shared${slot}` : `data${bindingOf[slot]}`);
     const accesses = [...this.accesses];
     const atomics = new Set(
@@ -189,6 +194,7 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
     const place = (buffer: Buffer): Placement => ({
       array: arrayOf(buffer),
       first: buffer.space === 'shared' ? '0u' : uniformWord(PARAMS.length + buffer.slot),
+      step: buffer.space === 'shared' ? 1 : steps[buffer.slot],
       isAtomic: atomics.has(arrayOf(buffer)),
     });
     const storage = (binding: number, mode: string, declaration: string) =>

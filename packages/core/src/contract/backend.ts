@@ -6,13 +6,22 @@ import type { Primitive } from './primitive.ts';
 /** A value on the host, and a promise of it on a device. */
 export type Eventual<T> = T | Promise<T>;
 
+/** One field of interleaved elements: it has the first `width` bytes of every `stride`, and the rest are not its own. */
+export interface Interleaving {
+  readonly stride: number;
+  readonly width: number;
+}
+
 /** A place in the backend's memory. Places overlap only if `isSameMemory` holds for their `memory`. */
 export interface Address {
   readonly memory: object;
   readonly byteOffset: number;
+  /** Only memory that the application has laid out has gaps, and only a device borrows that. */
+  readonly interleaving?: Interleaving | undefined;
 }
 
 export interface Region extends Address {
+  /** From its first byte to its last, gaps included. */
   readonly byteLength: number;
 }
 
@@ -118,7 +127,9 @@ export interface Backend {
   write(to: Address, bytes: Uint8Array): void;
   /** The two sides must not overlap. */
   copy(from: Region, to: Address): void;
-  /** Gives each region in a buffer of its own. */
+  /** For a backend whose copies may need code: makes it in the background. */
+  prepareCopy?(from: Region): Promise<unknown> | undefined;
+  /** Gives each region in a buffer of its own, without gaps. */
   read(regions: readonly Region[]): Eventual<ArrayBuffer[]>;
   compile(primitive: Primitive, usage: readonly Usage[]): Program;
   /** Resolves once the work so far has been submitted. */
@@ -147,7 +158,21 @@ const originalOf = (memory: object) => originals.get(memory) ?? memory;
 
 export const isSameMemory = (a: object, b: object): boolean => a === b || originalOf(a) === originalOf(b);
 
+/** The `byteLength` of `count` elements. */
+export const extentOf = (count: number, width: number, stride = width): number => count && (count - 1) * stride + width;
+
+const gcd = (a: number, b: number): number => (b ? gcd(b, a % b) : a);
+
+/** Whether one region keeps to the gaps of the other. */
+function areInterleaved(a: Region, b: Region): boolean {
+  const period = gcd(a.interleaving?.stride ?? 0, b.interleaving?.stride ?? 0);
+  if (!period) return false;
+  const lead = (((b.byteOffset - a.byteOffset) % period) + period) % period;
+  return lead >= (a.interleaving?.width ?? a.byteLength) && period - lead >= (b.interleaving?.width ?? b.byteLength);
+}
+
 export const overlaps = (a: Region, b: Region): boolean =>
   a.byteOffset < b.byteOffset + b.byteLength &&
   b.byteOffset < a.byteOffset + a.byteLength &&
-  isSameMemory(a.memory, b.memory);
+  isSameMemory(a.memory, b.memory) &&
+  !areInterleaved(a, b);

@@ -1,6 +1,6 @@
 /** The part of a policy that is the same on every backend. */
 
-import type { PolicyStats, Region } from '../contract/backend.ts';
+import type { PolicyStats } from '../contract/backend.ts';
 import { flattenValue, type Layout, parseType, SCALAR_LAYOUTS, toColumns } from '../elements/layout.ts';
 import { bytesOf, isClamped, isDetached, typeOfArray } from '../elements/scalars.ts';
 import type { ElementType, Storable, TypedArray, TypeOfArray, ValueOf } from '../elements/types.ts';
@@ -11,7 +11,7 @@ import { ArraySource } from '../sequences/memory.ts';
 import { INTERNALS } from '../sequences/sequence.ts';
 import { checkInteger, describe } from '../support/errors.ts';
 import { SELF, seeThroughProxies } from '../support/proxies.ts';
-import { Storage } from './storage.ts';
+import { type Arrangement, Storage } from './storage.ts';
 import { Vector } from './vector.ts';
 
 /** What `policy.info` reports. */
@@ -101,15 +101,14 @@ export abstract class Policy {
     return new Vector(new Storage(this.owner, parseType('malloc: type', type), checkInteger('malloc: length', length)));
   }
 
-  /** A vector on memory that the application owns. `place` gets the number of bytes needed. */
+  /** A vector on memory that the application owns. */
   protected borrow<T extends ElementType>(
     type: T,
     length: number,
-    place: (byteLength: number) => Region,
+    arrange: (layout: Layout) => Arrangement,
   ): Vector<T, this> {
-    return new Vector(
-      new Storage(this.owner, parseType('wrap: type', type), checkInteger('wrap: length', length), place),
-    );
+    const layout = parseType('wrap: type', type);
+    return new Vector(new Storage(this.owner, layout, checkInteger('wrap: length', length), arrange(layout)));
   }
 
   private under(preparation: Preparation | undefined): this {

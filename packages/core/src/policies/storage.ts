@@ -1,7 +1,7 @@
 /** The memory of a vector, shared by its views and iterators. */
 
 import type { Access } from '../compiler/frontend/access.ts';
-import type { Backend, Region } from '../contract/backend.ts';
+import { type Backend, extentOf, type Region } from '../contract/backend.ts';
 import { type Layout, toColumns } from '../elements/layout.ts';
 import { bytesOf, SCALARS } from '../elements/scalars.ts';
 import type { TypedArray } from '../elements/types.ts';
@@ -10,18 +10,27 @@ import { SETTINGS } from '../runtime/engine.ts';
 import { bindLayout, clamping, columnOffsets } from '../sequences/memory.ts';
 import type { Policy } from './policy.ts';
 
+/** Where the columns of a vector lie. */
+export interface Arrangement {
+  readonly region: Region;
+  /** Of each column's first element, from the start of the region. */
+  readonly offsets: readonly number[];
+  /** Set if the columns are interleaved. */
+  readonly byteStride?: number;
+}
+
 /** An allocation, which goes back to the backend when its last holder lets go. */
 class Lease {
   holders = 1;
 
   constructor(
     readonly backend: Backend,
-    readonly region: Region,
+    readonly arrangement: Arrangement,
     readonly isBorrowed: boolean,
   ) {}
 
   drop(): void {
-    if (--this.holders === 0 && !this.isBorrowed) this.backend.release(this.region);
+    if (--this.holders === 0 && !this.isBorrowed) this.backend.release(this.arrangement.region);
   }
 }
 
@@ -37,26 +46,37 @@ export class Storage {
   /** Whether it was made from a Uint8ClampedArray, and so stores as one does. */
   clamps = false;
   private lease: Lease;
-  private offsets: number[];
 
-  /** With `place`, the memory belongs to the application. */
+  /** With `borrowed`, the memory belongs to the application. */
   constructor(
     readonly policy: Policy,
     readonly layout: Layout,
     public length: number,
-    place?: (byteLength: number) => Region,
+    borrowed?: Arrangement,
   ) {
     this.backend = policy[SETTINGS].engine.backend;
     this.backend.checkUsable();
     this.capacity = length;
-    this.offsets = columnOffsets(layout, length);
-    this.lease = this.acquire(this.offsets, place);
+    this.lease = this.acquire(length, borrowed);
   }
 
   region(column: number, from: number, count: number): Region {
     const { bytes } = SCALARS[this.layout.leaves[column]];
-    const { memory, byteOffset } = this.lease.region;
-    return { memory, byteOffset: byteOffset + this.offsets[column] + from * bytes, byteLength: count * bytes };
+    const { region, offsets, byteStride: stride = bytes } = this.lease.arrangement;
+    return {
+      memory: region.memory,
+      byteOffset: region.byteOffset + offsets[column] + from * stride,
+      byteLength: extentOf(count, bytes, stride),
+      interleaving: stride > bytes ? { stride, width: bytes } : undefined,
+    };
+  }
+
+  /** Where element `i` starts, or one field of it. An interleaved element may start with padding. */
+  byteOffsetOf(layout: Layout, first: number, i: number): number {
+    const { region, byteStride } = this.lease.arrangement;
+    return byteStride && layout === this.layout
+      ? region.byteOffset + i * byteStride
+      : Math.min(...layout.leaves.map((_, k) => this.region(first + k, i, 0).byteOffset));
   }
 
   check(what: string, end = 0): void {
@@ -86,7 +106,9 @@ export class Storage {
       const at = this.region(first + k, from, count);
       const type = layout.leaves[k];
       const view = isForeign ? backend.view?.(type, at, count) : undefined;
-      return view ? binder.array(view, 0, count, type) : binder.column(type, at.memory, at.byteOffset, count);
+      return view
+        ? binder.array(view, 0, count, type)
+        : binder.column(type, at.memory, at.byteOffset, count, undefined, at.interleaving);
     });
     return this.clamps ? clamping(binder, access) : access;
   }
@@ -118,9 +140,7 @@ export class Storage {
     if (this.lease.isBorrowed) throw new TypeError(`${what}: a wrapped buffer cannot grow`);
     const old = this.lease;
     const regions = this.layout.leaves.map((_, k) => this.region(k, 0, this.length));
-    const offsets = columnOffsets(this.layout, capacity);
-    this.lease = this.acquire(offsets);
-    this.offsets = offsets;
+    this.lease = this.acquire(capacity);
     this.capacity = capacity;
     regions.forEach((region, k) => {
       this.backend.copy(region, this.region(k, 0, 0));
@@ -136,7 +156,7 @@ export class Storage {
 
   expose(): unknown {
     if (this.backend.expose) this.keepUntilDisposed();
-    return this.backend.expose?.(this.lease.region);
+    return this.backend.expose?.(this.lease.arrangement.region);
   }
 
   dispose(): void {
@@ -146,13 +166,10 @@ export class Storage {
     this.lease.drop();
   }
 
-  private acquire(offsets: readonly number[], place?: (byteLength: number) => Region): Lease {
-    const byteLength = offsets[offsets.length - 1];
-    const lease = new Lease(
-      this.backend,
-      place ? place(byteLength) : this.backend.allocate(byteLength),
-      place !== undefined,
-    );
+  private acquire(capacity: number, borrowed?: Arrangement): Lease {
+    const offsets = columnOffsets(this.layout, capacity);
+    const arrangement = borrowed ?? { region: this.backend.allocate(offsets[offsets.length - 1]), offsets };
+    const lease = new Lease(this.backend, arrangement, borrowed !== undefined);
     forgotten.register(this, lease, lease);
     return lease;
   }

@@ -111,7 +111,7 @@ export class Vector<T extends ElementType = ElementType, P extends Policy = Poli
 
   /** Where the first element lies in `buffer`. */
   get byteOffset(): number {
-    return this.storage.region(this.firstColumn, this.start, 0).byteOffset;
+    return this.storage.byteOffsetOf(this.layout, this.firstColumn, this.start);
   }
 
   /** The element at position `i`. */

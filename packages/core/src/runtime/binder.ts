@@ -5,7 +5,7 @@
 
 import { MAX_LENGTH } from '../compiler/frontend/lowering.ts';
 import type { Buffer } from '../compiler/ir/statement.ts';
-import type { Address, Column } from '../contract/backend.ts';
+import { type Address, type Column, extentOf, type Interleaving } from '../contract/backend.ts';
 import { isInt32, type Scalar } from '../elements/layout.ts';
 import { SCALARS, typeOfArray } from '../elements/scalars.ts';
 import type { ScalarType, TypedArray } from '../elements/types.ts';
@@ -63,14 +63,23 @@ export class Binder {
     return this.node.integers[slot];
   }
 
-  column(type: ScalarType, memory: Address['memory'], byteOffset: number, length: number, array?: TypedArray): Buffer {
+  column(
+    type: ScalarType,
+    memory: Address['memory'],
+    byteOffset: number,
+    length: number,
+    array?: TypedArray,
+    interleaving?: Interleaving,
+  ): Buffer {
     this.checkReach(length);
     this.mark(type);
-    const byteLength = length * SCALARS[type].bytes;
+    const byteLength = extentOf(length, SCALARS[type].bytes, interleaving?.stride);
     return {
       space: 'call',
       type,
-      slot: this.columns.push({ type, memory, byteOffset, byteLength, length, array, name: this.argument }) - 1,
+      slot:
+        this.columns.push({ type, memory, byteOffset, byteLength, interleaving, length, array, name: this.argument }) -
+        1,
     };
   }
 

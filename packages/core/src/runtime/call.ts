@@ -156,7 +156,7 @@ export class Call {
   }
 
   protected copyAside(input: Column): Region {
-    const copy = this.allocate(input.byteLength);
+    const copy = this.allocate(input.length * SCALARS[input.type].bytes);
     if (input.array) this.backend.write(copy, bytesOf(input.array));
     else this.backend.copy(input, copy);
     return copy;
@@ -171,15 +171,17 @@ export class Call {
         const input = columns[slot];
         if (!usage[slot].read || usage[slot].written || !overlaps(input, output)) continue;
         const inStep =
-          input.byteOffset === output.byteOffset && SCALARS[input.type].bytes === SCALARS[output.type].bytes;
+          input.byteOffset === output.byteOffset &&
+          SCALARS[input.type].bytes === SCALARS[output.type].bytes &&
+          input.interleaving?.stride === output.interleaving?.stride;
         if (inStep && usage[slot].reach === 'own' && usage[out].reach === 'own') continue;
         // The backend takes its own copy of a typed array anyway, unless it streams it in step with the positions.
         if (input.array && (this.backend.isQueued || usage[slot].reach === 'any')) continue;
         this.tracer?.note(
           `An output overlaps an input of ${input.length} ${input.type} elements (${input.name}), so a whole copy of the input is made first. Write to a separate sequence, as the copying forms such as uniqueCopy do.`,
         );
-        const copy = this.copyAside(input);
-        columns[slot] = { ...input, memory: copy.memory, byteOffset: copy.byteOffset, array: undefined };
+        const { memory, byteOffset, byteLength } = this.copyAside(input);
+        columns[slot] = { ...input, memory, byteOffset, byteLength, interleaving: undefined, array: undefined };
       }
     }
   }

@@ -67,8 +67,16 @@ export class Rehearsal extends Call {
     return this.backend.isQueued ? Promise.resolve(zeros) : zeros;
   }
 
-  protected override copyAside({ byteLength }: Column): Region {
-    return this.allocate(byteLength);
+  protected override copyAside(input: Column): Region {
+    this.expect(this.backend.prepareCopy?.(input));
+    return this.allocate(input.byteLength);
+  }
+
+  private expect(work: Promise<unknown> | undefined): void {
+    if (!work) return;
+    // `prepare` only awaits it once its callback has ended.
+    work.catch(() => {});
+    this.preparation.pending.push(work);
   }
 
   protected override execute({ program, usage }: Compiled, job: Job): readonly Scalar[] {
@@ -84,10 +92,7 @@ export class Rehearsal extends Call {
       const grows = job.columns.some(({ length }) => length === 0) && this.fork('grows', true);
       const columns = job.columns.map((column) => (grows && !column.length ? { ...column, byteLength: 1 } : column));
       this.protectInputs(columns, usage);
-      const work = program.prepare({ ...job, columns });
-      // `prepare` only awaits it once its callback has ended.
-      work.catch(() => {});
-      this.preparation.pending.push(work);
+      this.expect(program.prepare({ ...job, columns }));
     }
     return [];
   }

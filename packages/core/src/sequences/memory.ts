@@ -112,10 +112,11 @@ export function likeScratch(c: Call, source: Source): Source {
     layout: () => layout,
     bind: (binder, from, count) =>
       bindScratch(binder, layout, (k) => {
-        const { type, memory, byteOffset, array, name = '' } = probe.columns[buffers[k].slot];
+        const { type, memory, byteOffset, interleaving, array, name = '' } = probe.columns[buffers[k].slot];
         const part = array?.subarray(from, from + count);
         binder.argument = name;
-        return binder.column(type, memory, byteOffset + from * SCALARS[type].bytes, count, part);
+        const stride = interleaving?.stride ?? SCALARS[type].bytes;
+        return binder.column(type, memory, byteOffset + from * stride, count, part, interleaving);
       }),
   };
 }
