@@ -17,6 +17,7 @@ import { copyWords } from './bindings.ts';
 import { alignUp, COPY_DST, COPY_SRC, checkUsage, Memory } from './buffers.ts';
 import { crossesGap, FieldCopies, packedLength } from './interleaved.ts';
 import { copyKernel, countSumKernel, kernelFor, pairSortKernel } from './kernels/index.ts';
+import { planKernel } from './kernels/plan.ts';
 import { Mirrors } from './mirrors.ts';
 import { ContendedColumns } from './passes/atomic-updates.ts';
 import { primitivePasses } from './passes/index.ts';
@@ -39,6 +40,7 @@ export class DeviceBackend implements Backend {
   private bytes?: Pipelines;
   private counts?: Pipelines;
   private pairs?: Pipelines;
+  private plans?: Pipelines;
   private readonly known = new WeakMap<GPUBuffer, Memory>();
 
   constructor(device: GPUDevice) {
@@ -58,6 +60,11 @@ export class DeviceBackend implements Backend {
   get pairSort(): Pipelines {
     this.pairs ??= new Pipelines(this, compiling(pairSortKernel));
     return this.pairs;
+  }
+
+  get planner(): Pipelines {
+    this.plans ??= new Pipelines(this, compiling(planKernel));
+    return this.plans;
   }
 
   get byteCopy(): Pipelines {

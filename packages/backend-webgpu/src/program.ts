@@ -16,6 +16,7 @@ import {
   wordReader,
 } from '@impeljs/core/backend';
 import type { DeviceBackend } from './backend.ts';
+import { copyWords } from './bindings.ts';
 import type { Memory } from './buffers.ts';
 import type { Kernel } from './kernels/kernel.ts';
 import { writeBack } from './mirrors.ts';
@@ -38,10 +39,15 @@ export class DeviceProgram implements Program {
   }
 
   run(job: Job): Promise<readonly Scalar[]> {
-    const { backend, kernel, usage } = this;
+    const { backend, kernel } = this;
+    const { liveLength, countInto } = job;
+    const usage = this.usageIn(job);
     const { queue } = backend;
     const columns = [...job.columns];
-    for (const { array, memory } of columns) if (!array && (memory as Memory).failure) throw (memory as Memory).failure;
+    for (const region of [...columns.filter(({ array }) => !array), liveLength, countInto]) {
+      const failure = (region?.memory as Memory | undefined)?.failure;
+      if (failure) throw failure;
+    }
     if (queue.isFull) queue.flush();
     const owned: Memory[] = [];
     let held: Memory[] = [];
@@ -56,19 +62,20 @@ export class DeviceProgram implements Program {
       let scratch: Memory | undefined;
       const task = queue.task(
         {
-          reads: those(({ read }) => read),
+          reads: [...those(({ read }) => read), ...(liveLength ? [liveLength] : [])],
           writes: those((use) => use.written && !isReplaced(use)),
-          replaces: those(isReplaced),
+          replaces: [...those(isReplaced), ...(countInto ? [countInto] : [])],
           isJob: true,
         },
         () => {
           const claims = this.claimed.map((slot) => this.newClaims(columns[slot].length, owned));
           scratch = this.pipelines.record({ ...job, columns: [...columns, ...claims] }, owned);
+          if (countInto) copyWords(queue, { memory: scratch as Memory, byteOffset: 0 }, countInto, 4);
         },
       );
       const outputs = mirrors.filter(({ transfer }) => transfer.written);
       const types = kernel.results ?? [];
-      if (outputs.length + types.length === 0)
+      if (outputs.length === 0 && (countInto || types.length === 0))
         return queue.settled().then(() => {
           if (task.error) throw task.error;
           return [];
@@ -82,7 +89,7 @@ export class DeviceProgram implements Program {
         const values = words ? types.map(wordReader(new DataView(words.buffer), words.byteOffset)) : [];
         if (kernel.countsFromEnd) values[0] = job.length - Number(values[0]);
         for (const [k, mirror] of outputs.entries()) writeBack(mirror, contents[k], Number(values[0] ?? Infinity));
-        return values;
+        return countInto ? [] : values;
       });
       held = outputs.map(({ region }) => region.memory as Memory);
       backend.mirrors.expect(outputs, results);
@@ -95,7 +102,7 @@ export class DeviceProgram implements Program {
   prepare(job: Job): Promise<unknown> {
     const apart = (byteLength = 0): Region => ({ memory: {}, byteOffset: 0, byteLength });
     const columns: Region[] = [...job.columns, ...this.claimed.map((slot) => apart(4 * job.columns[slot].length))];
-    for (const { slots, byteLength } of planTransfers(job.columns, this.usage)) {
+    for (const { slots, byteLength } of planTransfers(job.columns, this.usageIn(job))) {
       const mirror = apart(byteLength);
       for (const slot of slots) columns[slot] = mirror;
     }
@@ -103,6 +110,7 @@ export class DeviceProgram implements Program {
     const isNarrow = job.columns.some(({ type }) => SCALARS[type].bytes < 4);
     return Promise.all([
       this.pipelines.prepare(job, columns),
+      job.liveLength && this.backend.planner.prepare(job, [apart(), apart()]),
       isNarrow && this.backend.byteCopy.prepare(job, [apart(), apart()]),
     ]);
   }
@@ -112,7 +120,7 @@ export class DeviceProgram implements Program {
     const notes = [
       ...(own?.notes ?? []),
       ...emulationNotes(primitive, job),
-      ...memoryNotes(job, this.usage, this.claimed, this.partsWithinReach(job)),
+      ...memoryNotes(job, this.usageIn(job), this.claimed, this.partsWithinReach(job)),
     ];
     if (this.pipelines.latestWasPacked) notes.push(PACKING_NOTE);
     return { method: own?.method ?? METHODS[primitive.kind], notes, code: this.pipelines.latestCode() };
@@ -120,6 +128,15 @@ export class DeviceProgram implements Program {
 
   /** WebGPU frees pipelines by itself. */
   dispose(): void {}
+
+  /** Under a live length no column is replaced, as what lies past that length must survive. */
+  private usageIn({ liveLength, countInto }: Job): readonly Usage[] {
+    const { takesLiveLength, givesCount } = this.kernel;
+    if (countInto && !givesCount) throw new Error('Impel bug: a kernel that gives no count was asked to store one');
+    if (!liveLength) return this.usage;
+    if (!takesLiveLength) throw new Error('Impel bug: a kernel that needs to know its length was given a live one');
+    return this.usage.map((use) => ({ ...use, replaced: false }));
+  }
 
   /** By slot, for the typed arrays of which the job can only reach a part. */
   private partsWithinReach(job: Job): (Window | undefined)[] {

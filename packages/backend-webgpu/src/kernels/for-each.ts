@@ -1,7 +1,7 @@
 /** Kernels whose threads need nothing from each other. Neighbouring threads take neighbouring elements. */
 import type { Find, ForEach, Search } from '@impeljs/core/backend';
-import type { Params } from '../wgsl/module.ts';
-import { type Dispatcher, type Kernel, THREADS, tilesOf } from './kernel.ts';
+import { type Extent, extentOf } from './extent.ts';
+import { type Dispatcher, type Kernel, type Params, THREADS } from './kernel.ts';
 import { Shader } from './shader.ts';
 
 /** Runs `statement` for each element `i` of the thread. */
@@ -12,16 +12,16 @@ export const forItems = (statement: string): string => /* wgsl */ `
   }`;
 
 /** Threads take more elements each once there are enough of them to fill a GPU. An element costs `steps` calls of a fragment. */
-export function dispatchItems(dispatcher: Dispatcher, length: number, steps = 1, params?: Params): void {
-  const items = Math.min(16, tilesOf(length, 1 << 16));
-  dispatcher.dispatch(tilesOf(length, items * THREADS), items * THREADS * steps, { ...params, items, length });
+export function dispatchItems(dispatcher: Dispatcher, length: number | Extent, steps = 1, params?: Params): void {
+  const { items, tiles } = extentOf(length).tiling(THREADS, 512, 16);
+  dispatcher.dispatch(tiles, items.bound * THREADS * steps, { ...params, items, length });
 }
 
 export function forEachKernel({ body }: ForEach, columnCount: number): Kernel {
   const shader = new Shader(columnCount);
   shader.define('visit', body, ['i32']);
   shader.main(THREADS, forItems('visit(i32(i));'));
-  return { shader, record: (dispatcher, { length }) => dispatchItems(dispatcher, length) };
+  return { shader, takesLiveLength: true, record: (dispatcher, { extent }) => dispatchItems(dispatcher, extent) };
 }
 
 export function findKernel({ test }: Find, columnCount: number): Kernel {

@@ -1,4 +1,4 @@
-import { argument, type Buffer, buildFragment, int, type Primitive } from '@impeljs/core/backend';
+import { type Buffer, buildFragment, int, type Primitive } from '@impeljs/core/backend';
 import { atomicBinsKernel, atomicWords } from './atomic-bins.ts';
 import { findKernel, forEachKernel, searchKernel } from './for-each.ts';
 import type { Kernel } from './kernel.ts';
@@ -74,15 +74,18 @@ export function pairSortKernel(): Kernel {
   );
 }
 
-/** Replaces the counts in column 0 by their exclusive sums, and stores the total in column 1. `last` is argument 0. */
+/** Replaces the counts in column 0 by their exclusive sums, and stores the total in column 1. */
 export function countSumKernel(): Kernel {
   const counts = column(0, 'u32');
   const store = buildFragment(['i32', 'bool', 'u32'], (b, [i, , sum]) => {
-    b.if(i.eq(argument('i32', 0)), () => b.store(column(1, 'u32'), int(0), sum.add(b.load(counts, i))));
     b.store(counts, i, sum);
+    return [];
+  });
+  const finish = buildFragment(['u32'], (b, [total]) => {
+    b.store(column(1, 'u32'), int(0), total);
     return [];
   });
   const load = buildFragment(['i32'], (b, [i]) => [b.load(counts, i)]);
   const combine = buildFragment(['u32', 'u32'], (_, [a, b]) => [a.add(b)]);
-  return scanKernel({ kind: 'scan', mode: 'exclusive', adds: true, load, combine, store }, 2);
+  return scanKernel({ kind: 'scan', mode: 'exclusive', adds: true, load, combine, store, finish }, 2);
 }

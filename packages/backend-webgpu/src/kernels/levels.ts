@@ -1,29 +1,29 @@
 /** A fold works in levels: each tile of one level becomes one value of the next, until a single tile is left. */
-import { tilesOf } from './kernel.ts';
+import type { Extent } from './extent.ts';
 
 export interface Level {
   readonly level: number;
-  readonly length: number;
-  readonly tiles: number;
+  readonly length: Extent;
+  readonly tiles: Extent;
   /** The scratch words at which this level's values, and those of the next, start. Level 0 is the input. */
   readonly source: number;
   readonly sink: number;
 }
 
 /**
- * `first` is the first free word of scratch, and `upperTile` the size of a tile above level 0.
- * The last level's `sink` is the size of the scratch.
+ * `tiles` are those of the input, `tile` is the size of those above, and `first` is the first free word of scratch.
+ * The last level's `sink` is the size of the scratch. A level that a live length does not need is empty.
  */
-export function levelsOf(length: number, tile: number, valueWords: number, first: number, upperTile = tile): Level[] {
-  const levels: Level[] = [{ level: 0, length, tiles: tilesOf(length, tile), source: 0, sink: first }];
-  for (let below = levels[0]; below.tiles > 1; below = levels[levels.length - 1]) {
-    const { level, tiles, sink } = below;
+export function levelsOf(length: Extent, tiles: Extent, tile: number, valueWords: number, first: number): Level[] {
+  const levels: Level[] = [{ level: 0, length, tiles, source: 0, sink: first }];
+  for (let below = levels[0]; below.tiles.bound > 1; below = levels[levels.length - 1]) {
+    const values = below.tiles.above(1);
     levels.push({
-      level: level + 1,
-      length: tiles,
-      tiles: tilesOf(tiles, upperTile),
-      source: sink,
-      sink: sink + tiles * valueWords,
+      level: below.level + 1,
+      length: values,
+      tiles: values.per(tile),
+      source: below.sink,
+      sink: below.sink + values.bound * valueWords,
     });
   }
   return levels;

@@ -8,6 +8,7 @@ import {
   type Type,
 } from '@impeljs/core/backend';
 import type { Struct } from '../wgsl/module.ts';
+import { Extent } from './extent.ts';
 import { type Dispatcher, type Kernel, tileShape, tilesOf, typesOf } from './kernel.ts';
 import { mergePath, workgroupMerge } from './merge-path.ts';
 import { PingPong } from './ping-pong.ts';
@@ -121,9 +122,9 @@ fn cuts_of(tile: u32) -> vec4u {
   return {
     tile,
     scratchWords: (length: number) => 2 + 3 * tilesOf(length, tile),
-    cut(dispatcher: Dispatcher, params: { tiles: number; side?: number; run_length?: number }) {
-      dispatcher.dispatch(tilesOf(params.tiles, threads), 32 * threads, { ...params, phase: CUT });
-      dispatcher.dispatch(1, tile, { ...params, phase: CHECK });
+    cut(dispatcher: Dispatcher, params: { tiles: Extent; side?: number; run_length?: number }) {
+      dispatcher.dispatch(params.tiles.per(threads), 32 * threads, { ...params, phase: CUT });
+      dispatcher.dispatch(params.tiles.atMost(1), tile, { ...params, phase: CHECK });
     },
   };
 }
@@ -155,9 +156,10 @@ fn window_of(tile: u32) -> vec4u { return vec4u(0u, params.length, 0u, params.se
   return {
     shader,
     results: rule && ['i32'],
+    givesCount: rule !== undefined,
     scratchWords: ({ length, secondLength }) => scratchWords(length + secondLength),
     record(dispatcher, { length, secondLength }) {
-      const tiles = tilesOf(length + secondLength, tile);
+      const tiles = new Extent(length + secondLength).per(tile);
       cut(dispatcher, { tiles });
       if (rule) {
         dispatcher.dispatch(tiles, tile, { tiles, phase: COUNT });
@@ -196,13 +198,16 @@ fn window_of(tile: u32) -> vec4u {
   );
   return {
     shader,
+    takesLiveLength: true,
     spares: pingPong.spares,
     scratchWords: ({ length }) => scratchWords(length),
-    record(dispatcher, { length }) {
-      const tiles = tilesOf(length, tile);
+    record(dispatcher, { length, extent }) {
+      let tiles = extent.per(tile);
       dispatcher.dispatch(tiles, 8 * tile, { phase: SORT_TILES });
       let side = 1;
       for (let run = tile; run < length; run *= 2, side ^= 1) {
+        // A short live length skips passes in pairs, so that its elements still end on side 0.
+        if (side === 0) tiles = extent.above(run).per(tile);
         cut(dispatcher, { tiles, side, run_length: run });
         dispatcher.dispatch(tiles, tile, { tiles, side, run_length: run, phase: EMIT });
       }

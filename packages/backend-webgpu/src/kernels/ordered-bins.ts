@@ -5,7 +5,7 @@
  */
 import { type Buffer, buildFragment, type Job, type ScatterReduce } from '@impeljs/core/backend';
 import { dispatchItems, forItems } from './for-each.ts';
-import { type Dispatcher, type Kernel, THREADS, tilesOf, typesOf } from './kernel.ts';
+import { type Dispatcher, type Kernel, type KernelJob, THREADS, tilesOf, typesOf } from './kernel.ts';
 import { levelsOf } from './levels.ts';
 import { Shader } from './shader.ts';
 
@@ -126,7 +126,8 @@ export function orderedBinsKernel({ bin, load, combine, store, adds }: ScatterRe
   );
 
   const sorts = ({ capacity }: Job) => capacity * size > MAX_TABLE_WORDS;
-  const levels = ({ length, capacity }: Job) => levelsOf(length, FAN_IN, value.words + 1, capacity * size);
+  const levels = ({ extent, capacity }: KernelJob) =>
+    levelsOf(extent, extent.per(FAN_IN), FAN_IN, value.words + 1, capacity * size);
   function tablesFor({ length, capacity }: Job) {
     const items = Math.max(MIN_ITEMS, capacity * size);
     const groups = tilesOf(length, items * THREADS);
@@ -142,12 +143,12 @@ export function orderedBinsKernel({ bin, load, combine, store, adds }: ScatterRe
       dispatcher.dispatch(tilesOf(tiles * job.capacity, THREADS), FAN_IN * THREADS, { phase: MERGE, length, tiles });
     }
   }
-  function foldSorted(dispatcher: Dispatcher, job: Job): void {
+  function foldSorted(dispatcher: Dispatcher, job: KernelJob): void {
     dispatcher.clearScratch(job.capacity * size);
     dispatchItems(dispatcher, job.length, 1, { phase: LOCATE });
     dispatcher.sortSpares();
     for (const level of levels(job))
-      dispatcher.dispatch(tilesOf(level.tiles, THREADS), FAN_IN * THREADS, { ...level, phase: FOLD_RUNS });
+      dispatcher.dispatch(level.tiles.per(THREADS), FAN_IN * THREADS, { ...level, phase: FOLD_RUNS });
   }
   return {
     shader,

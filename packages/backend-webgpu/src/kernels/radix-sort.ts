@@ -125,16 +125,16 @@ export function radixSortKernel(primitive: RadixSort, columnCount: number, usedB
   );
   return {
     shader,
+    takesLiveLength: true,
     spares: pingPong.spares,
     scratchWords: ({ length }) => 1 + 256 * tilesOf(length, TILE),
     record(dispatcher, job) {
-      const { length } = job;
-      const tiles = tilesOf(length, TILE);
+      const tiles = job.extent.per(TILE);
       let side = 0;
       for (const [index, { bits }] of [...primitive.words.entries()].reverse()) {
         for (let shift = 0; shift < Math.min(bits, usedBits(job)); shift += 8, side ^= 1) {
           dispatcher.dispatch(tiles, TILE, { phase: COUNT, word_index: index, shift, side, tiles });
-          dispatcher.sumCounts(1, 256 * tiles);
+          dispatcher.sumCounts(1, tiles.times(256));
           dispatcher.dispatch(tiles, TILE, { phase: SCATTER, word_index: index, shift, side, tiles });
         }
       }

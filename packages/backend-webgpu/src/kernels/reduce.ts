@@ -1,4 +1,5 @@
 import { buildFragment, type Extremes, type Reduce, type Type } from '@impeljs/core/backend';
+import type { Extent } from './extent.ts';
 import { type Kernel, tileShape, typesOf } from './kernel.ts';
 import { fetchValue, levelsOf } from './levels.ts';
 import { Shader } from './shader.ts';
@@ -40,13 +41,14 @@ export function reduceKernel({ load, combine, finish }: Reduce, columnCount: num
   if (params.length > ${tile}u) { write_Value(params.sink + group * ${value.words}u, total); }
   else { ${results ? 'write_Results(0u, finish(total))' : 'finish(total)'}; }`,
   );
-  const levels = (length: number) => levelsOf(length, tile, value.words, results?.words ?? 1);
+  const levels = (length: Extent) => levelsOf(length, length.per(tile), tile, value.words, results?.words ?? 1);
   return {
     shader,
+    takesLiveLength: true,
     results: results?.types,
-    scratchWords: ({ length }) => levels(length).at(-1)?.sink ?? 1,
-    record(dispatcher, { length }) {
-      for (const level of levels(length)) dispatcher.dispatch(level.tiles, tile, level);
+    scratchWords: ({ extent }) => levels(extent).at(-1)?.sink ?? 1,
+    record(dispatcher, { extent }) {
+      for (const level of levels(extent)) dispatcher.dispatch(level.tiles, tile, level);
     },
   };
 }

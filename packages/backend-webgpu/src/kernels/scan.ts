@@ -15,6 +15,7 @@ import {
   type Scan,
   type Type,
 } from '@impeljs/core/backend';
+import type { Extent } from './extent.ts';
 import { type Kernel, tileShape, tilesOf, typesOf } from './kernel.ts';
 import { levelsOf } from './levels.ts';
 import { Shader } from './shader.ts';
@@ -26,6 +27,11 @@ const DOWN = 2;
 const FIRST_STEP = 3;
 /** How many totals one thread scans above level 0. */
 const CHAIN_LENGTH = 64;
+
+interface DeviceScan extends Scan {
+  /** Takes the fold of all elements. */
+  readonly finish?: Fragment;
+}
 
 /** A segmented scan is a plain one of values that also count the segment heads. */
 function withHeadCounts({ load, combine }: Scan, head: Fragment): Pick<Scan, 'load' | 'combine'> {
@@ -50,13 +56,14 @@ function withHeadCounts({ load, combine }: Scan, head: Fragment): Pick<Scan, 'lo
 /** Stores what belongs to element i, given the folds up to the element before it and up to itself. */
 function emit(
   b: Builder,
-  { mode, store, keep, head, adds }: Scan,
+  { mode, store, keep, head, adds, finish }: DeviceScan,
   [i, length, capacity]: Expr[],
   before: Expr[],
   through: Expr[],
 ): void {
   const [headsBefore, heads] = (head ? [before.pop(), through.pop()] : []) as Expr[];
   const isFirst = head ? i.eq(0).or(heads.ne(headsBefore)) : i.eq(0);
+  if (finish) b.if(i.eq(length.sub(1)), () => b.inline(finish, through));
   if (mode === 'inclusive') b.inline(store, [i, bool(false), ...through]);
   else if (mode === 'exclusive')
     b.inline(store, [i, isFirst, ...(adds ? before.map((scalar) => isFirst.select(0, scalar)) : before)]);
@@ -78,7 +85,7 @@ export interface Step {
 
 /** `isRunning` is set if every prefix is stored, and not only the total of each segment. */
 export function scanKernel(
-  primitive: Scan,
+  primitive: DeviceScan,
   columnCount: number,
   isRunning = primitive.mode !== 'runs',
   steps: readonly Step[] = [],
@@ -159,7 +166,7 @@ export function scanKernel(
   let has_carries = select(first < count, thread == 0u, is_up);
   var earlier: Value;
   var has_earlier = false;
-  var level = vec3u(params.sink, select(group, 0u, is_up), (params.length + ${tile - 1}u) / ${tile}u); // start, position, length
+  var level = vec3u(params.sink, select(group, 0u, is_up), params.tiles); // start, position, room
   for (var step = 0u; has_carries && (step < 2u || level.y > 0u); step++) {
     var carry: Value;
     if (step < 2u) {
@@ -189,23 +196,26 @@ export function scanKernel(
     ${mode === 'runs' ? `if (base + k + 1u == params.length) { scratch[0] = items[k].w${words - 1}; }` : ''}
   }`,
   );
-  const levels = (length: number) => levelsOf(length, tile, words, 1, CHAIN_LENGTH);
-  const levelWords = (length: number) => levels(length).at(-1)?.sink ?? 1;
+  const levels = (length: Extent) => levelsOf(length, length.per(tile), CHAIN_LENGTH, words, 1);
+  const levelWords = (length: Extent) => levels(length).at(-1)?.sink ?? 1;
   return {
     shader,
+    takesLiveLength: steps.length === 0,
     results: mode === 'runs' ? ['i32'] : undefined,
-    scratchWords: ({ length }) => levelWords(length) + (keepsLoads ? length * words : 0),
+    givesCount: mode === 'runs',
+    scratchWords: ({ length, extent }) => levelWords(extent) + (keepsLoads ? length * words : 0),
     record(dispatcher, job) {
       for (const [k, step] of steps.entries()) {
         const length = step.length(job);
         if (length > 0) dispatcher.dispatch(tilesOf(length, threads), threads, { length, phase: FIRST_STEP + k });
       }
-      const [input, ...upper] = levels(job.length);
-      const bottom = { ...input, source: levelWords(job.length) };
-      if (upper.length > 0) dispatcher.dispatch(bottom.tiles, tile, { ...bottom, phase: UP });
+      const [input, ...upper] = levels(job.extent);
+      const { tiles } = input;
+      const bottom = { ...input, tiles: tiles.bound, source: levelWords(job.extent) };
+      dispatcher.dispatch(tiles.above(1), tile, { ...bottom, phase: UP });
       for (const level of upper)
-        dispatcher.dispatch(tilesOf(level.tiles, threads), threads * CHAIN_LENGTH, { ...level, phase: CHAIN });
-      dispatcher.dispatch(bottom.tiles, tile, { ...bottom, phase: DOWN });
+        dispatcher.dispatch(level.tiles.per(threads), threads * CHAIN_LENGTH, { ...level, phase: CHAIN });
+      dispatcher.dispatch(tiles, tile, { ...bottom, phase: DOWN });
     },
   };
 }

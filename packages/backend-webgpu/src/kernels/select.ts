@@ -49,13 +49,15 @@ export function selectKernel({ test, keep, reject }: Select, columnCount: number
   );
   return {
     shader,
+    takesLiveLength: true,
     results: ['i32'],
+    givesCount: true,
     scratchWords: ({ length }) => 1 + tilesOf(length, TILE) * (1 + 2 * THREADS),
-    record(dispatcher, { length }) {
-      const tiles = tilesOf(length, TILE);
-      dispatcher.dispatch(tiles, TILE, { phase: TEST, masks: 1 + tiles });
+    record(dispatcher, { extent }) {
+      const tiles = extent.per(TILE);
+      dispatcher.dispatch(tiles, TILE, { phase: TEST, masks: 1 + tiles.bound });
       dispatcher.sumCounts(1, tiles);
-      dispatcher.dispatch(tiles, TILE, { phase: MOVE, masks: 1 + tiles });
+      dispatcher.dispatch(tiles, TILE, { phase: MOVE, masks: 1 + tiles.bound });
     },
   };
 }

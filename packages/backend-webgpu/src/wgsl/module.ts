@@ -25,7 +25,7 @@ export const PARAMS = [
   'length',
   'second_length',
   'capacity',
-  'phase', // Which of the kernel's steps to run.
+  'phase', // Which step to run, where several share an entry point.
   'items', // The elements for each thread.
   'tiles', // The number of tiles.
   'level', // For folds, this and the next two are those of a `Level`.
@@ -37,7 +37,6 @@ export const PARAMS = [
   'word_index', // Radix sort: the word of the key, and the position of the digit in it.
   'shift',
 ] as const;
-export type Params = Partial<Record<(typeof PARAMS)[number], number>>;
 
 export const UNIFORM_BINDING = 0;
 export const SCRATCH_BINDING = 1;
@@ -57,6 +56,7 @@ export interface Struct {
 export class WgslModule implements ModuleScope {
   /** After the params come the first element of each column, then the arguments. */
   readonly arguments: ArgumentLayout;
+  readonly entryPoints: string[] = [];
   readonly messages: string[] = [];
   readonly formats: (readonly LogArgument[])[] = [];
   private readonly parts: string[] = [];
@@ -126,10 +126,19 @@ export class WgslModule implements ModuleScope {
     );
   }
 
-  /** The entry point. Its body sees `group`, and `thread` within the group. */
+  /** The entry point of a dispatch that names none. */
   main(threads: number, body: string): void {
+    this.entry('main', threads, body);
+  }
+
+  /**
+   * An entry point. Its body sees `group`, and `thread` within the group. It is compiled when it is first dispatched,
+   * with only the functions and the workgroup memory that it uses.
+   */
+  entry(name: string, threads: number, body: string): void {
+    this.entryPoints.push(name);
     this.add(`@compute @workgroup_size(${threads})
-fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
+fn ${name}(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
   let group = params.first_group + id.x;${this.hasVotes ? '\n  is_leader = thread == 0u;' : ''}${body}
 }`);
   }
