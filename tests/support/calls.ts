@@ -103,5 +103,5 @@ const ARGUMENTS: [names: string, (d: ReturnType<typeof sequencesOf>) => unknown[
 ];
 
 export const CALLS = ARGUMENTS.flatMap(([names, given]) =>
-  names.split(' ').map((name) => ({ name, call: (policy, d) => impel[name](policy, ...given(d)) })),
+  names.split(' ').map((name) => ({ name, given, call: (policy, d) => impel[name](policy, ...given(d)) })),
 );

@@ -242,3 +242,23 @@ device.wrap(points.buffer, 'f32', 1, { byteStride: 8, offsets: 4 });
 device.wrap(points.buffer, vertex, 1, { offsets: { at: [0], id: 8 } });
 // @ts-expect-error: the type has no such field.
 device.wrap(points.buffer, { x: 'f32' }, 1, { offsets: { x: 0, y: 4 } });
+
+// With `countInto`, a compacting call gives nothing.
+const countInto = device.vector('u32', 1);
+expectTypeOf(impel.findAll(device, points, longs, (p) => p.x > 0, { countInto })).toEqualTypeOf<Promise<void>>();
+expectTypeOf(impel.copyIf(host, floats, floats, (on) => on, { stencil: flags, countInto })).toEqualTypeOf<void>();
+expectTypeOf(impel.copyIf(host, floats, floats, (on) => on, { stencil: flags })).toEqualTypeOf<number>();
+expectTypeOf(impel.unique(host, floats, { equal: (a, b) => a === b, countInto })).toEqualTypeOf<void>();
+expectTypeOf(impel.setUnion(host, floats, floats, floats, { countInto: undefined })).toEqualTypeOf<number>();
+expectTypeOf(impel.remove(host, floats, 0, {} as Record<string, never>)).toEqualTypeOf<number>();
+expectTypeOf(
+  impel.partition(host, floats, (x) => x > 0, {} as impel.StencilOptions<undefined>),
+).toEqualTypeOf<number>();
+expectTypeOf(
+  impel.groupReduce(host, floats, longs, floats, longs, { op: (a, b) => a | b, countInto }),
+).toEqualTypeOf<void>();
+sort(device, points.begin().take(countInto), { compare: (a, b) => a.x - b.x });
+// @ts-expect-error: a merge does not compact.
+impel.merge(host, floats, floats, floats, { countInto });
+// @ts-expect-error: a number cannot hold a count.
+impel.unique(host, floats, { countInto: 1 });

@@ -100,7 +100,7 @@ export function policyOf<P extends Policy>(...sequences: (Sequence & { readonly 
 export function policyOf(...sequences: Sequence[]): Policy;
 export function policyOf(...sequences: Sequence[]): Policy {
   const owners = sequences.flatMap(
-    (sequence, k) => internalsOf(`policyOf: argument ${k + 1}`, sequence).owners() as Policy[],
+    (sequence, k) => internalsOf(`policyOf: argument ${k + 1}`, sequence, true).owners() as Policy[],
   );
   const devices = owners.filter((policy) => policy[SETTINGS].engine.backend.isQueued);
   if (owners.length === 0)

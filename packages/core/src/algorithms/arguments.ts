@@ -8,10 +8,12 @@ import type { Comparator, Predicate } from '../functors/types.ts';
 import { repeated } from '../iterators/constant.ts';
 import { Mapped } from '../iterators/transform.ts';
 import { runStarts } from '../iterators/views.ts';
+import { type LiveCounts, leastCount, liveOf } from '../primitives/counts.ts';
 import { readOnce } from '../primitives/for-each.ts';
 import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
-import { type ElementOf, type Input, notASequence, sourceOf } from '../sequences/sequence.ts';
+import { gap } from '../sequences/place.ts';
+import { countsOf, type ElementOf, type Input, type Internals, notASequence, sourceOf } from '../sequences/sequence.ts';
 import { type Source, windowOf } from '../sequences/source.ts';
 import { checkInteger } from '../support/errors.ts';
 
@@ -75,23 +77,51 @@ class NamedSource implements Source {
   }
 }
 
-/** A sequence that must reach `length`. To both read and write one, take it twice. */
-export function sequenceArgument(c: Call, name: string, value: unknown, length = 0): Source {
-  const source = sourceOf(value);
-  if (!source) throw notASequence(`${c.name}: ${name}`, value);
+/** Whether a sequence has no count that the call's first sequence lacks, so that it cannot end sooner. */
+export const endsNoSooner = (c: Call, value: unknown): boolean | undefined =>
+  countsOf(value)?.every((own) => liveOf(c)?.counts.some((count) => gap(own.place(), count.place()) === 0n));
+
+/**
+ * A sequence that must reach `needed`. To both read and write one, take it twice. With `needed`, it moves in step with
+ * the first sequence, so it may have the same counts.
+ */
+export function sequenceArgument(
+  c: Call,
+  name: string,
+  value: unknown,
+  needed?: number,
+  takesCounts = needed !== undefined && endsNoSooner(c, value),
+): Source {
+  const what = `${c.name}: ${name}`;
+  const source = sourceOf(value, what, takesCounts);
+  if (!source) throw notASequence(what, value);
+  const length = needed === undefined ? 0 : (c.live?.bound ?? needed);
   const argument = new NamedSource(name, source, length || undefined);
   if (source.length >= length) return argument;
   // Binding reports a disposed vector or a detached array, which would be the real cause.
   argument.bind(c.binder(), 0, 0);
-  throw new RangeError(`${c.name}: ${name} has ${source.length} elements, but ${length} are needed`);
+  throw new RangeError(`${what} has ${source.length} elements, but ${length} are needed`);
 }
 
 /** A sequence that sets the length. */
-export function bounded(c: Call, name: string, value: unknown): Source {
-  const source = sequenceArgument(c, name, value);
+export function bounded(c: Call, name: string, value: unknown, takesCounts?: boolean): Source {
+  const source = sequenceArgument(c, name, value, undefined, takesCounts);
   if (source.length === Infinity)
     throw new RangeError(`${c.name}: ${name} is unbounded. Give it a length with take(n)`);
   return source;
+}
+
+/** As `bounded`, but `take` may have given it a vector. Each later primitive must then visit just its positions. */
+export function leading(c: Call, name: string, value: unknown): Source {
+  const [source, counts] = [bounded(c, name, value, true), countsOf(value)];
+  if (!counts) return source;
+  const bound = source.length;
+  const named = ({ source }: Internals) => new NamedSource(`the count of ${name}`, source, 1);
+  const cell = leastCount(c, counts.map(named), bound);
+  const { isQueued } = c.backend;
+  const live: LiveCounts = { counts, bound, cell: isQueued ? cell : undefined };
+  c.live = live;
+  return isQueued || c.isRehearsal ? source : windowOf(source, 0, (cell.fetch() as Int32Array)[0]);
 }
 
 /** The first `n` elements of a sequence. */

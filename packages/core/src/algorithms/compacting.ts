@@ -17,7 +17,9 @@ import {
   bounded,
   EQUAL,
   type EqualOptions,
+  endsNoSooner,
   heads,
+  leading,
   matches,
   passes,
   STENCIL,
@@ -25,6 +27,7 @@ import {
   type StencilPredicate,
   sequenceArgument,
 } from './arguments.ts';
+import { type Count, type CountOptions, compactingCall } from './count-into.ts';
 
 /**
  * Copies the elements that pass `pred` to the start of `out`, which only needs room for those. Gives their number.
@@ -34,14 +37,19 @@ import {
  * copyIf(host, [1, 2, 3], out, (x) => x > 1); // → 2
  * out; // → Int32Array.of(2, 3)
  */
-export function copyIf<P extends Policy, S extends Input, T extends Input | undefined = undefined>(
+export function copyIf<
+  P extends Policy,
+  S extends Input,
+  T extends Input | undefined = undefined,
+  C extends Output | undefined = undefined,
+>(
   policy: P,
   s: S,
   out: Output,
   pred: StencilPredicate<S, T>,
-  options?: StencilOptions<T>,
-): Result<P, number> {
-  return call(policy, 'copyIf', options, STENCIL, (c) =>
+  options?: StencilOptions<T> & CountOptions<C>,
+): Result<P, Count<C>> {
+  return compactingCall(policy, 'copyIf', options, STENCIL, (c) =>
     keep(c, s, 'out', out, (from) => passes(c, from, pred, options)),
   );
 }
@@ -55,23 +63,23 @@ export function copyIf<P extends Policy, S extends Input, T extends Input | unde
  * findAll(host, [5, -1, 7], indices, (x) => x > 0); // → 2
  * indices; // → Uint32Array.of(0, 2)
  */
-export function findAll<P extends Policy, S extends Input>(
+export function findAll<P extends Policy, S extends Input, C extends Output | undefined = undefined>(
   policy: P,
   s: S,
   indicesOut: Output,
   pred: Predicate<ElementOf<S>>,
-  options?: Record<string, never>,
-): Result<P, number> {
-  return call(policy, 'findAll', options, NO_OPTIONS, (c) => {
-    const flags = passes(c, bounded(c, 's', s), pred);
+  options?: CountOptions<C>,
+): Result<P, Count<C>> {
+  return compactingCall(policy, 'findAll', options, NO_OPTIONS, (c) => {
+    const flags = passes(c, leading(c, 's', s), pred);
     return compact(c, flags, positions, sequenceArgument(c, 'indicesOut', indicesOut), 'indicesOut');
   });
 }
 
 /** Copies the elements of `s` that `choose` flags to the argument called `name`. */
 function keep(c: Call, s: Input, name: string, out: Output, choose: (from: Source) => Source): Eventual<number> {
-  const from = bounded(c, 's', s);
-  return compact(c, choose(from), from, sequenceArgument(c, name, out));
+  const from = leading(c, 's', s);
+  return compact(c, choose(from), from, sequenceArgument(c, name, out, undefined, endsNoSooner(c, out)));
 }
 
 function keepFirstOfRuns(
@@ -99,13 +107,13 @@ function keepFirstOfRuns(
  * const s = Int32Array.of(1, 0, 2);
  * s.subarray(0, remove(host, s, 0)); // → Int32Array.of(1, 2)
  */
-export function remove<P extends Policy, S extends Mutable>(
+export function remove<P extends Policy, S extends Mutable, C extends Output | undefined = undefined>(
   policy: P,
   s: S,
   value: Storable<ElementOf<S>>,
-  options?: Record<string, never>,
-): Result<P, number> {
-  return call(policy, 'remove', options, NO_OPTIONS, (c) =>
+  options?: CountOptions<C>,
+): Result<P, Count<C>> {
+  return compactingCall(policy, 'remove', options, NO_OPTIONS, (c) =>
     keep(c, s, 's', s, (from) => negated(matches(c, from, 'value', value))),
   );
 }
@@ -117,13 +125,13 @@ export function remove<P extends Policy, S extends Mutable>(
  * const s = Int32Array.of(1, -5, 2);
  * s.subarray(0, removeIf(host, s, (x) => x < 0)); // → Int32Array.of(1, 2)
  */
-export function removeIf<P extends Policy, S extends Mutable, T extends Input | undefined = undefined>(
-  policy: P,
-  s: S,
-  pred: StencilPredicate<S, T>,
-  options?: StencilOptions<T>,
-): Result<P, number> {
-  return call(policy, 'removeIf', options, STENCIL, (c) =>
+export function removeIf<
+  P extends Policy,
+  S extends Mutable,
+  T extends Input | undefined = undefined,
+  C extends Output | undefined = undefined,
+>(policy: P, s: S, pred: StencilPredicate<S, T>, options?: StencilOptions<T> & CountOptions<C>): Result<P, Count<C>> {
+  return compactingCall(policy, 'removeIf', options, STENCIL, (c) =>
     keep(c, s, 's', s, (from) => negated(passes(c, from, pred, options))),
   );
 }
@@ -136,14 +144,14 @@ export function removeIf<P extends Policy, S extends Mutable, T extends Input | 
  * removeCopy(host, [1, 0, 2], out, 0);
  * out; // → Int32Array.of(1, 2)
  */
-export function removeCopy<P extends Policy, S extends Input>(
+export function removeCopy<P extends Policy, S extends Input, C extends Output | undefined = undefined>(
   policy: P,
   s: S,
   out: Output,
   value: Storable<ElementOf<S>>,
-  options?: Record<string, never>,
-): Result<P, number> {
-  return call(policy, 'removeCopy', options, NO_OPTIONS, (c) =>
+  options?: CountOptions<C>,
+): Result<P, Count<C>> {
+  return compactingCall(policy, 'removeCopy', options, NO_OPTIONS, (c) =>
     keep(c, s, 'out', out, (from) => negated(matches(c, from, 'value', value))),
   );
 }
@@ -156,14 +164,19 @@ export function removeCopy<P extends Policy, S extends Input>(
  * removeCopyIf(host, [1, NaN, 2], out, Number.isNaN);
  * out; // → Int32Array.of(1, 2)
  */
-export function removeCopyIf<P extends Policy, S extends Input, T extends Input | undefined = undefined>(
+export function removeCopyIf<
+  P extends Policy,
+  S extends Input,
+  T extends Input | undefined = undefined,
+  C extends Output | undefined = undefined,
+>(
   policy: P,
   s: S,
   out: Output,
   pred: StencilPredicate<S, T>,
-  options?: StencilOptions<T>,
-): Result<P, number> {
-  return call(policy, 'removeCopyIf', options, STENCIL, (c) =>
+  options?: StencilOptions<T> & CountOptions<C>,
+): Result<P, Count<C>> {
+  return compactingCall(policy, 'removeCopyIf', options, STENCIL, (c) =>
     keep(c, s, 'out', out, (from) => negated(passes(c, from, pred, options))),
   );
 }
@@ -175,12 +188,12 @@ export function removeCopyIf<P extends Policy, S extends Input, T extends Input 
  * const s = Int32Array.of(1, 1, 2, 1);
  * s.subarray(0, unique(host, s)); // → Int32Array.of(1, 2, 1)
  */
-export function unique<P extends Policy, S extends Mutable>(
+export function unique<P extends Policy, S extends Mutable, C extends Output | undefined = undefined>(
   policy: P,
   s: S,
-  options?: EqualOptions<ElementOf<S>>,
-): Result<P, number> {
-  return call(policy, 'unique', options, EQUAL, (c) => keep(c, s, 's', s, (from) => heads(c, from, options)));
+  options?: EqualOptions<ElementOf<S>> & CountOptions<C>,
+): Result<P, Count<C>> {
+  return compactingCall(policy, 'unique', options, EQUAL, (c) => keep(c, s, 's', s, (from) => heads(c, from, options)));
 }
 
 /**
@@ -191,13 +204,15 @@ export function unique<P extends Policy, S extends Mutable>(
  * uniqueCopy(host, [1, 1, 2], out);
  * out; // → Int32Array.of(1, 2)
  */
-export function uniqueCopy<P extends Policy, S extends Input>(
+export function uniqueCopy<P extends Policy, S extends Input, C extends Output | undefined = undefined>(
   policy: P,
   s: S,
   out: Output,
-  options?: EqualOptions<ElementOf<S>>,
-): Result<P, number> {
-  return call(policy, 'uniqueCopy', options, EQUAL, (c) => keep(c, s, 'out', out, (from) => heads(c, from, options)));
+  options?: EqualOptions<ElementOf<S>> & CountOptions<C>,
+): Result<P, Count<C>> {
+  return compactingCall(policy, 'uniqueCopy', options, EQUAL, (c) =>
+    keep(c, s, 'out', out, (from) => heads(c, from, options)),
+  );
 }
 
 /**
@@ -221,13 +236,13 @@ export function uniqueCount<P extends Policy, S extends Input>(
  * const values = [10, 20, 30];
  * values.slice(0, uniqueByKey(host, [1, 1, 2], values)); // → [10, 30]
  */
-export function uniqueByKey<P extends Policy, K extends Mutable>(
+export function uniqueByKey<P extends Policy, K extends Mutable, C extends Output | undefined = undefined>(
   policy: P,
   keys: K,
   values: Mutable,
-  options?: EqualOptions<ElementOf<K>>,
-): Result<P, number> {
-  return call(policy, 'uniqueByKey', options, EQUAL, (c) =>
+  options?: EqualOptions<ElementOf<K>> & CountOptions<C>,
+): Result<P, Count<C>> {
+  return compactingCall(policy, 'uniqueByKey', options, EQUAL, (c) =>
     keepFirstOfRuns(
       c,
       keys,
@@ -246,15 +261,15 @@ export function uniqueByKey<P extends Policy, K extends Mutable>(
  * uniqueByKeyCopy(host, [1, 1, 2], [10, 20, 30], discardIterator(), out);
  * out; // → Int32Array.of(10, 30)
  */
-export function uniqueByKeyCopy<P extends Policy, K extends Input>(
+export function uniqueByKeyCopy<P extends Policy, K extends Input, C extends Output | undefined = undefined>(
   policy: P,
   keys: K,
   values: Input,
   keysOut: Output,
   valuesOut: Output,
-  options?: EqualOptions<ElementOf<K>>,
-): Result<P, number> {
-  return call(policy, 'uniqueByKeyCopy', options, EQUAL, (c) =>
+  options?: EqualOptions<ElementOf<K>> & CountOptions<C>,
+): Result<P, Count<C>> {
+  return compactingCall(policy, 'uniqueByKeyCopy', options, EQUAL, (c) =>
     keepFirstOfRuns(
       c,
       keys,

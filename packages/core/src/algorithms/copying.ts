@@ -7,7 +7,7 @@ import { copyElements } from '../primitives/for-each.ts';
 import type { Call } from '../runtime/call.ts';
 import type { Input, Mutable, Output } from '../sequences/sequence.ts';
 import type { Source } from '../sequences/source.ts';
-import { bounded, counted, sequenceArgument } from './arguments.ts';
+import { bounded, counted, leading, sequenceArgument } from './arguments.ts';
 
 const copyTo = (c: Call, s: Source, out: unknown): number =>
   copyElements(c, s.length, s, sequenceArgument(c, 'out', out, s.length));
@@ -27,7 +27,7 @@ export function copy<P extends Policy>(
   out: Output,
   options?: Record<string, never>,
 ): Result<P, number> {
-  return call(policy, 'copy', options, NO_OPTIONS, (c) => copyTo(c, bounded(c, 's', s), out));
+  return call(policy, 'copy', options, NO_OPTIONS, (c) => copyTo(c, leading(c, 's', s), out));
 }
 
 /**
@@ -60,7 +60,7 @@ export function uninitializedCopy<P extends Policy>(
   out: Output,
   options?: Record<string, never>,
 ): Result<P, number> {
-  return call(policy, 'uninitializedCopy', options, NO_OPTIONS, (c) => copyTo(c, bounded(c, 's', s), out));
+  return call(policy, 'uninitializedCopy', options, NO_OPTIONS, (c) => copyTo(c, leading(c, 's', s), out));
 }
 
 /**

@@ -14,7 +14,7 @@ import type { Call } from '../runtime/call.ts';
 import { isWhole } from '../sequences/place.ts';
 import type { ElementOf, Output } from '../sequences/sequence.ts';
 import type { Source } from '../sequences/source.ts';
-import { bounded, counted, functor } from './arguments.ts';
+import { bounded, counted, functor, leading } from './arguments.ts';
 
 /** The type to count in, if it is not left to the values. An integer output keeps only the low bits, so bigints may wrap. */
 function countingType(out: Layout, ...numbers: (number | bigint)[]): Layout | undefined {
@@ -40,7 +40,7 @@ export function fill<P extends Policy, O extends Output>(
   value: Storable<ElementOf<O>>,
   options?: Record<string, never>,
 ): Result<P, void> {
-  return call(policy, 'fill', options, NO_OPTIONS, (c) => void fillWith(c, bounded(c, 'out', out), value));
+  return call(policy, 'fill', options, NO_OPTIONS, (c) => void fillWith(c, leading(c, 'out', out), value));
 }
 
 /**
@@ -100,7 +100,7 @@ export function uninitializedFill<P extends Policy, O extends Output>(
   value: Storable<ElementOf<O>>,
   options?: Record<string, never>,
 ): Result<P, void> {
-  return call(policy, 'uninitializedFill', options, NO_OPTIONS, (c) => void fillWith(c, bounded(c, 'out', out), value));
+  return call(policy, 'uninitializedFill', options, NO_OPTIONS, (c) => void fillWith(c, leading(c, 'out', out), value));
 }
 
 /**

@@ -2,10 +2,10 @@
 
 import { foldGroups } from '../composites/groups.ts';
 import type { ElementType } from '../elements/types.ts';
-import { call } from '../policies/frame.ts';
 import type { Policy, Result } from '../policies/policy.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
 import { bounded, chosenRows, counted, ROWS, type RowOptions, sequenceArgument } from './arguments.ts';
+import { type Count, type CountOptions, compactingCall } from './count-into.ts';
 import { type FoldOptions, foldOptions } from './folding.ts';
 
 const GROUP_REDUCE = ['op', 'accumulator', ...ROWS];
@@ -29,15 +29,16 @@ export function groupReduce<
   V extends Input,
   const A extends ElementType | undefined = undefined,
   T extends Input | undefined = undefined,
+  C extends Output | undefined = undefined,
 >(
   policy: P,
   keys: K,
   values: V,
   keysOut: Output,
   valuesOut: Output,
-  options?: Omit<FoldOptions<ElementOf<V>, A>, 'init'> & RowOptions<K, T>,
-): Result<P, number> {
-  return call(policy, 'groupReduce', options, GROUP_REDUCE, (c) => {
+  options?: Omit<FoldOptions<ElementOf<V>, A>, 'init'> & RowOptions<K, T> & CountOptions<C>,
+): Result<P, Count<C>> {
+  return compactingCall(policy, 'groupReduce', options, GROUP_REDUCE, (c) => {
     const given = bounded(c, 'keys', keys);
     const rest = {
       values: counted(c, 'values', values, given.length),

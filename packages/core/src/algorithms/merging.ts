@@ -9,6 +9,7 @@ import { mergeSorted } from '../primitives/merge.ts';
 import type { Call } from '../runtime/call.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
 import { bounded, COMPARE, type CompareOptions, type Comparing, ordering, sequenceArgument } from './arguments.ts';
+import { type Count, type CountOptions, compactingCall } from './count-into.ts';
 
 const UNION: SetRule = { unpairedA: true, unpairedB: true, pairs: true };
 const INTERSECTION: SetRule = { unpairedA: false, unpairedB: false, pairs: true };
@@ -96,14 +97,14 @@ export function mergeByKey<P extends Policy, A extends Input>(
  * setUnion(host, [1, 2, 2], [2, 3], out);
  * out; // → Int32Array.of(1, 2, 2, 3)
  */
-export function setUnion<P extends Policy, A extends Input>(
+export function setUnion<P extends Policy, A extends Input, C extends Output | undefined = undefined>(
   policy: P,
   a: A,
   b: Input,
   out: Output,
-  options?: CompareOptions<ElementOf<A>>,
-): Result<P, number> {
-  return call(policy, 'setUnion', options, COMPARE, (c) => combine(c, UNION, [a, b], [], [out], options));
+  options?: CompareOptions<ElementOf<A>> & CountOptions<C>,
+): Result<P, Count<C>> {
+  return compactingCall(policy, 'setUnion', options, COMPARE, (c) => combine(c, UNION, [a, b], [], [out], options));
 }
 
 /**
@@ -114,7 +115,7 @@ export function setUnion<P extends Policy, A extends Input>(
  * setUnionByKey(host, [1, 2, 2], [2, 3], [10, 20, 30], [40, 50], discardIterator(), out);
  * out; // → Int32Array.of(10, 20, 30, 50)
  */
-export function setUnionByKey<P extends Policy, A extends Input>(
+export function setUnionByKey<P extends Policy, A extends Input, C extends Output | undefined = undefined>(
   policy: P,
   a: A,
   b: Input,
@@ -122,9 +123,9 @@ export function setUnionByKey<P extends Policy, A extends Input>(
   valuesB: Input,
   keysOut: Output,
   valuesOut: Output,
-  options?: CompareOptions<ElementOf<A>>,
-): Result<P, number> {
-  return call(policy, 'setUnionByKey', options, COMPARE, (c) =>
+  options?: CompareOptions<ElementOf<A>> & CountOptions<C>,
+): Result<P, Count<C>> {
+  return compactingCall(policy, 'setUnionByKey', options, COMPARE, (c) =>
     combine(c, UNION, [a, b], [valuesA, valuesB], [keysOut, valuesOut], options),
   );
 }
@@ -138,14 +139,16 @@ export function setUnionByKey<P extends Policy, A extends Input>(
  * setIntersection(host, [1, 2, 2], [2, 3], out);
  * out; // → Int32Array.of(2)
  */
-export function setIntersection<P extends Policy, A extends Input>(
+export function setIntersection<P extends Policy, A extends Input, C extends Output | undefined = undefined>(
   policy: P,
   a: A,
   b: Input,
   out: Output,
-  options?: CompareOptions<ElementOf<A>>,
-): Result<P, number> {
-  return call(policy, 'setIntersection', options, COMPARE, (c) => combine(c, INTERSECTION, [a, b], [], [out], options));
+  options?: CompareOptions<ElementOf<A>> & CountOptions<C>,
+): Result<P, Count<C>> {
+  return compactingCall(policy, 'setIntersection', options, COMPARE, (c) =>
+    combine(c, INTERSECTION, [a, b], [], [out], options),
+  );
 }
 
 /**
@@ -156,16 +159,16 @@ export function setIntersection<P extends Policy, A extends Input>(
  * setIntersectionByKey(host, [1, 2, 2], [2, 3], [10, 20, 30], discardIterator(), out);
  * out; // → Int32Array.of(20)
  */
-export function setIntersectionByKey<P extends Policy, A extends Input>(
+export function setIntersectionByKey<P extends Policy, A extends Input, C extends Output | undefined = undefined>(
   policy: P,
   a: A,
   b: Input,
   valuesA: Input,
   keysOut: Output,
   valuesOut: Output,
-  options?: CompareOptions<ElementOf<A>>,
-): Result<P, number> {
-  return call(policy, 'setIntersectionByKey', options, COMPARE, (c) =>
+  options?: CompareOptions<ElementOf<A>> & CountOptions<C>,
+): Result<P, Count<C>> {
+  return compactingCall(policy, 'setIntersectionByKey', options, COMPARE, (c) =>
     combine(c, INTERSECTION, [a, b], [valuesA], [keysOut, valuesOut], options),
   );
 }
@@ -179,14 +182,16 @@ export function setIntersectionByKey<P extends Policy, A extends Input>(
  * setDifference(host, [1, 2, 2], [2, 3], out);
  * out; // → Int32Array.of(1, 2)
  */
-export function setDifference<P extends Policy, A extends Input>(
+export function setDifference<P extends Policy, A extends Input, C extends Output | undefined = undefined>(
   policy: P,
   a: A,
   b: Input,
   out: Output,
-  options?: CompareOptions<ElementOf<A>>,
-): Result<P, number> {
-  return call(policy, 'setDifference', options, COMPARE, (c) => combine(c, DIFFERENCE, [a, b], [], [out], options));
+  options?: CompareOptions<ElementOf<A>> & CountOptions<C>,
+): Result<P, Count<C>> {
+  return compactingCall(policy, 'setDifference', options, COMPARE, (c) =>
+    combine(c, DIFFERENCE, [a, b], [], [out], options),
+  );
 }
 
 /**
@@ -197,7 +202,7 @@ export function setDifference<P extends Policy, A extends Input>(
  * setDifferenceByKey(host, [1, 2, 2], [2, 3], [10, 20, 30], [40, 50], discardIterator(), out);
  * out; // → Int32Array.of(10, 30)
  */
-export function setDifferenceByKey<P extends Policy, A extends Input>(
+export function setDifferenceByKey<P extends Policy, A extends Input, C extends Output | undefined = undefined>(
   policy: P,
   a: A,
   b: Input,
@@ -205,9 +210,9 @@ export function setDifferenceByKey<P extends Policy, A extends Input>(
   valuesB: Input,
   keysOut: Output,
   valuesOut: Output,
-  options?: CompareOptions<ElementOf<A>>,
-): Result<P, number> {
-  return call(policy, 'setDifferenceByKey', options, COMPARE, (c) =>
+  options?: CompareOptions<ElementOf<A>> & CountOptions<C>,
+): Result<P, Count<C>> {
+  return compactingCall(policy, 'setDifferenceByKey', options, COMPARE, (c) =>
     combine(c, DIFFERENCE, [a, b], [valuesA, valuesB], [keysOut, valuesOut], options),
   );
 }
@@ -221,14 +226,14 @@ export function setDifferenceByKey<P extends Policy, A extends Input>(
  * setSymmetricDifference(host, [1, 2, 2], [2, 3], out);
  * out; // → Int32Array.of(1, 2, 3)
  */
-export function setSymmetricDifference<P extends Policy, A extends Input>(
+export function setSymmetricDifference<P extends Policy, A extends Input, C extends Output | undefined = undefined>(
   policy: P,
   a: A,
   b: Input,
   out: Output,
-  options?: CompareOptions<ElementOf<A>>,
-): Result<P, number> {
-  return call(policy, 'setSymmetricDifference', options, COMPARE, (c) =>
+  options?: CompareOptions<ElementOf<A>> & CountOptions<C>,
+): Result<P, Count<C>> {
+  return compactingCall(policy, 'setSymmetricDifference', options, COMPARE, (c) =>
     combine(c, SYMMETRIC_DIFFERENCE, [a, b], [], [out], options),
   );
 }
@@ -241,7 +246,11 @@ export function setSymmetricDifference<P extends Policy, A extends Input>(
  * setSymmetricDifferenceByKey(host, [1, 2, 2], [2, 3], [10, 20, 30], [40, 50], discardIterator(), out);
  * out; // → Int32Array.of(10, 30, 50)
  */
-export function setSymmetricDifferenceByKey<P extends Policy, A extends Input>(
+export function setSymmetricDifferenceByKey<
+  P extends Policy,
+  A extends Input,
+  C extends Output | undefined = undefined,
+>(
   policy: P,
   a: A,
   b: Input,
@@ -249,9 +258,9 @@ export function setSymmetricDifferenceByKey<P extends Policy, A extends Input>(
   valuesB: Input,
   keysOut: Output,
   valuesOut: Output,
-  options?: CompareOptions<ElementOf<A>>,
-): Result<P, number> {
-  return call(policy, 'setSymmetricDifferenceByKey', options, COMPARE, (c) =>
+  options?: CompareOptions<ElementOf<A>> & CountOptions<C>,
+): Result<P, Count<C>> {
+  return compactingCall(policy, 'setSymmetricDifferenceByKey', options, COMPARE, (c) =>
     combine(c, SYMMETRIC_DIFFERENCE, [a, b], [valuesA, valuesB], [keysOut, valuesOut], options),
   );
 }

@@ -4,13 +4,15 @@ import { type Eventual, whenReady } from '../contract/backend.ts';
 import { SCALAR_LAYOUTS } from '../elements/layout.ts';
 import { call } from '../policies/frame.ts';
 import type { Policy, Result } from '../policies/policy.ts';
+import { tooMany } from '../primitives/counts.ts';
 import { readOnce } from '../primitives/for-each.ts';
 import { reduceToSequence } from '../primitives/reduce.ts';
-import { split, tooMany } from '../primitives/select.ts';
+import { split } from '../primitives/select.ts';
 import type { Call } from '../runtime/call.ts';
 import { temporary } from '../sequences/memory.ts';
 import type { Input, Mutable, Output } from '../sequences/sequence.ts';
 import { bounded, passes, STENCIL, type StencilOptions, type StencilPredicate, sequenceArgument } from './arguments.ts';
+import { type Count, type CountOptions, compactingCall } from './count-into.ts';
 
 function partitionInPlace(c: Call, s: Mutable, pred: unknown, options?: StencilOptions<unknown>): Eventual<number> {
   const from = bounded(c, 's', s);
@@ -32,7 +34,6 @@ function partitionInto(
   const [passed, failed] = [sequenceArgument(c, 'outTrue', outTrue), sequenceArgument(c, 'outFalse', outFalse)];
   return whenReady(split(c, passes(c, from, pred, options), from, passed, { out: failed }), (count) => {
     const rest = c.isRehearsal ? 0 : from.length - count;
-    if (count > passed.length) throw tooMany(c, 'outTrue', count, passed.length);
     if (rest > failed.length) throw tooMany(c, 'outFalse', rest, failed.length);
     return [count, rest];
   });
@@ -46,13 +47,13 @@ function partitionInto(
  * partition(host, s, (x) => x % 2 === 0); // → 2
  * s; // → Int32Array.of(2, 4, 1, 3)
  */
-export function partition<P extends Policy, S extends Mutable, T extends Input | undefined = undefined>(
-  policy: P,
-  s: S,
-  pred: StencilPredicate<S, T>,
-  options?: StencilOptions<T>,
-): Result<P, number> {
-  return call(policy, 'partition', options, STENCIL, (c) => partitionInPlace(c, s, pred, options));
+export function partition<
+  P extends Policy,
+  S extends Mutable,
+  T extends Input | undefined = undefined,
+  C extends Output | undefined = undefined,
+>(policy: P, s: S, pred: StencilPredicate<S, T>, options?: StencilOptions<T> & CountOptions<C>): Result<P, Count<C>> {
+  return compactingCall(policy, 'partition', options, STENCIL, (c) => partitionInPlace(c, s, pred, options));
 }
 
 /**
@@ -61,13 +62,13 @@ export function partition<P extends Policy, S extends Mutable, T extends Input |
  * @example
  * stablePartition(host, [1, 2, 3], (x) => x > 1); // → 2
  */
-export function stablePartition<P extends Policy, S extends Mutable, T extends Input | undefined = undefined>(
-  policy: P,
-  s: S,
-  pred: StencilPredicate<S, T>,
-  options?: StencilOptions<T>,
-): Result<P, number> {
-  return call(policy, 'stablePartition', options, STENCIL, (c) => partitionInPlace(c, s, pred, options));
+export function stablePartition<
+  P extends Policy,
+  S extends Mutable,
+  T extends Input | undefined = undefined,
+  C extends Output | undefined = undefined,
+>(policy: P, s: S, pred: StencilPredicate<S, T>, options?: StencilOptions<T> & CountOptions<C>): Result<P, Count<C>> {
+  return compactingCall(policy, 'stablePartition', options, STENCIL, (c) => partitionInPlace(c, s, pred, options));
 }
 
 /**

@@ -12,7 +12,7 @@ import type { Call } from '../runtime/call.ts';
 import { parseSeed } from '../runtime/engine.ts';
 import type { ElementOf, Input, Mutable, Output } from '../sequences/sequence.ts';
 import type { Source } from '../sequences/source.ts';
-import { bounded, passes, sequenceArgument } from './arguments.ts';
+import { bounded, leading, passes, sequenceArgument } from './arguments.ts';
 
 interface ConditionOptions<T> {
   /** Tests each element of the stencil. By default its own truth counts. */
@@ -23,12 +23,12 @@ const flagsOf = (c: Call, stencil: Input, length: number, options?: { readonly p
   passes(c, sequenceArgument(c, 'stencil', stencil, length), options?.pred === undefined ? identity : options.pred);
 
 function gathering(c: Call, map: Input, s: Input, out: Output): [from: Source, to: Source] {
-  const indices = bounded(c, 'map', map);
+  const indices = leading(c, 'map', map);
   return [permuted(sequenceArgument(c, 's', s), indices), sequenceArgument(c, 'out', out, indices.length)];
 }
 
 function scattering(c: Call, s: Input, map: Input, out: Output): [from: Source, to: Source] {
-  const from = bounded(c, 's', s);
+  const from = leading(c, 's', s);
   return [from, permuted(sequenceArgument(c, 'out', out), sequenceArgument(c, 'map', map, from.length))];
 }
 

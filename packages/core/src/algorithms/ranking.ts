@@ -11,7 +11,7 @@ import type { Call } from '../runtime/call.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
 import { type Source, windowOf } from '../sequences/source.ts';
 import { checkInteger } from '../support/errors.ts';
-import { bounded, COMPARE, type CompareOptions, comparator, sequenceArgument } from './arguments.ts';
+import { bounded, COMPARE, type CompareOptions, comparator, leading, sequenceArgument } from './arguments.ts';
 
 const countOf = (c: Call, k: unknown, { length }: Source) => Math.min(checkInteger(`${c.name}: k`, k), length);
 
@@ -30,7 +30,7 @@ export function argsort<P extends Policy, S extends Input>(
   options?: CompareOptions<ElementOf<S>>,
 ): Result<P, number> {
   return call(policy, 'argsort', options, COMPARE, (c) => {
-    const keys = bounded(c, 's', s);
+    const keys = leading(c, 's', s);
     const out = sequenceArgument(c, 'indicesOut', indicesOut, keys.length);
     return storeRanks(c, keys, out, comparator(c, options));
   });

@@ -9,7 +9,8 @@ import type { Policy, Result } from '../policies/policy.ts';
 import { countFlags, reduceToSequence, reduceToValue } from '../primitives/reduce.ts';
 import { reduceRuns } from '../primitives/scan.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
-import { bounded, type EqualOptions, functor, heads, matches, passes, sequenceArgument } from './arguments.ts';
+import { bounded, type EqualOptions, functor, heads, leading, matches, passes, sequenceArgument } from './arguments.ts';
+import { type Count, type CountOptions, compactingCall } from './count-into.ts';
 import {
   type Accumulated,
   FOLD,
@@ -104,15 +105,20 @@ export function countIf<P extends Policy, S extends Input>(
  * reduceByKey(host, [7, 7, 9], [1, 2, 4], keys, sums); // → 2
  * sums; // → Int32Array.of(3, 4)
  */
-export function reduceByKey<P extends Policy, K extends Input, V extends Input>(
+export function reduceByKey<
+  P extends Policy,
+  K extends Input,
+  V extends Input,
+  C extends Output | undefined = undefined,
+>(
   policy: P,
   keys: K,
   values: V,
   keysOut: Output,
   valuesOut: Output,
-  options?: EqualOptions<ElementOf<K>> & Pick<FoldOptions<ElementOf<V>, undefined>, 'op'>,
-): Result<P, number> {
-  return call(policy, 'reduceByKey', options, ['equal', 'op'], (c) => {
+  options?: EqualOptions<ElementOf<K>> & Pick<FoldOptions<ElementOf<V>, undefined>, 'op'> & CountOptions<C>,
+): Result<P, Count<C>> {
+  return compactingCall(policy, 'reduceByKey', options, ['equal', 'op'], (c) => {
     const from = bounded(c, 'keys', keys);
     const runs = {
       keys: from,
@@ -139,9 +145,11 @@ export function reduceInto<P extends Policy, S extends Input, const T extends El
   out: Output,
   options?: FoldOptions<ElementOf<S>, T>,
 ): Result<P, void> {
-  return call(policy, 'reduceInto', options, FOLD, (c) =>
-    reduceToSequence(c, bounded(c, 's', s), foldOptions(c, options), sequenceArgument(c, 'out', out, 1)),
-  );
+  return call(policy, 'reduceInto', options, FOLD, (c) => {
+    // This comes first, as it does not move in step with `s`.
+    const total = sequenceArgument(c, 'out', out, 1);
+    reduceToSequence(c, leading(c, 's', s), foldOptions(c, options), total);
+  });
 }
 
 /**

@@ -9,13 +9,13 @@ import { readOnce } from '../primitives/for-each.ts';
 import { scan } from '../primitives/scan.ts';
 import type { Call } from '../runtime/call.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
-import { bounded, type EqualOptions, functor, heads, sequenceArgument } from './arguments.ts';
+import { bounded, type EqualOptions, functor, heads, leading, sequenceArgument } from './arguments.ts';
 import { FOLD, type FoldOptions, foldOptions, transformed } from './folding.ts';
 
 type Mode = 'inclusive' | 'exclusive';
 
 function scanInto(c: Call, mode: Mode, s: Input, out: Output, options: object | undefined): number {
-  const values = bounded(c, 's', s);
+  const values = leading(c, 's', s);
   return scan(c, mode, values, sequenceArgument(c, 'out', out, values.length), foldOptions(c, options));
 }
 

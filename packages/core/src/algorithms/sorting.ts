@@ -16,16 +16,17 @@ import {
   type CompareOptions,
   type Comparing,
   comparator,
+  leading,
   ordering,
   sequenceArgument,
 } from './arguments.ts';
 
 function sortAll(c: Call, s: Mutable, options: Comparing): void {
-  sortSequences(c, bounded(c, 's', s), undefined, comparator(c, options));
+  sortSequences(c, leading(c, 's', s), undefined, comparator(c, options));
 }
 
 function sortPairs(c: Call, keys: Mutable, values: Mutable, options: Comparing): void {
-  const sorted = bounded(c, 'keys', keys);
+  const sorted = leading(c, 'keys', keys);
   sortSequences(c, sorted, sequenceArgument(c, 'values', values, sorted.length), comparator(c, options));
 }
 

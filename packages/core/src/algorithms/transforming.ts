@@ -17,6 +17,7 @@ import {
   bounded,
   counted,
   functor,
+  leading,
   passes,
   STENCIL,
   type StencilOptions,
@@ -68,7 +69,7 @@ export function forEach<P extends Policy, S extends Input>(
   f: Functor<[ElementOf<S>], unknown>,
   options?: Record<string, never>,
 ): Result<P, number> {
-  return call(policy, 'forEach', options, NO_OPTIONS, (c) => applyToEach(c, bounded(c, 's', s), f));
+  return call(policy, 'forEach', options, NO_OPTIONS, (c) => applyToEach(c, leading(c, 's', s), f));
 }
 
 /**
@@ -93,7 +94,7 @@ export function transform<P extends Policy, A extends Input, B extends Input, O 
   f: Functor<[ElementOf<A>, ElementOf<B>], Storable<ElementOf<O>>>,
 ): Result<P, number>;
 export function transform<P extends Policy>(policy: P, a: Input, ...rest: unknown[]): Result<P, number> {
-  return call(policy, 'transform', undefined, NO_OPTIONS, (c) => transformAll(c, bounded(c, 'a', a), rest));
+  return call(policy, 'transform', undefined, NO_OPTIONS, (c) => transformAll(c, leading(c, 'a', a), rest));
 }
 
 function transformWhere(c: Call, a: Source, rest: readonly unknown[]): number {

@@ -6,16 +6,15 @@
 import { type Lowering, lower } from '../compiler/frontend/lowering.ts';
 import { argument, bool, type Expr, int } from '../compiler/ir/expr.ts';
 import { fromRegisters } from '../compiler/numbers/datum.ts';
-import { type Eventual, whenReady } from '../contract/backend.ts';
+import type { Eventual } from '../contract/backend.ts';
 import type { Fold } from '../contract/primitive.ts';
 import { groupLayout, SCALAR_LAYOUTS } from '../elements/layout.ts';
 import { zipped } from '../iterators/zip.ts';
+import { runCompacting } from '../primitives/counts.ts';
 import { visit } from '../primitives/for-each.ts';
-import { countFlags } from '../primitives/reduce.ts';
-import { checkFit } from '../primitives/select.ts';
 import { registersOf, sortColumns } from '../primitives/sort.ts';
 import type { Binder } from '../runtime/binder.ts';
-import type { Call } from '../runtime/call.ts';
+import type { Binding, Call } from '../runtime/call.ts';
 import { temporary } from '../sequences/memory.ts';
 import { type Source, windowOf } from '../sequences/source.ts';
 import { bindColumns, type GroupedRows, Grouping, withPresence } from './group-rows.ts';
@@ -47,7 +46,7 @@ const recordsFor = ({ c, layout, carried }: Grouping, length: number) => ({
 function foldRuns(g: Grouping, { keys, totals, absent }: Records): Eventual<number> {
   const { c, layout } = g;
   const { length } = keys;
-  const count = c.run('runs of groups', { length, capacity: Math.min(length, g.capacity) }, (binder) => {
+  const bind: Binding = (binder) => {
     const [keyAt, lowerFold, keysOut] = [g.bindKeys(binder, keys), g.bindFold(binder), g.bindKeysOut(binder)];
     const [partial, gaps] = [totals, absent].map((source) => source && bindColumns(binder, source));
     return () => {
@@ -67,11 +66,17 @@ function foldRuns(g: Grouping, { keys, totals, absent }: Records): Eventual<numb
         ),
       };
     };
-  });
-  if (!absent || c.fork('no records', length === 0)) return checkFit(c, count, g.capacity, g.shorter);
+  };
   // If even the first record is absent, its run is no group.
-  const found = whenReady(countFlags(c, windowOf(absent, 0, 1)), (isEmpty) => (isEmpty ? [0] : count));
-  return checkFit(c, found as typeof count, g.capacity, g.shorter);
+  const isVoid = !absent || c.fork('no records', length === 0) ? undefined : windowOf(absent, 0, 1);
+  return runCompacting(
+    c,
+    'runs of groups',
+    { length, capacity: Math.min(length, g.capacity) },
+    g.shorter,
+    bind,
+    isVoid,
+  );
 }
 
 function sortAndFold(g: Grouping, records: Records & { readonly totals: Source }): Eventual<number> {
@@ -137,7 +142,8 @@ function byBins(g: Grouping, spans: readonly Span[]): Eventual<number> {
       };
     };
   });
-  const count = c.run('filled bins', { length: bins, capacity: Math.min(bins, g.capacity) }, (binder) => {
+  const sizes = { length: bins, capacity: Math.min(bins, g.capacity) };
+  return runCompacting(c, 'filled bins', sizes, g.shorter, (binder) => {
     const [input, lowerFold, keysOut] = [bindColumns(binder, totals), g.bindFold(binder), g.bindKeysOut(binder)];
     const axes = bindSpans(binder);
     return () => ({
@@ -155,7 +161,6 @@ function byBins(g: Grouping, spans: readonly Span[]): Eventual<number> {
       }),
     });
   });
-  return checkFit(c, count, g.capacity, g.shorter);
 }
 
 /** Hash tables fold most rows into a few records, which are then sorted. */

@@ -198,7 +198,7 @@ export class CaptureBinder {
     if (typeof value !== 'object') throw this.refuse(name, `is ${describe(value)}`);
     if (builtinOf(value)) return this.function(value, depth);
     const isTuple = Array.isArray(value) && value.length > 0 && typeof value[0] !== 'number' && 0 in value;
-    const source = isTuple ? undefined : sourceOf(value);
+    const source = isTuple ? undefined : sourceOf(value, `${this.what}: the captured ${name}`);
     if (!source) return this.native(value) ?? this.group(name, value, isTuple, depth);
 
     const outer = binder.argument;

@@ -7,7 +7,7 @@ import type { Source } from '../sequences/source.ts';
 interface Adaptor {
   /** Equal for adaptors of one kind with equal settings. Functors are equal if their source text is. */
   readonly identity: readonly unknown[];
-  /** The sequences that it moves along. */
+  /** The sequences that it moves along. It has all their counts. */
   readonly parts: readonly Internals[];
   /** How many of their elements it moves at each step. */
   readonly stride?: number;
@@ -18,7 +18,9 @@ interface Adaptor {
 
 function internalsFor(adaptor: Adaptor): Internals {
   const { identity, parts, stride = 1, table } = adaptor;
+  const counts = parts.flatMap((part) => part.counts ?? []);
   return {
+    counts: counts.length > 0 ? counts : undefined,
     source: adaptor.build(parts.map(({ source }) => source)),
     behind: Math.floor(parts.reduce((least, { behind = 0 }) => Math.min(least, behind), Infinity) / stride),
     place() {

@@ -57,7 +57,7 @@ export function permutationIterator<S extends Sequence>(
 ): SequenceIterator<ElementOf<S>, ModeOf<S>> {
   const [base, map] = [
     internalsOf('permutationIterator: values', values),
-    internalsOf('permutationIterator: indices', indices),
+    internalsOf('permutationIterator: indices', indices, true),
   ];
   return adapt({ identity: ['permutation'], parts: [map], table: base, build: ([at]) => permuted(base.source, at) });
 }

@@ -33,7 +33,7 @@ export function transformOutputIterator<S extends Output, V = ElementOf<S>>(
   s: S,
   f: Functor<[V], Storable<ElementOf<S>>>,
 ): SequenceIterator<NoInfer<V>, Writable> {
-  const inner = internalsOf('transformOutputIterator: s', s);
+  const inner = internalsOf('transformOutputIterator: s', s, true);
   const named = nameFunctor('transformOutputIterator: f', f);
   const build = ([out]: Source[]): Source => ({
     length: out.length,
@@ -61,7 +61,7 @@ export function transformInputOutputIterator<S extends Mutable, V extends Return
   read: Functor<[ElementOf<S>], V>,
   write: Functor<[V], Storable<ElementOf<S>>>,
 ): MutableIterator<V> {
-  const inner = internalsOf('transformInputOutputIterator: s', s);
+  const inner = internalsOf('transformInputOutputIterator: s', s, true);
   const [reading, writing] = [
     nameFunctor('transformInputOutputIterator: read', read),
     nameFunctor('transformInputOutputIterator: write', write),

@@ -112,7 +112,7 @@ export function transformIterator<S extends Input, R extends Returnable = number
 ): SequenceIterator<Returned<R, ElementOf<S>>>;
 export function transformIterator(s: Input, f: unknown, options?: { type?: ElementType }): SequenceIterator {
   checkOptions('transformIterator', options, ['type']);
-  const inner = internalsOf('transformIterator: s', s);
+  const inner = internalsOf('transformIterator: s', s, true);
   const layout = options?.type === undefined ? undefined : parseType('transformIterator: type', options.type);
   const named = nameFunctor('transformIterator: f', f);
   const build = (inputs: Source[]) => {

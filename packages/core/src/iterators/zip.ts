@@ -61,6 +61,6 @@ export function zipIterator<S extends [Sequence, ...Sequence[]] | Sequence[]>(
   ...sequences: S
 ): SequenceIterator<{ [K in keyof S]: ElementOf<S[K]> }, ModeOf<S[number]>> {
   if (sequences.length === 0) throw new TypeError('zipIterator: it needs at least one sequence');
-  const parts = sequences.map((sequence, k) => internalsOf(`zipIterator: argument ${k + 1}`, sequence));
+  const parts = sequences.map((sequence, k) => internalsOf(`zipIterator: argument ${k + 1}`, sequence, true));
   return adapt({ identity: ['zip'], parts, build: zipped });
 }

@@ -7,6 +7,9 @@ import type { Policy, Result } from './policy.ts';
 
 export const NO_OPTIONS: readonly string[] = [];
 
+/** A device cannot tell a live length without waiting, so a call that gives its length gives the bound everywhere. */
+const withBound = <T>({ live }: Call, value: T): T => (live && typeof value === 'number' ? (live.bound as T) : value);
+
 /** The frame of every algorithm. `known` are the names of its options. */
 export function call<P extends Policy, T>(
   policy: P,
@@ -18,6 +21,8 @@ export function call<P extends Policy, T>(
   const settings = settingsOf(name, policy);
   return new (settings.preparation ? Rehearsal : Call)(name, settings).perform((c) => {
     checkOptions(name, options, known);
-    return body(c);
+    // A rehearsal goes through the body several times.
+    c.live = undefined;
+    return withBound(c, body(c));
   }) as Result<P, T>;
 }

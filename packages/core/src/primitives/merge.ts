@@ -7,10 +7,10 @@ import type { Eventual } from '../contract/backend.ts';
 import type { SetRule } from '../contract/primitive.ts';
 import { formatType, type Layout } from '../elements/layout.ts';
 import { type NamedFunctor, Operator } from '../functors/operator.ts';
-import type { Call } from '../runtime/call.ts';
+import type { Binding, Call } from '../runtime/call.ts';
 import { workingFloat } from '../runtime/working-float.ts';
 import type { Source } from '../sequences/source.ts';
-import { checkFit } from './select.ts';
+import { runCompacting } from './counts.ts';
 import { lowerLess, registersOf } from './sort.ts';
 
 /** One input of a merge: the keys that order it, and the records that are copied. */
@@ -42,7 +42,8 @@ export function mergeSorted(
 ): Eventual<number> {
   const [length, secondLength] = sides.map(({ keys }) => keys.length);
   const capacity = Math.min(out.length, length + secondLength);
-  const count = c.run('merge', { length, secondLength, capacity }, (binder) => {
+  const sizes = { length, secondLength, capacity };
+  const bind: Binding = (binder) => {
     const bound = sides.map(({ keys, records }) =>
       [keys, records].map((source) => source?.bind(binder, 0, keys.length)),
     );
@@ -62,6 +63,8 @@ export function mergeSorted(
       );
       return { kind: 'merge', rule, keyA, keyB, keepA, keepB, less: lowerLess(layout, operator) };
     };
-  });
-  return rule ? checkFit(c, count, capacity, name) : capacity;
+  };
+  if (rule) return runCompacting(c, 'merge', sizes, name, bind);
+  c.run('merge', sizes, bind);
+  return capacity;
 }

@@ -9,9 +9,10 @@ import { plus } from '../functors/ready-made.ts';
 import { repeated } from '../iterators/constant.ts';
 import { flagAt } from '../iterators/views.ts';
 import type { Call } from '../runtime/call.ts';
-import type { Source } from '../sequences/source.ts';
+import { type Source, windowOf } from '../sequences/source.ts';
 import { Accumulator, type FoldSpec } from './accumulator.ts';
-import { copyElements } from './for-each.ts';
+import { countIn, liveOf } from './counts.ts';
+import { copyElements, visit } from './for-each.ts';
 
 /** Runs a reduction. With `out`, the total is stored in its first element rather than brought back. */
 function run(c: Call, values: Source, options: FoldSpec, out?: Source) {
@@ -39,11 +40,11 @@ function run(c: Call, values: Source, options: FoldSpec, out?: Source) {
 export const needsElements = ({ op, init }: FoldSpec): boolean =>
   init === undefined && op !== undefined && op.functor !== plus;
 
+const noStart = (c: Call) => `${c.name}: s is empty, so op has nothing to start from. Pass init`;
+
 /** What reducing no elements gives, in the kinds of value of `layout`. */
 export function totalOfNothing(c: Call, layout: Layout, { op, init }: FoldSpec): unknown {
-  if (needsElements({ op, init })) {
-    throw new RangeError(`${c.name}: s is empty, so op has nothing to start from. Pass init`);
-  }
+  if (needsElements({ op, init })) throw new RangeError(noStart(c));
   const convert = ({ fields, names, type }: Layout, value: unknown): unknown => {
     if (!fields)
       return type === 'i64' || type === 'u64'
@@ -74,8 +75,24 @@ export function reduceToValue<T>(c: Call, values: Source, options: FoldSpec): Ev
 }
 
 export function reduceToSequence(c: Call, values: Source, options: FoldSpec, out: Source): void {
-  if (c.fork('has values', values.length > 0)) run(c, values, options, out);
-  else copyElements(c, 1, repeated('init', reduceToValue(c, values, options)), out);
+  const hasValues = c.fork('has values', values.length > 0);
+  if (hasValues) run(c, values, options, out);
+  const cell = liveOf(c)?.cell;
+  c.live = undefined;
+  const ofNothing = () => repeated('init', reduceToValue(c, windowOf(values, 0, 0), options));
+  if (!hasValues) copyElements(c, 1, ofNothing(), out);
+  else if (cell) {
+    // With a live length of 0, the reduction has stored nothing.
+    const sources = needsElements(options) ? [cell] : [cell, ofNothing(), out];
+    visit(c, 1, (binder) => {
+      const [length, start, output] = sources.map((source) => source.bind(binder, 0, 1));
+      return (b, i) => {
+        const isEmpty = countIn(b, length).eq(0);
+        if (start) b.if(isEmpty, () => output.write(b, i, start.read(b, i)));
+        else b.require(isEmpty.not(), noStart(c));
+      };
+    });
+  }
 }
 
 /** Counts the positions that pass. The test is a boolean of its own, so that a backend can see that this sum is a count. */

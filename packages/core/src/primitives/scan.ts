@@ -12,7 +12,8 @@ import type { Call } from '../runtime/call.ts';
 import { bindColumn } from '../sequences/memory.ts';
 import type { Source } from '../sequences/source.ts';
 import { Accumulator, type FoldSpec } from './accumulator.ts';
-import { bindMove, checkFit } from './select.ts';
+import { runCompacting } from './counts.ts';
+import { bindMove } from './select.ts';
 
 /** The fragment that combines the start value with an element, if the total is all floats and can hold the result. */
 function seeding(
@@ -105,7 +106,8 @@ export function reduceRuns(
 ): Eventual<number> {
   const { length } = heads;
   const capacity = Math.min(length, keysOut.length, valuesOut.length);
-  const count = c.run('runs', { length, capacity }, (binder) => {
+  const shorter = keysOut.length === capacity ? 'keysOut' : 'valuesOut';
+  return runCompacting(c, 'runs', { length, capacity }, shorter, (binder) => {
     const starts = heads.bind(binder, 0, length);
     const keep = bindMove(binder, keys, length, keysOut, capacity);
     const accumulator = new Accumulator(binder, values, length, options);
@@ -124,5 +126,4 @@ export function reduceRuns(
       };
     };
   });
-  return checkFit(c, count, capacity, keysOut.length === capacity ? 'keysOut' : 'valuesOut');
 }

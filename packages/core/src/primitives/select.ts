@@ -2,12 +2,12 @@ import { lower } from '../compiler/frontend/lowering.ts';
 import { argument, int } from '../compiler/ir/expr.ts';
 import type { Fragment } from '../compiler/ir/statement.ts';
 import type { Num } from '../compiler/numbers/num.ts';
-import { type Eventual, whenReady } from '../contract/backend.ts';
-import type { Scalar } from '../elements/layout.ts';
+import type { Eventual } from '../contract/backend.ts';
 import { flagAt } from '../iterators/views.ts';
 import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
 import type { Source } from '../sequences/source.ts';
+import { runCompacting } from './counts.ts';
 
 /** Binds the fragment that copies element i of `from` to a rank of `to`. */
 export function bindMove(binder: Binder, from: Source, length: number, to: Source, capacity: number): () => Fragment {
@@ -16,33 +16,15 @@ export function bindMove(binder: Binder, from: Source, length: number, to: Sourc
   return () => lower(['own', 'rank'], (b, [i, rank]) => output.write(b, rank, input.read(b, i)));
 }
 
-export function tooMany(c: Call, name: string, count: number, capacity: number): RangeError {
-  return new RangeError(`${c.name}: ${name} has room for ${capacity} elements, but there are ${count} results`);
-}
-
-/** The count that a compacting primitive gave, if that many fitted in the output called `name`. */
-export function checkFit(
-  c: Call,
-  results: Eventual<readonly Scalar[]>,
-  capacity: number,
-  name: string,
-): Eventual<number> {
-  return whenReady(results, ([count = 0]) => {
-    if ((count as number) > capacity) throw tooMany(c, name, count as number, capacity);
-    return count as number;
-  });
-}
-
 /** Copies the flagged elements to the start of `out`, in order, and gives their number. */
 export function compact(c: Call, flags: Source, values: Source, out: Source, name = 'out'): Eventual<number> {
   const { length } = flags;
   const capacity = Math.min(length, out.length);
-  const count = c.run('select', { length, capacity }, (binder) => {
+  return runCompacting(c, 'select', { length, capacity }, name, (binder) => {
     const test = flags.bind(binder, 0, length);
     const keep = bindMove(binder, values, length, out, capacity);
     return () => ({ kind: 'select', test: lower(['own'], (b, [i]) => [flagAt(b, test, i)]), keep: keep() });
   });
-  return checkFit(c, count, capacity, name);
 }
 
 /** Where a partition puts the elements that fail: in `out`, from the position that `start` holds, or else from 0. */
@@ -51,11 +33,11 @@ export interface Rejects {
   readonly start?: Source;
 }
 
-/** As `compact`, but the other elements are copied too. Gives the number that pass, and leaves checking the fit to the caller. */
+/** As `compact`, but the other elements are copied too. The caller checks that those fit. */
 export function split(c: Call, flags: Source, values: Source, out: Source, rejects: Rejects): Eventual<number> {
   const { length } = flags;
   const [capacity, room] = [out, rejects.out].map((source) => Math.min(length, source.length));
-  const count = c.run('split', { length, capacity }, (binder) => {
+  return runCompacting(c, 'split', { length, capacity }, 'outTrue', (binder) => {
     const test = flags.bind(binder, 0, length);
     const keep = bindMove(binder, values, length, out, capacity);
     const [input, output, start] = [
@@ -72,5 +54,4 @@ export function split(c: Call, flags: Source, values: Source, out: Source, rejec
       return { kind: 'select', test: lower(['own'], (b, [i]) => [flagAt(b, test, i)]), keep: keep(), reject };
     };
   });
-  return whenReady(count, ([passed = 0]) => passed as number);
 }

@@ -33,6 +33,13 @@ export interface Sizes {
 /** Binds a primitive's arguments, and gives a function that lowers it if it has not been compiled before. */
 export type Binding = (binder: Binder) => () => Primitive & { readonly result?: Layout };
 
+/** The length of a first sequence that `take` has given a vector. */
+export interface Live {
+  readonly bound: number;
+  /** On a queued backend, the scratch i32 that holds it. The host reads it at once, and shortens the sequence. */
+  readonly cell?: { readonly region: Region } | undefined;
+}
+
 const NO_RESULTS: readonly Scalar[] = [];
 
 export class Call {
@@ -41,6 +48,8 @@ export class Call {
   readonly tracer: Tracer | undefined;
   /** The type of the latest primitive's results. */
   result: Layout | undefined;
+  /** While this is set, each primitive visits only that many elements. */
+  live: Live | undefined;
   private scratch?: Region[];
   private pending?: Promise<unknown>[];
   private finishers?: ((succeeded: boolean) => void)[];
@@ -110,17 +119,28 @@ export class Call {
     kind: string,
     { length, secondLength = 0, searches, capacity = MAX_LENGTH }: Sizes,
     bind: Binding,
+    countInto?: Region,
   ): Eventual<readonly Scalar[]> {
     const visited = searches ? Math.max(length, secondLength) : length + secondLength;
     if (visited > MAX_LENGTH)
       throw new RangeError(`${this.name}: ${visited} elements are more than the ${MAX_LENGTH} that one call can visit`);
-    const binder = this.binder(kind);
+    const liveLength = this.live?.cell?.region;
+    const binder = this.binder(liveLength ? `live ${kind}` : kind);
     const lowerPrimitive = bind(binder);
     keyObserver?.(this.settings.engine, binder.key, lowerPrimitive);
     const compiled = this.settings.engine.programs.get(binder.key) ?? this.compile(binder, lowerPrimitive);
     this.result = compiled.result;
     const { columns, scalars } = binder;
-    const job = { columns, scalars, length, secondLength, capacity, threads: this.settings.threads };
+    const job = {
+      columns,
+      scalars,
+      length,
+      secondLength,
+      capacity,
+      threads: this.settings.threads,
+      liveLength,
+      countInto,
+    };
     return this.execute(compiled, job, lowerPrimitive);
   }
 
@@ -145,6 +165,8 @@ export class Call {
     return compiling(() => {
       const { result, ...primitive } = lowerPrimitive();
       const usage = analyzeUsage(primitive, binder.columns.length);
+      // What lies past a live length must be kept.
+      if (this.live?.cell) for (const use of usage) use.replaced = false;
       const program = this.backend.compile(primitive, usage);
       engine.compilations++;
       return engine.programs.set(binder.key, { program, usage, result });

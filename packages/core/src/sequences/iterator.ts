@@ -4,7 +4,9 @@ import { checkInteger } from '../support/errors.ts';
 import { seeThroughProxies } from '../support/proxies.ts';
 import { coordinates, gap, isReversedPair, moved } from './place.ts';
 import {
+  countCell,
   INTERNALS,
+  type Input,
   type Internals,
   internalsOf,
   LazySequence,
@@ -30,6 +32,7 @@ function part(whole: Internals, start: number, length: number, cut?: number): In
     source: windowOf(whole.source, start, length),
     behind: (whole.behind ?? 0) + start,
     owners: whole.owners,
+    counts: whole.counts,
     place() {
       const origin = whole.place();
       const cuts = cut === undefined ? origin.cuts : coordinates(moved(origin, cut));
@@ -68,19 +71,39 @@ export class SequenceIterator<V = unknown, Mode = Readable> extends LazySequence
 
   /** The position `n` elements on, or back if `n` is negative. The end stays where it is. */
   advance(n: number): SequenceIterator<V, Mode> {
+    internalsOf('advance: this', this);
     const { whole, start, length, cut } = this.reaching(n);
     checkInteger('advance: n', n, Math.max(0 - start - (whole.behind ?? 0), Number.MIN_SAFE_INTEGER), length);
     return new SequenceIterator(whole, start + n, length - n, cut);
   }
 
-  /** The first `n` elements. */
-  take(n: number): SequenceIterator<V, Mode> {
+  /**
+   * The first `n` elements. If `n` is a one-element integer vector, it is read each time that work on the sequence runs,
+   * and `length` stays as it was, as a bound.
+   *
+   * @example
+   * const [v, count] = [host.vector('i32', [3, 2, 1]), host.vector('u32', [2])];
+   * sort(host, v.begin().take(count));
+   * v.toArray(); // → Int32Array.of(2, 3, 1)
+   */
+  take(n: number | Input): SequenceIterator<V, Mode> {
+    if (typeof n === 'object') {
+      const cell = countCell('take: n', n);
+      const { source, place, owners, counts = [] } = this[INTERNALS];
+      return new SequenceIterator({
+        source,
+        place,
+        counts: [...counts, cell],
+        owners: () => [...owners(), ...cell.owners()],
+      });
+    }
     const { whole, start, length } = this.reaching(n);
     return new SequenceIterator(whole, start, checkInteger('take: n', n, 0, length), start);
   }
 
   /** The elements from `from` up to `to`. Negative positions count from the end. */
   slice(from?: number, to?: number): SequenceIterator<V, Mode> {
+    internalsOf('slice: this', this);
     const { whole, start, length } = this.reaching(Math.max(to ?? 0, 0));
     const [first, end] = sliceBounds(length, from, to);
     return new SequenceIterator(whole, start + first, end - first, start + first);
@@ -88,7 +111,7 @@ export class SequenceIterator<V = unknown, Mode = Readable> extends LazySequence
 
   /** Whether both are the same position in the same sequence. */
   equals(other: SequenceIterator<unknown, unknown>): boolean {
-    return pairOf(this[INTERNALS], internalsOf('equals: other', other)).steps === 0n;
+    return pairOf(this[INTERNALS], internalsOf('equals: other', other, true)).steps === 0n;
   }
 
   /** The iterator to move by `n`: this, or else its `asPosition` form, as for `reverseIterator(v.end()).advance(1)`. */

@@ -76,10 +76,12 @@ export function temporary(
   c: Call,
   layout: Layout,
   length: number,
-): Source & { fetch(from?: number, count?: number): Eventual<TypedArray | unknown[]> } {
+): Source & { readonly region: Region; fetch(from?: number, count?: number): Eventual<TypedArray | unknown[]> } {
   const offsets = columnOffsets(layout, length);
-  const { memory, byteOffset } = c.allocate(offsets[layout.leaves.length]);
+  const region = c.allocate(offsets[layout.leaves.length]);
+  const { memory, byteOffset } = region;
   return {
+    region,
     length,
     layout: () => layout,
     bind(binder, from, count) {

@@ -1,4 +1,5 @@
 /** What users pass as sequences, and how it becomes a source. */
+import { formatType } from '../elements/layout.ts';
 import { typeOfArray } from '../elements/scalars.ts';
 import type { TypedArray } from '../elements/types.ts';
 import { describe } from '../support/errors.ts';
@@ -11,6 +12,8 @@ export interface Internals {
   readonly source: Source;
   /** How many elements lie before the first, so that an iterator can go back to them. By default none. */
   readonly behind?: number;
+  /** One-element sequences that each limit the length when the work runs. `source` has the bound as its length. */
+  readonly counts?: readonly Internals[] | undefined;
   place(): Place;
   /**
    * The same iterator as Thrust reads it, if that differs. `reverseIterator(it)` is the rest of `it` backwards, but in
@@ -65,8 +68,21 @@ export type ElementOf<S> = S extends { readonly [ELEMENT]: { readonly value: inf
 
 export type ModeOf<S> = ([S] extends [Input] ? Readable : unknown) & ([S] extends [Output] ? Writable : unknown);
 
-export function sourceOf(value: unknown): Source | undefined {
-  if (value instanceof LazySequence) return unproxied(value)[INTERNALS].source;
+export const countsOf = (value: unknown): Internals['counts'] =>
+  value instanceof LazySequence ? unproxied(value)[INTERNALS].counts : undefined;
+
+/** Every use of a sequence comes through here, so only code that asks for counts can meet them. */
+function lazyInternals(what: string, value: LazySequence<unknown, unknown>, takesCounts?: boolean): Internals {
+  const internals = unproxied(value)[INTERNALS];
+  if (internals.counts && !takesCounts)
+    throw new TypeError(
+      `${what} takes its length from a vector, which is not supported here. Read the count, and give take a number`,
+    );
+  return internals;
+}
+
+export function sourceOf(value: unknown, what = 'A sequence', takesCounts?: boolean): Source | undefined {
+  if (value instanceof LazySequence) return lazyInternals(what, value, takesCounts).source;
   const type = Array.isArray(value) ? 'f64' : typeOfArray(value);
   if (type) return new ArraySource(value as TypedArray, type);
   if (value instanceof Object.getPrototypeOf(Int8Array) && !ArrayBuffer.isView(value))
@@ -82,8 +98,8 @@ export function notASequence(what: string, value: unknown): TypeError {
   );
 }
 
-export function internalsOf(what: string, value: unknown): Internals {
-  if (value instanceof LazySequence) return unproxied(value)[INTERNALS];
+export function internalsOf(what: string, value: unknown, takesCounts?: boolean): Internals {
+  if (value instanceof LazySequence) return lazyInternals(what, value, takesCounts);
   const source = sourceOf(value);
   if (!source) throw notASequence(what, value);
   const array = value as TypedArray;
@@ -92,4 +108,15 @@ export function internalsOf(what: string, value: unknown): Internals {
       ? placeIn([value])
       : placeIn([array.buffer, typeOfArray(array)], array.byteOffset / array.BYTES_PER_ELEMENT);
   return { source, place, owners: () => [] };
+}
+
+/** A sequence of one integer, which holds a count. */
+export function countCell(what: string, value: unknown): Internals {
+  const cell = internalsOf(what, value);
+  const { length } = cell.source;
+  if (length !== 1) throw new RangeError(`${what} must have one element, but has ${length}`);
+  const layout = cell.source.layout();
+  if (layout.fields || !/^[iu]/.test(layout.leaves[0]))
+    throw new TypeError(`${what} must be a vector of an integer type, such as u32, not of ${formatType(layout)}`);
+  return cell;
 }
