@@ -8,8 +8,6 @@ import { forItems } from './for-each.ts';
 import { type Kernel, THREADS, tilesOf, typesOf } from './kernel.ts';
 import { Shader } from './shader.ts';
 
-const FOLD = 0;
-const STORE = 1;
 const MAX_LOCAL_BINS = 1024;
 /** The most elements for each thread. Many make up for clearing and flushing the workgroup's bins. */
 const MAX_ITEMS = 64;
@@ -90,17 +88,17 @@ export function atomicBinsKernel(
   shader.add(/* wgsl */ `alias Words = array<u32, ${size}>;
 var<workgroup> local_bins: array<atomic<u32>, ${localBins * size}>;
 ${updater('update_local', 'local_bins', words)}
-${updater('update_global', 'scratch', words)}
-fn store_bins(group: u32, thread: u32) {${forItems(`let total = Value(${list(value.words, (k) => flipped(wordOf('scratch', 'i', k), k))});
-    store(i32(i), ${adds ? 'false' : `${wordOf('scratch', 'i', size - 1)} == 0u`}, total);`)}
-}`);
-  shader.main(
+${updater('update_global', 'scratch', words)}`);
+  shader.entry(
+    'store_bins',
+    THREADS,
+    forItems(/* wgsl */ `let total = Value(${list(value.words, (k) => flipped(wordOf('scratch', 'i', k), k))});
+    store(i32(i), ${adds ? 'false' : `${wordOf('scratch', 'i', size - 1)} == 0u`}, total);`),
+  );
+  shader.entry(
+    'fold_bins',
     THREADS,
     /* wgsl */ `
-  if (params.phase == ${STORE}u) {
-    store_bins(group, thread);
-    return;
-  }
   let base = group * params.items * ${THREADS}u;
   let end = min(params.length, base + params.items * ${THREADS}u);
   var held = params.capacity;
@@ -132,13 +130,13 @@ fn store_bins(group: u32, thread: u32) {${forItems(`let total = Value(${list(val
     explain: () => ({ method: 'atomic bins', notes: [] }),
     record(dispatcher, { length, capacity }) {
       dispatcher.clearScratch(capacity * size);
-      const run = (phase: number, count: number) => {
+      const run = (entry: string, count: number) => {
         const items = Math.min(MAX_ITEMS, tilesOf(count, 1 << 14));
         if (count > 0)
-          dispatcher.dispatch(tilesOf(count, items * THREADS), items * THREADS, { phase, items, length: count });
+          dispatcher.dispatch(tilesOf(count, items * THREADS), items * THREADS, { entry, items, length: count });
       };
-      run(FOLD, length);
-      run(STORE, capacity);
+      run('fold_bins', length);
+      run('store_bins', capacity);
     },
   };
 }

@@ -1,5 +1,9 @@
 /** Lengths and counts of workgroups, which may follow a length that only the device knows. */
 
+/** Fewer items than this would not pay for a workgroup's barriers. */
+const MIN_TILE_ITEMS = 7;
+const TILE_ITEMS = `min(select(max(ceil_div(x, a), ${MIN_TILE_ITEMS}u), x, x <= b) | 1u, b)`;
+
 /** What each step makes of the value `x`, in WGSL. */
 export const STEPS = {
   per: 'ceil_div(x, a)',
@@ -8,9 +12,17 @@ export const STEPS = {
   atMost: 'min(x, a)',
   above: 'select(0u, x, x > a)',
   spread: 'ceil_div(x, clamp(ceil_div(x, a), 1u, b))',
+  items: TILE_ITEMS,
+  tiles: `ceil_div(x, ${TILE_ITEMS})`,
 } as const;
 
 type Step = readonly [name: keyof typeof STEPS, a: number, b: number];
+
+export interface Tiling {
+  /** The elements for each thread. */
+  readonly items: Extent;
+  readonly tiles: Extent;
+}
 
 /** A number that is derived from a job's length. If that length is live, the device repeats the steps on it. */
 export class Extent {
@@ -44,14 +56,33 @@ export class Extent {
     return this.after(this.bound > floor ? this.bound : 0, 'above', floor);
   }
 
-  /** Cuts it into tiles. Each thread takes one item until there are `groups` tiles, and then more, up to `maxItems`. */
-  tiling(threads: number, groups: number, maxItems: number): { items: Extent; tiles: Extent } {
+  /** Shares it among threads that work alone. Each takes one item until there are `groups` tiles, and then more. */
+  spread(threads: number, groups: number, maxItems: number): Tiling {
     const rows = this.per(threads);
     const items = rows.per(groups).atMost(maxItems);
-    const tiles = Math.ceil(rows.bound / Math.max(1, items.bound));
-    // A shorter length has fewer items, and so may have more tiles.
-    const bound = this.steps ? Math.max(tiles, Math.min(rows.bound, groups)) : tiles;
-    return { items, tiles: rows.after(bound, 'spread', groups, maxItems) };
+    return { items, tiles: rows.after(rows.mostTiles(items.bound, groups), 'spread', groups, maxItems) };
+  }
+
+  /**
+   * Cuts it into about `groups` tiles for threads that work together, or more once they have `maxItems` each. What fits
+   * one tile stays whole, which saves dispatches. Below the most, the items are odd, to keep threads on different banks.
+   */
+  tiling(threads: number, groups: number, maxItems: number): Tiling {
+    const rows = this.per(threads);
+    const wanted = rows.bound <= maxItems ? rows.bound : Math.max(Math.ceil(rows.bound / groups), MIN_TILE_ITEMS);
+    const items = Math.min(wanted | 1, maxItems);
+    const tiles = rows.bound <= maxItems ? Math.min(rows.bound, 1) : rows.mostTiles(items, groups, MIN_TILE_ITEMS);
+    return {
+      // A shorter length that stays whole may have more items.
+      items: rows.after(this.steps ? Math.min(rows.bound | 1, maxItems) : items, 'items', groups, maxItems),
+      tiles: rows.after(tiles, 'tiles', groups, maxItems),
+    };
+  }
+
+  /** A shorter live length has fewer items, and so may have more tiles. */
+  private mostTiles(items: number, groups: number, minItems = 1): number {
+    const tiles = Math.ceil(this.bound / Math.max(1, items));
+    return this.steps ? Math.max(tiles, Math.min(Math.ceil(this.bound / minItems), groups)) : tiles;
   }
 
   private after(bound: number, name: Step[0], a: number, b = 0): Extent {

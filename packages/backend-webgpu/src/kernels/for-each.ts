@@ -13,7 +13,7 @@ export const forItems = (statement: string): string => /* wgsl */ `
 
 /** Threads take more elements each once there are enough of them to fill a GPU. An element costs `steps` calls of a fragment. */
 export function dispatchItems(dispatcher: Dispatcher, length: number | Extent, steps = 1, params?: Params): void {
-  const { items, tiles } = extentOf(length).tiling(THREADS, 512, 16);
+  const { items, tiles } = extentOf(length).spread(THREADS, 512, 16);
   dispatcher.dispatch(tiles, items.bound * THREADS * steps, { ...params, items, length });
 }
 

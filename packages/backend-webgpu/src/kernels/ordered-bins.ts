@@ -9,11 +9,6 @@ import { type Dispatcher, type Kernel, type KernelJob, THREADS, tilesOf, typesOf
 import { levelsOf } from './levels.ts';
 import { Shader } from './shader.ts';
 
-const FILL = 0;
-const MERGE = 1;
-const LOCATE = 2;
-const FOLD_RUNS = 3;
-const STORE = 4;
 /** The largest table that each thread can have. A thread takes at least an element for each word, to pay for it. */
 const MAX_TABLE_WORDS = 256;
 const MIN_ITEMS = 64;
@@ -36,33 +31,31 @@ fn add_to(at: u32, value: Value) {
   scratch[at + ${words}u] = 1u;
 }`;
 
-/** A merge folds the first `params.length` tables into the first `params.tiles`. */
-const privateTables = (size: number) => /* wgsl */ `fn fill_table(group: u32, thread: u32) {
+const fillTables = (size: number) => /* wgsl */ `
   let table = (group * ${THREADS}u + thread) * params.capacity;${forItems(`let bin = u32(bin_of(i32(i)));
-    if (bin < params.capacity) { add_to((table + bin) * ${size}u, load(i32(i))); }`)}
-}
-fn merge_tables(bin: u32) {
+    if (bin < params.capacity) { add_to((table + bin) * ${size}u, load(i32(i))); }`)}`;
+
+/** Folds the first `params.length` tables into the first `params.tiles`. */
+const mergeTables = (size: number) => /* wgsl */ `
+  let bin = group * ${THREADS}u + thread;
   let stride = params.tiles * params.capacity;
   if (bin >= stride) { return; }
   for (var other = bin + stride; other < params.length * params.capacity; other += stride) {
     if (!is_empty(other * ${size}u)) { add_to(bin * ${size}u, read_Value(other * ${size}u)); }
-  }
+  }`;
+
+const binAt = (words: number) => /* wgsl */ `fn bin_at(k: u32) -> u32 {
+  if (k >= params.length) { return params.capacity; }
+  if (params.level == 0u) { return sorted_bin(i32(k)); }
+  return scratch[params.source + k * ${words + 1}u + ${words}u];
 }`;
 
 /**
  * A thread folds the runs in its chunk. The first may have begun earlier, so it becomes an element of the next level:
  * a value, then its bin. Each other run starts here, so no other thread of this level adds to its bin.
  */
-const sortedRuns = (words: number, size: number) => /* wgsl */ `fn locate(group: u32, thread: u32) {${forItems(
-  'set_pair(i32(i), min(u32(bin_of(i32(i))), params.capacity));',
-)}
-}
-fn bin_at(k: u32) -> u32 {
-  if (k >= params.length) { return params.capacity; }
-  if (params.level == 0u) { return sorted_bin(i32(k)); }
-  return scratch[params.source + k * ${words + 1}u + ${words}u];
-}
-fn fold_runs(chunk: u32) {
+const foldRuns = (words: number, size: number) => /* wgsl */ `
+  let chunk = group * ${THREADS}u + thread;
   let first = chunk * ${FAN_IN}u;
   if (first >= params.length) { return; }
   let above = params.sink + chunk * ${words + 1}u;
@@ -83,8 +76,7 @@ fn fold_runs(chunk: u32) {
       goes_up = false;
     }
     bin = next;
-  }
-}`;
+  }`;
 
 /** The two spare columns hold each element's bin and its position. */
 function definePairs(shader: Shader, firstSpare: number): void {
@@ -111,19 +103,12 @@ export function orderedBinsKernel({ bin, load, combine, store, adds }: ScatterRe
   shader.define('load', load, ['i32'], value);
   shader.define('combine', combine, [value, value], value);
   shader.define('store', store, ['i32', 'bool', value]);
-  shader.add([binAccess(value.words, adds), privateTables(size), sortedRuns(value.words, size)].join('\n'));
-  shader.main(
-    THREADS,
-    /* wgsl */ `
-  switch (params.phase) {
-    case ${FILL}u: { fill_table(group, thread); }
-    case ${MERGE}u: { merge_tables(group * ${THREADS}u + thread); }
-    case ${LOCATE}u: { locate(group, thread); }
-    case ${FOLD_RUNS}u: { fold_runs(group * ${THREADS}u + thread); }
-    default: {${forItems(`store(i32(i), is_empty(i * ${size}u), read_Value(i * ${size}u));`)}
-    }
-  }`,
-  );
+  shader.add(`${binAccess(value.words, adds)}\n${binAt(value.words)}`);
+  shader.entry('fill_tables', THREADS, fillTables(size));
+  shader.entry('merge_tables', THREADS, mergeTables(size));
+  shader.entry('locate', THREADS, forItems('set_pair(i32(i), min(u32(bin_of(i32(i))), params.capacity));'));
+  shader.entry('fold_runs', THREADS, foldRuns(value.words, size));
+  shader.entry('store_bins', THREADS, forItems(`store(i32(i), is_empty(i * ${size}u), read_Value(i * ${size}u));`));
 
   const sorts = ({ capacity }: Job) => capacity * size > MAX_TABLE_WORDS;
   const levels = ({ extent, capacity }: KernelJob) =>
@@ -137,18 +122,22 @@ export function orderedBinsKernel({ bin, load, combine, store, adds }: ScatterRe
   function foldInTables(dispatcher: Dispatcher, job: Job): void {
     const { items, groups, tables, words } = tablesFor(job);
     dispatcher.clearScratch(words);
-    dispatcher.dispatch(groups, items * THREADS, { phase: FILL, items });
+    dispatcher.dispatch(groups, items * THREADS, { entry: 'fill_tables', items });
     for (let length = tables; length > 1; length = tilesOf(length, FAN_IN)) {
       const tiles = tilesOf(length, FAN_IN);
-      dispatcher.dispatch(tilesOf(tiles * job.capacity, THREADS), FAN_IN * THREADS, { phase: MERGE, length, tiles });
+      dispatcher.dispatch(tilesOf(tiles * job.capacity, THREADS), FAN_IN * THREADS, {
+        entry: 'merge_tables',
+        length,
+        tiles,
+      });
     }
   }
   function foldSorted(dispatcher: Dispatcher, job: KernelJob): void {
     dispatcher.clearScratch(job.capacity * size);
-    dispatchItems(dispatcher, job.length, 1, { phase: LOCATE });
+    dispatchItems(dispatcher, job.length, 1, { entry: 'locate' });
     dispatcher.sortSpares();
     for (const level of levels(job))
-      dispatcher.dispatch(level.tiles.per(THREADS), FAN_IN * THREADS, { ...level, phase: FOLD_RUNS });
+      dispatcher.dispatch(level.tiles.per(THREADS), FAN_IN * THREADS, { ...level, entry: 'fold_runs' });
   }
   return {
     shader,
@@ -159,7 +148,7 @@ export function orderedBinsKernel({ bin, load, combine, store, adds }: ScatterRe
       sorts(job) ? { method: 'sort by bin', notes: [SORT_NOTE] } : { method: 'private bins', notes: [] },
     record(dispatcher, job) {
       (sorts(job) ? foldSorted : foldInTables)(dispatcher, job);
-      dispatchItems(dispatcher, job.capacity, 1, { phase: STORE });
+      dispatchItems(dispatcher, job.capacity, 1, { entry: 'store_bins' });
     },
   };
 }

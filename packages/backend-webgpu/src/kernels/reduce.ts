@@ -4,14 +4,15 @@ import { type Kernel, tileShape, typesOf } from './kernel.ts';
 import { fetchValue, levelsOf } from './levels.ts';
 import { Shader } from './shader.ts';
 
-const ITEMS = 64;
+const MAX_ITEMS = 64;
+/** Tiles grow once there are this many. */
+const GROUPS = 256;
 
 export function reduceKernel({ load, combine, finish }: Reduce, columnCount: number): Kernel {
   const shader = new Shader(columnCount);
   const value = shader.struct('Value', typesOf(load), true);
   const results = finish.results.length > 0 ? shader.struct('Results', typesOf(finish), true) : undefined;
   const { threads } = tileShape(value.words, 0, 1);
-  const tile = threads * ITEMS;
   shader.define('load', load, ['i32'], value);
   shader.define('combine', combine, [value, value], value);
   shader.define('finish', finish, [value], results);
@@ -20,8 +21,9 @@ export function reduceKernel({ load, combine, finish }: Reduce, columnCount: num
     threads,
     /* wgsl */ `
   // Each thread folds a stripe of the tile.
-  let base = group * ${tile}u;
-  let end = min(params.length, base + ${tile}u);
+  let tile = params.items * ${threads}u;
+  let base = group * tile;
+  let end = min(params.length, base + tile);
   var total: Value;
   for (var i = base + thread; i < end; i += ${threads}u) {
     let next = fetch(i);
@@ -38,17 +40,22 @@ export function reduceKernel({ load, combine, finish }: Reduce, columnCount: num
     count = min(count, width);
   }
   if (thread > 0u) { return; }
-  if (params.length > ${tile}u) { write_Value(params.sink + group * ${value.words}u, total); }
+  if (params.length > tile) { write_Value(params.sink + group * ${value.words}u, total); }
   else { ${results ? 'write_Results(0u, finish(total))' : 'finish(total)'}; }`,
   );
-  const levels = (length: Extent) => levelsOf(length, length.per(tile), tile, value.words, results?.words ?? 1);
+  const tiling = (length: Extent) => length.tiling(threads, GROUPS, MAX_ITEMS);
+  const levels = (length: Extent) =>
+    levelsOf(length, tiling(length).tiles, threads * MAX_ITEMS, value.words, results?.words ?? 1);
   return {
     shader,
     takesLiveLength: true,
     results: results?.types,
     scratchWords: ({ extent }) => levels(extent).at(-1)?.sink ?? 1,
     record(dispatcher, { extent }) {
-      for (const level of levels(extent)) dispatcher.dispatch(level.tiles, tile, level);
+      const [input, ...upper] = levels(extent);
+      const { items } = tiling(extent);
+      dispatcher.dispatch(input.tiles, threads * items.bound, { ...input, items });
+      for (const level of upper) dispatcher.dispatch(level.tiles, threads * MAX_ITEMS, { ...level, items: MAX_ITEMS });
     },
   };
 }
