@@ -24,7 +24,8 @@ test.each([
 test("following a device's advice takes a histogram out of software f64", async () => {
   using s = device.vector('f32', [0.1, 0.5, 0.6, 7]);
   using counts = device.vector('u32', 3);
-  expect(await notesOf(device, (p) => impel.histogram(p, s, counts, 0, 0.9))).toEqual([
+  using doubles = device.vector('f64', [0.1, 0.5, 0.6, 7]);
+  expect(await notesOf(device, (p) => impel.histogram(p, doubles, counts, 0, 0.9))).toEqual([
     expect.stringMatching(/software f64.*transformIterator.*scatterReduce/),
   ]);
   const [ones, map] = [impel.constantIterator(1).take(4), impel.transformIterator(s, (x) => (x / 0.3) | 0)];

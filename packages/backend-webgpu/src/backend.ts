@@ -15,6 +15,7 @@ import {
 } from '@impeljs/core/backend';
 import { copyWords } from './bindings.ts';
 import { alignUp, COPY_DST, COPY_SRC, checkUsage, Memory } from './buffers.ts';
+import { binTable } from './equal-bins.ts';
 import { crossesGap, FieldCopies, packedLength } from './interleaved.ts';
 import { copyKernel, countSumKernel, kernelFor, pairSortKernel } from './kernels/index.ts';
 import { planKernel } from './kernels/plan.ts';
@@ -32,6 +33,7 @@ const MAX_INLINE_WRITE = 4096;
 
 export class DeviceBackend implements Backend {
   readonly isQueued = true;
+  readonly binTable = binTable;
   readonly queue: Queue;
   readonly readback: Readback;
   readonly mirrors = new Mirrors(this);

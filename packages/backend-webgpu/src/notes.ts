@@ -11,12 +11,14 @@ import {
   operandsOf,
   type Primitive,
   postOrder,
+  runPasses,
   SCALARS,
   type Statement,
   type Usage,
   type Window,
 } from '@impeljs/core/backend';
 import { whyNotAtomic } from './passes/atomic-updates.ts';
+import { numberPasses } from './passes/index.ts';
 
 /** The operations that a job can run. A branch that the call's arguments rule out does not count. */
 function operationsOf(primitive: Primitive, { scalars }: Job): Expr[] {
@@ -27,7 +29,9 @@ function operationsOf(primitive: Primitive, { scalars }: Job): Expr[] {
     return [...operandsOf(statement), ...lists.flat().flatMap(rootsOf)];
   };
   // A reduction finishes only once, so the cost of that does not matter.
-  const fragments = fragmentsOf(primitive).filter((each) => primitive.kind !== 'reduce' || each !== primitive.finish);
+  const fragments = fragmentsOf(primitive)
+    .filter((each) => primitive.kind !== 'reduce' || each !== primitive.finish)
+    .map((each) => runPasses(each, numberPasses));
   return postOrder(fragments.flatMap(({ body, results }) => [...body.flatMap(rootsOf), ...results]));
 }
 

@@ -3,7 +3,7 @@
 export { type Counter, counterOf } from './compiler/analyses/counters.ts';
 export { analyzeDivergence, type Divergence } from './compiler/analyses/divergence.ts';
 export type { Interval } from './compiler/analyses/intervals.ts';
-export { fullRange, hull, isWord, type Range, rangeOf } from './compiler/analyses/ranges.ts';
+export { fullRange, hull, isWord, type Range, Ranges, rangeOf } from './compiler/analyses/ranges.ts';
 export {
   Builder,
   buildFragment,
@@ -33,11 +33,12 @@ export {
   temp,
 } from './compiler/ir/expr.ts';
 export { printFragment } from './compiler/ir/print.ts';
-export { cloneBody, mapStatements, replaceOperands, rewrite } from './compiler/ir/rewrite.ts';
+export { cloneBody, mapStatements, replaceExpressions, replaceOperands, rewrite } from './compiler/ir/rewrite.ts';
 export { lastPassing } from './compiler/ir/search.ts';
 export * from './compiler/ir/statement.ts';
 export { postOrder, substitute, tempsOf } from './compiler/ir/walk.ts';
 export { toWords } from './compiler/ir/words.ts';
+export { timesSign, wrapToInt32 } from './compiler/math/floats.ts';
 export { MATH_CALLEES } from './compiler/math/functions.ts';
 export { makeUpdatesAtomic } from './compiler/passes/atomic-updates.ts';
 export { deadCodeElimination } from './compiler/passes/dead-code.ts';

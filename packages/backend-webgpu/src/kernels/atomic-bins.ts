@@ -2,7 +2,17 @@
  * A scatter reduction whose order cannot matter. So that a few crowded bins do not hold up the whole device, a thread
  * folds each run of one bin by itself, and a workgroup folds the first bins in its own memory.
  */
-import { type Expr, type Fold, isFloat, isWide, type ScatterReduce } from '@impeljs/core/backend';
+import {
+  bool,
+  buildFragment,
+  type Expr,
+  type Fragment,
+  isFloat,
+  isWide,
+  printFragment,
+  type Rewrite,
+  type ScatterReduce,
+} from '@impeljs/core/backend';
 import { WORKGROUP_WORDS } from '../wgsl/module.ts';
 import { forItems } from './for-each.ts';
 import { type Kernel, THREADS, tilesOf, typesOf } from './kernel.ts';
@@ -45,12 +55,29 @@ function wordsOf(result: Expr, a: Expr, b: Expr): AtomicWord[] | undefined {
   return undefined;
 }
 
-/** The words of a bin, if WGSL has an atomic for each. Unless the fold adds, a last one tells that the bin is in use. */
-export function atomicWords({ combine: { params, body, results }, adds }: Fold): AtomicWord[] | undefined {
+/** Whether an empty bin is stored just as a total of zero is, as a count's is. */
+function storesEmptyAsZero(store: Fragment): boolean {
+  const zeros = store.params.slice(2).map((total) => total.like(0));
+  const settled: Rewrite = {
+    statement(b, each, copier) {
+      const test = each.kind === 'if' ? copier.value(each.inputs[0]).value : undefined;
+      if (each.kind === 'if' && test !== undefined) copier.list(b, test ? each.yes : each.no);
+      else copier.copy(b, each);
+    },
+  };
+  const [empty, zero] = [true, false].map((isEmpty) =>
+    printFragment(buildFragment(['i32'], (b, [bin]) => b.inline(store, [bin, bool(isEmpty), ...zeros], settled))),
+  );
+  return empty === zero;
+}
+
+/** The words of a bin, if WGSL has an atomic for each. Where it matters, a last one tells that the bin is in use. */
+export function atomicWords({ combine, store, adds }: ScatterReduce): AtomicWord[] | undefined {
+  const { params, body, results } = combine;
   const scalars = results.map((result, k) => wordsOf(result, params[k], params[results.length + k]));
   if (body.length > 0 || scalars.includes(undefined)) return undefined;
   const words = (scalars as AtomicWord[][]).flat();
-  if (!adds) words.push({ op: 'Or', flip: 0 });
+  if (!adds && (words.some(({ flip }) => flip) || !storesEmptyAsZero(store))) words.push({ op: 'Or', flip: 0 });
   return words.length <= WORKGROUP_WORDS ? words : undefined;
 }
 
@@ -69,7 +96,7 @@ function updater(name: string, array: string, words: readonly AtomicWord[]): str
 }
 
 export function atomicBinsKernel(
-  { bin, load, combine, store, adds }: ScatterReduce,
+  { bin, load, combine, store }: ScatterReduce,
   words: readonly AtomicWord[],
   columnCount: number,
 ): Kernel {
@@ -93,7 +120,7 @@ ${updater('update_global', 'scratch', words)}`);
     'store_bins',
     THREADS,
     forItems(/* wgsl */ `let total = Value(${list(value.words, (k) => flipped(wordOf('scratch', 'i', k), k))});
-    store(i32(i), ${adds ? 'false' : `${wordOf('scratch', 'i', size - 1)} == 0u`}, total);`),
+    store(i32(i), ${size === value.words ? 'false' : `${wordOf('scratch', 'i', size - 1)} == 0u`}, total);`),
   );
   shader.entry(
     'fold_bins',

@@ -9,6 +9,7 @@ import {
   scheduling,
 } from '@impeljs/core/backend';
 import { atomicUpdates, type ContendedColumns } from './atomic-updates.ts';
+import { doublesAtCall, singleNarrowing } from './avoid-doubles.ts';
 import { doubleBatching } from './batch-doubles.ts';
 import { uniformDivision } from './divide.ts';
 import { loopGuards, storeGuards } from './failure-guards.ts';
@@ -17,12 +18,14 @@ import { fallbackInlining } from './inline-fallbacks.ts';
 import { storageBarriers } from './storage-barriers.ts';
 import { voteInsertion } from './votes.ts';
 
+/** These settle the width of each operation, so a trace's notes look at what they leave. */
+export const numberPasses: Pass[] = [integerNarrowing, indexNarrowing, singleNarrowing, doublesAtCall];
+
 /** For each fragment of a primitive. Later it may be inlined into a kernel's own, and lose its element's position. */
 export const primitivePasses = (contended: ContendedColumns): Pass[] => [
   callInlining,
   atomicUpdates(contended),
-  integerNarrowing,
-  indexNarrowing,
+  ...numberPasses,
   loadHoisting,
 ];
 

@@ -40,6 +40,27 @@ fn f32_div(x: u32, y: u32) -> u32 {
   let size = select(select(finite, 0u, zero), 0x7f800000u, infinite);
   return select(0x7fc00000u, size | ((x ^ y) & 0x80000000u), f32_ordered(x, y) & !(infinite & zero));
 }
+fn f32_rem(x: u32, y: u32) -> u32 {
+  // Long division of the mantissas, 19 bits at a time. Even an inexact division is then within one of each quotient.
+  let a = f32_unpack(x);
+  let b = f32_unpack(y);
+  let divisor = i32(b.mantissa);
+  let inverse = 1.0 / f32(divisor);
+  var rest = i32(a.mantissa);
+  var left = max(a.exponent - b.exponent, 0);
+  loop {
+    let bits = u32(min(left, 19));
+    rest = (rest << bits) - i32(f32(rest) * f32(1 << bits) * inverse) * divisor;
+    rest += select(0, divisor, rest < 0) - select(0, divisor, rest >= divisor);
+    left -= 19;
+    if (left <= 0) { break; }
+  }
+  let c = f32_unpack(bitcast<u32>(f32(rest)));
+  let field = c.exponent + b.exponent - 150;
+  let size = (c.mantissa >> u32(clamp(1 - field, 0, 31))) + (u32(max(field - 1, 0)) << 23u);
+  let finite = select(select(size, 0u, rest == 0) | (x & 0x80000000u), x, f32_abs(x) < f32_abs(y));
+  return select(0x7fc00000u, finite, (f32_abs(x) < 0x7f800000u) & (f32_abs(y) - 1u < 0x7f800000u));
+}
 fn f32_sqrt(x: u32) -> u32 {
   // As in division: an estimate, one Newton step on the exact remainder, and a last step to the nearest.
   let a = f32_unpack(x);

@@ -5,7 +5,9 @@ import { checkedIndex } from '../compiler/frontend/members.ts';
 import { argument, type Expr } from '../compiler/ir/expr.ts';
 import { lastPassing } from '../compiler/ir/search.ts';
 import { type Big, isLeaf, type Leaf, toNumber, toRegister } from '../compiler/numbers/datum.ts';
+import type { BinnedType } from '../contract/backend.ts';
 import { formatType, SCALAR_LAYOUTS } from '../elements/layout.ts';
+import { SCALARS } from '../elements/scalars.ts';
 import { Operator } from '../functors/operator.ts';
 import { lessEqual } from '../functors/ready-made.ts';
 import type { Binning } from '../primitives/scatter-reduce.ts';
@@ -65,6 +67,8 @@ function placeBigints(binder: Binder, type: 'i64' | 'u64', low: bigint, high: bi
 const ROUNDER = 2 ** 52;
 
 const INTEGER_TYPES: readonly unknown[] = ['i8', 'u8', 'i16', 'u16', 'i32'];
+const isBinned = (type: unknown): type is BinnedType =>
+  INTEGER_TYPES.includes(type) || type === 'u32' || type === 'f32';
 
 /** The logarithm of the bins' width, if that is a power of two and the bounds are int32. An integer's bin is then a shift. */
 function shiftFor(bins: number, low: Bound, high: Bound): number | undefined {
@@ -128,7 +132,19 @@ export const equalBins =
   (values: Source, bins: number, low: Bound, high: Bound): Binning =>
   (binder) => {
     const read = bindNumbers(binder, values);
-    const binOf = bindEqualBins(binder, values.layout().type, bins, low, high);
+    const c = binder.call as Call;
+    const { type } = values.layout();
+    const plan = isBinned(type) && c.backend.binTable?.(type, bins, Number(low), Number(high), values.length);
+    if (plan && c.fork('table', plan.isCheap)) {
+      const { table: array, scalars, binOf } = plan;
+      const { buffer: memory, byteLength, length } = array;
+      const copy = c.copyAside({ type: 'u32', memory, byteOffset: 0, byteLength, length, array });
+      const table = binder.mark('table').column('u32', copy.memory, copy.byteOffset, length);
+      const [slot] = scalars.map((value) => binder.scalar(value));
+      return (b, i, count) => binOf(b, toRegister(SCALARS[type].register, read(b, i)), table, slot, count);
+    }
+    // A plan is cheap for the bounds that have a shortcut.
+    const binOf = bindEqualBins(binder, plan ? 'f64' : type, bins, low, high);
     return (b, i, count) => binOf(read(b, i), count);
   };
 

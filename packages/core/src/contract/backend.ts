@@ -1,4 +1,7 @@
 /** What a backend provides: untyped memory, and a way to run the primitives. */
+import type { Builder } from '../compiler/ir/builder.ts';
+import type { Expr } from '../compiler/ir/expr.ts';
+import type { Buffer } from '../compiler/ir/statement.ts';
 import type { Scalar } from '../elements/layout.ts';
 import type { ScalarType, TypedArray } from '../elements/types.ts';
 import type { Primitive } from './primitive.ts';
@@ -112,6 +115,18 @@ export interface PolicyStats {
   readonly compilations: number;
 }
 
+export type BinnedType = 'i8' | 'u8' | 'i16' | 'u16' | 'i32' | 'u32' | 'f32';
+
+/** A backend's own way to the bins of a histogram. Only `table` and `scalars` depend on the bounds. */
+export interface BinTable {
+  /** False if the table would cost more than it saves. It has not been made then. */
+  readonly isCheap: boolean;
+  readonly table: Uint32Array;
+  readonly scalars: readonly number[];
+  /** Emits the bin of `x`, or `none`. The scalars are the arguments from `slot` on. */
+  binOf(b: Builder, x: Expr, table: Buffer, slot: number, none: Expr): Expr;
+}
+
 export interface Backend {
   /** Whether calls are queued and give promises. */
   readonly isQueued: boolean;
@@ -140,6 +155,8 @@ export interface Backend {
   locate?(array: Pick<TypedArray, 'buffer' | 'byteOffset'>): Address | undefined;
   /** For a queued backend: whether results are still on their way to some part of the array. */
   isWriting?(array: TypedArray): boolean;
+  /** For a backend whose f64 is slow: how to place `length` elements in equal bins over `[low, high)` without it. */
+  binTable?(type: BinnedType, bins: number, low: number, high: number, length: number): BinTable;
   /** For memory that belongs to another API: hands its object to the application. */
   expose?(allocation: Region): unknown;
 }

@@ -177,7 +177,8 @@ export class Call {
     if (this.standIns) for (const standIn of this.standIns.values()) standIn.admit(columns, usage);
   }
 
-  protected copyAside(input: Column): Region {
+  /** A copy of a column, in memory that lasts for this call. */
+  copyAside(input: Column): Region {
     const copy = this.allocate(input.length * SCALARS[input.type].bytes);
     if (input.array) this.backend.write(copy, bytesOf(input.array));
     else this.backend.copy(input, copy);

@@ -67,7 +67,7 @@ export class Rehearsal extends Call {
     return this.backend.isQueued ? Promise.resolve(zeros) : zeros;
   }
 
-  protected override copyAside(input: Column): Region {
+  override copyAside(input: Column): Region {
     this.expect(this.backend.prepareCopy?.(input));
     return this.allocate(input.byteLength);
   }

@@ -297,7 +297,7 @@ export function argument(type: Type, slot: number, encoding: Argument['encoding'
   return share(slot, 'argument', type, NO_ARGS, { argument: { slot, encoding } });
 }
 
-/** An integer of at most 32 bits that depends only on the call's arguments, as an argument of its own. */
+/** A value that depends only on the call's arguments, as an argument of its own. It cannot be a 64-bit integer. */
 export function atCall(formula: Expr): Expr {
   const { op, type, id } = formula;
   if (op === 'const' || op === 'argument') return formula;
