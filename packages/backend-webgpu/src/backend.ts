@@ -81,6 +81,10 @@ export class DeviceBackend implements Backend {
     if (this.queue.lost) throw this.queue.lost;
   }
 
+  begin(name: string): (error: unknown) => void {
+    return this.readback.faultReporter(this.queue.begin(name));
+  }
+
   submitted(): Promise<void> {
     return this.queue.submitted();
   }
@@ -256,6 +260,11 @@ export class DeviceBackend implements Backend {
       claimed,
       new Reach(primitive, usage),
     );
+  }
+
+  trim(): void {
+    this.readback.trim();
+    this.queue.trim();
   }
 
   stats(): { liveBytes: number; pooledBytes: number } {

@@ -12,6 +12,15 @@ export const STORAGE = 128;
 
 const MAX_POOLED_BYTES = 2 ** 30;
 const MAX_POOLED_BUFFERS = 4096;
+/** So little is always worth keeping. */
+const MIN_POOLED_BYTES = 2 ** 20;
+/** The pool holds at most this many times the peak of the live bytes in the last `RECENT_BATCHES`. */
+const PEAK_FACTOR = 4;
+const RECENT_BATCHES = 128;
+/** How many times too large a buffer may be, if the pool has no room for one that fits. */
+const MAX_OVERSIZE = 8;
+
+let serials = 0;
 
 export class Memory implements Resource {
   /** Set if the allocation turns out to have failed. */
@@ -24,6 +33,8 @@ export class Memory implements Resource {
   used = Infinity;
   /** The application has seen it, so it is never reused. */
   isExposed = false;
+  /** The order of creation. */
+  readonly serial = serials++;
 
   constructor(
     readonly buffer: GPUBuffer,
@@ -55,6 +66,8 @@ export function pack(
 }
 
 export interface PoolHooks {
+  /** The name that a GPU debugger shows for a buffer that is taken now. */
+  label(): string;
   /** Whether a buffer has work that is not submitted yet. */
   isBusy(memory: Memory): boolean;
   /** Gets each allocation's outcome, which WebGPU only reports later. */
@@ -69,8 +82,14 @@ export class BufferPool {
   liveBytes = 0;
   pooledBytes = 0;
   private readonly live = new Set<Memory>();
-  /** The oldest first. */
+  /** The least recently used first. */
   private readonly idle = new Set<Memory>();
+  /** The idle buffers of each size, the first created last. */
+  private readonly bySize = new Map<number, Memory[]>();
+  private readonly evictedSizes = new Set<number>();
+  /** The most live bytes in each recent batch, the current one first. */
+  private readonly peaks = [0];
+  private recentPeak = 0;
 
   constructor(
     private readonly device: GPUDevice,
@@ -88,19 +107,30 @@ export class BufferPool {
       );
     }
     const size = Math.min(sizeClass(byteLength), this.limit);
+    // When there is no room for every size that a loop needs, its calls share the larger buffers.
+    const isCrowded = this.liveBytes + this.pooledBytes + size > this.capacity;
+    const largest = isCrowded && this.evictedSizes.has(size) ? MAX_OVERSIZE * size : size;
     let memory: Memory | undefined;
-    for (const each of this.idle) {
-      if (each.size !== size || each.usage !== usage || each.failure || (forDirectWrite && this.hooks.isBusy(each)))
-        continue;
-      memory = each;
-      this.take(each);
-      break;
+    for (let each = size; !memory && each <= largest; each = sizeClass(each + 1))
+      // A fixed order gives each step of a loop the same buffer every time, so that its bind groups are reused.
+      memory = this.bySize
+        .get(each)
+        ?.findLast((idle) => idle.usage === usage && !idle.failure && !(forDirectWrite && this.hooks.isBusy(idle)));
+    const label = this.hooks.label();
+    if (memory) {
+      this.take(memory);
+      if (memory.buffer.label !== label) memory.buffer.label = label;
+    } else {
+      // A size that comes back was evicted too soon, and is no sign of growth.
+      if (!this.evictedSizes.has(size)) this.evictOutgrown(size);
+      memory = this.create(size, usage, label);
     }
-    memory ??= this.create(size, usage);
     memory.used = byteLength;
     memory.contents = new Contents(true);
     this.live.add(memory);
-    this.liveBytes += size;
+    this.liveBytes += memory.size;
+    this.peaks[0] = Math.max(this.peaks[0], this.liveBytes);
+    this.recentPeak = Math.max(this.recentPeak, this.liveBytes);
     return memory;
   }
 
@@ -113,8 +143,26 @@ export class BufferPool {
       return;
     }
     this.idle.add(memory);
+    const alike = this.bySize.get(memory.size) ?? [];
+    alike.splice(alike.findLastIndex(({ serial }) => serial > memory.serial) + 1, 0, memory);
+    this.bySize.set(memory.size, alike);
     this.pooledBytes += memory.size;
-    this.trim(MAX_POOLED_BYTES);
+    this.trim(this.capacity);
+  }
+
+  /** Lets the oldest peak expire. */
+  endBatch(): void {
+    if (this.peaks.unshift(this.liveBytes) > RECENT_BATCHES && this.peaks.pop() === this.recentPeak)
+      this.recentPeak = Math.max(...this.peaks);
+    this.trim(this.capacity);
+  }
+
+  /** Destroys the least recently used of the idle buffers, until at most `maxBytes` are left. */
+  trim(maxBytes: number): void {
+    for (const memory of this.idle) {
+      if (this.pooledBytes <= maxBytes && this.idle.size <= MAX_POOLED_BUFFERS) break;
+      this.evict(memory);
+    }
   }
 
   /** Destroys every buffer. */
@@ -122,28 +170,45 @@ export class BufferPool {
     for (const { buffer } of [...this.live, ...this.idle]) buffer.destroy();
     this.live.clear();
     this.idle.clear();
+    this.bySize.clear();
     this.liveBytes = 0;
     this.pooledBytes = 0;
   }
 
+  private get capacity(): number {
+    return Math.min(MAX_POOLED_BYTES, Math.max(MIN_POOLED_BYTES, PEAK_FACTOR * this.recentPeak));
+  }
+
+  /** A new size suggests that the data has outgrown the smaller buffers, except those that this batch has used. */
+  private evictOutgrown(size: number): void {
+    const allowance = Math.max(MIN_POOLED_BYTES, this.liveBytes + size);
+    if (this.pooledBytes <= allowance) return;
+    const outgrown = [...this.idle].filter((memory) => memory.size < size && !this.hooks.isBusy(memory));
+    let bytes = 0;
+    for (const memory of outgrown.reverse()) {
+      bytes += memory.size;
+      if (bytes > allowance) this.evict(memory);
+    }
+  }
+
+  private evict(memory: Memory): void {
+    this.take(memory);
+    this.evictedSizes.add(memory.size);
+    this.hooks.retire(memory);
+  }
+
   private take(memory: Memory): void {
+    const alike = this.bySize.get(memory.size) as Memory[];
+    alike.splice(alike.lastIndexOf(memory), 1);
     this.idle.delete(memory);
     this.pooledBytes -= memory.size;
   }
 
-  private trim(maxBytes: number): void {
-    for (const memory of this.idle) {
-      if (this.pooledBytes <= maxBytes && this.idle.size <= MAX_POOLED_BUFFERS) break;
-      this.take(memory);
-      this.hooks.retire(memory);
-    }
-  }
-
-  private create(size: number, usage: number): Memory {
+  private create(size: number, usage: number, label: string): Memory {
     const { device } = this;
     device.pushErrorScope('validation');
     device.pushErrorScope('out-of-memory');
-    const memory = new Memory(device.createBuffer({ size, usage }), size, usage);
+    const memory = new Memory(device.createBuffer({ label, size, usage }), size, usage);
     const outcomes = [device.popErrorScope(), device.popErrorScope()].map((scope) => scope.catch(() => null));
     this.hooks.watch(
       Promise.all(outcomes).then(([exhausted, invalid]) => {

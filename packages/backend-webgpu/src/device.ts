@@ -64,15 +64,14 @@ export class Device extends Policy {
    * await depths.get(0); // → 1
    */
   flush(): void {
+    this.backend.readback.endFrame();
     this.backend.queue.flush();
   }
 
   /** Waits for all queued work, and reports any error that it met. */
   synchronize(): Promise<void> {
-    const { queue, readback } = this.backend;
-    return call<Device, void>(this, 'synchronize', undefined, [], () =>
-      readback.read([], [], () => {}).then(() => queue.wait(this.gpuDevice.queue.onSubmittedWorkDone())),
-    );
+    const { readback } = this.backend;
+    return call<Device, void>(this, 'synchronize', undefined, [], () => readback.read([], [], () => {}));
   }
 
   /**

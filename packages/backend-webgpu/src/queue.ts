@@ -1,11 +1,13 @@
 /** Records work in call order, and submits the work of one tick at its end. No WebGPU error is dropped. */
 import { alignUp, BufferPool, COPY_DST, COPY_SRC, type Memory, UNIFORM } from './buffers.ts';
 import { DeviceError, DeviceLostError } from './errors.ts';
+import type { Fault } from './status.ts';
 import { type Command, cutSubmissions, type Footprint, type Resource, Task } from './tasks.ts';
 
-/** The command encoder of a batch. Consecutive dispatches share a pass. */
+/** The command encoder of a batch. Consecutive dispatches with one label share a pass. */
 export class Encoders {
   private open?: GPUComputePassEncoder;
+  private label = '';
 
   /** `inline` holds the bytes that were given to `Queue.inline`. */
   constructor(
@@ -14,15 +16,39 @@ export class Encoders {
   ) {}
 
   get encoder(): GPUCommandEncoder {
-    this.open?.end();
-    this.open = undefined;
+    this.endPass();
     return this.commands;
   }
 
   get pass(): GPUComputePassEncoder {
-    this.open ??= this.commands.beginComputePass();
+    this.open ??= this.commands.beginComputePass({ label: this.label });
     return this.open;
   }
+
+  finish(commands: readonly Command[]): GPUCommandBuffer {
+    for (const { label, encode } of commands) {
+      if (label !== this.label) this.endPass();
+      this.label = label;
+      encode(this);
+    }
+    return this.encoder.finish();
+  }
+
+  private endPass(): void {
+    this.open?.end();
+    this.open = undefined;
+  }
+}
+
+/** One call of an algorithm or of a vector's method. */
+export interface CallRecord {
+  readonly name: string;
+  /** The application's buffers that it uses. */
+  readonly exposed: Set<Resource>;
+  /** What its reads have brought back for it to report. */
+  readonly faults: Fault[];
+  /** The call from whose functor or getter it was made. */
+  readonly outer: CallRecord | undefined;
 }
 
 /** Shared by the tasks of one call. It holds the first error for which WebGPU refused one of them. */
@@ -33,6 +59,8 @@ interface CallOutcome {
 class Batch {
   readonly tasks = new Map<Task, CallOutcome>();
   readonly retired: Memory[] = [];
+  /** What runs right after it has been submitted. */
+  readonly followers: (() => void)[] = [];
   inlineBytes = 0;
   resolve!: () => void;
   reject!: (error: Error) => void;
@@ -43,10 +71,15 @@ class Batch {
 }
 
 const ERROR_FILTERS = ['validation', 'out-of-memory', 'internal'] as const;
+const INLINE_BYTES = 16384;
 
 export class Queue {
   readonly pool: BufferPool;
   lost?: DeviceLostError;
+  /** The call that is recording its work. */
+  call?: CallRecord | undefined;
+  /** Runs before a tick's work is submitted, and may add to it. */
+  onTickEnd?: () => void;
   private batch?: Batch;
   private batchNumber = 0;
   private latest: Promise<void> = Promise.resolve();
@@ -57,17 +90,29 @@ export class Queue {
   /** The allocations, uploads and pipelines that WebGPU has not confirmed yet. */
   private readonly unconfirmed = new Set<Promise<void>>();
   private readonly waiters = new Set<(error: Error) => void>();
-  private inlineData = new Uint8Array(16384);
+  private inlineData = new Uint8Array(INLINE_BYTES);
   private inlineBuffer?: GPUBuffer;
 
   constructor(readonly device: GPUDevice) {
     this.pool = new BufferPool(device, {
+      label: () => this.label,
       isBusy: (memory) => this.isBusy(memory),
       watch: (outcome) => this.watch(outcome),
       retire: (memory) => (this.isBusy(memory) ? this.batch?.retired.push(memory) : memory.buffer.destroy()),
     });
     // A weak link, so that an adopted device does not keep a disposed policy alive.
     watchLoss(device, new WeakRef(this));
+  }
+
+  /** The name that GPU debuggers show for what is made now. Outside a call, only vectors make anything. */
+  get label(): string {
+    return this.call?.name ?? 'vector';
+  }
+
+  /** Starts a call, which lasts until `submitted`. */
+  begin(name: string): CallRecord {
+    this.call = { name, exposed: new Set(), faults: [], outer: this.call };
+    return this.call;
   }
 
   isBusy(memory: Memory): boolean {
@@ -80,7 +125,7 @@ export class Queue {
       record();
       return this.recording;
     }
-    const task = new Task(footprint);
+    const task = new Task(footprint, footprint.isShared ? undefined : this.call?.exposed);
     this.recording = task;
     try {
       record();
@@ -93,12 +138,13 @@ export class Queue {
 
   /** Adds a command to the task that is being recorded. */
   record(memories: readonly Memory[], cost: number, encode: Command['encode'], pipeline?: Resource): void {
-    const { commands, resources } = this.recording as Task;
+    const { commands, resources, exposed } = this.recording as Task;
     this.open();
-    commands.push({ cost, encode });
+    commands.push({ cost, label: this.label, encode });
     if (pipeline) resources.add(pipeline);
     for (const memory of memories) {
       resources.add(memory);
+      if (memory.isExposed) exposed.add(memory);
       memory.batch = this.batchNumber;
     }
   }
@@ -144,10 +190,16 @@ export class Queue {
     return this.lost ? Promise.reject(this.lost) : this.open().done;
   }
 
+  /** Runs `follow` as soon as everything recorded so far has been submitted, unless the device is lost first. */
+  afterSubmission(follow: () => void): void {
+    this.open().followers.push(follow);
+  }
+
   /** Ends a call. It rejects if WebGPU refused anything that was recorded since the previous call ended. */
   async submitted(): Promise<void> {
     const { caller } = this;
     this.caller = {};
+    this.call = this.call?.outer;
     await this.settled();
     if (caller.error) throw caller.error;
   }
@@ -172,7 +224,9 @@ export class Queue {
     this.batch = undefined;
     this.batchNumber++;
     const outcomes = this.submit(batch);
+    for (const follow of batch.followers) follow();
     for (const { buffer } of batch.retired) buffer.destroy();
+    this.pool.endBatch();
     this.latest = this.wait(Promise.all([...outcomes, ...this.unconfirmed, this.latest])).then(() => {
       for (const [task, caller] of batch.tasks) {
         if (!this.lastFailed && !task.failure) continue;
@@ -183,6 +237,18 @@ export class Queue {
       }
       batch.resolve();
     }, batch.reject);
+  }
+
+  /** Frees the idle buffers. Those with work waiting go once it has been submitted. */
+  trim(): void {
+    this.pool.trim(0);
+    const dropInline = () => {
+      this.inlineBuffer?.destroy();
+      this.inlineBuffer = undefined;
+      this.inlineData = new Uint8Array(INLINE_BYTES);
+    };
+    if (this.batch) this.afterSubmission(dropInline);
+    else dropInline();
   }
 
   lose(error: DeviceLostError): void {
@@ -215,7 +281,9 @@ export class Queue {
   private async flushSoon(batch: Batch): Promise<void> {
     do await Promise.all(this.unconfirmed);
     while (this.unconfirmed.size > 0 && this.batch === batch);
-    if (this.batch === batch) this.flush();
+    if (this.batch !== batch) return;
+    this.onTickEnd?.();
+    this.flush();
   }
 
   /** Gives promises that resolve once each task's outcome has been stored in it. */
@@ -223,24 +291,20 @@ export class Queue {
     const { device } = this;
     const submissions = cutSubmissions([...tasks.keys()]);
     if (submissions.length === 0) return [];
+    const refusals: Promise<Error | undefined>[] = [];
+    // These scopes catch what concerns the whole batch: its uniforms, and a driver that runs out of memory.
     const staged = this.captureError(() => {
-      if (!this.inlineBuffer || this.inlineBuffer.size < inlineBytes) {
-        this.inlineBuffer?.destroy();
-        this.inlineBuffer = undefined;
-        this.inlineBuffer = device.createBuffer({
-          size: alignUp(this.inlineData.length, 4),
-          usage: UNIFORM | COPY_SRC | COPY_DST,
-        });
+      const inline = this.stageInline(inlineBytes);
+      for (const { commands, fallible } of submissions) {
+        const submit = () =>
+          device.queue.submit([new Encoders(device.createCommandEncoder(), inline).finish(commands)]);
+        const hasNewResource = fallible.some(({ isExposed }) => !isExposed);
+        refusals.push(this.captureError(submit, hasNewResource ? ERROR_FILTERS : ['validation']));
       }
-      if (inlineBytes > 0) device.queue.writeBuffer(this.inlineBuffer, 0, this.inlineData, 0, inlineBytes);
     });
-    const inline = this.inlineBuffer as GPUBuffer;
-    return submissions.map(async ({ tasks, commands }) => {
-      const refusal = await this.captureError(() => {
-        const encoders = new Encoders(device.createCommandEncoder(), inline);
-        for (const { encode } of commands) encode(encoders);
-        device.queue.submit([encoders.encoder.finish()]);
-      });
+    const inline = this.inlineBuffer;
+    return submissions.map(async ({ tasks }, k) => {
+      const refusal = await (refusals[k] ?? staged);
       // If the uniforms failed to upload, work that WebGPU accepted has written garbage.
       const unstaged = await staged;
       if (unstaged && this.inlineBuffer === inline) this.inlineBuffer = undefined;
@@ -252,17 +316,35 @@ export class Queue {
     });
   }
 
+  private stageInline(byteLength: number): GPUBuffer {
+    const { device } = this;
+    if (!this.inlineBuffer || this.inlineBuffer.size < byteLength) {
+      this.inlineBuffer?.destroy();
+      this.inlineBuffer = undefined;
+      this.inlineBuffer = device.createBuffer({
+        label: 'uniforms',
+        size: alignUp(this.inlineData.length, 4),
+        usage: UNIFORM | COPY_SRC | COPY_DST,
+      });
+    }
+    if (byteLength > 0) device.queue.writeBuffer(this.inlineBuffer, 0, this.inlineData, 0, byteLength);
+    return this.inlineBuffer;
+  }
+
   /** Gives the error that WebGPU raises for some calls, if any. */
-  private async captureError(work: () => void): Promise<Error | undefined> {
+  private async captureError(
+    work: () => void,
+    filters: readonly GPUErrorFilter[] = ERROR_FILTERS,
+  ): Promise<Error | undefined> {
     const { device } = this;
     let thrown: Error | undefined;
-    for (const filter of ERROR_FILTERS) device.pushErrorScope(filter);
+    for (const filter of filters) device.pushErrorScope(filter);
     try {
       work();
     } catch (error) {
       thrown = error as Error;
     }
-    const errors = await Promise.all(ERROR_FILTERS.map(() => device.popErrorScope().catch(() => null)));
+    const errors = await Promise.all(filters.map(() => device.popErrorScope().catch(() => null)));
     const cause = thrown ?? errors.find((error) => error);
     return cause ? new DeviceError(`WebGPU refused the work: ${cause.message}`, { cause }) : undefined;
   }

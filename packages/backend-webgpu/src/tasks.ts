@@ -24,6 +24,8 @@ export interface Resource {
 export interface Command {
   /** A rough count of its operations. */
   readonly cost: number;
+  /** The name of its call, for GPU debuggers. */
+  readonly label: string;
   encode(encoders: Encoders): void;
 }
 
@@ -36,13 +38,15 @@ export interface Footprint {
   readonly replaces?: readonly Region[];
   /** Set for an algorithm's work. If none of it runs, its call fails and leaves the vectors as they were. */
   readonly isJob?: boolean;
+  /** Set for work that other calls depend on, which must not be refused together with the call that records it. */
+  readonly isShared?: boolean;
 }
 
 interface Span {
   readonly contents: Contents;
   readonly region: Region;
-  /** Whether its old bytes are valid if the task does not run. */
-  readonly hasFallback: boolean;
+  /** Whether it held nothing before the task. */
+  readonly wasBlank: boolean;
 }
 
 /** The commands of one job, write, copy or read. They succeed or fail together. */
@@ -60,13 +64,18 @@ export class Task {
   private readonly reads: Span[];
   private readonly writes: Span[];
   private readonly replaces: Span[];
+  private readonly isJob: boolean;
 
-  constructor({ reads = [], writes = [], replaces = [], isJob = false }: Footprint) {
+  /** `exposed` has the application's buffers that its call uses. One bad buffer fails the whole call anyway. */
+  constructor(
+    { reads = [], writes = [], replaces = [], isJob = false }: Footprint,
+    readonly exposed = new Set<Resource>(),
+  ) {
+    this.isJob = isJob;
     // The buffers may be reused before the outcome is known, so this holds on to their present contents.
     const spanOf = (region: Region): Span => {
-      const { contents, isExposed } = region.memory as Memory;
-      const hasFallback = (isJob || isExposed) && !contents.isBlank;
-      return { contents, region, hasFallback };
+      const { contents } = region.memory as Memory;
+      return { contents, region, wasBlank: contents.isBlank };
     };
     this.reads = reads.map(spanOf);
     this.replaces = replaces.map(spanOf);
@@ -76,7 +85,8 @@ export class Task {
 
   /** The resources for which WebGPU may refuse it. */
   get fallible(): Resource[] {
-    return [...this.resources].filter(({ isConfirmed, isExposed }) => !isConfirmed || isExposed);
+    const own = [...this.resources].filter(({ isConfirmed, isExposed }) => !isConfirmed || isExposed);
+    return [...new Set([...own, ...this.exposed])];
   }
 
   /** Why it did not run in full. A resource's own error says more than that of the submission which used it. */
@@ -104,8 +114,9 @@ export class Task {
     }
     // Like any bad call, a task that was rejected for its own resources has written nothing.
     const wasRejected = failure && !this.hasRun && (this.lacksResource || this.fallible.length > 0);
-    for (const { contents, region, hasFallback } of this.writes)
-      if (!(wasRejected && hasFallback && !contents.isReleased)) contents.mark(region, failure ?? inherited);
+    const keepsOldBytes = wasRejected && (this.isJob || this.exposed.size > 0);
+    for (const { contents, region, wasBlank } of this.writes)
+      if (!keepsOldBytes || wasBlank || contents.isReleased) contents.mark(region, failure ?? inherited);
   }
 }
 

@@ -119,14 +119,14 @@ export class Variant {
     entryPoint: string,
     create: (descriptor: GPUComputePipelineDescriptor) => void,
   ): Promise<void> {
-    const { device } = this.queue;
+    const { device, label } = this.queue;
     await this.queue.prepare(pipeline, () => {
       if (!this.shared) {
         const groupLayout = device.createBindGroupLayout({ entries: this.bindings });
         const layout = device.createPipelineLayout({ bindGroupLayouts: [groupLayout] });
-        this.shared = { module: device.createShaderModule({ code: this.code() }), groupLayout, layout };
+        this.shared = { module: device.createShaderModule({ label, code: this.code() }), groupLayout, layout };
       }
-      create({ layout: this.shared.layout, compute: { module: this.shared.module, entryPoint } });
+      create({ label, layout: this.shared.layout, compute: { module: this.shared.module, entryPoint } });
     });
     if (pipeline.failure) this.hasFailed = true;
   }

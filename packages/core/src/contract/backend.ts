@@ -147,9 +147,16 @@ export interface Backend {
   /** Gives each region in a buffer of its own, without gaps. */
   read(regions: readonly Region[]): Eventual<ArrayBuffer[]>;
   compile(primitive: Primitive, usage: readonly Usage[]): Program;
+  /**
+   * For a queued backend: the work from now until `submitted` belongs to a call of this name. Gives a function to run
+   * once that call is complete, with its own error if it has one. It throws if the call is to report an earlier fault.
+   */
+  begin?(name: string): (error: unknown) => void;
   /** Resolves once the work so far has been submitted. */
   submitted(): Eventual<void>;
   stats(): Omit<PolicyStats, 'compilations'>;
+  /** For memory that can be given back: frees what is pooled. */
+  trim?(): void;
   /** For memory that JavaScript can see: a typed array on it, and the way back. */
   view?(type: ScalarType, at: Address, length: number): TypedArray;
   locate?(array: Pick<TypedArray, 'buffer' | 'byteOffset'>): Address | undefined;

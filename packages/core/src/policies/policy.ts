@@ -76,6 +76,19 @@ export abstract class Policy {
     return { ...backend.stats(), compilations };
   }
 
+  /**
+   * Gives pooled memory back where the platform can. A device destroys the buffers that it keeps for reuse. The host's
+   * WebAssembly memory cannot shrink, so there it stays pooled. Vectors and queued calls are not affected.
+   *
+   * @example
+   * await sort(device, Float32Array.of(3, 1, 2));
+   * device.trim();
+   * device.stats().pooledBytes; // → 0
+   */
+  trim(): void {
+    this[SETTINGS].engine.backend.trim?.();
+  }
+
   /** A copy of a typed array. */
   vector<A extends TypedArray>(values: A): Vector<TypeOfArray<A>, this>;
   /** `length` copies of `value`, or zeros. */

@@ -212,6 +212,7 @@ export class Call {
   /** Runs the algorithm's body. A queued backend gets a promise, also for a bad call. */
   perform<T>(body: (c: Call) => Eventual<T>): Eventual<T> {
     let value: Eventual<T>;
+    const reportFaults = this.backend.begin?.(this.name);
     const outerFloat = setWorkingFloat(this.settings.workingFloat ?? 'auto');
     try {
       this.backend.checkUsable();
@@ -245,6 +246,7 @@ export class Call {
     const promise = Promise.allSettled(work).then((outcomes) => {
       const failure = outcomes.find((outcome) => outcome.status === 'rejected');
       this.finish(!failure);
+      if (!this.isRehearsal) reportFaults?.(failure?.reason);
       if (!failure) return value;
       // A lost device fails calls that nobody awaits, through no fault of theirs.
       if (failure.reason?.name === 'DeviceLostError') promise.catch(() => {});
