@@ -43,7 +43,7 @@ const byRank = capture(
   { ranks: RANKS },
   ({ ranks }) =>
     (a, b) =>
-      ranks[a.id] - ranks[b.id],
+      ranks[a.id] * (b.id + 1) - ranks[b.id] * (a.id + 1),
 );
 const byRatio = (a, b) => a.x * (b.id + 1) - b.x * (a.id + 1);
 const byOddPart = (a, b) => {

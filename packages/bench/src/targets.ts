@@ -69,5 +69,6 @@ export function judge(report: Report): Verdict[] {
   add('device words moved for each element: sum', 1.1, words('sum'), true);
   add('device words moved for each element: scan', 3.1, words('scan'), true);
   add('device words moved for each element: a radix pass', 3.5, words('sort u32') / 4, true);
+  add('device words moved for each element: the depth sort', 40, words('depth sort'), true);
   return verdicts;
 }

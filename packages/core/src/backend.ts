@@ -48,6 +48,7 @@ export { callInlining, inlineCalls, inlinedSize } from './compiler/passes/inline
 export { indexNarrowing, narrowIndices } from './compiler/passes/narrow-indices.ts';
 export { integerNarrowing } from './compiler/passes/narrow-integers.ts';
 export { observePasses, type Pass, runPasses } from './compiler/passes/pass.ts';
+export { reuseLoads } from './compiler/passes/reuse-loads.ts';
 export { schedule, scheduling } from './compiler/passes/schedule.ts';
 export { simplifyControl } from './compiler/passes/simplify-control.ts';
 export { simplifyForRun } from './compiler/passes/simplify-run.ts';

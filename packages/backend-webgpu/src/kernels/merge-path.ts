@@ -40,7 +40,7 @@ export const mergePath = (
 
 /**
  * The merge within a workgroup. Keys stay where they are in `keys`, and `order` holds their indices.
- * `merge_window` leaves the thread's share in `taken`, and gives its length.
+ * A thread takes `params.items`, at most `items`. `merge_window` leaves the thread's share in `taken`, and gives its length.
  */
 export const workgroupMerge = (threads: number, items: number, rule: SetRule | undefined): string => /* wgsl */ `
 var<workgroup> keys: array<Key, ${threads * items + 1}>;
@@ -60,8 +60,8 @@ ${mergePath('local_cut', 'listed_key', 'listed_key', rule !== undefined)}
 
 fn merge_window(thread: u32, window: vec4u, share: u32) -> u32 {
   let size = size_of(window);
-  let first = min(share * ${items}u, size);
-  let last = select(min(first + ${items}u, size), size, thread == ${threads - 1}u);
+  let first = min(share * params.items, size);
+  let last = select(min(first + params.items, size), size, thread == ${threads - 1}u);
   var at = local_cut(window, first);
   cuts[thread] = at;
   workgroupBarrier();

@@ -18,9 +18,15 @@ export class Shader extends WgslModule {
   }
 
   /** Adds a fragment as a function. Its parameters are grouped as given: a struct takes several, and a type one. */
-  define(name: string, source: Fragment, groups: readonly (Struct | Type)[], result?: Struct): void {
+  define(
+    name: string,
+    source: Fragment,
+    groups: readonly (Struct | Type)[],
+    result?: Struct,
+    movesData = this.movesData,
+  ): void {
     this.canFail ||= allStatements(source.body).some(({ kind }) => kind === 'require');
-    const fragment = runPasses(source, functionPasses(this.canFail, this.movesData));
+    const fragment = runPasses(source, functionPasses(this.canFail, movesData));
     const statements = allStatements(fragment.body);
     const iterations = statements.some(({ kind }) => kind === 'loop') ? ASSUMED_ITERATIONS : 1;
     this.cost += iterations * statements.reduce((sum, each) => sum + costOf(each), 0);

@@ -32,7 +32,7 @@ export const PARAMS = [
   'source',
   'sink',
   'masks', // Compaction: the scratch word at which the bit masks start.
-  'side', // Sorts: the side of the ping-pong buffers to read.
+  'side', // Sorts: the number of the pass, whose parity is the side of the ping-pong buffers to read.
   'run_length', // Merge sort: the length of the runs being merged.
   'word_index', // Radix sort: the word of the key, and the position of the digit in it.
   'shift',

@@ -4,7 +4,7 @@ import { type NamedFunctor, Operator } from '../functors/operator.ts';
 import { positions } from '../iterators/counting.ts';
 import { zipped } from '../iterators/zip.ts';
 import { copyElements } from '../primitives/for-each.ts';
-import { sortColumns } from '../primitives/sort.ts';
+import { sortColumns, sortThrough } from '../primitives/sort.ts';
 import type { Call } from '../runtime/call.ts';
 import { temporary } from '../sequences/memory.ts';
 import type { Source } from '../sequences/source.ts';
@@ -24,6 +24,10 @@ function canHoldRanks(c: Call, keys: Source, out: Source, compare: NamedFunctor 
 /** Stores the positions that would put `keys` in order, and gives their number. */
 export function storeRanks(c: Call, keys: Source, out: Source, compare: NamedFunctor | undefined): number {
   const { length } = keys;
+  if (c.backend.isQueued) {
+    sortThrough(c, zipped([keys, positions]), compare, out);
+    return length;
+  }
   const isDirect = canHoldRanks(c, keys, out, compare);
   const ranks = isDirect ? out : temporary(c, SCALAR_LAYOUTS.i32, length);
   const records = zipped([temporary(c, keys.layout(), length), ranks]);

@@ -142,11 +142,16 @@ export interface Select {
 export interface SortedColumns {
   readonly columns: readonly Buffer[];
   readonly keyColumns: number;
+  /**
+   * For a queued backend, in place of `columns`: (i) → the scalars of an element, and (i, scalars), which takes the
+   * elements in their new order. Every `load` comes before any `store`.
+   */
+  readonly through?: { readonly load: Fragment; readonly store: Fragment };
 }
 
 export interface RadixSort extends SortedColumns {
   readonly kind: 'radixSort';
-  /** (key columns) → a u32 below 2^bits. The first word is the most significant. */
+  /** (key columns) → a u32 below 2^bits. The first word is the most significant. For a queued backend it may load and check. */
   readonly words: readonly { readonly word: Fragment; readonly bits: number }[];
   /** (key columns) → the key that the first words come from. By default it is the first word itself. */
   readonly leading?: { readonly key: Fragment; readonly descending: boolean };

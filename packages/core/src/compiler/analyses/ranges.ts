@@ -25,8 +25,8 @@ export function rangeOfOperation(op: Expr['op'], a: Range, b: Range): Range | un
   return op === 'min' || op === 'max' ? corners(a, b, Math[op]) : undefined;
 }
 
-function resultRange({ op, args, value }: Expr, [a, b, c]: readonly Range[]): Range | undefined {
-  const count = (args[1]?.value as number) & 31;
+export function resultRange({ op, args, value }: Expr, [a, b, c]: readonly Range[]): Range | undefined {
+  const count = Number(args[1]?.value) & 31;
   const isFixedShift = args[1]?.op === 'const';
   switch (op) {
     case 'const':

@@ -4,6 +4,7 @@ import { SCALARS } from '../../elements/scalars.ts';
 import { type Expr, isFloat, isWide } from '../ir/expr.ts';
 import { formatOf } from '../ir/float-format.ts';
 import { postOrder, substitute, tempsOf } from '../ir/walk.ts';
+import { hull, isWord, type Range, type Ranges, rangeOf, rangeOfOperation, resultRange } from './ranges.ts';
 
 export interface SortKey {
   readonly expr: Expr;
@@ -21,9 +22,52 @@ export const defaultKeys = ({ leaves }: Layout, columns: readonly Expr[]): SortK
     range: type === 'bool' ? [0, 1] : SCALARS[type].range,
   }));
 
+/** How many low bits of a 32-bit integer are always clear. */
+function lowZeros(expr: Expr): number {
+  if (!isWord(expr)) return 0;
+  const { op, args, value } = expr;
+  if (op === 'const') return Math.max(0, 31 - Math.clz32(Number(value) & -Number(value)));
+  if (op === 'shl') return Number(args[1].value ?? 0) & 31;
+  const fixed =
+    op === 'convert' ? args[0] : op === 'and' || op === 'mul' ? args.find((arg) => arg.op === 'const') : undefined;
+  return fixed ? lowZeros(fixed) : 0;
+}
+
+/**
+ * Bounds on an integer key. It also follows 64-bit integers while they are small, and floats that are clamped before
+ * they become integers. The bounds of a float are whole, and include the 0 that NaN becomes.
+ */
+export function keyRange(key: Expr, ranges: Ranges): Range {
+  const known = new Map<Expr, Range>();
+  const isSmall = (range: Range) => range.every((end) => Math.abs(end) < 2 ** 31);
+  for (const expr of postOrder([key])) {
+    const { op, type, args, value } = expr;
+    const operands = args.map((arg) => known.get(arg) as Range);
+    const [a, b] = operands;
+    let range: Range = [type === 'u64' ? 0 : -Infinity, Infinity];
+    if (type === 'bool') range = [0, 1];
+    else if (isWord(expr)) range = op === 'temp' ? ranges.of(expr) : rangeOf(expr, operands);
+    else if (isFloat(type)) {
+      if (op === 'const' && !Number.isNaN(value))
+        range = hull([Math.floor(value as number), Math.ceil(value as number)], [0, 0]);
+      else if (op === 'min' || op === 'max') range = rangeOfOperation(op, a, b) as Range;
+      else if (op === 'floor' || op === 'trunc') range = a;
+      else if (expr.callee?.name.startsWith('wrap.') && isSmall(b)) range = b;
+    } else if (op === 'shr' && type === 'u64' && b[0] === b[1]) range = [0, 2 ** (64 - (b[0] & 63)) - 1];
+    else if (op === 'const' || op === 'and' || op === 'rem' || op === 'convert') {
+      const narrow = resultRange(expr, operands);
+      if (narrow && isSmall(narrow) && narrow[0] >= range[0]) range = narrow;
+    }
+    known.set(expr, range);
+  }
+  return known.get(key) as Range;
+}
+
 /** Words whose unsigned order, the first most significant, is the order of the key. NaN is largest, and −0 is 0. */
 export function wordsOf({ expr, descending, range }: SortKey): { word: Expr; bits: number }[] {
   const unsigned = isWide(expr.type) ? 'u64' : 'u32';
+  const zeros = lowZeros(expr);
+  const trimmed = (word: Expr, bits: number) => ({ word: word.shr(zeros), bits: Math.max(1, bits - zeros) });
   let ordered: Expr;
   if (isFloat(expr.type)) {
     const { sign } = formatOf(expr);
@@ -38,18 +82,19 @@ export function wordsOf({ expr, descending, range }: SortKey): { word: Expr; bit
       .to(signed)
       .gt(expr.like(Infinity).bits().to(signed))
       .select(-1, size.xor(negative).sub(negative).xor(sign));
-  } else if (range && range[1] < 2 ** 16) {
+  } else if (range && range[1] - range[0] < 2 ** 31) {
     const word = (descending ? expr.to('i32').like(range[1]).sub(expr.to('i32')) : expr.to('i32').sub(range[0])).to(
       'u32',
     );
-    return [{ word, bits: 32 - Math.clz32(range[1] - range[0]) }];
+    return [trimmed(word, 32 - Math.clz32(range[1] - range[0]))];
   } else ordered = expr.to(unsigned).xor(expr.type === 'i32' ? 2 ** 31 : expr.type === 'i64' ? 1n << 63n : 0);
   if (descending) ordered = ordered.xor(-1);
-  return (isWide(expr.type) ? [ordered.shr(32), ordered] : [ordered]).map((word) => ({
-    word: word.to('u32'),
-    bits: 32,
-  }));
+  if (!isWide(expr.type)) return [trimmed(ordered, 32)];
+  return [ordered.shr(32), ordered].map((word) => ({ word: word.to('u32'), bits: 32 }));
 }
+
+export const dependsOn = (expr: Expr, scalars: readonly Expr[]): boolean =>
+  tempsOf([expr]).some((each) => scalars.includes(each));
 
 /** Drops conversions that keep the order. */
 function unwidened(key: Expr): Expr {
@@ -65,8 +110,7 @@ function unwidened(key: Expr): Expr {
  */
 export function extractKeys(less: Expr, a: readonly Expr[], b: readonly Expr[]): SortKey[] | undefined {
   const toB = new Map(a.map((scalar, k) => [scalar, b[k]]));
-  const isKeyPair = (x: Expr, y: Expr) =>
-    x.newest > 0 && tempsOf([x]).every((each) => a.includes(each)) && substitute(x, toB) === y;
+  const isKeyPair = (x: Expr, y: Expr) => dependsOn(x, a) && !dependsOn(x, b) && substitute(x, toB) === y;
   const keys: Expr[] = [];
   const atoms = new Map<Expr, { key: number; direction: number }>();
   const isAtom = (node: Expr): boolean => {
