@@ -23,7 +23,8 @@ export class Variant {
   private readonly bindings: GPUBindGroupLayoutEntry[];
   private readonly pipelines = new Map<string, Pipeline>();
   private readonly underway = new Map<string, Promise<void>>();
-  private cache?: { readonly root: BindGroups; readonly lastFailed: Task | undefined; size: number };
+  /** By the latest task that failed, as that may have been for a bind group that could not be made. */
+  private readonly caches = new WeakMap<Task | Queue, { readonly root: BindGroups; size: number }>();
   private shared?: { module: GPUShaderModule; groupLayout: GPUBindGroupLayout; layout: GPUPipelineLayout };
 
   constructor(
@@ -90,17 +91,19 @@ export class Variant {
 
   /** `buffers` has the uniforms first, whose offset is dynamic. A pipeline must have been built. */
   bindGroup(buffers: readonly GPUBuffer[]): GPUBindGroup {
-    const { lastFailed } = this.queue;
-    // Work may have failed for a bind group that could not be made.
-    if (!this.cache || this.cache.lastFailed !== lastFailed || this.cache.size >= MAX_BIND_GROUPS)
-      this.cache = { root: { next: new WeakMap() }, lastFailed, size: 0 };
-    let node = this.cache.root;
+    const era = this.queue.lastFailed ?? this.queue;
+    let cache = this.caches.get(era);
+    if (!cache || cache.size >= MAX_BIND_GROUPS) {
+      cache = { root: { next: new WeakMap() }, size: 0 };
+      this.caches.set(era, cache);
+    }
+    let node = cache.root;
     for (const buffer of buffers) {
       const child = node.next.get(buffer) ?? { next: new WeakMap() };
       node.next.set(buffer, child);
       node = child;
     }
-    if (!node.group) this.cache.size++;
+    if (!node.group) cache.size++;
     node.group ??= this.newBindGroup(buffers);
     return node.group;
   }
