@@ -110,14 +110,25 @@ onBoth('sorts of records', (policy) => {
     );
   });
 
+  test.each(['a derived key', 'an opaque order of two fields'])('wide records up to a count, by %s', async (name) => {
+    const [values, compare] = [records(6000), RECORD_ORDERS[name]];
+    using count = policy.vector('i32', 1);
+    for (const length of [0, 500, 1000, 2000, 5000]) {
+      using v = policy.vector(WIDE, values);
+      count.set(0, length);
+      await sort(policy, v.begin().take(count), { compare });
+      expectElements(await v.toArray(), [...values.slice(0, length).sort(compare), ...values.slice(length)]);
+    }
+  });
+
   test('a tie-break is only looked up for elements that tie', async () => {
-    const indices = Int32Array.of(3, 0, 2, 1);
+    const indices = Int32Array.from(times(200, (i) => 199 - i));
     const compare = capture(
-      { first: Int32Array.of(5, 5, 9, 1), second: Int32Array.of(2, 1) },
+      { first: indices.map((_, i) => Math.max(i, 1)), second: Int32Array.of(2, 1) },
       '({ first, second }) => (a, b) => first[a] - first[b] || second[a] - second[b]',
     );
     await sort(policy, indices, { compare });
-    expectElements(indices, [3, 1, 0, 2]);
+    expectElements(indices, [1, 0, ...times(198, (i) => i + 2)]);
   });
 
   test.each([

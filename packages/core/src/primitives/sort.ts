@@ -11,6 +11,7 @@ import type { MergeSort, RadixSort, SortedColumns } from '../contract/primitive.
 import { groupLayout, type Layout, SCALAR_LAYOUTS } from '../elements/layout.ts';
 import { SCALARS } from '../elements/scalars.ts';
 import { type NamedFunctor, Operator } from '../functors/operator.ts';
+import { CAPTURE } from '../functors/types.ts';
 import { zipped } from '../iterators/zip.ts';
 import type { Call } from '../runtime/call.ts';
 import { KeyCache } from '../runtime/key-cache.ts';
@@ -80,10 +81,14 @@ function sortOf(
     : { kind: 'mergeSort', ...sorted, less: lowerLess(layout, compare as Operator) };
 }
 
+/** On the host, a merge sort of fewer elements is quicker than a step that looks up their keys. */
+const MIN_LOOKUPS = 96;
 const wordCounts = new KeyCache<number>();
 
 /** If the comparator's keys come from captured arrays: their radix words, in scratch memory. */
 function lookUpKeys(c: Call, records: Source, keys: () => Layout, compare: NamedFunctor): Source | undefined {
+  const { length } = records;
+  if (!(CAPTURE in Object(compare.functor)) || c.fork('few keys', length < MIN_LOOKUPS)) return undefined;
   const probe = c.binder();
   const order = new Operator(probe, compare);
   if (!probe.capturesArrays) return undefined;
@@ -93,7 +98,6 @@ function lookUpKeys(c: Call, records: Source, keys: () => Layout, compare: Named
     return words?.[0].word.body.length ? words.length : 0;
   });
   if (!count) return undefined;
-  const { length } = records;
   const listed = temporary(c, groupLayout(Array(count).fill(SCALAR_LAYOUTS.u32)), length);
   visit(c, length, (binder) => {
     const [from, to] = [records, listed].map(
