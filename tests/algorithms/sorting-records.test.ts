@@ -121,14 +121,13 @@ onBoth('sorts of records', (policy) => {
     }
   });
 
-  test('a tie-break is only looked up for elements that tie', async () => {
-    const indices = Int32Array.from(times(200, (i) => 199 - i));
-    const compare = capture(
-      { first: indices.map((_, i) => Math.max(i, 1)), second: Int32Array.of(2, 1) },
-      '({ first, second }) => (a, b) => first[a] - first[b] || second[a] - second[b]',
-    );
-    await sort(policy, indices, { compare });
-    expectElements(indices, [1, 0, ...times(198, (i) => i + 2)]);
+  test('a tie-break in another array is not looked up ahead, as its index need only be valid on ties', async () => {
+    const source = '({ depths, layers }) => (a, b) => layers[a] - layers[b] || depths[a] - depths[b]';
+    const indices = Int32Array.from(integers(200, TABLE));
+    const expected = indices.toSorted(inJavaScript(source));
+    const methods = await methodsOf(policy, (p) => sort(p, indices, { compare: capture(tables, source) }));
+    expect(methods).toEqual(['merge sort']);
+    expectElements(indices, expected);
   });
 
   test.each([
