@@ -51,6 +51,22 @@ test('flush puts work with new buffers and pipelines ahead of the next submissio
   policy.flush();
 });
 
+test('after a flush, an allocation that fails still only fails the calls that use it', async () => {
+  const policy = await createDevice({ device: gpuDevice });
+  const good = policy.vector('i32', 5, 1);
+  const { createBuffer } = gpuDevice;
+  vi.spyOn(gpuDevice, 'createBuffer').mockImplementation((descriptor) =>
+    createBuffer.call(gpuDevice, descriptor.size > MIB ? { ...descriptor, size: 2 ** 40 } : descriptor),
+  );
+  const bad = policy.malloc('i32', MIB);
+  const calls = [impel.fill(policy, bad, 1), impel.fill(policy, good, 2), bad.toArray(), good.get(4)];
+  policy.flush();
+  const outOfMemory = expect.any(impel.OutOfMemoryError);
+  const outcomes = await Promise.allSettled(calls);
+  expect(outcomes.map(({ value, reason }) => reason ?? value)).toEqual([outOfMemory, undefined, outOfMemory, 2]);
+  policy.dispose();
+});
+
 test('a read starts to map with its submission, and submits nothing more', async () => {
   const vector = device.vector(Int32Array.of(7));
   await vector.get(0);
@@ -74,6 +90,15 @@ describe('faults in a loop that never waits', () => {
     expect(errors).toEqual([expect.any(RangeError)]);
     expect(errors[0].message).toMatch(/^gather: .*out of range.*earlier call; this transform has run/);
     expect(await read(counter)).toEqual([8]);
+  });
+
+  test('results that overflow their output are such a fault', async () => {
+    const count = device.vector('u32', 1);
+    const overflow = () => impel.copyIf(device, values, out, (x) => x > 0, { countInto: count });
+    const errors = await runFrames(5, (k) => [k === 0 ? overflow() : step()]);
+    expect(errors).toEqual([expect.any(RangeError)]);
+    expect(errors[0].message).toMatch(/^copyIf: /);
+    expect([await count.get(0), await counter.get(0)]).toEqual([1, 4]);
   });
 
   test('every failed call of a frame is reported', async () => {
@@ -166,6 +191,18 @@ describe('a steady frame', () => {
     submit.mockClear();
     await Promise.all(frame());
     expect(submit).toHaveBeenCalledTimes(2);
+  });
+
+  test('that culls and sorts by a count creates no buffer or bind group', async () => {
+    const count = device.wrap(newBuffer(), 'u32', 1);
+    const cull = () => [
+      impel.findAll(device, keys, sums, (x) => x >= 0, { countInto: count }),
+      impel.sort(device, sums.begin().take(count)),
+    ];
+    await runFrames(2, cull);
+    const made = ['createBuffer', 'createBindGroup'].map((name) => vi.spyOn(gpuDevice, name));
+    expect(await runFrames(3, cull)).toEqual([]);
+    expect(made.map(({ mock }) => mock.calls.length)).toEqual([0, 0]);
   });
 
   test('a call of several steps with a destroyed buffer writes nothing, and others still run', async () => {
