@@ -124,13 +124,13 @@ export class Call {
     const visited = searches ? Math.max(length, secondLength) : length + secondLength;
     if (visited > MAX_LENGTH)
       throw new RangeError(`${this.name}: ${visited} elements are more than the ${MAX_LENGTH} that one call can visit`);
-    const liveLength = this.live?.cell?.region;
-    const binder = this.binder(liveLength ? `live ${kind}` : kind);
+    const binder = this.binder(kind);
     const lowerPrimitive = bind(binder);
     keyObserver?.(this.settings.engine, binder.key, lowerPrimitive);
     const compiled = this.settings.engine.programs.get(binder.key) ?? this.compile(binder, lowerPrimitive);
     this.result = compiled.result;
     const { columns, scalars } = binder;
+    const liveLength = this.live?.cell?.region;
     const job = {
       columns,
       scalars,
@@ -165,8 +165,6 @@ export class Call {
     return compiling(() => {
       const { result, ...primitive } = lowerPrimitive();
       const usage = analyzeUsage(primitive, binder.columns.length);
-      // What lies past a live length must be kept.
-      if (this.live?.cell) for (const use of usage) use.replaced = false;
       const program = this.backend.compile(primitive, usage);
       engine.compilations++;
       return engine.programs.set(binder.key, { program, usage, result });
