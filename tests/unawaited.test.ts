@@ -1,6 +1,7 @@
 // A later call on a device sees what an unawaited call wrote to host memory.
 import * as impel from '@impeljs/core';
-import { expect, test } from 'vitest';
+import { SETTINGS } from '@impeljs/core/backend';
+import { expect, test, vi } from 'vitest';
 import { device, host } from './support/policies.ts';
 
 /** Makes the host's heap grow, which gives later views a new buffer object. */
@@ -59,4 +60,21 @@ test('a host vector that clamps does so under a device', async () => {
   const vector = host.vector(Uint8ClampedArray.of(200));
   await impel.transform(device, vector, vector, (x) => x * 2);
   expect(vector.get(0)).toBe(255);
+});
+
+test('a count passes through a wrapped buffer, and nothing is read back', async () => {
+  const buffer = device.gpuDevice.createBuffer({ size: 16, usage: device.vector('u32', 1).buffer.usage });
+  const drawArguments = device.wrap(buffer, 'u32', 4);
+  const count = drawArguments.slice(1, 2);
+  const [keys, ids, sums] = [[8, 5, 3, 5], 4, 4].map((contents) => device.vector('i32', contents));
+  const reads = vi.spyOn(device[SETTINGS].engine.backend.readback, 'read');
+  impel.groupReduce(device, keys, keys, ids, sums, { pred: (key) => key < 8, countInto: count });
+  await impel.sort(device, sums.begin().take(count), { compare: impel.greater });
+  const waits = reads.mock.calls.length;
+  reads.mockRestore();
+  expect([waits, [...(await drawArguments.toArray())], [...(await sums.toArray())]]).toEqual([
+    0,
+    [0, 2, 0, 0],
+    [10, 3, 0, 0],
+  ]);
 });

@@ -18,24 +18,28 @@ const TAKES_COUNTED =
     ' ',
   );
 
+/** A device compiles slowly, so it only runs the calls that differ in their primitives. */
+const callsFor = (policy, isChosen) => CALLS.filter(({ name }) => isHost(policy) || isChosen(name));
+
 onBoth('countInto', (policy) => {
   const vector = (array) => policy.vector(array);
 
-  test.each(CALLS.filter(({ name }) => COMPACTS.test(name)))(
-    '$name stores what it returns',
-    async ({ name, given }) => {
-      const shapes = isHost(policy) ? [0, 1, 700, 9001] : [0, 2500];
-      for (const [n, wrap] of [...shapes.map((n) => [n, vector]), [300, undefined]]) {
-        const [plain, stored] = [sequencesOf(n, 50, wrap), sequencesOf(n, 50, wrap)];
-        const expected = await impel[name](policy, ...given(plain));
-        const [args, countInto] = [given(stored), policy.vector('u32', [77])];
-        const options = args.at(-1).pred ? args.pop() : {};
-        expect(await impel[name](policy, ...args, { ...options, countInto })).toBe(undefined);
-        expect(await countInto.get(0)).toBe(expected);
-        expect(await contents(stored)).toEqual(await contents(plain));
-      }
-    },
-  );
+  test.each(
+    callsFor(policy, (name) => /^(copyIf|unique|partition|setUnion|reduceByKey|groupReduce)$/.test(name)).filter(
+      ({ name }) => COMPACTS.test(name),
+    ),
+  )('$name stores what it returns', async ({ name, given }) => {
+    const shapes = isHost(policy) ? [0, 1, 700, 9001] : [0, 2500];
+    for (const [n, wrap] of [...shapes.map((n) => [n, vector]), [300, undefined]]) {
+      const [plain, stored] = [sequencesOf(n, 50, wrap), sequencesOf(n, 50, wrap)];
+      const expected = await impel[name](policy, ...given(plain));
+      const [args, countInto] = [given(stored), policy.vector('u32', [77])];
+      const options = args.at(-1).pred ? args.pop() : {};
+      expect(await impel[name](policy, ...args, { ...options, countInto })).toBe(undefined);
+      expect(await countInto.get(0)).toBe(expected);
+      expect(await contents(stored)).toEqual(await contents(plain));
+    }
+  });
 
   test.each(['i8', 'u16', 'i32', 'u32', 'i64', 'u64'])(
     'may be part of a vector of %s, read and written',
@@ -121,15 +125,18 @@ onBoth('take with a vector', (policy) => {
     return true;
   }
 
-  test.each(CALLS)('$name follows the count or refuses it', async (call) => {
-    for (const [position, arg] of call.given(sequencesOf(9, 50)).entries()) {
-      if (typeof arg !== 'object' || !(arg.take || ArrayBuffer.isView(arg))) continue;
-      const isHandled = await handles(call, position, 9, 2);
-      if (position > 0 || !TAKES_COUNTED.includes(call.name)) continue;
-      expect(isHandled).toBe(true);
-      for (const live of [0, 2049, 5000]) await handles(call, 0, 5000, live, vector);
-    }
-  });
+  test.each(callsFor(policy, (name) => TAKES_COUNTED.includes(name)))(
+    '$name follows the count or refuses it',
+    async (call) => {
+      for (const [position, arg] of call.given(sequencesOf(9, 50)).entries()) {
+        if (typeof arg !== 'object' || !(arg.take || ArrayBuffer.isView(arg))) continue;
+        const isHandled = await handles(call, position, 9, 2);
+        if (position > 0 || !TAKES_COUNTED.includes(call.name)) continue;
+        expect(isHandled).toBe(true);
+        for (const live of [0, 2049, 5000]) await handles(call, 0, 5000, live, vector);
+      }
+    },
+  );
 
   test('culls, sorts and gathers with no wait between', async () => {
     const depths = scrambled(3000);
