@@ -1,7 +1,7 @@
 // The built docs site in Chromium. It leaves pictures of the pages in `screenshots`.
 import { readFileSync } from 'node:fs';
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { ISOLATED, launchChromium, serve } from '../support/browser.ts';
+import { afterAll, afterEach, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { ISOLATED, launchChromium, serve, WEBGPU_CANVAS } from '../support/browser.ts';
 import { ROOT } from '../support/processes.ts';
 import { npm } from './apps.ts';
 
@@ -21,8 +21,8 @@ afterAll(async () => {
   server?.close();
 });
 
-async function open(path, prepare) {
-  page = await browser.newPage();
+async function open(path, prepare, opener = browser) {
+  page = await opener.newPage();
   page.setDefaultTimeout(200_000);
   page.on('pageerror', (error) => problems.push(error.message));
   page.on(
@@ -143,6 +143,26 @@ test('without WebGPU the live benchmark says so, and runs the host', async () =>
   const contenders = await runBenchmark('sum');
   expect([contenders.has('host, 1 thread'), contenders.has('device')]).toEqual([true, false]);
   expect(await page.locator('.tool').textContent()).toContain('only the host runs');
+});
+
+test('the particles move', async () => {
+  const drawing = await launchChromium(WEBGPU_CANVAS);
+  onTestFinished(() => drawing.close());
+  await open('/particles/', undefined, drawing);
+  await page.locator('.tool [role=status]').waitFor();
+  // A blank canvas makes a small picture.
+  const picture = () => page.locator('canvas').screenshot();
+  await expect.poll(async () => (await picture()).length, { timeout: 100_000 }).toBeGreaterThan(50_000);
+  const first = await picture();
+  await expect.poll(async () => first.equals(await picture()), { timeout: 100_000 }).toBe(false);
+  expect(await page.locator('.tool [role=alert]').allTextContents()).toEqual([]);
+  await photograph('particles');
+});
+
+test('without WebGPU the particles page says so', async () => {
+  await open('/particles/', () => page.addInitScript('delete Navigator.prototype.gpu'));
+  expect(await page.locator('.tool [role=alert]').textContent()).toContain('needs WebGPU');
+  expect(await page.locator('canvas').isVisible()).toBe(false);
 });
 
 test('the search finds a function in the API reference', async () => {

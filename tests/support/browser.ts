@@ -14,7 +14,15 @@ const TYPES = {
 
 export const ISOLATED = { 'Cross-Origin-Opener-Policy': 'same-origin', 'Cross-Origin-Embedder-Policy': 'require-corp' };
 
-export function launchChromium() {
+/** Headless, a WebGPU canvas loses its device unless the compositor and the adapter share one Vulkan driver. */
+export const WEBGPU_CANVAS = [
+  '--enable-features=Vulkan',
+  '--use-vulkan=swiftshader',
+  '--use-angle=swiftshader',
+  '--use-webgpu-adapter=swiftshader',
+];
+
+export function launchChromium(flags = []) {
   const candidates = process.env.PATH.split(delimiter).flatMap((folder) =>
     ['chromium', 'chromium-browser'].map((name) => join(folder, name)),
   );
@@ -26,6 +34,7 @@ export function launchChromium() {
     '--enable-unsafe-webgpu',
     '--disable-dawn-features=use_vulkan_zero_initialize_workgroup_memory_extension',
     '--disable-gpu-watchdog',
+    ...flags,
   ];
   return chromium.launch({ executablePath, args, env });
 }

@@ -7,6 +7,7 @@ const MANUAL = [
   ['Iterators', 'iterators'],
   ['Functors', 'functors'],
   ['Hierarchy and launch', 'launch'],
+  ['Rendering', 'rendering'],
   ['Examples', 'examples'],
   ['Coming from Thrust', 'thrust'],
   ['Performance', 'performance'],
@@ -28,6 +29,7 @@ export default defineConfig({
       { text: 'Manual', link: '/manual/getting-started', activeMatch: '/manual/' },
       { text: 'API', link: '/api/impeljs', activeMatch: '/api/' },
       { text: 'Playground', link: '/playground/' },
+      { text: 'Particles', link: '/particles/' },
       { text: 'Benchmark', link: '/live-benchmark/' },
     ],
     sidebar: {

@@ -12,7 +12,11 @@ import {
 import { alignUp } from './buffers.ts';
 
 /** A byte offset for each scalar of the element type `T`, in the shape of that type. */
-export type OffsetsOf<T> = T extends ScalarType ? number : { readonly [K in keyof T]: OffsetsOf<T[K]> };
+export type OffsetsOf<T> = ElementType extends T
+  ? number | object
+  : T extends ScalarType
+    ? number
+    : { readonly [K in keyof T]: OffsetsOf<T[K]> };
 
 /** The options of `device.wrap`. With `byteStride` or `offsets`, the elements are interleaved. */
 export interface WrapOptions<T extends ElementType = ElementType> {
