@@ -45,7 +45,7 @@ describe('with a count on the device', () => {
     'a merge sort': (s) => impel.sort(device, s, { compare: (a, b) => a * a - a < b * b - b + a * 0 }),
   };
 
-  test.each(Object.keys(CALLS))('%s has the workgroups and the bits of a sequence of that length', async (name) => {
+  test.each(Object.keys(CALLS))('%s does the work and gives the bits of a sequence of that length', async (name) => {
     const counts = name.includes('sort') ? [1, 1921, 3841, 7681] : [1, 3968, 3969, 8193, 57_345, 262_145];
     for (const n of counts) {
       using count = device.vector('u32', 1, n);
@@ -62,8 +62,8 @@ describe('with a count on the device', () => {
       expect([n, ...live.map((bytes, k) => bytes.equals(plain[k]))]).toEqual([n, true, true]);
       // Only the bookkeeping is dispatched directly.
       expect(Math.max(...direct)).toBeLessThanOrEqual(2);
-      if (name !== 'a merge sort') expect(indirect.filter(Boolean)).toEqual(expected);
-      // It skips passes in pairs, so it may take one that it does not need.
+      if (!name.includes('sort')) expect(indirect.filter(Boolean)).toEqual(expected);
+      // A radix sort sizes its tiles for the bound, and a merge sort, which skips passes in pairs, may take one more.
       else expect(sum(indirect)).toBeLessThanOrEqual(sum(expected) + expected[0] + 4);
     }
   });
