@@ -3,13 +3,14 @@ import { parseArgs } from 'node:util';
 import { HEADLINE_POWER } from './headlines.ts';
 import { JOBS } from './jobs/index.ts';
 import { RECORD, updatePages } from './node/figures.ts';
-import { runJobs } from './node/run-jobs.ts';
+import { runCounts, runJobs } from './node/run-jobs.ts';
 import { runPrograms } from './node/run-programs.ts';
 import { PROGRAMS } from './programs/index.ts';
 
-const USAGE = `npm run bench -- [names] [--only programs|jobs|pages] [--sizes 10,12,16,20,24] [--contenders pattern] [--out folder]
+const USAGE = `npm run bench -- [names] [--only programs|jobs|counts|pages] [--sizes 10,12,16,20,24] [--contenders pattern] [--out folder]
   names and pattern are regular expressions. Sizes are powers of two from 10 to 24. Sizes and contenders apply to jobs.
   --out apps/docs/figures records the run, and updates the README and the manual. --only pages just does the update.
+  --only counts prints the work that a device does, and records nothing.
   The programs: ${PROGRAMS.map(({ name }) => name).join('; ')}
   The jobs: ${JOBS.map(({ name }) => name).join('; ')}`;
 
@@ -43,6 +44,7 @@ function findProblem(): string | undefined {
 const problem = findProblem();
 if (values.help) console.log(USAGE);
 else if (values.only === 'pages') updatePages();
+else if (values.only === 'counts') await runCounts();
 else if (problem) {
   console.error(`${problem}\n\n${USAGE}`);
   process.exitCode = 1;

@@ -22,16 +22,29 @@ export interface Overheads {
 
 export interface Traffic {
   readonly job: string;
+  readonly elements: number;
   readonly dispatches: number;
+  readonly workgroups: number;
+  /** The most workgroup memory that a dispatch uses. */
+  readonly workgroupBytes: number;
   readonly wordsPerElement: number;
+  /** Whether a dispatched entry point holds software f64. */
+  readonly usesF64: boolean;
 }
 
-export interface Report {
+export interface DeviceWork {
+  readonly traffic: readonly Traffic[];
+  /** After the last of many sorts, each longer than the one before. */
+  readonly growingSort: { readonly liveBytes: number; readonly pooledBytes: number };
+  /** `histogram` against `forEach` with `Atomics.add`, taking turns in one run. */
+  readonly byteHistogram: { readonly histogramMs: number; readonly atomicsMs: number; readonly isSoftware: boolean };
+}
+
+export interface Report extends Partial<DeviceWork> {
   /** The processor, runtime, adapter and peers. */
   readonly setting: Readonly<Record<string, string>>;
   readonly timings: readonly Timing[];
   readonly overheads?: Overheads;
-  readonly traffic?: readonly Traffic[];
 }
 
 /** The median of a contender's fastest variant. NaN if it did not run. */

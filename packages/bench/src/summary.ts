@@ -2,7 +2,7 @@
 import { NAMES } from './names.ts';
 import { type ProgramReport, programsIn, programTiming, ratiosOf } from './program-report.ts';
 import { PROGRAMS } from './programs/index.ts';
-import { brief, jobsIn, type Overheads, type Report, timeOf, times } from './report.ts';
+import { brief, type DeviceWork, jobsIn, type Overheads, type Report, timeOf, times } from './report.ts';
 import { judge } from './targets.ts';
 
 /** The first `labels` columns are text, and the rest figures. */
@@ -37,6 +37,26 @@ function firstCalls({ overheads }: Report): string[] {
   ];
 }
 
+export function deviceCounts({ traffic, growingSort }: Partial<DeviceWork>): string[] {
+  if (!traffic || !growingSort) return [];
+  const rows = traffic.map(({ job, elements, dispatches, workgroups, workgroupBytes, wordsPerElement, usesF64 }) => [
+    job,
+    `2^${Math.log2(elements)}`,
+    ...[dispatches, workgroups, workgroupBytes].map(String),
+    wordsPerElement.toFixed(2),
+    usesF64 ? 'yes' : 'no',
+  ]);
+  const [pooled, live] = [growingSort.pooledBytes, growingSort.liveBytes].map((bytes) => brief(bytes / 1e6));
+  return [
+    '### Work on a device\n\nThese counts carry over to a GPU.',
+    table(
+      ['Job', 'Elements', 'Dispatches', 'Workgroups', 'Workgroup bytes', 'Words for each element', 'Software f64'],
+      rows,
+    ),
+    `A growing sort leaves ${pooled} MB pooled for ${live} MB live.`,
+  ];
+}
+
 export function summary(report: Report, size: number): string {
   const milliseconds = (contenders: readonly string[], required?: string) =>
     table(
@@ -62,6 +82,7 @@ export function summary(report: Report, size: number): string {
       : []),
     `### On the adapter\n\n${unit} The adapter is ${report.setting.adapter}.`,
     milliseconds([NAMES.device, NAMES.deviceArrays, NAMES.luma]),
+    ...deviceCounts(report),
     ...firstCalls(report),
     '### Targets\n\nA row that compares two contenders tells how many times faster the first is.',
     table(['Target', 'Goal', 'Measured', ''], verdicts),

@@ -59,7 +59,7 @@ export function judge(report: Report): Verdict[] {
   against(NAMES.thrustTbb, { 'sort u32': 1, 'heavy transform': 1 }, LARGE, NAMES.hostAll);
   against(NAMES.luma, { 'sort pairs': 1.5, scan: 1.5, sum: 1.5, copyIf: 1.5 }, MEDIUM, NAMES.device);
 
-  const { overheads, traffic } = report;
+  const { overheads, traffic, growingSort, byteHistogram } = report;
   const words = (job: string) => traffic?.find((row) => row.job === job)?.wordsPerElement ?? NaN;
   add('a warm call on 16 elements, µs', 3, overheads?.warmCallUs, true);
   add('the first call in a new process, ms', 10, overheads?.firstCallMs, true);
@@ -69,6 +69,20 @@ export function judge(report: Report): Verdict[] {
   add('device words moved for each element: sum', 1.1, words('sum'), true);
   add('device words moved for each element: scan', 3.1, words('scan'), true);
   add('device words moved for each element: a radix pass', 3.5, words('sort u32') / 4, true);
-  add('device words moved for each element: the depth sort', 40, words('depth sort'), true);
+  add('device words moved for each particle: depth sort', 40, words('depth sort'), true);
+  if (growingSort) {
+    const { pooledBytes, liveBytes } = growingSort;
+    add("a device's pooled bytes for each live one, after a growing sort", 4, pooledBytes / liveBytes, true);
+  }
+  if (byteHistogram) {
+    const { histogramMs, atomicsMs, isSoftware } = byteHistogram;
+    const where = isSoftware ? 'a software adapter' : 'the device';
+    add(
+      `histogram of bytes on ${where}: its time over that of forEach with Atomics.add`,
+      2,
+      histogramMs / atomicsMs,
+      true,
+    );
+  }
   return verdicts;
 }

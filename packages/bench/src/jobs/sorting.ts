@@ -108,7 +108,7 @@ export const NARROW_RANKS = defineJob({
 const signedFloats = (n: number) => floats(n, 1).map((x) => x - 0.5);
 
 /** It mixes its arguments, so Impel finds no key in it, and every contender sorts by comparing. */
-const evenFirst = (a: number, b: number) => ((a ^ b) & 1 ? (a & 1) - (b & 1) : a - b);
+export const evenFirst = (a: number, b: number): number => ((a ^ b) & 1 ? (a & 1) - (b & 1) : a - b);
 
 export const SORTS: readonly Job[] = [
   wordSort('sort u32', (n) => words(n, 1)),

@@ -21,13 +21,13 @@ import {
   type Timing,
 } from '../index.ts';
 import type { Overheads } from '../report.ts';
-import { summary } from '../summary.ts';
+import { deviceCounts, summary } from '../summary.ts';
 import { writeFigures } from './figures.ts';
 import { luma } from './luma.ts';
 import { numpy } from './numpy.ts';
 import { inFreshProcess, machine } from './processes.ts';
 import { thrust } from './thrust.ts';
-import { countTraffic } from './traffic.ts';
+import { measureDeviceWork } from './traffic.ts';
 import { vqsort } from './vqsort.ts';
 
 /** A software adapter is slow, and says little, so it runs one size. */
@@ -43,6 +43,19 @@ function measureOverheads(): Overheads {
   return Object.fromEntries(
     Object.keys(runs[0]).map((key) => [key, runs.map((run) => run[key]).sort((a, b) => a - b)[2]]),
   ) as unknown as Overheads;
+}
+
+function printTargets(report: Report): void {
+  console.log('\nTargets');
+  for (const { target, goal, measured, isMet } of judge(report))
+    console.log(`  ${isMet ? 'met   ' : 'MISSED'} ${target}: ${measured.toFixed(2)} (goal ${brief(goal)})`);
+}
+
+/** Only prints, as a whole run of the jobs records the same figures. */
+export async function runCounts(): Promise<void> {
+  const work = await measureDeviceWork();
+  console.log(deviceCounts(work).join('\n\n'));
+  printTargets({ setting: {}, timings: [], ...work });
 }
 
 export async function runJobs(
@@ -117,15 +130,13 @@ export async function runJobs(
   const report: Report = {
     setting,
     timings,
-    ...(isWhole && { overheads: measureOverheads(), traffic: await countTraffic(2 ** 20) }),
+    ...(isWhole && { overheads: measureOverheads(), ...(await measureDeviceWork()) }),
   };
   for (const peer of peers) peer.close?.();
   device.dispose();
   await worker.terminate();
 
-  console.log('\nTargets');
-  for (const { target, goal, measured, isMet } of judge(report))
-    console.log(`  ${isMet ? 'met   ' : 'MISSED'} ${target}: ${measured.toFixed(2)} (goal ${brief(goal)})`);
+  printTargets(report);
   const charted = [
     NAMES.host,
     NAMES.hostAll,

@@ -1,61 +1,85 @@
-/** What carries over from a software adapter to a GPU: dispatches, and words of global memory moved. Both are counted. */
+/** What carries over from a software adapter to a GPU: counts of the work that a device does, and of its memory. */
 import { createDevice } from '@impeljs/backend-webgpu';
+import { sort, tabulate } from '@impeljs/core';
+import { javascript } from '../contenders/arrays.ts';
 import { onVectors } from '../contenders/vectors.ts';
+import type { Answer, Contender, Job } from '../job.ts';
+import { BYTE_HISTOGRAM, countAtomically, MASKED_SORT, WIDE_MERGE_SORT } from '../jobs/device-work.ts';
 import { JOBS } from '../jobs/index.ts';
-import type { Traffic } from '../report.ts';
+import { measure } from '../measure.ts';
+import type { DeviceWork, Traffic } from '../report.ts';
+import { findMistake } from '../verify.ts';
+import { meter } from './meter.ts';
 
-const SORTS = ['sort u32', 'sort i16', 'sort pairs', 'sort structs', 'argsort u16', 'depth sort'];
-const COUNTED = ['saxpy', 'sum', 'scan', 'copyIf', 'reduceByKey', 'merge', ...SORTS];
-/** The size of these jobs counts numbers, several of which make an element. */
-const WIDTHS: Record<string, number> = { 'depth sort': 4 };
-const BINDING = 99;
-const TALLY = `@group(0) @binding(${BINDING}) var<storage, read_write> moved: atomic<u32>;
-fn tally() -> u32 { atomicAdd(&moved, 1u); return 0u; }
-`;
+const SIZE = 2 ** 20;
+const named = (name: string) => JOBS.find((job) => job.name === name) as Job;
 
-export async function countTraffic(n: number, names = COUNTED): Promise<Traffic[]> {
+/** A job, its size, and how many elements that gives it. */
+const COUNTED: readonly (readonly [job: Job, size: number, elements?: number])[] = [
+  ...['saxpy', 'sum'].map((name) => [named(name), SIZE] as const),
+  [{ ...named('sum'), name: 'a short sum' }, 2 ** 16],
+  ...['scan', 'copyIf', 'reduceByKey', 'merge', 'sort u32', 'sort u8'].map((name) => [named(name), SIZE] as const),
+  [MASKED_SORT, SIZE],
+  ...['sort i16', 'sort pairs', 'sort structs', 'argsort u16'].map((name) => [named(name), SIZE / 4] as const),
+  [named('depth sort'), SIZE, SIZE / 4],
+  [WIDE_MERGE_SORT, SIZE / 4],
+  [BYTE_HISTOGRAM, SIZE],
+];
+
+async function countTraffic(): Promise<Traffic[]> {
   const device = await createDevice();
-  const gpu = device.gpuDevice;
-  const counter = device.vector('u32', 1);
-  const { buffer } = counter;
-  let dispatches = 0;
-
-  // Every index into a storage array gets a call that counts it.
-  const { createShaderModule, createBindGroupLayout, createBindGroup, createCommandEncoder } = gpu;
-  gpu.createShaderModule = ({ code }) =>
-    createShaderModule.call(gpu, { code: TALLY + code.replace(/\b(data\d+|scratch)\[/g, '$1[tally() + ') });
-  gpu.createBindGroupLayout = ({ entries }) =>
-    createBindGroupLayout.call(gpu, {
-      entries: [...entries, { binding: BINDING, visibility: 4, buffer: { type: 'storage' } }],
-    });
-  gpu.createBindGroup = ({ layout, entries }) =>
-    createBindGroup.call(gpu, { layout, entries: [...entries, { binding: BINDING, resource: { buffer } }] });
-  gpu.createCommandEncoder = (descriptor) => {
-    const encoder = createCommandEncoder.call(gpu, descriptor);
-    const { beginComputePass } = encoder;
-    encoder.beginComputePass = (options) => {
-      const pass = beginComputePass.call(encoder, options);
-      const { dispatchWorkgroups } = pass;
-      pass.dispatchWorkgroups = (groups) => {
-        dispatches++;
-        return dispatchWorkgroups.call(pass, groups);
-      };
-      return pass;
-    };
-    return encoder;
-  };
-
+  const count = meter(device);
   const rows: Traffic[] = [];
-  for (const job of JOBS.filter(({ name }) => names.includes(name))) {
-    const size = n * (WIDTHS[job.name] ?? 1);
-    const [entry] = Object.values(await onVectors('', device).enter(job, job.data(size), size));
-    await entry.reset?.();
-    await counter.set(0, 0);
-    dispatches = 0;
-    await entry.run();
-    rows.push({ job: job.name, dispatches, wordsPerElement: (await counter.get(0)) / n });
+  for (const [job, size, elements = size] of COUNTED) {
+    const data = job.data(size);
+    const [plain] = Object.values(await javascript.enter(job, data, size));
+    const [entry] = Object.values(await onVectors('', device).enter(job, data, size));
+    for (const each of [plain, entry]) await each.reset?.();
+    const [value, { words, ...work }] = await count(entry.run);
+    const [expected, actual] = [await plain.answer(plain.run()), await entry.answer(value)] as Answer[];
+    const mistake = findMistake(job, expected, actual);
+    if (mistake) throw new Error(`The device is wrong on ${job.name} of ${size}: ${mistake}`);
+    rows.push({ job: job.name, elements, ...work, wordsPerElement: words / elements });
     entry.dispose?.();
   }
   device.dispose();
   return rows;
+}
+
+/** Sorts ever longer vectors, each a quarter longer than the last. Only the last stays. */
+async function growingSort(): Promise<DeviceWork['growingSort']> {
+  const device = await createDevice();
+  let stats = device.stats();
+  for (let length = 2 ** 12; length <= SIZE; length = Math.ceil(1.25 * length)) {
+    const keys = device.malloc('u32', length);
+    await tabulate(device, keys, (i) => Math.imul(i, 0x9e3779b9));
+    const expected = (await keys.toArray()).sort();
+    await sort(device, keys);
+    await device.synchronize();
+    stats = device.stats();
+    if ((await keys.toArray()).some((key, i) => key !== expected[i]))
+      throw new Error(`The device is wrong on a growing sort of ${length}`);
+    keys.dispose();
+  }
+  device.dispose();
+  return { liveBytes: stats.liveBytes, pooledBytes: stats.pooledBytes };
+}
+
+async function timeByteHistogram(): Promise<DeviceWork['byteHistogram']> {
+  const device = await createDevice();
+  const library = onVectors('histogram', device);
+  const atomics: Contender = {
+    name: 'atomics',
+    enter: (job, data, n) => library.enter({ ...job, impel: countAtomically }, data, n),
+  };
+  const [histogramMs, atomicsMs] = (await measure(BYTE_HISTOGRAM, SIZE, [javascript, library, atomics]))
+    .slice(-2)
+    .map(({ median }) => median);
+  const isSoftware = device.info.software;
+  device.dispose();
+  return { histogramMs, atomicsMs, isSoftware };
+}
+
+export async function measureDeviceWork(): Promise<DeviceWork> {
+  return { traffic: await countTraffic(), growingSort: await growingSort(), byteHistogram: await timeByteHistogram() };
 }
