@@ -187,6 +187,21 @@ describe('algorithms on interleaved elements', () => {
     await check();
   });
 
+  test('follow a count that lies in their padding', async () => {
+    const { vector, buffer, rows, store, check } = particles();
+    const { policy, notes } = traced();
+    const count = device.wrap(buffer, 'u32', 2, { byteOffset: 12, byteStride: 24 }).slice(1);
+    const before = await count.get(0);
+    const ids = vector.field('id');
+    await impel.findAll(policy, vector.field('kind'), ids, (kind) => kind > 40, { countInto: count });
+    await impel.sort(policy, ids.begin().take(count), { compare: impel.greater });
+    const found = [...rows.keys()].filter((i) => rows[i].kind > 40).reverse();
+    expect([await count.get(0), notes]).toEqual([found.length, []]);
+    await count.set(0, before);
+    store(found.map((id, i) => ({ ...rows[i], id })));
+    await check();
+  });
+
   test('update captured fields atomically', async () => {
     const { vector, rows, store, check } = particles(5);
     const tally = capture({ ids: vector.field('id'), kinds: vector.field('kind'), all: vector }, (c) => (i) => {

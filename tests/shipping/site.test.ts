@@ -156,6 +156,7 @@ test('the particles move', async () => {
   const first = await picture();
   await expect.poll(async () => first.equals(await picture()), { timeout: 100_000 }).toBe(false);
   expect(await page.locator('.tool [role=alert]').allTextContents()).toEqual([]);
+  await page.evaluate(() => scrollTo(0, 0));
   await photograph('particles');
 });
 
