@@ -1,7 +1,7 @@
 // How much work a sort gives a device. Counts carry over to any GPU.
 import { argsort, sort } from '@impeljs/core';
 import { expect, test, vi } from 'vitest';
-import { countTraffic } from '../../packages/bench/src/node/traffic.ts';
+import { countTraffic, named } from '../../packages/bench/src/node/traffic.ts';
 import { device, onBoth } from '../support/policies.ts';
 import { stepsOf } from '../support/trace.ts';
 import { expectElements, generator, randomValue, times } from '../support/values.ts';
@@ -72,7 +72,7 @@ test("a merge sort's tile holds only what the comparator reads", async () => {
 });
 
 test('the depth sort moves at most 40 words for each particle', async () => {
-  const [{ wordsPerElement }] = await countTraffic(10_000, ['depth sort']);
+  const [{ wordsPerElement }] = await countTraffic([[named('depth sort'), 40_000, 10_000]]);
   expect(wordsPerElement).toBeGreaterThan(16);
   expect(wordsPerElement).toBeLessThanOrEqual(40);
 });

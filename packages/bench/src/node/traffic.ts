@@ -12,7 +12,7 @@ import { findMistake } from '../verify.ts';
 import { meter } from './meter.ts';
 
 const SIZE = 2 ** 20;
-const named = (name: string) => JOBS.find((job) => job.name === name) as Job;
+export const named = (name: string): Job => JOBS.find((job) => job.name === name) as Job;
 
 /** A job, its size, and how many elements that gives it. */
 const COUNTED: readonly (readonly [job: Job, size: number, elements?: number])[] = [
@@ -26,11 +26,11 @@ const COUNTED: readonly (readonly [job: Job, size: number, elements?: number])[]
   [BYTE_HISTOGRAM, SIZE],
 ];
 
-async function countTraffic(): Promise<Traffic[]> {
+export async function countTraffic(counted = COUNTED): Promise<Traffic[]> {
   const device = await createDevice();
   const count = meter(device);
   const rows: Traffic[] = [];
-  for (const [job, size, elements = size] of COUNTED) {
+  for (const [job, size, elements = size] of counted) {
     const data = job.data(size);
     const [plain] = Object.values(await javascript.enter(job, data, size));
     const [entry] = Object.values(await onVectors('', device).enter(job, data, size));
