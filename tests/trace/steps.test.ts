@@ -53,7 +53,8 @@ onBoth('trace', (policy) => {
     }
     expect(watched).toEqual(plain);
     expect(plain).toEqual(plain.toSorted((a, b) => b - a));
-    expect(await Promise.all(inner)).toEqual([3, 3, 3, 3]);
+    // The host sorts an iterator between two copies, and a device in one step.
+    expect(await Promise.all(inner)).toEqual(policy.info.backend === 'wasm' ? [3, 3, 3, 3] : [3, 3]);
   });
 
   test("an error that it throws is the call's, and the work completes", async () => {
