@@ -10,7 +10,17 @@ const odd = (v) => (v & 1) === 1;
 const list = async (v) => Array.from(v.toArray ? await v.toArray() : v);
 const ints = (n, f) => Int32Array.from({ length: n }, (_, i) => f(i));
 const scrambled = (n) => ints(n, (i) => (Math.imul(i + 1, 0x9e3779b1) >>> 8) % 1000);
-const contents = (d) => Promise.all(Object.values(d).map((v) => (typeof v === 'number' ? v : list(v))));
+/** Each sequence as one string, because `toEqual` is slow on long arrays. */
+const contents = (d) =>
+  Promise.all(Object.values(d).map(async (v) => (typeof v === 'number' ? v : (await list(v)).join())));
+
+const originals = new Map();
+/** As `sequencesOf`, but it only makes, and so only lists, those that a call uses. */
+function usedSequences(n, wrap = (array) => array) {
+  if (!originals.has(n)) originals.set(n, sequencesOf(n, 50));
+  const fresh = (value) => (typeof value === 'number' ? value : wrap(value.slice()));
+  return new Proxy({}, { get: (used, name) => (used[name] ??= fresh(originals.get(n)[name])) });
+}
 
 const COMPACTS = /^(copyIf|findAll|remove|unique(?!Count)|set[A-Z]|reduceByKey|groupReduce|(stableP|p)artition$)/;
 const TAKES_COUNTED =
@@ -31,7 +41,7 @@ onBoth('countInto', (policy) => {
   )('$name stores what it returns', async ({ name, given }) => {
     const shapes = isHost(policy) ? [0, 1, 700, 9001] : [0, 2500];
     for (const [n, wrap] of [...shapes.map((n) => [n, vector]), [300, undefined]]) {
-      const [plain, stored] = [sequencesOf(n, 50, wrap), sequencesOf(n, 50, wrap)];
+      const [plain, stored] = [usedSequences(n, wrap), usedSequences(n, wrap)];
       const expected = await impel[name](policy, ...given(plain));
       const [args, countInto] = [given(stored), policy.vector('u32', [77])];
       const options = args.at(-1).pred ? args.pop() : {};
@@ -108,7 +118,7 @@ onBoth('take with a vector', (policy) => {
 
   /** Gives the argument at `position` a count. Tells whether the call took it, and if so did as it does with a number. */
   async function handles({ name, given }, position, n, live, wrap) {
-    const [plain, counted] = [sequencesOf(n, 50, wrap), sequencesOf(n, 50, wrap)];
+    const [plain, counted] = [usedSequences(n, wrap), usedSequences(n, wrap)];
     const run = (d, length) =>
       impel[name](policy, ...given(d).map((arg, k) => (k === position ? begin(arg).take(length) : arg)));
     let result;
@@ -116,6 +126,7 @@ onBoth('take with a vector', (policy) => {
       result = await run(counted, policy.vector('u32', [live]));
     } catch (error) {
       expect(`${error.name}: ${error.message}`).toMatch(/^TypeError: .* takes its length from a vector/);
+      given(plain);
       expect(await contents(counted)).toEqual(await contents(plain));
       return false;
     }
@@ -128,7 +139,7 @@ onBoth('take with a vector', (policy) => {
   test.each(callsFor(policy, (name) => TAKES_COUNTED.includes(name)))(
     '$name follows the count or refuses it',
     async (call) => {
-      for (const [position, arg] of call.given(sequencesOf(9, 50)).entries()) {
+      for (const [position, arg] of call.given(usedSequences(9)).entries()) {
         if (typeof arg !== 'object' || !(arg.take || ArrayBuffer.isView(arg))) continue;
         const isHandled = await handles(call, position, 9, 2);
         if (position > 0 || !TAKES_COUNTED.includes(call.name)) continue;
@@ -245,6 +256,24 @@ onBoth('take with a vector', (policy) => {
         ),
     ])
       expect((await failure(policy, use)).name).toBe('TypeError');
+  });
+
+  test('in a stencil, weights or a map is followed if the first sequence shares it, and else refused', async () => {
+    const [two, three] = [policy.vector('u32', [2]), policy.vector('u32', [3])];
+    const upTo = (count) => begin(vector(Int32Array.of(1, 2, 3, 0))).take(count);
+    for (const [run, expected] of [
+      [(s, stencil, out) => copyIf(policy, s, out, odd, { stencil }), [1, 9, 9, 9]],
+      [(s, map, out) => impel.scatter(policy, s, map, out), [9, 1, 2, 9]],
+      [(s, stencil, out) => impel.scatterReduce(policy, s, upTo(4), out, { stencil })],
+      [(s, stencil, out) => impel.histogram(policy, s, out, 0, 4, { stencil })],
+      [(s, weights, out) => impel.histogram(policy, s, out, 0, 4, { weights })],
+    ]) {
+      const out = vector(ints(4, () => 9));
+      for (const length of expected ? [4, three] : [4, three, two])
+        expect((await failure(policy, () => run(upTo(length), upTo(two), out))).message).toMatch(/from a vector/);
+      if (expected) await run(upTo(two), upTo(two), out);
+      expect(await list(out)).toEqual(expected ?? [9, 9, 9, 9]);
+    }
   });
 
   test('needs outputs that reach the bound', async () => {
