@@ -1,5 +1,5 @@
 import * as impel from '@impeljs/core';
-import { expect } from 'vitest';
+import { expect, test } from 'vitest';
 import { onBoth } from '../support/policies.ts';
 import { property } from '../support/property.ts';
 import { ALL_TYPES, NUMBER_TYPES, NUMERIC_TYPES, same, times } from '../support/values.ts';
@@ -29,6 +29,28 @@ onBoth('element-wise algorithms', (policy) => {
       ),
       { init, step },
     );
+  });
+
+  test('sequence counts field by field', async () => {
+    const n = 70;
+    const rows = policy.vector({ id: 'i64', at: ['f32', 'u8'] }, n);
+    await impel.sequence(policy, rows, { init: { id: 2n ** 60n, at: [1, 250] }, step: { id: -1, at: [0.5, 3] } });
+    expect(await rows.toArray()).toEqual(
+      times(n, (i) => ({ id: 2n ** 60n - BigInt(i), at: [1 + i / 2, (250 + 3 * i) % 256] })),
+    );
+    const [a, b] = [new Int32Array(3), new Float64Array(3)];
+    await impel.sequence(policy, impel.reverseIterator(impel.zipIterator(a, b)), { init: [10, 0.5] });
+    expect([...a, ...b]).toEqual([12, 11, 10, 2.5, 1.5, 0.5]);
+    await impel.sequence(policy, impel.zipIterator(a, b));
+    expect([...a, ...b]).toEqual([0, 1, 2, 0, 1, 2]);
+    await impel.sequence(
+      policy,
+      impel.transformOutputIterator(impel.zipIterator(a, b), (i) => [i, 2 * i]),
+    );
+    expect([...a, ...b]).toEqual([0, 1, 2, 0, 2, 4]);
+    await expect(async () => impel.sequence(policy, rows, { step: [1, 2] })).rejects.toThrow(/step must be a value of/);
+    await expect(async () => impel.sequence(policy, a, { init: [1] })).rejects.toThrow(/init must be a number/);
+    rows.dispose();
   });
 
   property(policy, 'copy', ALL_TYPES, async (t) => {

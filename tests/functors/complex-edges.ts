@@ -173,6 +173,11 @@ const BY_RULE = `
   sub ∞,1 2,-∞ ∞,∞
   neg ∞,1 -∞,-1
   conj 1,∞ 1,-∞
+  proj 1,-2 1,-2
+  proj NaN,1 NaN,1
+  proj -∞,2 ∞,0
+  proj NaN,-∞ ∞,-0
+  proj 3,∞ ∞,0
 `;
 
 const conjugate = ({ re, im }) => ({ re, im: -im });

@@ -65,6 +65,7 @@ test('complex functions agree with their definitions', () => {
     exp: (z) => ({ re: Math.exp(z.re) * Math.cos(z.im), im: Math.exp(z.re) * Math.sin(z.im) }),
     log10: (z) => div(log(z), Math.LN10),
     sqrt: (z) => complex.polar(Math.sqrt(complex.abs(z)), complex.arg(z) / 2),
+    proj: (z) => z,
     conj: (z) => div(complex.norm(z), z),
     sinh: (z) => div(sub(exp(z), exp(complex.neg(z))), 2),
     cosh: (z) => div(add(exp(z), exp(complex.neg(z))), 2),

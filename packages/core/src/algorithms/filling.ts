@@ -1,27 +1,20 @@
 /** Algorithms that write a sequence without reading one. */
 
-import { type Layout, SCALAR_LAYOUTS } from '../elements/layout.ts';
-import { SCALARS } from '../elements/scalars.ts';
+import { progression } from '../composites/progression.ts';
 import type { Storable } from '../elements/types.ts';
 import type { Functor } from '../functors/types.ts';
 import { repeated } from '../iterators/constant.ts';
-import { checkNumeric, counting, positions } from '../iterators/counting.ts';
+import { positions } from '../iterators/counting.ts';
 import { Mapped } from '../iterators/transform.ts';
 import { call, NO_OPTIONS } from '../policies/frame.ts';
 import type { Policy, Result } from '../policies/policy.ts';
 import { copyElements } from '../primitives/for-each.ts';
 import type { Call } from '../runtime/call.ts';
-import { isWhole } from '../sequences/place.ts';
 import type { ElementOf, Output } from '../sequences/sequence.ts';
 import type { Source } from '../sequences/source.ts';
 import { bounded, counted, functor, leading } from './arguments.ts';
 
-/** The type to count in, if it is not left to the values. An integer output keeps only the low bits, so bigints may wrap. */
-function countingType(out: Layout, ...numbers: (number | bigint)[]): Layout | undefined {
-  if (out.type === 'i64' || out.type === 'u64') return out;
-  const areBigints = numbers.every(isWhole) && numbers.some((each) => typeof each === 'bigint');
-  return areBigints && !out.fields && SCALARS[out.leaves[0]].range ? SCALAR_LAYOUTS.i64 : undefined;
-}
+type Term<V> = number | bigint | (V extends object ? Storable<V> : never);
 
 const fillWith = (c: Call, out: Source, value: unknown): number =>
   copyElements(c, out.length, repeated('value', value), out);
@@ -44,24 +37,23 @@ export function fill<P extends Policy, O extends Output>(
 }
 
 /**
- * Sets element i to `init + i * step`, by default to i.
+ * Sets element i to `init + i * step`, by default to i. Tuples and structs count field by field: `init` and `step` are
+ * then such values too, or numbers that stand for every field.
  *
  * @example
  * const out = new Int32Array(3);
  * sequence(host, out, { init: 5, step: 2 });
  * out; // → Int32Array.of(5, 7, 9)
  */
-export function sequence<P extends Policy>(
+export function sequence<P extends Policy, O extends Output = Output>(
   policy: P,
-  out: Output,
-  options?: { init?: number | bigint; step?: number | bigint },
+  out: O,
+  options?: { init?: Term<ElementOf<O>>; step?: Term<ElementOf<O>> },
 ): Result<P, void> {
   return call(policy, 'sequence', options, ['init', 'step'], (c) => {
     const { init = 0, step = 1 } = options ?? {};
-    checkNumeric('sequence: init', init);
-    checkNumeric('sequence: step', step);
     const to = bounded(c, 'out', out);
-    copyElements(c, to.length, counting(init, step, countingType(to.layout(), init, step)), to);
+    copyElements(c, to.length, progression(to, init, step), to);
   });
 }
 

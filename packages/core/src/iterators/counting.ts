@@ -13,7 +13,7 @@ import { bindStep } from './step.ts';
 type Numeric = number | bigint;
 type Wide = 'i64' | 'u64';
 
-export function checkNumeric(what: string, value: unknown): void {
+export function checkNumeric(what: string, value: unknown): asserts value is Numeric {
   if (typeof value !== 'number' && typeof value !== 'bigint')
     throw new TypeError(`${what} must be a number or a bigint, got ${describe(value)}`);
 }

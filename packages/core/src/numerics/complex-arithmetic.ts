@@ -124,5 +124,11 @@ export function arithmeticFormulas<R, C>(algebra: FloatAlgebra<R, C>) {
     });
   }
 
-  return { ...ring, mul: times, div: over, norm: (z: Z<R>) => pick(eitherInfinite(z), infinity, ring.norm(z)) };
+  return {
+    ...ring,
+    mul: times,
+    div: over,
+    norm: (z: Z<R>) => pick(eitherInfinite(z), infinity, ring.norm(z)),
+    proj: (z: Z<R>) => pickBoth(eitherInfinite(z), [infinity, copySign(zero, z[1])], z),
+  };
 }

@@ -18,7 +18,8 @@ export interface Complex {
 type Unary = (z: Complex | number) => Complex;
 type Binary = (a: Complex | number, b: Complex | number) => Complex;
 type Measure = (z: Complex | number) => number;
-type UnaryName = 'neg' | 'conj' | 'exp' | 'log' | 'log10' | 'sqrt' | `${'' | 'a'}${'sin' | 'cos' | 'tan'}${'' | 'h'}`;
+type UnaryName =
+  'neg' | 'conj' | 'proj' | 'exp' | 'log' | 'log10' | 'sqrt' | `${'' | 'a'}${'sin' | 'cos' | 'tan'}${'' | 'h'}`;
 
 /** The functions of `complex`. A number counts as a complex number with no imaginary part. */
 export interface ComplexFunctions
@@ -37,7 +38,7 @@ export interface ComplexFunctions
 type Formula<R> = (...args: Z<R>[]) => R | Z<R>;
 
 const NAMES =
-  'add sub mul neg conj norm div pow polar abs arg exp log log10 sqrt sin cos tan sinh cosh tanh asin acos atan asinh acosh atanh';
+  'add sub mul neg conj proj norm div pow polar abs arg exp log log10 sqrt sin cos tan sinh cosh tanh asin acos atan asinh acosh atanh';
 const BINARY = ['add', 'sub', 'mul', 'div', 'pow', 'polar'];
 
 function plainParts(name: string, z: Complex | number): Z<number> {
