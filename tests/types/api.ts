@@ -262,3 +262,86 @@ sort(device, points.begin().take(countInto), { compare: (a, b) => a.x - b.x });
 impel.merge(host, floats, floats, floats, { countInto });
 // @ts-expect-error: a number cannot hold a count.
 impel.unique(host, floats, { countInto: 1 });
+
+// Folds of tuples that a functor makes.
+const tupleOut = host.vector(['f64', 'f64'], 1);
+const folded = impel.transformReduce(host, floats, (x) => [x, 1], {
+  init: [0, 0],
+  op: (a, b) => [a[0] + b[0], a[1] + b[1]],
+});
+expectTypeOf(folded).toEqualTypeOf<[number, number]>();
+expectTypeOf(impel.transformReduce(host, floats, (x) => [x, x * x], { init: [0, 0] })).toEqualTypeOf<
+  [number, number]
+>();
+expectTypeOf(impel.transformReduce(host, floats, (x) => ({ x, n: 1 }), { init: { x: 0, n: 0 } }).n).toBeNumber();
+impel.transformInclusiveScan(host, floats, tupleOut, (x) => [0.9, 0.1 * x], {
+  init: [1, 0],
+  op: ([a, b], [c, d]) => [a * c, b * c + d],
+});
+impel.transformExclusiveScan(host, floats, tupleOut, (x) => [x, 1], { init: [0, 0] });
+impel.innerProduct(host, floats, floats, { product: (x, y) => [x * y, 1], init: [0, 0] });
+// @ts-expect-error: a struct does not start a fold of tuples
+impel.transformReduce(host, floats, (x) => [x, 1], { init: { sum: 0 } });
+
+// An output iterator's functor needs no annotation inside a call.
+impel.inclusiveScan(
+  host,
+  floats,
+  impel.transformOutputIterator(floats, (sum) => sum / 2),
+);
+impel.reduceByKey(
+  host,
+  floats,
+  floats,
+  floats,
+  impel.transformOutputIterator(floats, (sum) => Math.sqrt(sum)),
+);
+impel.copy(
+  host,
+  tupleOut,
+  impel.transformOutputIterator(floats, ([sum, n]: [number, number]) => sum / n),
+);
+
+// A search may look for something other than an element.
+const keyed = host.vector({ id: 'u32', price: 'f32' }, 3);
+expectTypeOf(impel.lowerBound(host, keyed, 3, { compare: (row, id) => row.id < id })).toBeNumber();
+impel.upperBound(host, keyed, 3, { compare: (id, row) => id < row.id });
+impel.lowerBound(host, keyed, { id: 3 }, { compare: (a, b) => a.id < b.id });
+impel.upperBound(host, keyed, { id: 3, price: 0 }, { compare: (a, b) => a.price - b.price });
+impel.binarySearch(host, keyed, { id: 3 }, { compare: (a, b) => a.id < b.id });
+impel.equalRange(host, keyed, { id: 3 }, { compare: (a, b) => a.id - b.id });
+impel.lowerBoundEach(host, keyed, [3], floats, { compare: (row, id) => row.id < id });
+impel.upperBoundEach(host, keyed, [3], floats, { compare: (id, row) => id < row.id });
+impel.lowerBound(host, longs, 3, { compare: (a, b) => a - b });
+// @ts-expect-error: only a comparator can relate a row to a number
+impel.lowerBound(host, keyed, 3);
+// @ts-expect-error: the row comes first
+impel.lowerBound(host, keyed, 3, { compare: (id, row) => id < row.id });
+impel.copy(
+  host,
+  floats,
+  impel.transformOutputIterator(
+    floats,
+    capture({ k: 2 }, (c) => (sum) => c.k * sum),
+  ),
+);
+impel.copy(
+  host,
+  floats,
+  impel.transformOutputIterator(
+    floats,
+    capture(
+      { k: 2 },
+      ({ k }) =>
+        (sum) =>
+          k * sum,
+    ),
+  ),
+);
+impel.sequence(host, keyed, { init: { id: 1, price: 0.5 }, step: 2 });
+// @ts-expect-error: numbers have no fields
+impel.sequence(host, floats, { init: [1, 2] });
+expectTypeOf(impel.transformReduce(host, floats, '(x) => x', { op: (a, b) => a + b })).toEqualTypeOf<number>();
+impel.transformReduce(host, floats, (x) => [x, 1], {
+  op: (a: [number, number], b: [number, number]) => (a[0] < b[0] ? a : b),
+});

@@ -3,7 +3,7 @@ import { parseType } from '../elements/layout.ts';
 import type { ElementType, Storable, ValueOf } from '../elements/types.ts';
 import type { NamedFunctor } from '../functors/operator.ts';
 import type { Functor } from '../functors/types.ts';
-import { Mapped } from '../iterators/transform.ts';
+import { Mapped, type Returned } from '../iterators/transform.ts';
 import type { FoldSpec } from '../primitives/accumulator.ts';
 import type { Call } from '../runtime/call.ts';
 import type { Source } from '../sequences/source.ts';
@@ -16,18 +16,30 @@ export type Accumulated<V, T> = [T] extends [ElementType] ? ValueOf<T> : V;
 export type Total<V> = V extends boolean ? number : V extends number | bigint ? V : { [K in keyof V]: Total<V[K]> };
 
 /** The options of a sum. */
-export interface SumOptions<V, T> {
+export interface SumOptions<V, T, Extra = never> {
   /** Enters once, in front of the elements. */
-  readonly init?: Storable<Accumulated<V, T>> | undefined;
+  readonly init?: Storable<Accumulated<V, T>> | Extra | undefined;
   /** The type to accumulate in. By default integers are exact, and floats use the working float. */
   readonly accumulator?: T | undefined;
 }
 
 /** The options of a reduction or scan. */
-export interface FoldOptions<V, T> extends SumOptions<V, T> {
+export interface FoldOptions<V, T, Extra = never> extends SumOptions<V, T, Extra> {
   /** An associative operator, by default `plus`. A reduction may also swap its operands. */
-  readonly op?: Functor<[a: Accumulated<V, T>, b: Accumulated<V, T>], Storable<Accumulated<V, T>>> | undefined;
+  readonly op?: Functor<[a: Accumulated<V, T>, b: Accumulated<V, T>], Storable<Accumulated<V, T>>> | Extra | undefined;
 }
+
+/**
+ * Marks the default of a functor's result type. TypeScript checks the options against that default before it has looked
+ * at a functor without annotations, so a tuple or a struct must pass that round.
+ */
+export type Unseen = { readonly __unseen: true };
+export type WhileUnseen<R> = Unseen extends R ? object : never;
+/** `R` without the mark. Nothing is inferred from this, and unlike `NoInfer` it leaves a tuple a tuple. */
+export type Seen<R> = [R] extends [infer U] ? Exclude<U, Unseen> : never;
+
+/** The values of a fold over a functor that returns `R` for elements of type `V`. */
+export type Produced<R, V> = Returned<Seen<R>, V>;
 
 export const FOLD = ['init', 'op', 'accumulator'];
 

@@ -3,7 +3,7 @@
 import type { ElementType, Storable } from '../elements/types.ts';
 import { multiplies } from '../functors/ready-made.ts';
 import type { Functor, Predicate } from '../functors/types.ts';
-import type { Returnable, Returned } from '../iterators/transform.ts';
+import type { Returnable } from '../iterators/transform.ts';
 import { call, NO_OPTIONS } from '../policies/frame.ts';
 import type { Policy, Result } from '../policies/policy.ts';
 import { countFlags, reduceToSequence, reduceToValue } from '../primitives/reduce.ts';
@@ -16,9 +16,13 @@ import {
   FOLD,
   type FoldOptions,
   foldOptions,
+  type Produced,
+  type Seen,
   type SumOptions,
   type Total,
   transformed,
+  type Unseen,
+  type WhileUnseen,
 } from './folding.ts';
 
 /**
@@ -51,25 +55,25 @@ export function reduce<P extends Policy>(policy: P, s: Input, options?: object):
 export function transformReduce<
   P extends Policy,
   S extends Input,
-  R extends Returnable = number,
+  R extends Returnable = number | Unseen,
   const T extends ElementType | undefined = undefined,
 >(
   policy: P,
   s: S,
   f: Functor<[ElementOf<S>], R>,
-  options: FoldOptions<Returned<NoInfer<R>, ElementOf<S>>, T> & { readonly op: unknown },
-): Result<P, Accumulated<Returned<NoInfer<R>, ElementOf<S>>, T>>;
+  options: FoldOptions<Produced<R, ElementOf<S>>, T, WhileUnseen<R>> & { readonly op: unknown },
+): Result<P, Accumulated<Produced<R, ElementOf<S>>, T>>;
 export function transformReduce<
   P extends Policy,
   S extends Input,
-  R extends Returnable = number,
+  R extends Returnable = number | Unseen,
   const T extends ElementType | undefined = undefined,
 >(
   policy: P,
   s: S,
   f: Functor<[ElementOf<S>], R>,
-  options?: SumOptions<Returned<NoInfer<R>, ElementOf<S>>, T>,
-): Result<P, Total<Accumulated<Returned<NoInfer<R>, ElementOf<S>>, T>>>;
+  options?: SumOptions<Produced<R, ElementOf<S>>, T, WhileUnseen<R>>,
+): Result<P, Total<Accumulated<Produced<R, ElementOf<S>>, T>>>;
 export function transformReduce<P extends Policy>(
   policy: P,
   s: Input,
@@ -162,14 +166,16 @@ export function innerProduct<
   P extends Policy,
   A extends Input,
   B extends Input,
-  R extends Returnable | unknown = ElementOf<A> extends boolean ? number : ElementOf<A>,
+  R extends Returnable | unknown = (ElementOf<A> extends boolean ? number : ElementOf<A>) | Unseen,
   const T extends ElementType | undefined = undefined,
 >(
   policy: P,
   a: A,
   b: B,
-  options?: FoldOptions<NoInfer<R>, T> & { product?: Functor<[ElementOf<A>, ElementOf<B>], R> },
-): Result<P, Accumulated<NoInfer<R>, T>> {
+  options?: FoldOptions<Seen<R>, T, WhileUnseen<R>> & {
+    product?: Functor<[ElementOf<A>, ElementOf<B>], R>;
+  },
+): Result<P, Accumulated<Seen<R>, T>> {
   return call(policy, 'innerProduct', options, [...FOLD, 'product'], (c) => {
     const first = bounded(c, 'a', a);
     const fold = foldOptions(c, options);

@@ -2,7 +2,7 @@
 
 import type { ElementType } from '../elements/types.ts';
 import type { Functor } from '../functors/types.ts';
-import type { Returnable, Returned } from '../iterators/transform.ts';
+import type { Returnable } from '../iterators/transform.ts';
 import { call } from '../policies/frame.ts';
 import type { Policy, Result } from '../policies/policy.ts';
 import { readOnce } from '../primitives/for-each.ts';
@@ -10,7 +10,15 @@ import { scan } from '../primitives/scan.ts';
 import type { Call } from '../runtime/call.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
 import { bounded, type EqualOptions, functor, heads, leading, sequenceArgument } from './arguments.ts';
-import { FOLD, type FoldOptions, foldOptions, transformed } from './folding.ts';
+import {
+  FOLD,
+  type FoldOptions,
+  foldOptions,
+  type Produced,
+  transformed,
+  type Unseen,
+  type WhileUnseen,
+} from './folding.ts';
 
 type Mode = 'inclusive' | 'exclusive';
 
@@ -81,14 +89,14 @@ function scanRuns(c: Call, mode: Mode, keys: Input, values: Input, out: Output, 
 export function transformInclusiveScan<
   P extends Policy,
   S extends Input,
-  R extends Returnable = number,
+  R extends Returnable = number | Unseen,
   const T extends ElementType | undefined = undefined,
 >(
   policy: P,
   s: S,
   out: Output,
   f: Functor<[ElementOf<S>], R>,
-  options?: FoldOptions<Returned<NoInfer<R>, ElementOf<S>>, T>,
+  options?: FoldOptions<Produced<R, ElementOf<S>>, T, WhileUnseen<R>>,
 ): Result<P, number> {
   return call(policy, 'transformInclusiveScan', options, FOLD, (c) =>
     scanTransformed(c, 'inclusive', s, out, f, options),
@@ -106,14 +114,14 @@ export function transformInclusiveScan<
 export function transformExclusiveScan<
   P extends Policy,
   S extends Input,
-  R extends Returnable = number,
+  R extends Returnable = number | Unseen,
   const T extends ElementType | undefined = undefined,
 >(
   policy: P,
   s: S,
   out: Output,
   f: Functor<[ElementOf<S>], R>,
-  options?: FoldOptions<Returned<NoInfer<R>, ElementOf<S>>, T>,
+  options?: FoldOptions<Produced<R, ElementOf<S>>, T, WhileUnseen<R>>,
 ): Result<P, number> {
   return call(policy, 'transformExclusiveScan', options, FOLD, (c) =>
     scanTransformed(c, 'exclusive', s, out, f, options),

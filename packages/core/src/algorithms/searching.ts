@@ -2,6 +2,7 @@
 
 import { type Eventual, whenReady } from '../contract/backend.ts';
 import type { Storable } from '../elements/types.ts';
+import type { Comparator } from '../functors/types.ts';
 import { repeated } from '../iterators/constant.ts';
 import { call } from '../policies/frame.ts';
 import type { Policy, Result } from '../policies/policy.ts';
@@ -10,6 +11,14 @@ import type { Call } from '../runtime/call.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
 import { windowOf } from '../sequences/source.ts';
 import { bounded, COMPARE, type CompareOptions, type Comparing, ordering, sequenceArgument } from './arguments.ts';
+
+/** Lets an argument pass only if its values `V` are of another kind than the elements, such as an id among rows. */
+type Unlike<V, S> = unknown extends V ? never : [V] extends [Storable<ElementOf<S>>] ? never : unknown;
+
+/** The comparator that relates such a value to an element. */
+interface Relating<A, B = A> {
+  readonly compare: Comparator<A, B>;
+}
 
 function searchOne(c: Call, goal: SearchGoal, s: Input, value: unknown, options: Comparing): Eventual<number> {
   const sorted = bounded(c, 's', s);
@@ -28,31 +37,56 @@ function searchEach(c: Call, goal: SearchGoal, s: Input, needles: Input, out: Ou
 }
 
 /**
- * The first position where `value` could go and keep `s` sorted.
+ * The first position where `value` could go and keep `s` sorted. `compare` gets an element and then `value`, which may
+ * be of another type.
  *
  * @example
  * lowerBound(host, [1, 3, 3, 5], 3); // → 1
  */
+export function lowerBound<P extends Policy, S extends Input, V>(
+  policy: P,
+  s: S,
+  value: V & Unlike<V, S>,
+  options: Relating<ElementOf<S>, NoInfer<V>>,
+): Result<P, number>;
 export function lowerBound<P extends Policy, S extends Input>(
   policy: P,
   s: S,
   value: Storable<ElementOf<S>>,
   options?: CompareOptions<ElementOf<S>>,
+): Result<P, number>;
+export function lowerBound<P extends Policy>(
+  policy: P,
+  s: Input,
+  value: unknown,
+  options?: Comparing,
 ): Result<P, number> {
   return call(policy, 'lowerBound', options, COMPARE, (c) => searchOne(c, 'lower', s, value, options));
 }
 
 /**
- * The last position where `value` could go and keep `s` sorted.
+ * The last position where `value` could go and keep `s` sorted. `compare` gets `value` and then an element.
  *
  * @example
  * upperBound(host, [1, 3, 3, 5], 3); // → 3
  */
+export function upperBound<P extends Policy, S extends Input, V>(
+  policy: P,
+  s: S,
+  value: V & Unlike<V, S>,
+  options: Relating<NoInfer<V>, ElementOf<S>>,
+): Result<P, number>;
 export function upperBound<P extends Policy, S extends Input>(
   policy: P,
   s: S,
   value: Storable<ElementOf<S>>,
   options?: CompareOptions<ElementOf<S>>,
+): Result<P, number>;
+export function upperBound<P extends Policy>(
+  policy: P,
+  s: Input,
+  value: unknown,
+  options?: Comparing,
 ): Result<P, number> {
   return call(policy, 'upperBound', options, COMPARE, (c) => searchOne(c, 'upper', s, value, options));
 }
@@ -63,11 +97,23 @@ export function upperBound<P extends Policy, S extends Input>(
  * @example
  * binarySearch(host, [1, 3, 5], 4); // → false
  */
+export function binarySearch<P extends Policy, S extends Input, V>(
+  policy: P,
+  s: S,
+  value: V & Unlike<V, S>,
+  options: Relating<ElementOf<S> | NoInfer<V>>,
+): Result<P, boolean>;
 export function binarySearch<P extends Policy, S extends Input>(
   policy: P,
   s: S,
   value: Storable<ElementOf<S>>,
   options?: CompareOptions<ElementOf<S>>,
+): Result<P, boolean>;
+export function binarySearch<P extends Policy>(
+  policy: P,
+  s: Input,
+  value: unknown,
+  options?: Comparing,
 ): Result<P, boolean> {
   return call(policy, 'binarySearch', options, COMPARE, (c) =>
     whenReady(searchOne(c, 'found', s, value, options), Boolean),
@@ -80,11 +126,23 @@ export function binarySearch<P extends Policy, S extends Input>(
  * @example
  * equalRange(host, [1, 3, 3, 5], 3); // → [1, 3]
  */
+export function equalRange<P extends Policy, S extends Input, V>(
+  policy: P,
+  s: S,
+  value: V & Unlike<V, S>,
+  options: Relating<ElementOf<S> | NoInfer<V>>,
+): Result<P, [low: number, high: number]>;
 export function equalRange<P extends Policy, S extends Input>(
   policy: P,
   s: S,
   value: Storable<ElementOf<S>>,
   options?: CompareOptions<ElementOf<S>>,
+): Result<P, [low: number, high: number]>;
+export function equalRange<P extends Policy>(
+  policy: P,
+  s: Input,
+  value: unknown,
+  options?: Comparing,
 ): Result<P, [low: number, high: number]> {
   return call(policy, 'equalRange', options, COMPARE, (c) => {
     const [low, high] = [searchOne(c, 'lower', s, value, options), searchOne(c, 'upper', s, value, options)];
@@ -100,12 +158,26 @@ export function equalRange<P extends Policy, S extends Input>(
  * lowerBoundEach(host, [1, 3, 5], [3, 9], out);
  * out; // → Int32Array.of(1, 3)
  */
+export function lowerBoundEach<P extends Policy, S extends Input, N extends Input>(
+  policy: P,
+  s: S,
+  needles: N & Unlike<ElementOf<N>, S>,
+  out: Output,
+  options: Relating<ElementOf<S>, ElementOf<N>>,
+): Result<P, number>;
 export function lowerBoundEach<P extends Policy, S extends Input>(
   policy: P,
   s: S,
   needles: Input,
   out: Output,
   options?: CompareOptions<ElementOf<S>>,
+): Result<P, number>;
+export function lowerBoundEach<P extends Policy>(
+  policy: P,
+  s: Input,
+  needles: Input,
+  out: Output,
+  options?: Comparing,
 ): Result<P, number> {
   return call(policy, 'lowerBoundEach', options, COMPARE, (c) => searchEach(c, 'lower', s, needles, out, options));
 }
@@ -118,12 +190,26 @@ export function lowerBoundEach<P extends Policy, S extends Input>(
  * upperBoundEach(host, [1, 3, 5], [3, 0], out);
  * out; // → Int32Array.of(2, 0)
  */
+export function upperBoundEach<P extends Policy, S extends Input, N extends Input>(
+  policy: P,
+  s: S,
+  needles: N & Unlike<ElementOf<N>, S>,
+  out: Output,
+  options: Relating<ElementOf<N>, ElementOf<S>>,
+): Result<P, number>;
 export function upperBoundEach<P extends Policy, S extends Input>(
   policy: P,
   s: S,
   needles: Input,
   out: Output,
   options?: CompareOptions<ElementOf<S>>,
+): Result<P, number>;
+export function upperBoundEach<P extends Policy>(
+  policy: P,
+  s: Input,
+  needles: Input,
+  out: Output,
+  options?: Comparing,
 ): Result<P, number> {
   return call(policy, 'upperBoundEach', options, COMPARE, (c) => searchEach(c, 'upper', s, needles, out, options));
 }
@@ -136,12 +222,26 @@ export function upperBoundEach<P extends Policy, S extends Input>(
  * binarySearchEach(host, [1, 3, 5], [3, 4], out);
  * out; // → Uint8Array.of(1, 0)
  */
+export function binarySearchEach<P extends Policy, S extends Input, N extends Input>(
+  policy: P,
+  s: S,
+  needles: N & Unlike<ElementOf<N>, S>,
+  out: Output,
+  options: Relating<ElementOf<S> | ElementOf<N>>,
+): Result<P, number>;
 export function binarySearchEach<P extends Policy, S extends Input>(
   policy: P,
   s: S,
   needles: Input,
   out: Output,
   options?: CompareOptions<ElementOf<S>>,
+): Result<P, number>;
+export function binarySearchEach<P extends Policy>(
+  policy: P,
+  s: Input,
+  needles: Input,
+  out: Output,
+  options?: Comparing,
 ): Result<P, number> {
   return call(policy, 'binarySearchEach', options, COMPARE, (c) => searchEach(c, 'found', s, needles, out, options));
 }

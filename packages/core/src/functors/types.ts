@@ -7,7 +7,7 @@ export type Functor<Args extends readonly unknown[], R> = ((...args: Args) => R)
 export type Predicate<V> = Functor<[V], unknown>;
 
 /** Gives `true`, or a number below zero, if `a` goes before `b`. */
-export type Comparator<V> = Functor<[a: V, b: V], boolean | number | bigint>;
+export type Comparator<V, W = V> = Functor<[a: V, b: W], boolean | number | bigint>;
 
 export interface Capture {
   readonly values: unknown;

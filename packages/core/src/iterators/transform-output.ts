@@ -29,10 +29,15 @@ function writingThrough(binder: Binder, inner: Access, f: NamedFunctor, from: nu
  * copy(host, [9, 16], transformOutputIterator(out, (x) => Math.sqrt(x)));
  * out; // → Float32Array.of(3, 4)
  */
+export function transformOutputIterator<S extends Output>(
+  s: S,
+  f: Functor<[ElementOf<S>], Storable<ElementOf<S>>>,
+): SequenceIterator<ElementOf<S>, Writable>;
 export function transformOutputIterator<S extends Output, V = ElementOf<S>>(
   s: S,
   f: Functor<[V], Storable<ElementOf<S>>>,
-): SequenceIterator<NoInfer<V>, Writable> {
+): SequenceIterator<NoInfer<V>, Writable>;
+export function transformOutputIterator(s: Output, f: unknown): SequenceIterator<unknown, Writable> {
   const inner = internalsOf('transformOutputIterator: s', s, true);
   const named = nameFunctor('transformOutputIterator: f', f);
   const build = ([out]: Source[]): Source => ({
