@@ -13,7 +13,7 @@ const CASES = [
   ['(x) => x.toFixed(2)', 'x.toFixed', /a number has no `toFixed`/],
   ['async (x) => x', 'a', /async function.*plain function/s],
   ['(x) => { for (const key in [x]) return key; }', 'for (const key in [x]) return key;', /for…in.*for…of/s],
-  ['(x) => new Float32Array(x)[0]', 'new Float32Array(x)', /cannot create instances/],
+  ['(x) => new Float32Array(x)[0]', 'new Float32Array(x)', /length of a local array must be known/],
   ['(x) => { x: 1 }', '{ x: 1 }', /returns nothing/],
   ['(x) => BigInt(x) + 1', 'BigInt(x) + 1', /mix a bigint.*BigInt\(x\)/s],
   ['(x) => { let v = 1; if (x) v = [1]; return v; }', 'v', /a tuple on one path and a number on another/],

@@ -6,6 +6,7 @@ import type { Expr } from '../compiler/ir/expr.ts';
 import type { Buffer } from '../compiler/ir/statement.ts';
 import {
   buildDatum,
+  clampToByte,
   type Datum,
   fromRegister,
   isUnchanged,
@@ -13,7 +14,6 @@ import {
   toNumber,
   toRegister,
 } from '../compiler/numbers/datum.ts';
-import { Num } from '../compiler/numbers/num.ts';
 import { type Backend, type Eventual, type Region, whenReady } from '../contract/backend.ts';
 import { fromColumns, type Layout, SCALAR_LAYOUTS } from '../elements/layout.ts';
 import { isClamped, isDetached, SCALARS } from '../elements/scalars.ts';
@@ -179,10 +179,4 @@ export function clamping(binder: Binder, bytes: Access): Access {
         bytes.write(b, index, clampToByte(toNumber(leavesFor(what, bytes.layout(), value)[0])));
     },
   };
-}
-
-function clampToByte(x: Num): Num {
-  const value = x.integerType ? x.int() : x.fitsSingle ? x.f32() : x.f64();
-  const bounded = (x.integerType ? value.max(0) : value.gt(0).select(value, 0)).min(255);
-  return Num.integer((x.integerType ? bounded : bounded.unary('nearest')).to('i32'), [0, 255]);
 }

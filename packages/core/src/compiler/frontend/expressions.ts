@@ -16,6 +16,8 @@ import { binary, hasType, mixedKinds, unary } from '../numbers/operators.ts';
 import { assign, closureError, type Env, fieldName, keyOf, readVariable, reference } from './bindings.ts';
 import { callValue } from './calls.ts';
 import { branch } from './flow.ts';
+import { globalNamed } from './globals.ts';
+import { construct, instanceError } from './local-arrays.ts';
 import type { Machine } from './machine.ts';
 import { fieldsOf, getMember, getOptional, hasMember, itemsOf } from './members.ts';
 import { joinText } from './methods.ts';
@@ -104,9 +106,17 @@ export function evaluateNode(env: Env, node: Expression, needed = true): Value {
     }
     case 'CallExpression':
       return evaluateCall(env, node, needed);
-    case 'NewExpression':
+    case 'NewExpression': {
+      const { callee } = node;
+      // The advice to capture an unknown name would lead nowhere.
+      if (callee.type === 'Identifier' && !env.scope.find(callee.name) && !globalNamed(m, callee.name))
+        throw instanceError();
+      const [made, args] = [evaluateNode(env, callee), evaluateList(env, node.arguments)];
+      here();
+      return construct(m, made, args);
+    }
     case 'ClassExpression':
-      throw new Unsupported('a functor cannot create instances', 'Use a tuple or object literal, or capture an array.');
+      throw instanceError();
     default:
       throw new Unsupported(
         'this kind of expression is not supported',

@@ -10,11 +10,12 @@ import { hasType, haveOneType, unary } from '../numbers/operators.ts';
 import { isNaNLeaf } from '../numbers/order.ts';
 import { operate } from './expressions.ts';
 import { ITERATOR } from './iteration.ts';
+import { arrayConstructors } from './local-arrays.ts';
 import type { Machine } from './machine.ts';
 import { constantOf, MATH_FUNCTIONS } from './math.ts';
 import { positionIn } from './members.ts';
 import { assignFields } from './toolchains.ts';
-import { ArrayRef, Builtin, Obj, Text, type Value } from './values.ts';
+import { ArrayRef, Builtin, Text, type Value } from './values.ts';
 
 type Call = NonNullable<Builtin['call']>;
 
@@ -133,7 +134,7 @@ const createGlobals = (): Record<string, Builtin> => ({
   Boolean: namespace('Boolean', {}, (m, [value]) => new Bool(m.truthy(value))),
   Atomics: namespace('Atomics', Object.fromEntries(ATOMICS.map((op) => [op, atomic(op)]))),
   Object: namespace('Object', { assign: assignFields, is: sameValue }),
-  Array: namespace('Array', { isArray: (_, [value]) => new Bool(bool(value instanceof Obj && value.isTuple)) }),
+  ...arrayConstructors(),
   Symbol: new Builtin('Symbol', undefined, (_, name) => (name === 'iterator' ? new Text([ITERATOR]) : undefined)),
   console: namespace('console', { log }),
   isNaN: new Builtin('isNaN', (m, [x]) => NUMBER_TESTS.isNaN(m, [m.num(x)], undefined)),

@@ -32,7 +32,8 @@ export class Machine implements EmitContext {
   exactDifferences = false;
   /** Whether this is the kernel of a launch, whose threads work together. */
   isKernel = false;
-  private steps = 0;
+  /** The work done so far: a step for each node, and for each item that an index chooses among. */
+  steps = 0;
   private unsettled: Num[] = [];
 
   constructor(

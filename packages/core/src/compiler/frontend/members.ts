@@ -3,9 +3,11 @@ import { Unsupported } from '../../support/errors.ts';
 import type { Expr } from '../ir/expr.ts';
 import { INT32_MAX, Num } from '../numbers/num.ts';
 import { invalidateAliases, originsOf } from './aliases.ts';
-import { branch } from './flow.ts';
+import { Listing } from './array-methods.ts';
+import { asElement, growthError, isTuple } from './local-arrays.ts';
 import type { Machine } from './machine.ts';
 import { methodOf } from './methods.ts';
+import { select, updateAt } from './selection.ts';
 import { readElement, readField, writeElement, writeField } from './stored-elements.ts';
 import { ArrayRef, Builtin, type Cell, Closure, kindOf, Obj, stringError, Text, type Value } from './values.ts';
 
@@ -80,7 +82,7 @@ export function getMember(m: Machine, target: Value, key: Key): Value {
   if (target instanceof ArrayRef && key === 'length') return target.length;
   const name = fixedName(key);
   if (target instanceof Obj) {
-    if (name === undefined) return forPosition(m, target, key as Num, (each) => getMember(m, target, each));
+    if (name === undefined) return select(m, positionInTuple(m, target, key as Num), itemsOf(m, target));
     const cell = m.field(target, name);
     if (cell) return ownField(m, target, name, cell);
     if (target.isTuple && name === 'length') return m.number(lengthOf(m, target));
@@ -111,50 +113,47 @@ export function setMember(m: Machine, target: Value, key: Key, value: Value): vo
   const name = fixedName(key);
   if (target instanceof ArrayRef && key instanceof Num) writeElement(m, target, positionIn(m, target, key), value);
   else if (!(target instanceof Obj)) throw new Unsupported(`${kindOf(target)} has no field to assign`);
-  else if (name === undefined) forPosition(m, target, key as Num, (each) => void setMember(m, target, each, value));
-  else if (target.isStored) writeField(m, target, name, value);
+  else if (name === undefined) {
+    const position = positionInTuple(m, target, key as Num);
+    updateAt(m, position, lengthOf(m, target), (k) => setMember(m, target, String(k), value));
+  } else if (target.selectedBy) {
+    const { selectedBy, sources } = target;
+    updateAt(m, m.read(selectedBy) as Num, sources.length, (k) => setMember(m, sources[k], name, value));
+  } else if (target.isStored) writeField(m, target, name, value);
   else {
     const cell = target.fields.get(name);
-    if (target.isTuple && !(cell && m.state.has(cell)) && name !== String(lengthOf(m, target))) {
+    if (target.isTuple && !(cell && m.state.has(cell)) && (target.methods || name !== String(lengthOf(m, target)))) {
       throw new Unsupported(
         `a tuple of ${lengthOf(m, target)} has no \`${name}\` to assign`,
         'Create it at its full length.',
       );
     }
     invalidateAliases(m, target, name);
-    m.extend(target, name, value);
+    m.extend(target, name, asElement(m, target.methods, value));
   }
 }
 
-/** A tuple has no memory to index, so an index that is not constant becomes a tree of branches. */
-function forPosition(m: Machine, tuple: Obj, index: Num, use: (name: string) => Value): Value {
+function positionInTuple(m: Machine, tuple: Obj, index: Num): Num {
   const length = lengthOf(m, tuple);
-  if (!tuple.isTuple || length === 0) {
+  if (!tuple.isTuple)
     throw new Unsupported('the name of a field must be a constant', 'Use a tuple of the full length, and index that.');
-  }
+  if (length === 0) throw growthError();
   const position = checkedIndex(m, index, m.number(length), `${m.what} used an index outside a tuple`);
-  const search = (from: number, to: number): Value => {
-    const middle = (from + to) >> 1;
-    if (middle === from) return use(String(from));
-    return branch(
-      m,
-      position.lt(middle),
-      () => search(from, middle),
-      () => search(middle, to),
-    );
-  };
-  return search(0, length);
+  return Num.integer(position, [0, length - 1]);
 }
 
 /** The items of a tuple, each read when its turn comes, as the code in between may change them. */
 export function* walk(m: Machine, value: Value): Generator<Value, undefined> {
-  if (!(value instanceof Obj && value.isTuple)) throw notIterable(value);
-  for (let i = 0; i < lengthOf(m, value); i++) yield getMember(m, value, String(i));
+  const tuple = value instanceof Listing ? value.array : value;
+  if (!isTuple(tuple)) throw notIterable(tuple);
+  for (let i = 0; i < lengthOf(m, tuple); i++)
+    yield value instanceof Listing ? value.item(m.number(i)) : getMember(m, tuple, String(i));
 }
 
 /** The items of a value that is spread. */
 export function itemsOf(m: Machine, value: Value): Value[] {
   if (value instanceof Obj && value.isTuple) return fieldsOf(m, value).map(([, item]) => item);
+  if (value instanceof Listing) return [...walk(m, value)];
   throw notIterable(value);
 }
 

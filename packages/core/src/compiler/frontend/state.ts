@@ -25,16 +25,19 @@ export class State {
     return new State(this.pages.slice(), this.cells, this.holders);
   }
 
-  has({ index }: Cell): boolean {
+  has({ index, derive }: Cell): boolean {
+    if (derive) return true;
     return index >= 0 && this.pages[index >> PAGE_BITS]?.[index & IN_PAGE] !== undefined;
   }
 
-  get({ index }: Cell): Value | Poison {
+  get({ index, derive }: Cell): Value | Poison {
+    if (derive) return derive(this);
     const value = index < 0 ? undefined : this.pages[index >> PAGE_BITS]?.[index & IN_PAGE];
     return value === UNDEFINED ? undefined : value;
   }
 
   set(cell: Cell, value: Value | Poison): this {
+    if (cell.derive) return this;
     if (cell.index < 0) cell.index = this.cells.push(cell) - 1;
     const number = cell.index >> PAGE_BITS;
     if (!this.owned[number]) this.pages[number] = this.pages[number]?.slice() ?? [];

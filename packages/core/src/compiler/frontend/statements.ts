@@ -10,16 +10,15 @@ import type {
   WhileStatement,
 } from 'acorn';
 import { Unsupported } from '../../support/errors.ts';
-import { arithmetic } from '../numbers/arithmetic.ts';
 import type { Num } from '../numbers/num.ts';
+import { forIndices, itemAt, Listing } from './array-methods.ts';
 import { assign, assignedNames, type Env, enterBlock, type JumpTarget } from './bindings.ts';
 import { condition, evaluateNode, operate } from './expressions.ts';
 import { branch, type Junction, region } from './flow.ts';
 import { loop } from './loops.ts';
 import { walk } from './members.ts';
-import { readElement } from './stored-elements.ts';
 import { onlyClosesIterator } from './toolchains.ts';
-import { ArrayRef, Cell, type Value } from './values.ts';
+import { ArrayRef, type Value } from './values.ts';
 
 type Labels = readonly (string | undefined)[];
 
@@ -166,33 +165,22 @@ function executeForOf(outer: Env, node: ForOfStatement, labels: Labels): void {
   const { m } = outer;
   const { left } = node;
   const subject = evaluateNode(outer, node.right);
-  within(outer, 'break', [undefined], (env, end) => {
+  within(outer, 'break', [undefined], (env) => {
     const visit = (item: Value) =>
       within(enterBlock(env, [left]), 'continue', labels, (inner) => {
         const isDeclaration = left.type === 'VariableDeclaration';
         assign(inner, isDeclaration ? left.declarations[0].id : (left as Pattern), item, isDeclaration);
         execute(inner, node.body);
       });
-    if (!(subject instanceof ArrayRef)) {
-      for (const item of walk(m, subject)) {
-        visit(item);
-        if (!m.b.reachable) break;
-      }
+    const array = subject instanceof Listing ? subject.array : subject;
+    if (array instanceof ArrayRef) {
+      const item = (index: Num) => (subject instanceof Listing ? subject.item(index) : itemAt(m, array, index));
+      forIndices(m, array, (index) => visit(item(index)), false, undefined, likelyAssigned(env, node));
       return;
     }
-    const counter = new Cell();
-    m.write(counter, m.number(0));
-    loop(m, [counter, ...likelyAssigned(env, node)], () => {
-      branch(
-        m,
-        m.truthy(operate(m, '<', m.read(counter), subject.length)),
-        () => {},
-        () => end.arrive(),
-      );
-      if (!m.b.reachable) return;
-      const position = m.read(counter) as Num;
-      m.write(counter, arithmetic('add', position, m.number(1), m.float));
-      visit(readElement(m, subject, position.low()));
-    });
+    for (const item of walk(m, subject)) {
+      visit(item);
+      if (!m.b.reachable) break;
+    }
   });
 }

@@ -20,6 +20,8 @@ export class Cell {
    */
   firstUse?: 'none' | 'read' | 'assigned' | undefined;
   isParameter = false;
+  /** For a field of a view, which holds nothing itself. */
+  derive?: (state: State) => Value | Poison;
   /** Its place in the states of its machine, once it has been set. */
   index = -1;
 
@@ -62,6 +64,10 @@ export class Obj {
   readonly homes: Home[] = [];
   /** Whether it was read from an array on every path. */
   isStored = false;
+  /** For a view: holds which of its `sources` it is. */
+  selectedBy?: Cell;
+  /** For an array that `Array(n)` made: holds whether it may still have holes. */
+  sparse?: Cell;
   /** The name under which it was captured. It is then read-only. */
   capturedAs: string | undefined;
   /** The getters and methods of a captured instance. */

@@ -120,6 +120,13 @@ export function afterStore(type: ScalarType, leaf: Leaf): Leaf {
   return fromRegister(type, range[0] < 0 ? stored.shl(32 - 8 * bytes).shr(32 - 8 * bytes) : stored.and(range[1]));
 }
 
+/** What a Uint8ClampedArray stores. */
+export function clampToByte(x: Num): Num {
+  const value = x.integerType ? x.int() : x.fitsSingle ? x.f32() : x.f64();
+  const bounded = (x.integerType ? value.max(0) : value.gt(0).select(value, 0)).min(255);
+  return Num.integer((x.integerType ? bounded : bounded.unary('nearest')).to('i32'), [0, 255]);
+}
+
 /** Builds a value from leaves that `next` supplies in column order. */
 export function buildDatum(layout: Layout, next: (type: ScalarType, column: number) => Leaf): Datum {
   let column = 0;
