@@ -1,6 +1,8 @@
 import type { ArrayOf, NumericType, TypedArray } from '../elements/types.ts';
 import { CAPTURE, type Capture } from '../functors/types.ts';
 import type { Vector } from '../policies/vector.ts';
+import type { ArrowVector } from '../sequences/arrow.ts';
+import type { HalfArray } from '../sequences/half.ts';
 import type { ElementOf, Lazy } from '../sequences/sequence.ts';
 import { describe } from '../support/errors.ts';
 
@@ -11,13 +13,15 @@ export interface CapturedArray<V> extends Iterable<V> {
 }
 
 /** Captured values, as the functor sees them: vectors and iterators have become arrays. */
-export type Captured<C> = C extends TypedArray | number | bigint | boolean | ((...args: never) => unknown)
+export type Captured<C> = C extends TypedArray | HalfArray | number | bigint | boolean | ((...args: never) => unknown)
   ? C
   : C extends Vector<infer T extends NumericType, infer _>
     ? ArrayOf<T>
     : C extends Lazy<unknown, unknown>
       ? CapturedArray<ElementOf<C>>
-      : { [K in keyof C]: Captured<C[K]> };
+      : C extends ArrowVector<infer V>
+        ? Readonly<CapturedArray<V>>
+        : { [K in keyof C]: Captured<C[K]> };
 
 /**
  * Gives a functor access to outer values. Numbers, booleans and structs become kernel arguments, so a new value

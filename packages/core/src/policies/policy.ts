@@ -1,16 +1,15 @@
 /** The part of a policy that is the same on every backend. */
 
 import type { PolicyStats } from '../contract/backend.ts';
-import { flattenValue, type Layout, parseType, SCALAR_LAYOUTS, toColumns } from '../elements/layout.ts';
-import { bytesOf, isClamped, isDetached, typeOfArray } from '../elements/scalars.ts';
-import type { ElementType, Storable, TypedArray, TypeOfArray, ValueOf } from '../elements/types.ts';
-import { copyElements } from '../primitives/for-each.ts';
-import { Call } from '../runtime/call.ts';
+import { type Layout, parseType, SCALAR_LAYOUTS } from '../elements/layout.ts';
+import { isClamped, typeOfArray } from '../elements/scalars.ts';
+import type { ElementType, NumberType, Storable, TypedArray, TypeOfArray, ValueOf } from '../elements/types.ts';
 import { type PolicyOptions, type Preparation, SETTINGS, type Settings } from '../runtime/engine.ts';
-import { ArraySource } from '../sequences/memory.ts';
-import { INTERNALS } from '../sequences/sequence.ts';
+import { ArrowSource, type ArrowVector, isArrowVector } from '../sequences/arrow.ts';
+import { type HalfArray, isHalfArray } from '../sequences/half.ts';
 import { checkInteger, describe } from '../support/errors.ts';
 import { SELF, seeThroughProxies } from '../support/proxies.ts';
+import { type Contents, copiesOf, copyOfValues } from './contents.ts';
 import { type Arrangement, Storage } from './storage.ts';
 import { Vector } from './vector.ts';
 
@@ -29,6 +28,16 @@ export interface PolicyInfo {
 
 /** What a call on policy `P` returns: the value on the host, and a promise of it on a device. */
 export type Result<P extends Policy, T> = { wasm: T; webgpu: Promise<T> }[P['info']['backend']];
+
+/** The element types whose values are `V`. */
+type TypeHolding<V> = V extends number ? NumberType : V extends bigint ? 'i64' | 'u64' : 'bool';
+
+/** The element type of values that have one of their own. */
+function ownLayout(values: unknown): Layout | undefined {
+  if (isArrowVector(values)) return new ArrowSource('vector: values', values).layout();
+  const type = isHalfArray(values) ? 'f32' : typeOfArray(values);
+  return type && SCALAR_LAYOUTS[type];
+}
 
 /** Where and how algorithms run: `host`, or a device from `createDevice()`. */
 export abstract class Policy {
@@ -91,22 +100,30 @@ export abstract class Policy {
 
   /** A copy of a typed array. */
   vector<A extends TypedArray>(values: A): Vector<TypeOfArray<A>, this>;
+  /** A copy of a `Float16Array`, as f32. */
+  vector(values: HalfArray): Vector<'f32', this>;
+  /** A copy of an Apache Arrow vector. */
+  vector<V extends number | bigint | boolean>(values: ArrowVector<V>): Vector<TypeHolding<V>, this>;
   /** `length` copies of `value`, or zeros. */
   vector<const T extends ElementType>(type: T, length: number, value?: Storable<ValueOf<T>>): Vector<T, this>;
-  /** The given values, converted as a typed array would. */
-  vector<const T extends ElementType>(
-    type: T,
-    values: ArrayLike<Storable<ValueOf<T>>> | Iterable<Storable<ValueOf<T>>>,
-  ): Vector<T, this>;
+  /**
+   * The given values, converted as a typed array would. They may be a vector or a bounded iterator, and a device is not
+   * waited for.
+   *
+   * @example
+   * host.vector('f32', countingIterator(1).take(3)).toArray(); // → Float32Array.of(1, 2, 3)
+   */
+  vector<const T extends ElementType>(type: T, values: Contents<ValueOf<T>>): Vector<T, this>;
   vector(type: unknown, contents?: unknown, value?: unknown): unknown {
-    const arrayType = typeOfArray(type);
-    if (arrayType && contents === undefined) return this.fromValues(SCALAR_LAYOUTS[arrayType], type);
-    const layout = parseType('vector: type', type);
-    if (typeof contents !== 'number') return this.fromValues(layout, contents);
-    if (value !== undefined) flattenValue('vector: value', layout, value);
-    const storage = new Storage(this.owner, layout, checkInteger('vector: length', contents));
-    storage.fill(0, contents, value);
-    return new Vector(storage);
+    const own = contents === undefined ? ownLayout(type) : undefined;
+    const [layout, values] = own ? [own, type] : [parseType('vector: type', type), contents];
+    const clamps = layout.type === 'u8' && ArrayBuffer.isView(values) && isClamped(values);
+    const model = { policy: this.owner, layout, clamps };
+    return new Vector(
+      typeof values === 'number'
+        ? copiesOf('vector', 'length', model, values, value)
+        : copyOfValues('vector', model, values),
+    );
   }
 
   /** A vector whose contents are whatever the memory held. */
@@ -132,44 +149,6 @@ export abstract class Policy {
   private get owner(): this {
     return this[SETTINGS].preparation ? this.under(undefined) : this;
   }
-
-  private fromValues(layout: Layout, values: unknown): Vector {
-    if (
-      typeof values !== 'object' ||
-      values === null ||
-      !(Symbol.iterator in values || Array.isArray(values) || isArrayLike(values))
-    ) {
-      throw new TypeError(
-        `vector: the type must be followed by a length or an array of values, got ${describe(values)}`,
-      );
-    }
-    const arrayType = typeOfArray(values);
-    if (arrayType && isDetached(values as TypedArray))
-      throw new TypeError('vector: values is a typed array whose buffer is detached');
-    const list =
-      arrayType || Array.isArray(values) ? (values as ArrayLike<unknown>) : Array.from(values as Iterable<unknown>);
-    const columns =
-      arrayType === layout.type ? [values as TypedArray] : toColumns('vector: each of values', layout, list);
-    const storage = new Storage(this.owner, layout, list.length);
-    const vector = new Vector(storage);
-    storage.clamps = arrayType === layout.type && isClamped(values);
-    try {
-      if (arrayType && storage.backend.isWriting?.(values as TypedArray)) {
-        // The array does not hold the results of an earlier call yet. A primitive gets them on the device.
-        const from = new ArraySource(values as TypedArray, arrayType);
-        new Call('vector', this[SETTINGS]).enqueue((c) => copyElements(c, from.length, from, vector[INTERNALS].source));
-      } else {
-        for (const [k, column] of columns.entries())
-          storage.backend.write(storage.region(k, 0, list.length), bytesOf(column));
-      }
-    } catch (error) {
-      storage.dispose();
-      throw error;
-    }
-    return vector;
-  }
 }
 
 seeThroughProxies(Policy);
-
-const isArrayLike = (value: object) => Object.hasOwn(value, 'length');

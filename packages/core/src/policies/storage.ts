@@ -138,15 +138,42 @@ export class Storage {
   reserve(what: string, capacity: number): void {
     if (capacity <= this.capacity) return;
     if (this.lease.isBorrowed) throw new TypeError(`${what}: a wrapped buffer cannot grow`);
-    const old = this.lease;
-    const regions = this.layout.leaves.map((_, k) => this.region(k, 0, this.length));
-    this.lease = this.acquire(capacity);
-    this.capacity = capacity;
-    regions.forEach((region, k) => {
-      this.backend.copy(region, this.region(k, 0, 0));
-    });
-    forgotten.unregister(old);
-    old.drop();
+    this.reallocate(capacity);
+  }
+
+  /** As `reserve`, with room to spare, so that growing step by step takes linear time. */
+  grow(what: string, length: number): void {
+    if (length > this.capacity) this.reserve(what, Math.max(16, length, Math.ceil(this.length * 1.5)));
+  }
+
+  shrinkToFit(): void {
+    if (this.length < this.capacity && !this.lease.isBorrowed) this.reallocate(this.length);
+  }
+
+  /** Sets `count` elements from `at` on to those of other storage, whose columns start at `first`. */
+  copyFrom(source: Storage, from: number, count: number, at = 0, first = 0): void {
+    if (count === 0) return;
+    for (const k of this.layout.leaves.keys())
+      this.backend.copy(source.region(first + k, from, count), this.region(k, at, count));
+  }
+
+  /** Replaces a range with the elements of `incoming`, which it disposes. If an allocation fails, nothing has changed. */
+  splice(what: string, from: number, to: number, incoming?: Storage): void {
+    const end = from + (incoming?.length ?? 0);
+    const rest = this.length - to;
+    let aside: Storage | undefined;
+    try {
+      // The two sides of a copy must not overlap.
+      if (rest > 0 && end !== to) aside = new Storage(this.policy, this.layout, rest);
+      aside?.copyFrom(this, to, rest);
+      this.grow(what, end + rest);
+      if (incoming) this.copyFrom(incoming, 0, incoming.length, from);
+      if (aside) this.copyFrom(aside, 0, rest, end);
+      this.length = end + rest;
+    } finally {
+      aside?.dispose();
+      incoming?.dispose();
+    }
   }
 
   /** A typed array or GPUBuffer on this memory may outlive every trace of it, so from now on only `dispose` frees it. */
@@ -164,6 +191,18 @@ export class Storage {
     this.disposed = true;
     forgotten.unregister(this.lease);
     this.lease.drop();
+  }
+
+  private reallocate(capacity: number): void {
+    const old = this.lease;
+    const regions = this.layout.leaves.map((_, k) => this.region(k, 0, this.length));
+    this.lease = this.acquire(capacity);
+    this.capacity = capacity;
+    regions.forEach((region, k) => {
+      this.backend.copy(region, this.region(k, 0, 0));
+    });
+    forgotten.unregister(old);
+    old.drop();
   }
 
   private acquire(capacity: number, borrowed?: Arrangement): Lease {

@@ -1,7 +1,7 @@
 /** A resizable sequence in a policy's memory. */
 
 import { type Eventual, whenReady } from '../contract/backend.ts';
-import { flattenValue, type Layout } from '../elements/layout.ts';
+import { flattenValue, formatType, type Layout } from '../elements/layout.ts';
 import { bytesOf } from '../elements/scalars.ts';
 import type {
   ArrayOf,
@@ -19,7 +19,8 @@ import { placeIn } from '../sequences/place.ts';
 import { INTERNALS, type Internals, LazySequence, type Readable, type Writable } from '../sequences/sequence.ts';
 import type { Source } from '../sequences/source.ts';
 import { checkInteger, describe } from '../support/errors.ts';
-import { seeThroughProxies } from '../support/proxies.ts';
+import { seeThroughProxies, unproxied } from '../support/proxies.ts';
+import { type Contents, copiesOf, copyOfValues, isList, written } from './contents.ts';
 import { call, NO_OPTIONS } from './frame.ts';
 import type { Policy, Result } from './policy.ts';
 import type { Storage } from './storage.ts';
@@ -51,15 +52,15 @@ export class Vector<T extends ElementType = ElementType, P extends Policy = Poli
 > {
   /** Only a type. It makes TypeScript compare vectors member by member, so that any of them is a `Vector`. */
   declare readonly '~variance': { [K in keyof T]-?: unknown };
-  private readonly layout: Layout;
+  private layout: Layout;
   private readonly firstColumn: number;
   private readonly start: number;
-  private internals?: Internals;
+  private internals: Internals | undefined;
   private isReleased = false;
 
   /** @internal */
   constructor(
-    private readonly storage: Storage,
+    private storage: Storage,
     private readonly window?: Window,
   ) {
     super();
@@ -208,9 +209,142 @@ export class Vector<T extends ElementType = ElementType, P extends Policy = Poli
     const { storage, length } = this;
     this.checkResizable('push');
     flattenValue('push: value', this.layout, value);
-    if (length === storage.capacity) storage.reserve('push', Math.max(16, Math.ceil(length * 1.5)));
+    storage.grow('push', length + 1);
     this.write('push: value', length, value);
     return ++storage.length;
+  }
+
+  /**
+   * Removes the last element. As Thrust's `pop_back`, it gives nothing, so a device is not waited for.
+   *
+   * @example
+   * const v = host.vector('i32', [1, 2]);
+   * v.pop();
+   * v.toArray(); // → Int32Array.of(1)
+   */
+  pop(): void {
+    this.checkResizable('pop');
+    if (this.length === 0) throw new RangeError('pop: there are no elements');
+    this.storage.length--;
+  }
+
+  /**
+   * Inserts one value, or a sequence of them, before position `i`. The sequence may be made from this vector. Gives `i`.
+   *
+   * @example
+   * const v = host.vector('i32', [1, 5]);
+   * v.insert(1, 2);
+   * v.insert(2, [3, 4]);
+   * v.toArray(); // → Int32Array.of(1, 2, 3, 4, 5)
+   */
+  insert(i: number, values: Storable<ValueOf<T>> | Contents<ValueOf<T>>): number;
+  /** Inserts `n` copies of `value` before position `i`. Gives `i`. */
+  insert(i: number, n: number, value: Storable<ValueOf<T>>): number;
+  insert(i: number, ...given: unknown[]): number {
+    const { storage, layout } = this;
+    this.checkResizable('insert');
+    checkInteger('insert: i', i, 0, this.length);
+    if (given.length === 1 && isList(layout, given[0])) {
+      storage.splice('insert', i, i, copyOfValues('insert', storage, given[0]));
+    } else {
+      const [n, value] = given.length > 1 ? given : [1, given[0]];
+      flattenValue('insert: value', layout, value);
+      storage.splice('insert', i, i, copiesOf('insert', 'n', storage, n, value));
+    }
+    return i;
+  }
+
+  /**
+   * Removes the element at `from`, or those from `from` up to `to`. Gives `from`, where the next element now is.
+   *
+   * @example
+   * const v = host.vector('i32', [1, 2, 3, 4]);
+   * v.erase(1, 3);
+   * v.toArray(); // → Int32Array.of(1, 4)
+   */
+  erase(from: number, to?: number): number {
+    const { storage, length } = this;
+    this.checkResizable('erase');
+    checkInteger('erase: from', from, 0, to === undefined ? length - 1 : length);
+    storage.splice('erase', from, to === undefined ? from + 1 : checkInteger('erase: to', to, from, length));
+    return from;
+  }
+
+  /**
+   * Replaces the elements with `values`, whose length it takes. They may be made from this vector.
+   *
+   * @example
+   * const v = host.vector('i32', [1, 2, 3]);
+   * v.assign(reverseIterator(v.slice(1)));
+   * v.toArray(); // → Int32Array.of(3, 2)
+   */
+  assign(values: Contents<ValueOf<T>>): void;
+  /** Replaces the elements with `n` copies of `value`, or zeros. */
+  assign(n: number, value?: Storable<ValueOf<T>>): void;
+  assign(given: unknown, value?: unknown): void {
+    const { storage, length } = this;
+    this.checkResizable('assign');
+    const incoming =
+      typeof given === 'number' || value !== undefined
+        ? copiesOf('assign', 'n', storage, given, value)
+        : copyOfValues('assign', storage, given);
+    storage.splice('assign', 0, length, incoming);
+  }
+
+  /**
+   * Exchanges its memory with that of a vector of the same type, and copies nothing. Views and iterators follow their
+   * elements.
+   *
+   * @example
+   * const [a, b] = [host.vector('i32', [1]), host.vector('i32', [2, 3])];
+   * a.swap(b);
+   * a.toArray(); // → Int32Array.of(2, 3)
+   */
+  swap(other: Vector<T, P>): void {
+    this.checkResizable('swap');
+    if (!(other instanceof Vector)) throw new TypeError(`swap: other must be a vector, got ${describe(other)}`);
+    const that = unproxied(other);
+    that.storage.check('swap: other');
+    that.checkResizable('swap');
+    if (that.layout.key !== this.layout.key)
+      throw new TypeError(`swap: other holds ${formatType(that.layout)}, not ${formatType(this.layout)}`);
+    if (that.storage.backend !== this.storage.backend)
+      throw new TypeError('swap: other is in the memory of another backend or device');
+    [this.storage, that.storage] = [that.storage, this.storage];
+    for (const vector of [this, that]) {
+      vector.layout = vector.storage.layout;
+      vector.internals = undefined;
+    }
+  }
+
+  /**
+   * A copy in new memory of the same policy. That of a view is a vector of its own.
+   *
+   * @example
+   * const v = host.vector('i32', [1, 2]);
+   * const saved = v.clone();
+   * v.clear();
+   * saved.toArray(); // → Int32Array.of(1, 2)
+   */
+  clone(): Vector<T, P> {
+    const { storage, layout, start, length, firstColumn } = this;
+    this.check('clone');
+    const model = { policy: storage.policy, layout, clamps: storage.clamps };
+    return new Vector(written(model, length, (copy) => copy.copyFrom(storage, start, length, 0, firstColumn)));
+  }
+
+  /**
+   * Gives the room past the last element back to the pool. A wrapped buffer stays as it is.
+   *
+   * @example
+   * const v = host.vector('i32', 1000);
+   * v.resize(1);
+   * v.shrinkToFit();
+   * v.length; // → 1
+   */
+  shrinkToFit(): void {
+    this.checkResizable('shrinkToFit');
+    this.storage.shrinkToFit();
   }
 
   /** Removes all elements, and keeps the memory. */

@@ -208,7 +208,7 @@ export class Call {
   }
 
   /** Runs the algorithm's body. A queued backend gets a promise, also for a bad call. */
-  perform<T>(body: (c: Call) => Eventual<T>): Eventual<T> {
+  perform<T>(body: (c: Call) => Eventual<T>, isAwaitable = true): Eventual<T> {
     let value: Eventual<T>;
     const reportFaults = this.backend.begin?.(this.name);
     const outerFloat = setWorkingFloat(this.settings.workingFloat ?? 'auto');
@@ -244,7 +244,8 @@ export class Call {
     const promise = Promise.allSettled(work).then((outcomes) => {
       const failure = outcomes.find((outcome) => outcome.status === 'rejected');
       this.finish(!failure);
-      if (!this.isRehearsal) reportFaults?.(failure?.reason);
+      // A call with an error of its own leaves earlier faults to the next one, and so does one that nobody can await.
+      if (!this.isRehearsal) reportFaults?.(failure?.reason ?? (isAwaitable ? undefined : null));
       if (!failure) return value;
       // A lost device fails calls that nobody awaits, through no fault of theirs.
       if (failure.reason?.name === 'DeviceLostError') promise.catch(() => {});
@@ -253,12 +254,23 @@ export class Call {
     return promise;
   }
 
-  /** Runs a body that needs no scratch memory, for a caller that returns no promise. A bad call throws at once. */
-  enqueue(body: (c: Call) => void): void {
-    body(this);
-    // A failure shows when the results are read.
-    for (const work of this.pending ?? []) work.catch(() => {});
-    this.tracer?.report();
+  /** As `perform`, for a caller that returns no promise. A bad call throws at once. */
+  enqueue(body: (c: Call) => unknown): void {
+    let refusal: { error: unknown } | undefined;
+    const done = this.perform((c) => {
+      try {
+        body(c);
+      } catch (error) {
+        refusal = { error };
+        throw error;
+      }
+    }, false);
+    // A failure of the device shows when the results are read. A bad index would not show again.
+    if (done instanceof Promise)
+      done.catch((error) => {
+        if (!refusal && error?.name === 'RangeError') throw error;
+      });
+    if (refusal) throw refusal.error;
   }
 
   private finish(succeeded: boolean): void {

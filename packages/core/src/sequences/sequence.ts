@@ -4,6 +4,8 @@ import { typeOfArray } from '../elements/scalars.ts';
 import type { TypedArray } from '../elements/types.ts';
 import { describe } from '../support/errors.ts';
 import { SELF, unproxied } from '../support/proxies.ts';
+import { ArrowSource, type ArrowVector, isArrowVector } from './arrow.ts';
+import { type HalfArray, halfSource, isHalfArray } from './half.ts';
 import { ArraySource } from './memory.ts';
 import { type Place, placeIn } from './place.ts';
 import type { Source } from './source.ts';
@@ -45,10 +47,12 @@ export type Writable = { readonly writable: true };
 export type Lazy<V, Mode> = { readonly [ELEMENT]: Mode & { readonly value: V }; readonly length: number };
 type BigArray = BigInt64Array | BigUint64Array;
 type InMemory<V, Plain> =
-  (number extends V ? Exclude<TypedArray, BigArray> | Plain : never) | (bigint extends V ? BigArray : never);
+  | (number extends V ? Exclude<TypedArray, BigArray> | HalfArray | Plain : never)
+  | (bigint extends V ? BigArray : never);
 
-/** A sequence of `V` that can be read: a vector, an iterator, a typed array or a plain array of numbers. */
-export type Input<V = unknown> = Lazy<V, Readable> | InMemory<V, readonly number[]>;
+/** A sequence of `V` that can be read: a vector, an iterator, a typed array, a plain array of numbers or an Arrow vector. */
+export type Input<V = unknown> =
+  Lazy<V, Readable> | ArrowVector<V & (number | bigint | boolean)> | InMemory<V, readonly number[]>;
 
 /** A sequence of `V` that can be written. */
 export type Output<V = unknown> = Lazy<V, Writable> | InMemory<V, number[]>;
@@ -62,9 +66,11 @@ export type Sequence = Input | Output;
 /** The type of a sequence's values. */
 export type ElementOf<S> = S extends { readonly [ELEMENT]: { readonly value: infer V } }
   ? V
-  : S extends BigInt64Array | BigUint64Array
-    ? bigint
-    : number;
+  : S extends ArrowVector<infer V>
+    ? V
+    : S extends BigInt64Array | BigUint64Array
+      ? bigint
+      : number;
 
 export type ModeOf<S> = ([S] extends [Input] ? Readable : unknown) & ([S] extends [Output] ? Writable : unknown);
 
@@ -85,6 +91,8 @@ export function sourceOf(value: unknown, what = 'A sequence', takesCounts?: bool
   if (value instanceof LazySequence) return lazyInternals(what, value, takesCounts).source;
   const type = Array.isArray(value) ? 'f64' : typeOfArray(value);
   if (type) return new ArraySource(value as TypedArray, type);
+  if (isHalfArray(value)) return halfSource(value);
+  if (isArrowVector(value)) return new ArrowSource(what, value);
   if (value instanceof Object.getPrototypeOf(Int8Array) && !ArrayBuffer.isView(value))
     throw new TypeError(
       'The memory of a typed array cannot be reached through a Proxy. Pass the array itself, or a vector',
@@ -100,11 +108,11 @@ export function notASequence(what: string, value: unknown): TypeError {
 
 export function internalsOf(what: string, value: unknown, takesCounts?: boolean): Internals {
   if (value instanceof LazySequence) return lazyInternals(what, value, takesCounts);
-  const source = sourceOf(value);
+  const source = sourceOf(value, what);
   if (!source) throw notASequence(what, value);
   const array = value as TypedArray;
   const place = () =>
-    Array.isArray(value)
+    !ArrayBuffer.isView(value)
       ? placeIn([value])
       : placeIn([array.buffer, typeOfArray(array)], array.byteOffset / array.BYTES_PER_ELEMENT);
   return { source, place, owners: () => [] };
