@@ -74,6 +74,32 @@ const ROW = { id: 'u32', at: ['f32', 'f32'], kind: 'u8' } as const;
 const ROW_LAYOUT = { byteOffset: 12, byteStride: 24, offsets: { id: 16, at: [4, 8], kind: 13 } };
 const particles = (length = 2500) => laidOut(ROW, length, ROW_LAYOUT);
 
+test('erase, insert and assign move the fields of interleaved elements, and no other byte', async () => {
+  const { vector, rows, store, check } = particles(40);
+  const edits = [
+    [() => vector.erase(3, 12), () => rows.splice(3, 9)],
+    [() => vector.insert(1, vector.slice(0, 4)), () => rows.splice(1, 0, ...rows.slice(0, 4))],
+    [() => vector.insert(34, sample(ROW, 77)), () => rows.splice(34, 0, sample(ROW, 77))],
+    [() => vector.shrinkToFit(), () => {}],
+    [() => vector.assign(impel.reverseIterator(vector)), () => rows.reverse()],
+  ];
+  for (const [edit, model] of edits) {
+    edit();
+    model();
+    store(rows);
+    await check();
+  }
+  expect(() => vector.insert(0, 5, rows[0])).toThrow(/insert: a wrapped buffer cannot grow/);
+  expect(() => vector.assign(41)).toThrow(/assign: a wrapped buffer cannot grow/);
+  await check();
+  const copy = vector.clone();
+  copy.insert(0, 5, rows[0]);
+  expect(await copy.slice(5).toArray()).toEqual(rows);
+  expect(await vector.field('kind').slice(1).clone().toArray()).toEqual(
+    Uint8Array.from(rows.slice(1), (row) => row.kind),
+  );
+});
+
 function traced() {
   const notes = [];
   const policy = device.with({ trace: (step) => notes.push(...step.notes.filter((note) => /copy|copied/.test(note))) });

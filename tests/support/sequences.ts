@@ -8,6 +8,7 @@ import {
   transformIterator,
   zipIterator,
 } from '@impeljs/core';
+import { arrowVector } from './arrow.ts';
 import { ARRAYS, expectElements, times } from './values.ts';
 
 /** Puts other elements on both sides, and checks that they stay as they are. */
@@ -113,6 +114,13 @@ export function sequenceKinds(policy, owned) {
       );
       return { sequence: unwrapped, read: async () => (await read()).map(([x]) => x).reverse() };
     },
+    arrow(type, values, filler) {
+      if (typeof type !== 'string') return vector(type, values);
+      // A slice at an odd offset. An odd length also spans chunks.
+      const cuts = values.length % 2 ? [4 + (values.length >> 1)] : [];
+      const sequence = arrowVector(type, [filler, filler, filler, ...values, null], cuts).slice(3, 3 + values.length);
+      return { sequence, read: () => [...sequence] };
+    },
     transform(type, values) {
       const { sequence, read } = vector(type, values);
       return { sequence: transformIterator(sequence, (x) => x), read };
@@ -133,4 +141,4 @@ export const WRITABLE_KINDS = [
   'offset',
   'nested',
 ];
-export const READABLE_KINDS = [...WRITABLE_KINDS, 'transform'];
+export const READABLE_KINDS = [...WRITABLE_KINDS, 'transform', 'arrow'];

@@ -13,6 +13,7 @@ import {
   type Vector,
   zipIterator,
 } from '@impeljs/core';
+import * as arrow from 'apache-arrow';
 import { expectTypeOf } from 'vitest';
 
 const device = await createDevice();
@@ -345,3 +346,40 @@ expectTypeOf(impel.transformReduce(host, floats, '(x) => x', { op: (a, b) => a +
 impel.transformReduce(host, floats, (x) => [x, 1], {
   op: (a: [number, number], b: [number, number]) => (a[0] < b[0] ? a : b),
 });
+
+// Arrow vectors are inputs with the type of their values.
+const prices = arrow.makeVector(Float64Array.of(1));
+const ids = arrow.makeVector(BigInt64Array.of(1n));
+const sold = arrow.vectorFromArray([true], new arrow.Bool());
+expectTypeOf(reduce(host, prices)).toEqualTypeOf<number>();
+expectTypeOf(reduce(device, ids)).toEqualTypeOf<Promise<bigint>>();
+expectTypeOf(impel.get(host, zipIterator(prices, ids, sold), 0)).toEqualTypeOf<[number, bigint, boolean]>();
+expectTypeOf(host.vector(sold).toArray()).toEqualTypeOf<boolean[]>();
+expectTypeOf(host.vector('f32', prices).toArray()).toEqualTypeOf<Float32Array>();
+capture(
+  { ids },
+  ({ ids }) =>
+    () =>
+      expectTypeOf(ids[0]).toEqualTypeOf<bigint>(),
+);
+impel.countIf(host, arrow.tableFromIPC(new Uint8Array()).getChild('x') as arrow.Vector, (x) => x > 1);
+// @ts-expect-error: an Arrow vector is read-only
+sort(host, prices);
+// @ts-expect-error: so is an iterator over one
+sort(host, impel.reverseIterator(prices));
+// @ts-expect-error: strings are not elements
+reduce(host, arrow.vectorFromArray(['a'], new arrow.Utf8()));
+
+// Vectors take sequences.
+host.vector('f32', countingIterator().take(3));
+device.vector({ x: 'f32', tag: ['u8', 'bool'] }, points);
+expectTypeOf(points.clone()).toEqualTypeOf<typeof points>();
+points.insert(0, { x: 1, tag: [1, true] });
+points.insert(0, points.slice(1));
+floats.insert(0, 2, 1.5);
+floats.assign(ids);
+floats.swap(floats.clone());
+// @ts-expect-error: the types differ
+floats.swap(flags);
+// @ts-expect-error: a struct is not a number
+floats.assign(points);
