@@ -135,7 +135,7 @@ export class ArrowSource implements Source {
         // Only Arrow knows what the storage of a dictionary or a time stands for.
         for (let i = at + first; i < at + end; i++) {
           const value = vector.get(from + i);
-          if (value === null) throw nullAt(from + i);
+          if (value === null || value === undefined) throw nullAt(from + i);
           copy[i] = value as number;
         }
       }
