@@ -14,7 +14,8 @@ const STALE = new Poison(
 );
 
 /** Records that `copy` may be the same object as `source`. */
-export function linkCopy(m: Machine, copy: Value | Poison, { value: source, state }: Arrival): void {
+export function linkCopy(m: Machine, joined: Value | Poison, { value, state }: Arrival): void {
+  const [copy, source] = [m.state.unwrap(joined), state.unwrap(value)];
   if (!(copy instanceof Obj && source instanceof Obj)) return;
   copy.sources.push(source);
   source.copies.push(copy);
@@ -32,7 +33,8 @@ export function originsOf(object: Obj): Set<Obj> {
 }
 
 /** The origins of a value and of the objects inside it. */
-export function allOrigins({ value, state }: Arrival): Obj[] {
+export function allOrigins({ value: held, state }: Arrival): Obj[] {
+  const value = state.unwrap(held);
   if (!(value instanceof Obj)) return [];
   const inner = [...value.fields.values()].flatMap((cell) => allOrigins({ value: state.get(cell), state }));
   return [...originsOf(value), ...inner];

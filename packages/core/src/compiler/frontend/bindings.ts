@@ -1,14 +1,16 @@
 /** Declarations, destructuring and assignment targets. */
 import type { AnyNode, Expression, MemberExpression, Pattern, PrivateIdentifier, Statement } from 'acorn';
 import { Unsupported } from '../../support/errors.ts';
+import { present } from './absence.ts';
 import { captureAdvice } from './diagnostics.ts';
 import { evaluateNode, orDefault } from './expressions.ts';
 import type { Junction } from './flow.ts';
 import { globalNamed } from './globals.ts';
+import { type Need, needOf } from './guards.ts';
 import type { Machine } from './machine.ts';
 import { fieldsOf, getMember, getOptional, type Key, setMember, toKey, walk } from './members.ts';
 import { childNodes, type ParsedFunction } from './parse.ts';
-import { ArrayRef, Cell, Closure, Obj, Poison, Scope, type Value } from './values.ts';
+import { ArrayRef, Cell, Closure, Poison, Scope, type Value } from './values.ts';
 
 /** Where `break` or `continue` can go. */
 export interface JumpTarget {
@@ -24,7 +26,12 @@ export interface Env {
   readonly scope: Scope;
   readonly returns?: Junction;
   readonly targets: readonly JumpTarget[];
+  /** The source of the place that the expression is about to be stored to. */
+  readonly storedTo?: string;
 }
+
+/** How the running function needs what is bound to `target`. */
+export const needAt = ({ m }: Env, target: AnyNode): Need => needOf(target, m.running.at(-1)?.node);
 
 export const isFunctionNode = (node: AnyNode): boolean => node.type.includes('Function');
 
@@ -122,7 +129,7 @@ export function fieldName(env: Env, node: Expression, computed: boolean): string
 }
 
 export interface Reference {
-  get(): Value;
+  get(need?: Need): Value;
   set(value: Value, initializes?: boolean): void;
 }
 
@@ -153,13 +160,16 @@ export function reference(env: Env, node: Pattern | Expression): Reference {
   const target = evaluateNode(env, object as Expression);
   const key = keyOf(env, property, computed);
   return {
-    get: () => located(() => getMember(m, target, key)),
+    get: (need) =>
+      located(() => (need === 'tested' && typeof key === 'string' ? getOptional : getMember)(m, target, key)),
     set: (value) => located(() => setMember(m, target, key, value)),
   };
 }
 
-export function assign(env: Env, pattern: Pattern, value: Value, initializes: boolean): void {
+export function assign(env: Env, pattern: Pattern, given: Value, initializes: boolean): void {
   const { m } = env;
+  const value = /^(Array|Object)Pattern/.test(pattern.type) ? present(m, given, 'destructured') : given;
+  const reader = (target: AnyNode | null) => (!target || needAt(env, target) === 'tested' ? getOptional : getMember);
   m.step({ source: env.source, node: pattern });
   switch (pattern.type) {
     case 'AssignmentPattern':
@@ -172,7 +182,7 @@ export function assign(env: Env, pattern: Pattern, value: Value, initializes: bo
       break;
     case 'ArrayPattern': {
       const isFixed = value instanceof ArrayRef && pattern.elements.at(-1)?.type !== 'RestElement';
-      const items = isFixed ? pattern.elements.map((_, i) => getMember(m, value, m.number(i))) : walk(m, value);
+      const items = isFixed ? pattern.elements.map((item, i) => reader(item)(m, value, m.number(i))) : walk(m, value);
       assignItems(env, pattern.elements, items, initializes);
       break;
     }
@@ -187,8 +197,7 @@ export function assign(env: Env, pattern: Pattern, value: Value, initializes: bo
         const name = fieldName(env, property.key, property.computed);
         taken.push(name);
         m.step({ source: env.source, node: property });
-        const read = value instanceof Obj && property.value.type === 'AssignmentPattern' ? getOptional : getMember;
-        assign(env, property.value, read(m, value, name), initializes);
+        assign(env, property.value, reader(property.value)(m, value, name), initializes);
       }
       break;
     }

@@ -1,17 +1,24 @@
 /** Calls. Every function is inlined. */
 import { Unsupported } from '../../support/errors.ts';
+import { byCases, present } from './absence.ts';
 import { assignItems, declare, type Env, enterBlock, namesIn, varNames } from './bindings.ts';
 import { evaluateNode } from './expressions.ts';
 import { region } from './flow.ts';
+import type { Need } from './guards.ts';
 import type { Machine } from './machine.ts';
 import { missingParameters } from './parameters.ts';
 import { executeAll } from './statements.ts';
-import { Builtin, Closure, kindOf, Scope, type Value } from './values.ts';
+import { Builtin, Closure, kindOf, Maybe, Scope, type Value } from './values.ts';
 
 const MAX_CALL_DEPTH = 64;
+/** The built-ins that ask what their arguments are. The others convert them. */
+const INSPECTS = /^(Number\.|Object\.is|Array\.isArray|console\.)/;
 
 /** Inlines a call. If its result is not `needed`, the function may return different kinds of value on different paths. */
-export function callValue(m: Machine, callee: Value, args: Value[], self?: Value, needed = true): Value {
+export function callValue(m: Machine, callee: Value, args: Value[], self?: Value, needed: Need = true): Value {
+  if (callee instanceof Maybe) return callValue(m, present(m, callee, 'called'), args, self, needed);
+  if (callee instanceof Builtin && INSPECTS.test(callee.name) && args.some((arg) => arg instanceof Maybe))
+    return byCases(m, args, (cases) => callValue(m, callee, cases, self));
   if (callee instanceof Builtin && callee.call) return callee.call(m, args, self);
   if (!(callee instanceof Closure)) throw new Unsupported(`${kindOf(callee)} is not a function`);
   const { node, source } = callee;

@@ -1,33 +1,37 @@
 /** Compiles expressions by evaluating them on compile-time values. */
-import type {
-  AssignmentExpression,
-  CallExpression,
-  Expression,
-  Literal,
-  Pattern,
-  SpreadElement,
-  UnaryExpression,
-} from 'acorn';
+import type { AssignmentExpression, Expression, Literal, Pattern, SpreadElement, UnaryExpression } from 'acorn';
 import { Unsupported } from '../../support/errors.ts';
-import { bool, type Expr } from '../ir/expr.ts';
+import { bool } from '../ir/expr.ts';
 import { Big, Bool, isLeaf } from '../numbers/datum.ts';
 import { Num } from '../numbers/num.ts';
-import { binary, hasType, mixedKinds, unary } from '../numbers/operators.ts';
-import { assign, closureError, type Env, fieldName, keyOf, readVariable, reference } from './bindings.ts';
+import { binary, mixedKinds, unary } from '../numbers/operators.ts';
+import { byCases, isAbsent } from './absence.ts';
+import {
+  assign,
+  assignedNames,
+  closureError,
+  type Env,
+  fieldName,
+  keyOf,
+  needAt,
+  readVariable,
+  reference,
+} from './bindings.ts';
 import { callValue } from './calls.ts';
 import { branch } from './flow.ts';
 import { globalNamed } from './globals.ts';
+import { type Need, needOf, testedBy } from './guards.ts';
 import { construct, instanceError } from './local-arrays.ts';
 import type { Machine } from './machine.ts';
 import { fieldsOf, getMember, getOptional, hasMember, itemsOf } from './members.ts';
 import { joinText } from './methods.ts';
 import { isCoverageCounter, toolchainHelper } from './toolchains.ts';
-import { ArrayRef, Builtin, Closure, Obj, stringError, Text, type Value } from './values.ts';
+import { ArrayRef, Builtin, Closure, isNullish, Maybe, Obj, stringError, Text, TypeOf, type Value } from './values.ts';
 
-const isNullish = (value: Value) => value === undefined || value === null;
+const textOf = ({ source }: Env, { start, end }: Expression | Pattern) => source.code.slice(start, end);
 
 /** Compiles an expression. Unless its value is `needed`, its kind may differ between paths, as in `a && (b = [1, 2])`. */
-export function evaluateNode(env: Env, node: Expression, needed = true): Value {
+export function evaluateNode(env: Env, node: Expression, needed: Need = true): Value {
   const { m, source } = env;
   const here = () => m.step({ source, node });
   here();
@@ -72,14 +76,15 @@ export function evaluateNode(env: Env, node: Expression, needed = true): Value {
       return node.prefix ? next : old;
     }
     case 'BinaryExpression': {
-      const left = evaluateNode(env, node.left as Expression);
-      const right = evaluateNode(env, node.right);
+      const need = testedBy(node).length > 0 ? 'tested' : true;
+      const left = evaluateNode(env, node.left as Expression, need);
+      const right = evaluateNode(env, node.right, need);
       here();
       return operate(m, node.operator, left, right);
     }
     case 'LogicalExpression': {
       const left =
-        needed || node.operator === '??' ? evaluateNode(env, node.left) : new Bool(condition(env, node.left));
+        needed || node.operator === '??' ? evaluateNode(env, node.left, 'tested') : new Bool(condition(env, node.left));
       return shortCircuit(m, node.operator, left, () => evaluateNode(env, node.right, needed), needed);
     }
     case 'ConditionalExpression': {
@@ -94,18 +99,13 @@ export function evaluateNode(env: Env, node: Expression, needed = true): Value {
       return evaluateAssignment(env, node, needed);
     case 'SequenceExpression':
       return node.expressions
-        .map((each, i) => evaluateNode(env, each, needed && i === node.expressions.length - 1))
+        .map((each, i) => evaluateNode(env, each, i === node.expressions.length - 1 && needed))
         .at(-1);
     case 'ChainExpression':
-      return evaluateChain(env, node.expression);
-    case 'MemberExpression': {
-      const target = evaluateNode(env, node.object as Expression);
-      const key = keyOf(env, node.property, node.computed);
-      here();
-      return getMember(m, target, key);
-    }
+      return evaluateChain(env, node.expression, needed, (value) => (needed ? value : undefined));
+    case 'MemberExpression':
     case 'CallExpression':
-      return evaluateCall(env, node, needed);
+      return evaluateChain(env, node, needed, (value) => value);
     case 'NewExpression': {
       const { callee } = node;
       // The advice to capture an unknown name would lead nowhere.
@@ -127,9 +127,14 @@ export function evaluateNode(env: Env, node: Expression, needed = true): Value {
 
 /** Compiles an expression as a condition. There, `a && b` needs no common type for a and b. */
 export function condition(env: Env, node: Expression): Bool['expr'] {
-  if (node.type !== 'LogicalExpression' || node.operator === '??') return env.m.truthy(evaluateNode(env, node));
+  if (node.type !== 'LogicalExpression' || node.operator === '??')
+    return env.m.truthy(evaluateNode(env, node, 'tested'));
   const left = new Bool(condition(env, node.left));
-  return (shortCircuit(env.m, node.operator, left, () => new Bool(condition(env, node.right)), true) as Bool).expr;
+  const operands = [left.expr];
+  const right = () => new Bool(operands[operands.push(condition(env, node.right)) - 1]);
+  const { expr } = shortCircuit(env.m, node.operator, left, right, true) as Bool;
+  if (expr.op === 'temp' && !operands.includes(expr)) env.m.operands.set(expr, [node.operator === '&&', ...operands]);
+  return expr;
 }
 
 function literal(m: Machine, { value, regex }: Literal): Value {
@@ -139,10 +144,12 @@ function literal(m: Machine, { value, regex }: Literal): Value {
   return typeof value === 'bigint' ? Big.literal(value) : typeof value === 'boolean' ? new Bool(bool(value)) : null;
 }
 
-function evaluateList(env: Env, nodes: readonly (Expression | SpreadElement | null)[]): Value[] {
-  return nodes.flatMap((node) => {
+/** With a `callee`, the list holds its arguments. */
+function evaluateList(env: Env, nodes: readonly (Expression | SpreadElement | null)[], callee?: Value): Value[] {
+  const called = callee instanceof Closure ? callee.node : undefined;
+  return nodes.flatMap((node, k) => {
     if (node?.type === 'SpreadElement') return itemsOf(env.m, evaluateNode(env, node.argument));
-    return [node ? evaluateNode(env, node) : undefined];
+    return [node ? evaluateNode(env, node, needOf(called?.params[k], called)) : undefined];
   });
 }
 
@@ -151,13 +158,16 @@ function evaluateUnary(env: Env, node: UnaryExpression): Value {
   if (node.operator === '!') return new Bool(condition(env, node.argument).not());
   if (node.operator === 'delete')
     throw new Unsupported('`delete` is not supported', 'Build a new object without the field.');
-  const value = evaluateNode(env, node.argument, node.operator !== 'void');
+  const value = evaluateNode(env, node.argument, node.operator === 'typeof' ? 'tested' : node.operator !== 'void');
   m.step({ source: env.source, node });
   if (node.operator === 'void') return undefined;
-  return node.operator === 'typeof' ? new Text([typeName(value)]) : unary(m, node.operator, m.leaf(value));
+  return node.operator === 'typeof' ? typeOf(value) : unary(m, node.operator, m.leaf(value));
 }
 
-export function typeName(value: Value): string {
+export const typeOf = (value: Value): Value =>
+  value instanceof Maybe ? new TypeOf(value) : new Text([typeName(value)]);
+
+function typeName(value: Value): string {
   if (value instanceof Num && value.facts.mixed) throw mixedKinds();
   if (isLeaf(value)) return value instanceof Num ? 'number' : value instanceof Big ? 'bigint' : 'boolean';
   if (value instanceof Closure || (value instanceof Builtin && value.call)) return 'function';
@@ -166,6 +176,27 @@ export function typeName(value: Value): string {
 
 export function operate(m: Machine, operator: string, left: Value, right: Value): Value {
   const isEquality = /^[=!]==?$/.test(operator);
+  const sides = [left, right];
+  if (isEquality && sides.some(isNullish)) {
+    const [absent, other] = isNullish(left) ? [left, right] : [right as null | undefined, left];
+    const same = operator.length === 2 ? isAbsent(other) : isAbsent(other, absent);
+    return new Bool(operator[0] === '=' ? same : same.not());
+  }
+  // Comparing case by case keeps an integer that may be undefined out of floating point.
+  if (
+    (isEquality || /^([<>]=?|in)$/.test(operator)) &&
+    sides.some((side) => side instanceof Maybe || side instanceof TypeOf)
+  ) {
+    const operands = sides.map((side) => (side instanceof TypeOf ? side.operand : side));
+    return byCases(m, operands, (cases) => {
+      const [a, b] = cases.map((value, k) => (sides[k] instanceof TypeOf ? typeOf(value) : value));
+      return operate(m, operator, a, b);
+    });
+  }
+  if (/^[<>]=?$/.test(operator) && sides.includes(undefined)) return new Bool(bool(false));
+  // Minifiers write `typeof x > 'u'`.
+  if (/^[<>]$/.test(operator) && left instanceof Text && right instanceof Text && left.literal && right.literal)
+    return new Bool(bool(operator === '<' ? left.literal < right.literal : left.literal > right.literal));
   if (operator === '+' && (left instanceof Text || right instanceof Text)) return joinText(m, [left, right]);
   if (operator === 'in' && right instanceof Obj) {
     return new Bool(bool(hasMember(m, right, left instanceof Text ? String(left.literal) : String(m.constant(left)))));
@@ -174,7 +205,7 @@ export function operate(m: Machine, operator: string, left: Value, right: Value)
     throw new Unsupported(`\`${operator}\` is not supported here`, 'Element types are fixed, so leave the test out.');
   }
   if (isEquality && !(isLeaf(left) && isLeaf(right))) {
-    const same = identical(left, right, operator.length === 2);
+    const same = bool(isIdentical(left, right, operator.length === 2));
     return new Bool(operator[0] === '=' ? same : same.not());
   }
   const [a, b] = [m.leaf(left), m.leaf(right)];
@@ -187,16 +218,9 @@ export function operate(m: Machine, operator: string, left: Value, right: Value)
   return result;
 }
 
-/** Equality where at least one side is no scalar. */
-function identical(left: Value, right: Value, loose: boolean): Expr {
-  const scalar = [left, right].find(isLeaf);
-  const mayMatch = [left, right].some((side) => side === undefined || (loose && side === null));
-  return scalar && mayMatch ? hasType(scalar, 'undefined') : bool(isIdentical(left, right, loose));
-}
-
+/** Equality where neither side is absent, and at least one is no scalar. */
 function isIdentical(left: Value, right: Value, loose: boolean): boolean {
   const sides = [left, right];
-  if (sides.some(isNullish)) return loose ? sides.every(isNullish) : left === right;
   if (left instanceof Text && right instanceof Text && left.literal !== undefined && right.literal !== undefined) {
     return left.literal === right.literal;
   }
@@ -208,20 +232,20 @@ function isIdentical(left: Value, right: Value, loose: boolean): boolean {
 
 /** `value`, or the fallback on the paths where it is undefined. */
 export function orDefault(m: Machine, value: Value, fallback: () => Value): Value {
-  return branch(m, identical(value, undefined, false), fallback, () => value);
+  return branch(m, isAbsent(value, undefined), fallback, () => value);
 }
 
-function shortCircuit(m: Machine, operator: string, left: Value, right: () => Value, needed: boolean): Value {
-  if (operator === '??') return left === null ? right() : orDefault(m, left, right);
+function shortCircuit(m: Machine, operator: string, left: Value, right: () => Value, needed: Need): Value {
   const keep = () => (!needed ? undefined : left instanceof Bool ? new Bool(bool(operator === '||')) : left);
   const other = () => {
     const value = right();
     return needed ? value : undefined;
   };
+  if (operator === '??') return branch(m, isAbsent(left), other, () => (needed ? left : undefined));
   return operator === '&&' ? branch(m, m.truthy(left), other, keep) : branch(m, m.truthy(left), keep, other);
 }
 
-function evaluateAssignment(env: Env, node: AssignmentExpression, needed: boolean): Value {
+function evaluateAssignment(env: Env, node: AssignmentExpression, needed: Need): Value {
   if (node.left.type.endsWith('Pattern')) {
     const value = evaluateNode(env, node.right);
     assign(env, node.left as Pattern, value, false);
@@ -233,34 +257,48 @@ function evaluateAssignment(env: Env, node: AssignmentExpression, needed: boolea
     target.set(value);
     return value;
   };
-  if (operator === '') return store(evaluateNode(env, node.right));
-  const old = target.get();
-  if (['&&', '||', '??'].includes(operator))
-    return shortCircuit(env.m, operator, old, () => store(evaluateNode(env, node.right)), needed);
+  if (operator === '') {
+    // The store checks the index, so `a[k] = (a[k] ?? 0) + 1` is the plain update that a device can make atomic.
+    const place = node.left.type === 'MemberExpression' ? textOf(env, node.left) : '';
+    const isFixed =
+      place &&
+      !/\+\+|--|=|random/.test(place) &&
+      !assignedNames(node.right).some((name) => place.split(/[^\w$]/).includes(name));
+    const need = needed === 'tested' ? needed : needAt(env, node.left);
+    return store(evaluateNode(isFixed ? { ...env, storedTo: place } : env, node.right, need));
+  }
+  const isLogical = ['&&', '||', '??'].includes(operator);
+  const old = target.get(isLogical ? 'tested' : true);
+  if (isLogical) return shortCircuit(env.m, operator, old, () => store(evaluateNode(env, node.right)), needed);
   const operand = evaluateNode(env, node.right);
   env.m.step({ source: env.source, node });
   return store(operate(env.m, operator, old, operand));
 }
 
-/** Compiles `a?.b.c`. Whether each link exists is known at compile time, so no test is emitted. */
-function evaluateChain(env: Env, node: Expression): Value {
-  if (node.type !== 'MemberExpression') return evaluateNode(env, node);
-  const target = evaluateChain(env, node.object as Expression);
-  return isNullish(target) ? undefined : getOptional(env.m, target, keyOf(env, node.property, node.computed));
-}
-
-function evaluateCall(env: Env, node: CallExpression, needed: boolean): Value {
+/**
+ * Compiles a chain of members and calls, such as `a?.b.c()`. `rest` compiles what follows the node in its chain, as an
+ * optional link skips all of that. It also gets the object that the value was read from.
+ */
+function evaluateChain(env: Env, node: Expression, needed: Need, rest: (value: Value, self?: Value) => Value): Value {
   const { m, source } = env;
-  let callee = toolchainHelper(env, node, needed);
-  let self: Value;
-  if (!callee && node.callee.type === 'MemberExpression') {
-    self = evaluateNode(env, node.callee.object as Expression);
-    const key = keyOf(env, node.callee.property, node.callee.computed);
-    m.step({ source, node: node.callee });
-    callee = (node.optional ? getOptional : getMember)(m, self, key);
-  } else callee ??= evaluateNode(env, node.callee as Expression);
-  if (node.optional && isNullish(callee)) return undefined;
-  const args = evaluateList(env, node.arguments);
-  m.step({ source, node });
-  return callValue(m, callee, args, self, needed);
+  if (node.type !== 'MemberExpression' && node.type !== 'CallExpression') return rest(evaluateNode(env, node, needed));
+  const link = (target: Value, self?: Value): Value => {
+    if (node.type === 'CallExpression') {
+      const args = evaluateList(env, node.arguments, target);
+      m.step({ source, node });
+      return rest(callValue(m, target, args, self, needed));
+    }
+    const key = keyOf(env, node.property, node.computed);
+    m.step({ source, node });
+    const isTested = needed === 'tested' && (typeof key === 'string' || env.storedTo !== textOf(env, node));
+    const value = (isTested || (node.optional && target instanceof Obj) ? getOptional : getMember)(m, target, key);
+    return rest(value, m.state.refine(target));
+  };
+  const helper = node.type === 'CallExpression' && toolchainHelper(env, node, Boolean(needed));
+  if (helper) return link(helper);
+  const head = (node.type === 'CallExpression' ? node.callee : node.object) as Expression;
+  if (!node.optional) return evaluateChain(env, head, true, link);
+  return evaluateChain(env, head, 'tested', (target, self) =>
+    branch(m, isAbsent(target).not(), () => link(m.state.refine(target), self)),
+  );
 }

@@ -2,6 +2,8 @@
 import { Label, terminates } from '../ir/builder.ts';
 import type { Expr } from '../ir/expr.ts';
 import type { Num, Range } from '../numbers/num.ts';
+import type { Need } from './guards.ts';
+import { attempt } from './loops.ts';
 import type { Machine } from './machine.ts';
 import { mergeStates, mergeValues } from './merge.ts';
 import type { State } from './state.ts';
@@ -44,11 +46,11 @@ export class Junction {
     return value instanceof Poison ? undefined : value;
   }
 
-  needsValue = true;
+  needsValue: Need = true;
 }
 
 /** Runs `build`, whose end also leads to the junction. */
-export function region(m: Machine, build: (exit: Junction) => Value | void, needsValue = true): Value {
+export function region(m: Machine, build: (exit: Junction) => Value | void, needsValue: Need = true): Value {
   const exit = new Junction(m);
   exit.needsValue = needsValue;
   return exit.around(() => {
@@ -65,7 +67,7 @@ export function branch(m: Machine, condition: Expr, yes: () => Value | void, no:
     m.state = assuming(m, entry, condition, i === 0);
     let value: Value;
     const statements = m.b.nested(() => {
-      value = build() as Value;
+      value = attempt(m, build) as Value;
     });
     return { statements, value, state: m.state, continues: !terminates(statements) };
   });
@@ -101,6 +103,9 @@ function assuming(m: Machine, state: State, condition: Expr, holds: boolean): St
   const learn = (fact: Expr, truth: boolean): void => {
     if (budget-- < 0) return;
     if (fact.op === 'not') learn(fact.args[0], !truth);
+    else next.learn(fact, truth);
+    const [outcome, ...operands] = m.operands.get(fact) ?? [];
+    if (outcome === truth) for (const operand of operands) learn(operand, truth);
     if (fact.op === (truth ? 'and' : 'or')) for (const part of fact.args) learn(part, truth);
     const comparison = m.comparisons.get(fact);
     if (!comparison) return;

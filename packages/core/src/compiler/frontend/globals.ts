@@ -6,7 +6,7 @@ import type { AtomicOp, LogArgument } from '../ir/statement.ts';
 import { isFiniteFloat, isInteger, signBit } from '../math/floats.ts';
 import { Big, Bool, fromRegister, layoutOf, toNumber, toRegister, toRegisters } from '../numbers/datum.ts';
 import { Num } from '../numbers/num.ts';
-import { hasType, haveOneType, unary } from '../numbers/operators.ts';
+import { hasType, haveOneType } from '../numbers/operators.ts';
 import { isNaNLeaf } from '../numbers/order.ts';
 import { operate } from './expressions.ts';
 import { ITERATOR } from './iteration.ts';
@@ -50,8 +50,7 @@ const NUMBER_TESTS = {
 };
 
 const toPlainNumber: Call = (m, args) => {
-  const leaf = args.length ? m.leaf(args[0]) : m.number(0);
-  return leaf instanceof Big ? toNumber(leaf) : unary(m, '+', leaf);
+  return args.length ? m.num(args[0]) : m.number(0);
 };
 
 const toBigInt: Call = (m, [value]) => {

@@ -11,10 +11,10 @@ export interface JoinedHome extends Pick<Home, 'array' | 'path'> {
 }
 
 function objectAt({ value, state }: Arrival, within: Path): Obj | undefined {
-  let part = value;
+  let part = state.unwrap(value);
   for (const name of within) {
     const cell = part instanceof Obj ? part.fields.get(name) : undefined;
-    part = cell && state.get(cell);
+    part = cell && state.unwrap(state.get(cell));
   }
   return part instanceof Obj ? part : undefined;
 }
@@ -22,7 +22,8 @@ function objectAt({ value, state }: Arrival, within: Path): Obj | undefined {
 /** Lists the homes of the arriving values and of the objects inside them. The values must be element data. */
 export function homesOf(arrivals: readonly Arrival[]): JoinedHome[] {
   const homes: JoinedHome[] = [];
-  const collect = ({ value, state }: Arrival, within: Path) => {
+  const collect = ({ value: held, state }: Arrival, within: Path) => {
+    const value = state.unwrap(held);
     if (!(value instanceof Obj)) return;
     for (const { array, path } of value.homes) {
       const isKnown = homes.some((home) => isSamePart(home, { array, path }) && `${home.within}` === `${within}`);
@@ -38,7 +39,10 @@ export function homesOf(arrivals: readonly Arrival[]): JoinedHome[] {
 export function withPositions(m: Machine, datum: Datum, arrival: Arrival, homes: readonly JoinedHome[]): Datum {
   if (homes.length === 0) return datum;
   const positions = homes.flatMap((joined) => {
-    const home = objectAt(arrival, joined.within)?.homes.find((each) => isSamePart(each, joined));
+    const object = objectAt(arrival, joined.within);
+    // Nothing is read or written through an absent object, so it need not widen the range of the position.
+    if (!object) return [m.number(0), m.number(NOWHERE)];
+    const home = object.homes.find((each) => isSamePart(each, joined));
     return [home?.position, home?.copy].map((cell) => (cell ? (arrival.state.get(cell) as Num) : m.number(NOWHERE)));
   });
   return new Group([datum, ...positions]);
@@ -50,9 +54,10 @@ export function atHomes(m: Machine, joined: Datum, homes: readonly JoinedHome[],
   const [datum, ...positions] = (joined as Group).items;
   const value = m.thaw(datum);
   homes.forEach(({ array, path, within }, k) => {
-    const object = objectAt({ value, state: m.state }, within) as Obj;
+    const object = objectAt({ value, state: m.state }, within);
+    if (!object) return;
     addHome(m, object, array, path, positions[2 * k] as Num, positions[2 * k + 1] as Num);
-    object.isStored = arrivals.every((arrival) => objectAt(arrival, within)?.isStored);
+    object.isStored = arrivals.every((arrival) => objectAt(arrival, within)?.isStored ?? true);
   });
   return value;
 }

@@ -1,4 +1,5 @@
 /** Loops. The body is compiled again until the types assumed at its top cover those that reach its bottom. */
+import { Unsupported } from '../../support/errors.ts';
 import { type Expr, temp } from '../ir/expr.ts';
 import type { Loop } from '../ir/statement.ts';
 import type { Datum } from '../numbers/datum.ts';
@@ -19,8 +20,54 @@ interface Carried {
   readonly homes: readonly JoinedHome[];
 }
 
+/** An error in one attempt at a loop's body, and where it arose. */
+class Setback {
+  constructor(
+    readonly error: Unsupported,
+    readonly position: Machine['position'],
+    readonly callers: Machine['callers'],
+  ) {}
+
+  undo(): void {}
+}
+
+/**
+ * Compiles one side of a branch. In a loop, an error there only ends the path, and counts once the types have settled:
+ * `previous.x` makes no sense until the bottom of the body has shown what else than null `previous` can be.
+ */
+export function attempt<T>(m: Machine, build: () => T): T | undefined {
+  const [depth, running, callers] = [m.loopDepth, m.running.length, m.callers.length];
+  try {
+    return build();
+  } catch (error) {
+    if (depth === 0 || !(error instanceof Unsupported)) throw error;
+    m.journal.push(new Setback(error, m.position, [...m.callers]));
+    [m.running.length, m.callers.length] = [running, callers];
+    m.b.append([{ kind: 'loop', inputs: [], outputs: [], next: [], body: [] }]);
+    return undefined;
+  }
+}
+
 /** `emitBody` emits one iteration. `likely` are the variables that it probably assigns, which saves an attempt. */
 export function loop(m: Machine, likely: readonly Cell[], emitBody: () => void): void {
+  const mark = m.journal.length;
+  m.loopDepth++;
+  try {
+    settle(m, likely, emitBody);
+  } catch (error) {
+    // What goes wrong after a setback may be a consequence of it.
+    if (m.loopDepth > 1 || !m.journal.some((entry) => entry instanceof Setback)) throw error;
+  } finally {
+    m.loopDepth--;
+  }
+  const setback = m.loopDepth === 0 && m.journal.slice(mark).find((entry) => entry instanceof Setback);
+  if (!setback) return;
+  m.position = setback.position;
+  m.callers.splice(0, Infinity, ...setback.callers);
+  throw setback.error;
+}
+
+function settle(m: Machine, likely: readonly Cell[], emitBody: () => void): void {
   const entry = m.state;
   const carried = new Map<Cell, Carried>();
   for (const cell of likely) {

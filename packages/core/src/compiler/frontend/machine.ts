@@ -1,13 +1,26 @@
 /** The state of one functor application: what every variable and field holds at the point being compiled. */
 import { Unsupported } from '../../support/errors.ts';
 import { bool, type Expr, type FloatType } from '../ir/expr.ts';
-import { type Datum, Group, isLeaf, type Leaf, toNumber, truthy } from '../numbers/datum.ts';
+import { Big, type Datum, Group, isLeaf, type Leaf, Optional, toNumber, truthy } from '../numbers/datum.ts';
 import { Num } from '../numbers/num.ts';
 import type { ComparisonOp, EmitContext } from '../numbers/operators.ts';
+import { asLeaf, isAbsent, present } from './absence.ts';
 import type { SourcePosition } from './diagnostics.ts';
 import type { Lowering } from './lowering.ts';
 import { State } from './state.ts';
-import { Cell, type Closure, type Home, kindOf, Obj, Poison, stringError, Text, type Value } from './values.ts';
+import {
+  Cell,
+  type Closure,
+  type Home,
+  isNullish,
+  kindOf,
+  Maybe,
+  Obj,
+  Poison,
+  stringError,
+  Text,
+  type Value,
+} from './values.ts';
 
 /** Bounds the work of inlining and of finding loop types. */
 const MAX_STEPS = 1_000_000;
@@ -21,6 +34,10 @@ export class Machine implements EmitContext {
   /** The undo log: what to take back when a loop's body must be compiled again with wider types. */
   readonly journal: { undo(): void }[] = [];
   readonly comparisons = new Map<Expr, readonly [ComparisonOp, Num, Num]>();
+  /** The operands of each `&&` (true) or `||` (false) that had to branch. They have its value, if it has that one. */
+  readonly operands = new Map<Expr, readonly [boolean, ...Expr[]]>();
+  /** How many loops are being compiled. */
+  loopDepth = 0;
   /** How many random numbers this element has drawn. */
   readonly draws = new Cell();
   /** Where the objects that were read from arrays lie, and which parts of those arrays have been assigned. */
@@ -65,7 +82,7 @@ export class Machine implements EmitContext {
     const value = this.state.get(cell);
     if (value instanceof Poison) throw value.error;
     if (cell.firstUse === 'none') cell.firstUse = 'read';
-    return value;
+    return this.state.refine(value);
   }
 
   /** An assignment in the functor's source, as opposed to one that the compiler makes. */
@@ -86,7 +103,8 @@ export class Machine implements EmitContext {
   /** A value as an operand of arithmetic. */
   leaf(value: Value): Leaf {
     if (isLeaf(value)) return value;
-    if (value === undefined || value === null) return this.number(Number(value));
+    if (value instanceof Maybe) return asLeaf(this, value);
+    if (isNullish(value)) return this.number(Number(value));
     if (value instanceof Text) throw stringError();
     throw new Unsupported(
       `${kindOf(value)} is used as a number`,
@@ -95,7 +113,10 @@ export class Machine implements EmitContext {
   }
 
   num(value: Value): Num {
-    return toNumber(this.leaf(value));
+    const isBig = value instanceof Maybe && value.value instanceof Big;
+    return toNumber(
+      this.leaf(isBig ? new Maybe(this.num(value.value), value.isNull, value.isUndefined, value.fault) : value),
+    );
   }
 
   /** A number that must be known while compiling. */
@@ -107,6 +128,7 @@ export class Machine implements EmitContext {
   }
 
   truthy(value: Value): Expr {
+    if (value instanceof Maybe) return value.isAbsent.not().and(this.truthy(value.value));
     return isLeaf(value) ? truthy(value) : bool(value instanceof Text ? value.literal !== '' : Boolean(value));
   }
 
@@ -153,14 +175,26 @@ export class Machine implements EmitContext {
 
   /** Turns element data into a value that the functor can change. */
   thaw(datum: Datum): Value {
+    if (datum instanceof Optional)
+      return Maybe.of(datum.items[0] && this.thaw(datum.items[0]), datum.isNull, datum.isUndefined, datum.fault);
     if (!(datum instanceof Group)) return datum;
     const entries = datum.items.map((item, i) => [datum.names?.[i] ?? String(i), this.thaw(item)] as const);
     return this.object(!datum.names, entries, datum.methods as Obj['methods']);
   }
 
-  /** What a value holds now, as element data. */
-  freeze(value: Value | Poison, state: State = this.state, depth = 0): Datum {
+  /** What a value holds now, as element data. Given the state of a path into a join, what is absent stays so. */
+  freeze(held: Value | Poison, joining?: State, depth = 0): Datum {
+    const state = joining ?? this.state;
+    const value = state.refine(held);
     if (value instanceof Poison) throw value.error;
+    if (joining && (value instanceof Maybe || isNullish(value))) {
+      const { value: inner, fault } = value ?? {};
+      const datum = inner && this.freeze(inner, joining, depth + 1);
+      return new Optional(datum, isAbsent(value, null), isAbsent(value, undefined), fault);
+    }
+    if (value instanceof Maybe && value.value instanceof Obj)
+      return this.freeze(present(this, value, 'needed a tuple or struct, and got'), joining, depth);
+    if (value instanceof Maybe || value === null || (value === undefined && depth > 0)) return this.leaf(value);
     if (isLeaf(value)) return value;
     if (value instanceof Text) throw stringError();
     if (!(value instanceof Obj) || depth > 64) {
@@ -171,7 +205,7 @@ export class Machine implements EmitContext {
       );
     }
     const names = this.fieldNames(value, state);
-    const items = names.map((name) => this.freeze(state.get(value.fields.get(name) as Cell), state, depth + 1));
+    const items = names.map((name) => this.freeze(state.get(value.fields.get(name) as Cell), joining, depth + 1));
     return new Group(items, value.isTuple ? undefined : names, value.methods);
   }
 }

@@ -1,37 +1,50 @@
 /** Reading and writing `a.b` and `a[i]`. */
 import { Unsupported } from '../../support/errors.ts';
-import type { Expr } from '../ir/expr.ts';
+import { bool, type Expr } from '../ir/expr.ts';
 import { INT32_MAX, Num } from '../numbers/num.ts';
+import { asIndex, present } from './absence.ts';
 import { invalidateAliases, originsOf } from './aliases.ts';
 import { Listing } from './array-methods.ts';
+import { branch } from './flow.ts';
 import { asElement, growthError, isTuple } from './local-arrays.ts';
 import type { Machine } from './machine.ts';
 import { methodOf } from './methods.ts';
 import { select, updateAt } from './selection.ts';
 import { readElement, readField, writeElement, writeField } from './stored-elements.ts';
-import { ArrayRef, Builtin, type Cell, Closure, kindOf, Obj, stringError, Text, type Value } from './values.ts';
+import {
+  ArrayRef,
+  Builtin,
+  type Cell,
+  Closure,
+  kindOf,
+  Maybe,
+  Obj,
+  type Present,
+  stringError,
+  Text,
+  type Value,
+} from './values.ts';
 
 export type Key = string | Num;
 
 export function toKey(m: Machine, value: Value): Key {
-  if (!(value instanceof Text)) return m.num(value);
+  if (!(value instanceof Text)) return asIndex(m, value);
   if (value.literal === undefined) throw stringError();
   return value.literal;
 }
 
-/** `index` as an i32, after a check that it is a whole number below `length`. */
-export function checkedIndex(m: Pick<Machine, 'b'>, index: Num, length: Num, message: string): Expr {
+/** `index` as an i32, and the tests that it is a whole number below `length`. */
+function locate(index: Num, length: Num): [position: Expr, ...tests: Expr[]] {
   if (index.unlessNaN) {
-    m.b.require(index.unlessNaN[0], message);
-    return checkedIndex(m, index.unlessNaN[1], length, message);
+    const [position, ...tests] = locate(index.unlessNaN[1], length);
+    return [position, index.unlessNaN[0], ...tests];
   }
   index.wantInteger();
   const type = index.integerType;
   if (type) {
     const unsigned = type === 'i64' ? 'u64' : 'u32';
     const isSafe = index.range[0] >= 0 && index.range[1] < length.range[0];
-    if (!isSafe) m.b.require(index.int().to(unsigned).lt(length.int().to(unsigned)), message);
-    return index.int().to('i32', true);
+    return [index.int().to('i32', true), isSafe ? bool(true) : index.int().to(unsigned).lt(length.int().to(unsigned))];
   }
   const value = index.fitsSingle ? index.f32() : index.f64();
   const position = value.to('i32');
@@ -39,12 +52,28 @@ export function checkedIndex(m: Pick<Machine, 'b'>, index: Num, length: Num, mes
     .ge(0)
     .and(value.lt(INT32_MAX + 1))
     .and(value.unary('trunc').eq(value));
-  m.b.require(isWhole.and(position.lt(length.int())), message);
+  return [position, isWhole.and(position.lt(length.int()))];
+}
+
+/** `index` as an i32, after a check that it is a whole number below `length`. */
+export function checkedIndex(
+  m: Pick<Machine, 'b'> & Partial<Pick<Machine, 'state'>>,
+  index: Num,
+  length: Num,
+  message: string,
+): Expr {
+  const [position, ...tests] = locate(index, length);
+  for (const test of tests) if (!m.state?.outcome(test)) m.b.require(test, message);
   return position;
 }
 
+const outside = (m: Machine, target: Value) =>
+  `${m.what} used an index outside ${target instanceof ArrayRef ? `\`${target.name}\`` : 'a tuple'}`;
+
 export const positionIn = (m: Machine, array: ArrayRef, index: Num): Expr =>
-  checkedIndex(m, index, array.length, `${m.what} used an index outside \`${array.name}\``);
+  checkedIndex(m, index, array.length, outside(m, array));
+
+const useOf = (verb: string, key: Key) => `${verb} ${typeof key === 'string' ? `\`${key}\`` : 'an element'} of`;
 
 const fixedName = (key: Key) =>
   typeof key === 'string' ? key : key.value === undefined ? undefined : String(key.value);
@@ -78,6 +107,7 @@ export function hasMember(m: Machine, object: Obj, name: string): boolean {
 }
 
 export function getMember(m: Machine, target: Value, key: Key): Value {
+  if (target instanceof Maybe) return getMember(m, present(m, target, useOf('read', key)), key);
   if (target instanceof ArrayRef && key instanceof Num) return readElement(m, target, positionIn(m, target, key));
   if (target instanceof ArrayRef && key === 'length') return target.length;
   const name = fixedName(key);
@@ -102,14 +132,26 @@ export function getMember(m: Machine, target: Value, key: Key): Value {
   );
 }
 
-/** As `getMember`, for destructuring and `?.`, where an absent field is simply undefined. */
-export function getOptional(m: Machine, target: Value, key: Key): Value {
+/** As `getMember`, for a value that gets tested: a missing field, or an element that is not there, is undefined. */
+export function getOptional(m: Machine, holder: Value, key: Key): Value {
+  const target = present(m, holder, useOf('read', key));
   const name = fixedName(key);
-  const isAbsent = target instanceof Obj && name !== undefined && !hasMember(m, target, name);
-  return isAbsent ? undefined : getMember(m, target, key);
+  if (target instanceof Obj && name !== undefined)
+    return hasMember(m, target, name) ? getMember(m, target, key) : undefined;
+  const isIndexed = target instanceof ArrayRef || (target instanceof Obj && target.isTuple);
+  if (!isIndexed || typeof key === 'string') return getMember(m, target, key);
+  const length = getMember(m, target, 'length') as Num;
+  const [, ...tests] = locate(key, length);
+  const isInside = length.value === 0 ? bool(false) : tests.reduce((all, test) => all.and(test));
+  if (m.state.outcome(isInside)) return getMember(m, target, key);
+  let element: Value;
+  const value = branch(m, isInside, () => (element = getMember(m, target, key)));
+  const isPlain = value instanceof Maybe && element && !(element instanceof Maybe);
+  return isPlain ? new Maybe(value.value as Present, bool(false), isInside.not(), outside(m, target)) : value;
 }
 
-export function setMember(m: Machine, target: Value, key: Key, value: Value): void {
+export function setMember(m: Machine, holder: Value, key: Key, value: Value): void {
+  const target = present(m, holder, useOf('assigned', key));
   const name = fixedName(key);
   if (target instanceof ArrayRef && key instanceof Num) writeElement(m, target, positionIn(m, target, key), value);
   else if (!(target instanceof Obj)) throw new Unsupported(`${kindOf(target)} has no field to assign`);
@@ -138,7 +180,7 @@ function positionInTuple(m: Machine, tuple: Obj, index: Num): Num {
   if (!tuple.isTuple)
     throw new Unsupported('the name of a field must be a constant', 'Use a tuple of the full length, and index that.');
   if (length === 0) throw growthError();
-  const position = checkedIndex(m, index, m.number(length), `${m.what} used an index outside a tuple`);
+  const position = checkedIndex(m, index, m.number(length), outside(m, tuple));
   return Num.integer(position, [0, length - 1]);
 }
 
@@ -152,6 +194,7 @@ export function* walk(m: Machine, value: Value): Generator<Value, undefined> {
 
 /** The items of a value that is spread. */
 export function itemsOf(m: Machine, value: Value): Value[] {
+  if (value instanceof Maybe) return itemsOf(m, present(m, value, 'spread'));
   if (value instanceof Obj && value.isTuple) return fieldsOf(m, value).map(([, item]) => item);
   if (value instanceof Listing) return [...walk(m, value)];
   throw notIterable(value);
@@ -168,5 +211,7 @@ function notIterable(value: Value): Unsupported {
 export function fieldsOf(m: Machine, value: Value): [string, Value][] {
   if (value instanceof Obj) return m.fieldNames(value).map((name) => [name, getMember(m, value, name)]);
   if (value === undefined || value === null) return [];
+  if (value instanceof Maybe)
+    throw new Unsupported('this may be absent, so its fields are not known', 'Test it first.');
   throw new Unsupported(`${kindOf(value)} cannot be spread like a struct`);
 }

@@ -2,22 +2,19 @@
 import { Unsupported } from '../../support/errors.ts';
 import { hull } from '../analyses/ranges.ts';
 import type { Phi } from '../ir/builder.ts';
-import { constant } from '../ir/expr.ts';
 import { type Datum, isLeaf } from '../numbers/datum.ts';
-import { Num, TAGS } from '../numbers/num.ts';
+import { Num } from '../numbers/num.ts';
 import { commonShape, rebuild } from '../numbers/shape.ts';
+import { isAbsent } from './absence.ts';
 import { linkCopy } from './aliases.ts';
 import { atHomes, homesOf, withPositions } from './joined-homes.ts';
 import type { Machine } from './machine.ts';
 import type { State } from './state.ts';
-import { type Arrival, isSame, kindOf, Obj, Poison, Text, type Value } from './values.ts';
+import { type Arrival, isNullish, isSame, kindOf, Maybe, Obj, Poison, Text, TypeOf, type Value } from './values.ts';
 
-/** Values as data, with `undefined` as the NaN that it is in arithmetic. */
 export function asData(m: Machine, arrivals: readonly Arrival[]): Datum[] | Poison {
-  const missing = () =>
-    Num.float(constant('f64', NaN)).with({ kind: 'f64', single: true, mixed: true }, TAGS.undefined);
   try {
-    return arrivals.map(({ value, state }) => (value === undefined ? missing() : m.freeze(value, state)));
+    return arrivals.map(({ value, state }) => m.freeze(value, state));
   } catch (error) {
     if (!(error instanceof Unsupported)) throw error;
     return conflict(arrivals);
@@ -25,13 +22,17 @@ export function asData(m: Machine, arrivals: readonly Arrival[]): Datum[] | Pois
 }
 
 /** The poison in a value, or in any of its fields. */
-function poisonIn({ value, state }: Arrival, seen = new Set<Obj>()): Poison[] {
+function poisonIn({ value: held, state }: Arrival, seen = new Set<Obj>()): Poison[] {
+  const value = state.unwrap(held);
   if (!(value instanceof Obj) || seen.has(value)) return value instanceof Poison ? [value] : [];
   seen.add(value);
   return [...value.fields.values()].flatMap((cell) => poisonIn({ value: state.get(cell), state }, seen));
 }
 
-export function conflict(arrivals: readonly Arrival[]): Poison {
+const unwrapped = ({ value, state }: Arrival): Arrival => ({ value: state.unwrap(value), state });
+
+export function conflict(all: readonly Arrival[]): Poison {
+  const arrivals = all.map(unwrapped).filter(({ value }) => value);
   const [poison] = arrivals.flatMap((arrival) => poisonIn(arrival));
   if (poison) return poison;
   const kinds = [...new Set(arrivals.map(({ value }) => kindOf(value as Value)))];
@@ -48,11 +49,35 @@ export function conflict(arrivals: readonly Arrival[]): Poison {
   return new Poison(new Unsupported(problem, 'Branch around the code that uses it instead.'));
 }
 
-export function mergeValues(m: Machine, arrivals: readonly Arrival[], phi: Phi): Value | Poison {
+/** Whether an object, and all in it, was made before the paths parted. */
+function existsOnAll(held: Value | Poison, arrivals: readonly Arrival[]): boolean {
+  if (!(held instanceof Obj)) return true;
+  return [...held.fields.values()].every((cell) => cell.addedTo || arrivals.every(({ state }) => state.has(cell)));
+}
+
+export function mergeValues(m: Machine, paths: readonly Arrival[], phi: Phi): Value | Poison {
+  const arrivals = paths.map(({ value, state }) => ({ value: state.refine(value), state }));
+  if (!arrivals.some(({ value }) => value instanceof Maybe || isNullish(value))) return mergePresent(m, arrivals, phi);
+  const inner = arrivals.map(unwrapped);
+  const present = inner.filter(({ value }) => value);
+  const partial: Phi = (values) => phi(inner.map((arrival) => values[present.indexOf(arrival)]));
+  const value = present[0] && mergePresent(m, present, partial, existsOnAll(present[0].value, arrivals));
+  if (value instanceof Poison) return value;
+  const [nulls, missing] = [null, undefined].map((which) =>
+    arrivals.map((each) => isAbsent(each.value as Value, which)),
+  );
+  const faults = arrivals.filter((_, k) => missing[k].value !== false).map((each) => (each.value as Maybe)?.fault);
+  return Maybe.of(value, phi(nulls), phi(missing), faults.every(Boolean) ? faults[0] : undefined);
+}
+
+/** Unless an object `survives` the join, it is copied even if all arrivals bring it. */
+function mergePresent(m: Machine, arrivals: readonly Arrival[], phi: Phi, survives = true): Value | Poison {
   const [{ value: first }] = arrivals;
   // A value that holds IR goes through a phi even if all paths agree, as its temps may be out of scope after the join.
-  const holdsIR = isLeaf(first) ? !(first instanceof Num && first.value !== undefined) : first instanceof Text;
-  if (!holdsIR && arrivals.every(({ value }) => value === first)) return first;
+  const holdsIR = isLeaf(first)
+    ? !(first instanceof Num && first.value !== undefined)
+    : first instanceof Text || first instanceof TypeOf;
+  if (survives && !holdsIR && arrivals.every(({ value }) => value === first)) return first;
   const literal = first instanceof Text ? first.literal : undefined;
   if (literal !== undefined && arrivals.every(({ value }) => value instanceof Text && value.literal === literal))
     return first;

@@ -1,13 +1,9 @@
 /** Parameters that an algorithm never passes. In JavaScript they would be undefined, and arithmetic on them NaN. */
 import type { AnyNode, Function as FunctionNode } from 'acorn';
 import { Unsupported } from '../../support/errors.ts';
+import { isNullishLiteral } from './guards.ts';
 import { childNodes } from './parse.ts';
 import { Poison } from './values.ts';
-
-const isNullishLiteral = (node: AnyNode) =>
-  (node.type === 'Identifier' && node.name === 'undefined') ||
-  (node.type === 'UnaryExpression' && node.operator === 'void') ||
-  (node.type === 'Literal' && node.raw === 'null');
 
 /** Whether the body supplies a default, as older code and down-levelling compilers do. */
 function testsForAbsence(node: AnyNode, name: string): boolean {

@@ -1,6 +1,7 @@
 /** What every cell holds on one path. Copies share their pages, so a branch costs what it changes. */
+import { bool, type Expr } from '../ir/expr.ts';
 import { Num } from '../numbers/num.ts';
-import type { Cell, Poison, Value } from './values.ts';
+import { type Cell, Maybe, type Poison, type Value } from './values.ts';
 
 const PAGE_BITS = 5;
 const IN_PAGE = (1 << PAGE_BITS) - 1;
@@ -8,6 +9,16 @@ const IN_PAGE = (1 << PAGE_BITS) - 1;
 const UNDEFINED = Symbol();
 
 type Page = (Value | Poison | typeof UNDEFINED)[];
+
+/** A list of the tests whose outcome is known, the latest first. */
+interface Outcome {
+  readonly test: Expr;
+  readonly holds: boolean;
+  readonly earlier: Outcome | undefined;
+}
+
+/** Bounds the walk through a test's `and`s and `or`s. */
+const MAX_DEPTH = 6;
 
 export class State {
   /** Which pages no copy shares. */
@@ -18,11 +29,48 @@ export class State {
     private readonly pages: (Page | undefined)[] = [],
     private readonly cells: Cell[] = [],
     private readonly holders = new Map<Num, Set<Cell>>(),
+    private outcomes?: Outcome,
   ) {}
 
   copy(): State {
     this.owned = [];
-    return new State(this.pages.slice(), this.cells, this.holders);
+    return new State(this.pages.slice(), this.cells, this.holders, this.outcomes);
+  }
+
+  /** Records the outcome of a test on this path. */
+  learn(test: Expr, holds: boolean): void {
+    if (test.op === 'not') this.learn(test.args[0], !holds);
+    else this.outcomes = { test, holds, earlier: this.outcomes };
+  }
+
+  /** The outcome of a test, if this path decides it. */
+  outcome(test: Expr, depth = 0): boolean | undefined {
+    if (test.op === 'const') return test.value as boolean;
+    for (let each = this.outcomes; each; each = each.earlier) if (each.test === test) return each.holds;
+    if (depth > MAX_DEPTH || !['not', 'and', 'or'].includes(test.op)) return undefined;
+    const parts = test.args.map((part) => this.outcome(part, depth + 1));
+    const decisive = test.op === 'or';
+    if (test.op !== 'not' && parts.includes(decisive)) return decisive;
+    return parts.includes(undefined) ? undefined : test.op === 'not' ? !parts[0] : !decisive;
+  }
+
+  /** A value without the cases that this path rules out. */
+  refine<T extends Value | Poison>(value: T): T | Value {
+    if (!(value instanceof Maybe)) return value;
+    const isAbsent = this.outcome(value.isAbsent);
+    if (isAbsent === false) return value.value;
+    const [isNull, isUndefined] = [value.isNull, value.isUndefined].map((test) => {
+      const outcome = this.outcome(test);
+      return outcome === undefined ? test : bool(outcome);
+    });
+    if (!isAbsent && isNull === value.isNull && isUndefined === value.isUndefined) return value;
+    return Maybe.of(isAbsent ? undefined : value.value, isNull, isUndefined, value.fault);
+  }
+
+  /** What a value is where it is not absent. */
+  unwrap(value: Value | Poison): Value | Poison {
+    const known = this.refine(value);
+    return known instanceof Maybe ? known.value : known;
   }
 
   has({ index, derive }: Cell): boolean {

@@ -11,8 +11,9 @@ import type {
 } from 'acorn';
 import { Unsupported } from '../../support/errors.ts';
 import type { Num } from '../numbers/num.ts';
+import { present } from './absence.ts';
 import { forIndices, itemAt, Listing } from './array-methods.ts';
-import { assign, assignedNames, type Env, enterBlock, type JumpTarget } from './bindings.ts';
+import { assign, assignedNames, type Env, enterBlock, type JumpTarget, needAt } from './bindings.ts';
 import { condition, evaluateNode, operate } from './expressions.ts';
 import { branch, type Junction, region } from './flow.ts';
 import { loop } from './loops.ts';
@@ -43,7 +44,8 @@ function execute(env: Env, node: Statement, labels: Labels = [undefined]): void 
       break;
     case 'VariableDeclaration':
       for (const { id, init } of node.declarations) {
-        if (init || node.kind !== 'var') assign(env, id, init ? evaluateNode(env, init) : undefined, true);
+        if (init || node.kind !== 'var')
+          assign(env, id, init ? evaluateNode(env, init, needAt(env, id)) : undefined, true);
       }
       break;
     case 'ReturnStatement': {
@@ -164,7 +166,7 @@ function executeLoop(outer: Env, node: ForStatement | WhileStatement | DoWhileSt
 function executeForOf(outer: Env, node: ForOfStatement, labels: Labels): void {
   const { m } = outer;
   const { left } = node;
-  const subject = evaluateNode(outer, node.right);
+  const subject = present(m, evaluateNode(outer, node.right), 'looped over');
   within(outer, 'break', [undefined], (env) => {
     const visit = (item: Value) =>
       within(enterBlock(env, [left]), 'continue', labels, (inner) => {

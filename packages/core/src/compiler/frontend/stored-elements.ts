@@ -12,9 +12,10 @@ import { type Expr, int } from '../ir/expr.ts';
 import { convertTo, type Datum, Group, isLeaf } from '../numbers/datum.ts';
 import { INT32_MIN, Num } from '../numbers/num.ts';
 import { choose } from '../numbers/shape.ts';
+import { present } from './absence.ts';
 import { indexNumber, MAX_LENGTH } from './lowering.ts';
 import type { Machine } from './machine.ts';
-import { type ArrayRef, Cell, type Home, isSame, Obj, type Path, type Value } from './values.ts';
+import { type ArrayRef, Cell, type Home, isSame, Maybe, Obj, type Path, type Value } from './values.ts';
 
 /** The position of an object that does not lie in a given array. Lower numbers tell detached objects apart. */
 export const NOWHERE = -1;
@@ -144,12 +145,20 @@ function displace(m: Machine, array: ArrayRef, path: Path, target: Num, value: V
   }
 }
 
-export function writeElement(m: Machine, array: ArrayRef, position: Expr, value: Value): void {
+/** An absent number is stored as NaN or 0, and an absent object fails the call. */
+function storable(m: Machine, value: Value): Value {
+  if (value instanceof Maybe && value.value instanceof Obj) return present(m, value, 'stored');
+  return value ?? m.leaf(value);
+}
+
+export function writeElement(m: Machine, array: ArrayRef, position: Expr, given: Value): void {
+  const value = storable(m, given);
   array.access.write(m.b, position, m.freeze(value));
   if (value instanceof Obj) displace(m, array, [], indexNumber(position), value);
 }
 
-export function writeField(m: Machine, object: Obj, name: string, value: Value): void {
+export function writeField(m: Machine, object: Obj, name: string, given: Value): void {
+  const value = storable(m, given);
   const targets = object.homes.map((home) => ({ ...home, at: positionOf(m, home.position) }));
   const datum = m.freeze(value);
   for (const { array, at, path: outer } of targets) {

@@ -1,11 +1,11 @@
 /** Recognises what bundlers, down-levelling compilers and coverage tools add to a function's source. */
 import type { AnyNode, CallExpression, TryStatement, UpdateExpression } from 'acorn';
 import { closureError, type Env, isFunctionNode } from './bindings.ts';
-import { operate, typeName } from './expressions.ts';
+import { operate, typeOf } from './expressions.ts';
 import { iterate } from './iteration.ts';
 import type { Machine } from './machine.ts';
 import { fieldsOf, itemsOf, setMember, toKey } from './members.ts';
-import { Builtin, Closure, Obj, Text, type Value } from './values.ts';
+import { Builtin, Closure, Obj, type Value } from './values.ts';
 
 type Helper = (m: Machine, args: Value[]) => Value;
 
@@ -56,7 +56,7 @@ const concatenate: Helper = (m, [head, tail]) => m.tuple([...itemsOf(m, head), .
 const copyTuple: Helper = (m, [tuple]) => m.tuple(itemsOf(m, tuple));
 const iterator: Helper = (m, [iterable]) => iterate(m, iterable);
 
-const typeOf: Helper = (_, [value]) => new Text([typeName(value)]);
+const typeName: Helper = (_, [value]) => typeOf(value);
 
 function withoutFields(m: Machine, [source, names]: Value[]): Value {
   const dropped = itemsOf(m, names).map((name) => toKey(m, name));
@@ -92,8 +92,8 @@ const HELPERS: Record<string, Helper> = {
   __spreadArray: concatenate,
   __values: iterator,
   __pow: (m, [base, exponent]) => operate(m, '**', base, exponent),
-  _typeof: typeOf,
-  _typeOf: typeOf,
+  _typeof: typeName,
+  _typeOf: typeName,
 };
 
 /**

@@ -1,6 +1,7 @@
 /** Everything that a JavaScript expression can stand for while a functor is compiled. */
 import type { Function as FunctionNode } from 'acorn';
 import { Unsupported } from '../../support/errors.ts';
+import type { Expr } from '../ir/expr.ts';
 import { Big, Bool, type Datum, type Leaf } from '../numbers/datum.ts';
 import { Num } from '../numbers/num.ts';
 import type { Access } from './access.ts';
@@ -116,12 +117,47 @@ export class Text {
   }
 }
 
+/** A value that may be `null` or `undefined`, which only shows at run time. At most one of its tests holds. */
+export class Maybe {
+  constructor(
+    /** What it is otherwise. It has none if it is absent on every path. */
+    readonly value: Present | undefined,
+    readonly isNull: Expr,
+    readonly isUndefined: Expr,
+    /** Set if it is only undefined after a bad index. Computing with it then fails with this message. */
+    readonly fault?: string,
+  ) {}
+
+  /** The plainest value that says the same. */
+  static of(value: Value, isNull: Expr, isUndefined: Expr, fault?: string): Value {
+    const [neverNull, neverUndefined] = [isNull.value === false, isUndefined.value === false];
+    if (neverNull && neverUndefined) return value;
+    if (isNull.value || (!value && neverUndefined)) return null;
+    if (isUndefined.value || (!value && neverNull)) return undefined;
+    return new Maybe(value as Present, isNull, isUndefined, fault);
+  }
+
+  get isAbsent(): Expr {
+    return this.isNull.or(this.isUndefined);
+  }
+}
+
+/** The `typeof` of a `Maybe`. It can only be compared. */
+export class TypeOf extends Builtin {
+  constructor(readonly operand: Maybe) {
+    super('typeof');
+  }
+}
+
 /** A value that could not be represented. Only reading it is an error. */
 export class Poison {
   constructor(readonly error: Unsupported) {}
 }
 
-export type Value = Leaf | Obj | Closure | Builtin | ArrayRef | Text | undefined | null;
+export type Present = Exclude<Value, Maybe | undefined | null>;
+export const isNullish = (value: unknown): value is undefined | null => value === undefined || value === null;
+
+export type Value = Maybe | Leaf | Obj | Closure | Builtin | ArrayRef | Text | undefined | null;
 
 /** One predecessor of a join: the state on that path, and the value that it brings. */
 export interface Arrival {
@@ -136,6 +172,7 @@ export const stringError = (): Unsupported =>
   );
 
 export function kindOf(value: Value): string {
+  if (value instanceof Maybe) return kindOf(value.value);
   if (value instanceof Num) return 'a number';
   if (value instanceof Bool) return 'a boolean';
   if (value instanceof Big) return 'a bigint';

@@ -1,11 +1,14 @@
 /** Appends statements in program order. */
 import { SCALARS } from '../../elements/scalars.ts';
-import { type Expr, nextTempId, type Type, temp } from './expr.ts';
+import { constant, type Expr, nextTempId, type Type, temp } from './expr.ts';
 import type { Buffer, Effect, Fragment, Jump, LabeledBlock, Loop, Statement } from './statement.ts';
 import { substitute } from './walk.ts';
 
-/** Given one value for each jump to a label, the value after it. It may be called long after the label closed. */
-export type Phi = (values: readonly Expr[]) => Expr;
+/**
+ * Given one value for each jump to a label, the value after it. A jump after which any will do has none. It may be
+ * called long after the label closed.
+ */
+export type Phi = (values: readonly (Expr | undefined)[]) => Expr;
 
 export class Label {
   readonly block: LabeledBlock = { kind: 'block', inputs: [], outputs: [], body: [] };
@@ -82,17 +85,18 @@ export class Builder {
     const { block, jumps } = label;
     if (jumps.length === 0 || label.isStraight) {
       this.append(jumps.length ? block.body.slice(0, -1) : block.body);
-      return (values) => values[0];
+      return (values) => values[0] as Expr;
     }
     const asSelects = !label.lazy && foldToSelects(block.body, block, jumps);
     if (asSelects) return asSelects;
     this.statements.push(block);
     return (values) => {
-      if (values[0].newest < label.firstTemp && values.every((value) => value === values[0])) return values[0];
+      const first = values.find(Boolean) as Expr;
+      if (first.newest < label.firstTemp && values.every((value = first) => value === first)) return first;
       jumps.forEach((jump, i) => {
-        jump.inputs.push(values[i]);
+        jump.inputs.push(values[i] ?? constant(first.type, 0));
       });
-      block.outputs.push(temp(values[0].type));
+      block.outputs.push(temp(first.type));
       return block.outputs[block.outputs.length - 1];
     };
   }
@@ -260,7 +264,7 @@ function foldToSelects(body: readonly Statement[], target: LabeledBlock, jumps: 
     const statement = body[k];
     if (statement.kind === 'jump' && statement.target === target) {
       const position = jumps.indexOf(statement);
-      rest = (values) => values[position];
+      rest = (values) => values[position] ?? (values.find(Boolean) as Expr);
     } else if (statement.kind === 'if' && (terminates(statement.yes) || terminates(statement.no))) {
       const yes = foldToSelects(statement.yes, target, jumps, rest);
       const no = yes && foldToSelects(statement.no, target, jumps, rest);

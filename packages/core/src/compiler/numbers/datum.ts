@@ -29,6 +29,19 @@ export class Group {
   }
 }
 
+/** A value that may be absent, as it passes through a join. Its one item, if any, is what it is otherwise. */
+export class Optional extends Group {
+  constructor(
+    value: Datum | undefined,
+    readonly isNull: Expr,
+    readonly isUndefined: Expr,
+    /** See `Maybe.fault`. */
+    readonly fault?: string,
+  ) {
+    super(value ? [value] : []);
+  }
+}
+
 export type Leaf = Num | Bool | Big;
 export type Datum = Leaf | Group;
 

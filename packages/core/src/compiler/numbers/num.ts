@@ -42,7 +42,7 @@ export type Precision = (typeof PRECISIONS)[number];
 const PRECISIONS = ['rough', 'working', 'full'] as const;
 
 /** What a `mixed` value really is on the path that was taken. */
-export const TAGS = { number: 0, boolean: 1, undefined: 2 } as const;
+export const TAGS = { number: 0, boolean: 1 } as const;
 
 export interface Facts {
   /** An `int` is an integer, an `f32` takes part in f32 arithmetic, and an `f64` is any other number. */
@@ -56,7 +56,7 @@ export interface Facts {
   /** An `f64` that f32 holds exactly. */
   readonly single?: boolean;
   readonly precision?: Precision | undefined;
-  /** Set if it is a boolean or `undefined` on some paths. Its `tag` form says which, at run time. */
+  /** Set if it is a boolean on some paths. Its `tag` form says which, at run time. */
   readonly mixed?: boolean;
   readonly guesses?: readonly Guess[];
 }
@@ -193,7 +193,7 @@ export class Num {
     return this.facts.mixed ? this.with({ ...this.facts, mixed: false }) : this;
   }
 
-  /** The same value with other facts. With a `tag`, it stands for a boolean or `undefined`. */
+  /** The same value with other facts. With a `tag`, it stands for a boolean. */
   with(facts: Facts, tag?: number): Num {
     const forms: Forms = { tag: tag === undefined ? undefined : () => constant('i32', tag) };
     for (const form of VALUE_FORMS) if (this.forms[form]) forms[form] = () => this[form]();

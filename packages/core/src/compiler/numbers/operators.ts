@@ -27,7 +27,7 @@ export function binary(context: EmitContext, operator: string, left: Leaf, right
     case '===':
     case '!=':
     case '!==': {
-      const same = (operator.length === 2 ? looselyEqual : strictlyEqual)(left, right, float);
+      const same = operator.length === 2 ? relate('eq', left, right, float) : strictlyEqual(left, right, float);
       return new Bool(operator[0] === '!' ? same.not() : same);
     }
   }
@@ -59,9 +59,6 @@ export function hasType(leaf: Leaf, type: keyof typeof TAGS): Expr {
   return bool(leaf instanceof Bool && type === 'boolean');
 }
 
-const looselyEqual = (left: Leaf, right: Leaf, float: FloatType): Expr =>
-  relate('eq', left, right, float).or(hasType(left, 'undefined').and(hasType(right, 'undefined')));
-
 /** Whether two values have the same JavaScript type. */
 export function haveOneType(left: Leaf, right: Leaf): Expr {
   if (left instanceof Big || right instanceof Big) return bool(left.constructor === right.constructor);
@@ -70,11 +67,11 @@ export function haveOneType(left: Leaf, right: Leaf): Expr {
 }
 
 const strictlyEqual = (left: Leaf, right: Leaf, float: FloatType): Expr =>
-  haveOneType(left, right).and(looselyEqual(left, right, float));
+  haveOneType(left, right).and(relate('eq', left, right, float));
 
 export const mixedKinds = (): Unsupported =>
   new Unsupported(
-    'this value is a number on one path and a boolean or undefined on another, and this tells them apart',
+    'this value is a number on one path and a boolean on another, and this tells them apart',
     'Give it one type on every path, or convert it with Number(x).',
   );
 

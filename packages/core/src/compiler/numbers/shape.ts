@@ -2,8 +2,8 @@
 import { formatType } from '../../elements/layout.ts';
 import { Unsupported } from '../../support/errors.ts';
 import { hull } from '../analyses/ranges.ts';
-import type { Expr, FloatType, Type } from '../ir/expr.ts';
-import { alignItems, Big, Bool, type Datum, Group, type Leaf, layoutOf, toNumber } from './datum.ts';
+import { bool, constant, type Expr, type FloatType, type Type } from '../ir/expr.ts';
+import { alignItems, Big, Bool, type Datum, Group, type Leaf, layoutOf, Optional, toNumber } from './datum.ts';
 import {
   type Facts,
   type Form,
@@ -22,10 +22,35 @@ export type Shape =
   | { readonly sort: 'bool' | 'i64' | 'u64'; readonly wide?: boolean }
   /** See `Num.twin`. */
   | { readonly sort: 'number'; readonly facts: Facts; readonly twin?: Shape | undefined }
-  | { readonly sort: 'group'; readonly model: Group; readonly items: readonly Shape[] };
+  | { readonly sort: 'group'; readonly model: Group; readonly items: readonly Shape[] }
+  | {
+      readonly sort: 'optional';
+      readonly value: Shape | undefined;
+      readonly mayBeNull: boolean;
+      readonly mayBeUndefined: boolean;
+      readonly fault: string | undefined;
+    };
+
+const asOptional = (value: Datum) =>
+  value instanceof Optional ? value : new Optional(value, bool(false), bool(false));
+
+function optionalShape(values: readonly Optional[], working: FloatType): Shape | undefined {
+  const present = values.flatMap(({ items }) => items);
+  const value = present.length > 0 ? commonShape(present, working) : undefined;
+  if (present.length > 0 && !value) return undefined;
+  const missing = values.filter(({ isUndefined }) => isUndefined.value !== false);
+  return {
+    sort: 'optional',
+    value,
+    mayBeNull: values.some(({ isNull }) => isNull.value !== false),
+    mayBeUndefined: missing.length > 0,
+    fault: missing.every(({ fault }) => fault) ? missing[0]?.fault : undefined,
+  };
+}
 
 /** The shape that covers all the values, or undefined if they have none in common. */
 export function commonShape(values: readonly Datum[], working: FloatType): Shape | undefined {
+  if (values.some((value) => value instanceof Optional)) return optionalShape(values.map(asOptional), working);
   const [model] = values;
   if (model instanceof Group) {
     const rows = values.map((value) => alignItems(model, value));
@@ -87,6 +112,17 @@ export type Picker = (type: Type, take: (value: Datum) => Expr, form?: Form) => 
 
 /** Builds a value of a shape. Unless `eager`, a number only asks `pick` for the forms that get used. */
 export function rebuild(shape: Shape, pick: Picker, eager: boolean): Datum {
+  if (shape.sort === 'optional') {
+    const test = (name: 'isNull' | 'isUndefined') => pick('bool', (value) => asOptional(value)[name]);
+    const inner: Picker = (type, take, form) =>
+      pick(type, (value) => asOptional(value).items.map(take)[0] ?? constant(type, 0), form);
+    return new Optional(
+      shape.value && rebuild(shape.value, inner, eager),
+      shape.mayBeNull ? test('isNull') : bool(false),
+      shape.mayBeUndefined ? test('isUndefined') : bool(false),
+      shape.fault,
+    );
+  }
   if (shape.sort === 'group') {
     const { model } = shape;
     const inner =
@@ -146,6 +182,7 @@ const UPPER_STEPS = [INT32_MAX, UINT32_MAX, Infinity];
  */
 export function widen(shape: Shape): Shape {
   if (shape.sort === 'group') return { ...shape, items: shape.items.map(widen) };
+  if (shape.sort === 'optional') return { ...shape, value: shape.value && widen(shape.value) };
   if (shape.sort !== 'number') return shape;
   if (shape.facts.precision === 'working') return { sort: 'number', facts: { kind: 'f32', mixed: shape.facts.mixed } };
   if (!shape.facts.range) return { ...shape, twin: shape.twin && widen(shape.twin) };
@@ -168,6 +205,8 @@ export function narrow(shape: Shape, reached: Shape): Shape {
 
 export function shapeKey(shape: Shape | undefined): string {
   if (shape?.sort === 'group') return `(${shape.items.map(shapeKey)})`;
+  if (shape?.sort === 'optional')
+    return `?${[shapeKey(shape.value), shape.mayBeNull, shape.mayBeUndefined, !shape.fault]}`;
   if (shape?.sort !== 'number') return `${shape?.sort}${!shape?.wide}`;
   const { kind, range, negativeZero, overflows, single, precision, mixed, guesses } = shape.facts;
   const own = [kind, range, !negativeZero, !overflows, !single, precision === 'full', !mixed, guesses?.length ?? 0];

@@ -147,13 +147,35 @@ function stepFor(site: UpdateSite): AtomicStep | undefined {
   );
 }
 
+/**
+ * Takes loads from the columns out of their guards, as in `counts[k] ?? 0`, so that each comes before its store on every
+ * path. On a device a load at a bad index does no harm.
+ */
+function speculateLoads(fragment: Fragment, slots: readonly number[]): Fragment {
+  const statement: Rewrite['statement'] = (b, original, copier) => {
+    const [guard] = original.kind === 'block' && original.body.length === 1 ? original.body : [];
+    const sides = guard?.kind === 'if' ? [guard.yes, guard.no] : [];
+    const loads = sides.flatMap((side) => side.slice(0, -1));
+    const [yes, no] = sides.map((side) => side.at(-1));
+    const isGuard =
+      [yes, no].every((end) => end?.kind === 'jump' && end.target === original) &&
+      loads.every(({ kind }) => kind === 'load') &&
+      loads.some((load) => slots.some((slot) => touches(load, 'load', slot)));
+    if (!isGuard || !yes || !no) return copier.copy(b, original);
+    for (const load of loads) copier.copy(b, load);
+    for (const [k, output] of original.outputs.entries())
+      copier.bind(output, copier.value(guard.inputs[0].select(yes.inputs[k], no.inputs[k])));
+  };
+  return rewriteFragment(fragment, { statement });
+}
+
 export function makeUpdatesAtomic(source: Fragment, { slots, claimsFor, describe }: Contention): Fragment {
   const position = positionOf(source);
   const written = allStatements(source.body).filter(({ kind }) => kind === 'store' || kind === 'atomic');
   // Two written columns may be one array, so the loads of other written columns stay where they are.
   const reuses = ({ slot }: Buffer) =>
     slots.includes(slot) || !written.some((each) => touches(each, each.kind as 'store', slot));
-  const plain = reuseLoads(source, { reuses });
+  const plain = reuseLoads(speculateLoads(source, slots), { reuses });
   const updating = slots.flatMap((slot) => findUpdateSites(plain, slot) ?? []).map(({ load }) => load as Statement);
   const fragment = eliminateDeadCode(reuseLoads(plain, { reuses, forwards: (load) => !updating.includes(load) }));
 

@@ -1,0 +1,48 @@
+/** Finds where the source tests a value for absence. A bad index or a missing field is `undefined` there, and no error. */
+import type { AnyNode } from 'acorn';
+import { childNodes } from './parse.ts';
+
+/**
+ * What becomes of an expression's value. If nothing does, its kind may differ between paths. A `tested` one is asked
+ * whether it is there.
+ */
+export type Need = boolean | 'tested';
+
+export const isNullishLiteral = (node: AnyNode): boolean =>
+  (node.type === 'Identifier' && node.name === 'undefined') ||
+  (node.type === 'UnaryExpression' && node.operator === 'void') ||
+  (node.type === 'Literal' && node.raw === 'null');
+
+/** The operands that a node tests. */
+export function testedBy(node: AnyNode): AnyNode[] {
+  if (node.type === 'UnaryExpression')
+    return node.operator === '!' || node.operator === 'typeof' ? [node.argument] : [];
+  if (node.type === 'MemberExpression') return node.optional ? [node.object] : [];
+  if (node.type === 'CallExpression') return node.optional ? [node.callee] : [];
+  if ('test' in node) return node.test && node.type !== 'SwitchCase' ? [node.test] : [];
+  if (!('left' in node && 'operator' in node)) return [];
+  const sides = [node.left, node.right];
+  if (/^[=!]=/.test(node.operator)) return sides.some(isNullishLiteral) ? sides : [];
+  return /^(\?\?|\|\||&&)/.test(node.operator) ? [node.left] : [];
+}
+
+/** The variables whose value an expression may have. */
+function namesOf(node: AnyNode): string[] {
+  if (node.type === 'LogicalExpression') return namesOf(node.right);
+  if (node.type === 'SequenceExpression') return namesOf(node.expressions.at(-1) as AnyNode);
+  return node.type === 'Identifier' ? [node.name] : [];
+}
+
+const testedNames = new WeakMap<AnyNode, ReadonlySet<string>>();
+
+/** How a function needs what is bound to `target`: `tested` if that has a default, or is a variable that it tests. */
+export function needOf(target: AnyNode | undefined, within: AnyNode | undefined): Need {
+  if (target?.type !== 'Identifier' || !within) return target?.type === 'AssignmentPattern' ? 'tested' : true;
+  const collect = (node: AnyNode): string[] => [
+    ...testedBy(node).flatMap(namesOf),
+    ...childNodes(node).flatMap(collect),
+  ];
+  const names = testedNames.get(within) ?? new Set(collect(within));
+  testedNames.set(within, names);
+  return names.has(target.name) ? 'tested' : true;
+}
