@@ -2,7 +2,7 @@
 import { Unsupported } from '../../support/errors.ts';
 import { bool, type Expr } from '../ir/expr.ts';
 import { INT32_MAX, Num } from '../numbers/num.ts';
-import { asIndex, present } from './absence.ts';
+import { asIndex, isAbsent, present } from './absence.ts';
 import { invalidateAliases, originsOf } from './aliases.ts';
 import { Listing } from './array-methods.ts';
 import { branch } from './flow.ts';
@@ -11,19 +11,7 @@ import type { Machine } from './machine.ts';
 import { methodOf } from './methods.ts';
 import { select, updateAt } from './selection.ts';
 import { readElement, readField, writeElement, writeField } from './stored-elements.ts';
-import {
-  ArrayRef,
-  Builtin,
-  type Cell,
-  Closure,
-  kindOf,
-  Maybe,
-  Obj,
-  type Present,
-  stringError,
-  Text,
-  type Value,
-} from './values.ts';
+import { ArrayRef, Builtin, type Cell, Closure, kindOf, Maybe, Obj, stringError, Text, type Value } from './values.ts';
 
 export type Key = string | Num;
 
@@ -141,13 +129,18 @@ export function getOptional(m: Machine, holder: Value, key: Key): Value {
   const isIndexed = target instanceof ArrayRef || (target instanceof Obj && target.isTuple);
   if (!isIndexed || typeof key === 'string') return getMember(m, target, key);
   const length = getMember(m, target, 'length') as Num;
-  const [, ...tests] = locate(key, length);
+  const [position, ...tests] = locate(key, length);
   const isInside = length.value === 0 ? bool(false) : tests.reduce((all, test) => all.and(test));
-  if (m.state.outcome(isInside)) return getMember(m, target, key);
-  let element: Value;
-  const value = branch(m, isInside, () => (element = getMember(m, target, key)));
-  const isPlain = value instanceof Maybe && element && !(element instanceof Maybe);
-  return isPlain ? new Maybe(value.value as Present, bool(false), isInside.not(), outside(m, target)) : value;
+  const known = m.state.outcome(isInside);
+  if (known !== undefined) return known ? getMember(m, target, key) : undefined;
+  if (target instanceof ArrayRef) {
+    const element = m.state.unwrap(branch(m, isInside, () => getMember(m, target, key))) as Value;
+    return Maybe.of(element, bool(false), isInside.not(), outside(m, target));
+  }
+  const item = getMember(m, target, Num.integer(isInside.select(position, 0), [0, m.constant(length) - 1]));
+  const [isNull, isHole] = [isAbsent(item, null), isAbsent(item, undefined)];
+  const fault = isHole.value === false ? outside(m, target) : undefined;
+  return Maybe.of(m.state.unwrap(item) as Value, isInside.and(isNull), isInside.not().or(isHole), fault);
 }
 
 export function setMember(m: Machine, holder: Value, key: Key, value: Value): void {

@@ -49,10 +49,11 @@ export function conflict(all: readonly Arrival[]): Poison {
   return new Poison(new Unsupported(problem, 'Branch around the code that uses it instead.'));
 }
 
-/** Whether an object, and all in it, was made before the paths parted. */
+/** Whether an object was made before the paths parted. */
 function existsOnAll(held: Value | Poison, arrivals: readonly Arrival[]): boolean {
   if (!(held instanceof Obj)) return true;
-  return [...held.fields.values()].every((cell) => cell.addedTo || arrivals.every(({ state }) => state.has(cell)));
+  const cells = held.selectedBy ? [held.selectedBy] : [...held.fields.values()];
+  return cells.every((cell) => cell.addedTo || arrivals.every(({ state }) => state.has(cell)));
 }
 
 export function mergeValues(m: Machine, paths: readonly Arrival[], phi: Phi): Value | Poison {
