@@ -69,13 +69,21 @@ onBoth('Float16Array', (policy) => {
   test('a value that was computed in f64 is not rounded to f32 first', async () => {
     // As an f32 this is a tie, which would round down to 1.
     const x = 1 + 2 ** -11 + 2 ** -40;
-    const out = zeros(5);
-    await impel.fill(policy, out.subarray(0, 1), x);
-    await impel.transform(policy, Float64Array.of(x / 2), out.subarray(1, 2), (y) => y * 2);
-    await impel.inclusiveScan(policy, Float64Array.of(x), out.subarray(2, 3));
-    await impel.sequence(policy, out.subarray(3, 4), { init: x });
-    await impel.reduceInto(policy, Float64Array.of(1, x - 1), out.subarray(4));
-    expectElements(read(out), Array(5).fill(1 + 2 ** -10));
+    const out = zeros(11);
+    const at = (i) => out.subarray(i, i + 1);
+    const [one, zero] = [Float64Array.of(x), Int32Array.of(0)];
+    await impel.fill(policy, at(0), x);
+    await impel.transform(policy, Float64Array.of(x / 2), at(1), (y) => y * 2);
+    await impel.inclusiveScan(policy, one, at(2));
+    await impel.sequence(policy, at(3), { init: x });
+    await impel.reduceInto(policy, Float64Array.of(1, x - 1), at(4));
+    await impel.scatterReduce(policy, one, zero, at(5));
+    await impel.groupReduce(policy, zero, one, new Int32Array(1), at(6));
+    await impel.segmentedReduce(policy, one, Int32Array.of(0, 1), at(7));
+    await impel.histogram(policy, zero, at(8), 0, 1, { weights: one });
+    await impel.quantiles(policy, one, Float64Array.of(0.5), at(9));
+    await impel.topK(policy, one, 1, at(10));
+    expectElements(read(out), Array(11).fill(1 + 2 ** -10));
   });
 
   test('it is sorted, compacted and transformed in place, and its neighbours stay', async () => {
