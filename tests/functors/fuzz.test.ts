@@ -6,6 +6,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { device, host } from '../support/policies.ts';
 import { inTier } from '../support/tiers.ts';
 import { expectElements, mapFields, stored, times } from '../support/values.ts';
+import { arrayFunctor } from './fuzz/arrays.ts';
 import { bigintFunctor } from './fuzz/bigints.ts';
 import { blame } from './fuzz/blame.ts';
 import { numberFunctor } from './fuzz/numbers.ts';
@@ -21,7 +22,8 @@ const KINDS = {
   'integers and f64': [(seed) => numberFunctor(seed, 'none'), 4],
   'f32 under workingFloat f64': [(seed) => numberFunctor(seed, 'f64'), 1],
   f32: [(seed) => numberFunctor(seed, 'auto'), 2],
-  objects: [objectFunctor, 3],
+  objects: [objectFunctor, 2],
+  'local arrays': [arrayFunctor, 1],
   bigints: [bigintFunctor, 2],
 };
 

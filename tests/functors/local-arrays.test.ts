@@ -15,6 +15,37 @@ const BODIES = {
   'a histogram': `const bins = new Array(16).fill(0);
     for (let j = 0; j < 40; j++) bins[data[x + j] >> 4]++;
     return [Math.max(...bins), bins.indexOf(Math.max(...bins)), bins.reduce((a, b, i) => a + b * i)];`,
+  'a product of matrices': `const a = new Float64Array(16), b = Float64Array.from({ length: 16 }, (_, i) => data[x + i]);
+    for (let i = 0; i < 16; i++) a[i] = i / 2 - x;
+    const c = [];
+    for (let r = 0; r < 4; r++) { c[r] = new Array(4).fill(0);
+      for (let s = 0; s < 4; s++) for (let j = 0; j < 4; j++) c[r][s] += a[4 * r + j] * b[4 * j + s]; }
+    return [...c[x & 3], c[3][x % 4]];`,
+  'the k nearest, by insertion': `const best = new Array(k).fill(Infinity), ids = new Int32Array(k).fill(-1);
+    for (let j = 0; j < data.length; j++) { const d = Math.abs(data[j] - x); let at = k - 1;
+      if (d >= best[at]) continue;
+      while (at > 0 && best[at - 1] > d) { best[at] = best[at - 1]; ids[at] = ids[at - 1]; at--; }
+      best[at] = d; ids[at] = j; }
+    return [...ids, best[k - 1]];`,
+  'an edit distance with two rows': `let prev = Uint8Array.from({ length: 7 }, (_, j) => j), cur = new Uint8Array(7);
+    for (let i = 1; i <= x % 9; i++) { cur[0] = i;
+      for (let j = 1; j < 7; j++)
+        cur[j] = Math.min(prev[j] + 1, cur[j - 1] + 1, prev[j - 1] + ((data[x + i] & 3) !== (data[j] & 3)));
+      [prev, cur] = [cur, prev]; }
+    return prev;`,
+  'a length computed from a captured number': `const side = 2 * radius + 1, zeros = (n) => Array(n).fill(0);
+    const w = zeros(side * side); w[x % w.length] = x; return w;`,
+  'push in a counted loop': `const a = [], getters = [];
+    for (let i = 0; i < 5; i++) { if (i === 2) continue; a.push(data[x + i]); getters.push(() => i); }
+    return [a[x & 3], a.length, ...getters.map((get) => get())];`,
+  'a counted loop that leaves early': `const a = new Int32Array(6); let i;
+    for (i = 0; i < 9; i++) { if (i > x % 6) break; a[i] = i + x; }
+    for (let j = 0; j < 6; j++) { if (a[j] & 1) continue; if (a[j] > 150) return [j, 0, 0]; a[j]--; }
+    return [i, a[0], a[x % 6]];`,
+  'slots that may be empty': `const slots = new Array(4).fill(null), memo = new Array(4);
+    for (let j = 0; j < x % 6; j++) { slots[data[x + j] & 3] = { j }; memo[j & 3] ??= j + x; }
+    return [slots[x & 3]?.j ?? -1, slots.findIndex((s) => !s), slots.find((s) => s?.j > 1)?.j ?? -1, memo[1] ?? -1,
+      memo[x % 6] ?? -2, memo.sort((p, q) => q - p)[1] ?? -3];`,
   'a stack': `const stack = new Int32Array(12); let top = 0, total = 0; stack[top++] = 1;
     while (top > 0) { const node = stack[--top]; total += data[node];
       if (node < 32 && (x + node) % 5) { stack[top++] = 2 * node; stack[top++] = 2 * node + 1; } }
@@ -78,6 +109,14 @@ async function check(policy, body, values = CAPTURED) {
 onBoth('local arrays', (policy) => {
   test.each(Object.entries(BODIES))('%s', (_, body) => check(policy, body));
 
+  test('a captured length compiles for each value, and other numbers do not', async () => {
+    const body = 'const a = new Int32Array(k); a[x % k] = radius; return [a.length, a.indexOf(radius)];';
+    for (const k of [2, 3]) await check(policy, body, { ...CAPTURED, k });
+    const { compilations } = policy.stats();
+    for (const k of [2, 3]) await check(policy, body, { ...CAPTURED, k, radius: 7 });
+    expect(policy.stats().compilations).toBe(compilations);
+  });
+
   test.each(['a[x] = 1; return [a[0]];', 'return [a[x - 1]];'])('a bad index is a RangeError: %s', async (use) => {
     const functor = capture(CAPTURED, sourceOf(`const a = new Int32Array(4); ${use}`));
     const run = () => transform(policy, INPUTS, policy.malloc(['i32'], INPUTS.length), functor);
@@ -89,6 +128,13 @@ test.each([
   ['return new Array(257).fill(0)[x];', /0 to 256 elements, not 257.*Capture a vector/s],
   ['return new Array(x).length;', /must be known.*keep a count/s],
   ['return [x, 1].filter((v) => v).length;', /`filter`.*keep a count/s],
+  ['const a = []; if (x) a.push(1); return a.length;', /cannot grow.*keep a count/s],
+  ['const a = []; for (let i = 0; i < x; i++) a.push(i); return a[0];', /cannot grow.*keep a count/s],
+  ['const a = []; for (let i = 0; i < x; i++) a[i] = i; return a[0];', /cannot grow.*keep a count/s],
+  [
+    'let a = [0], b = [1]; for (let i = 0; i < x; i++) { a[0]++; x -= b[0]; b = a; a = b; } return b[0];',
+    /another name/,
+  ],
   ['return [x, 1].sort()[0];', /as strings.*a - b/s],
   ['return [x, 1].sort((a, b) => a > b)[0];', /must return a number/],
   ['return new Set([x]).size;', /cannot create instances.*index an array/s],

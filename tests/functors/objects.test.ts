@@ -85,8 +85,8 @@ const PLAIN = {
 
 const engine = random.minstdRand(3);
 const REFUSED = [
-  ['(x) => { const a = [x]; if (x > 0) a[1] = x; return a.length; }', /only defined on some paths/],
-  ['(x) => { const a = []; while (a.length < x) a[a.length] = 1; return 0; }', /only defined on some paths/],
+  ['(x) => { const a = [x]; if (x > 0) a[1] = x; return a.length; }', /cannot grow or shrink/],
+  ['(x) => { const a = []; while (a.length < x) a[a.length] = 1; return 0; }', /cannot grow or shrink/],
   ['(x) => { const o = {}; for (let k = 0; k < x; k++) o.v = (o?.v ?? 0) + 1; return 0; }', /only defined on some/],
   ['(x) => { const o = { x }; if (x) o.y = 1; return "y" in o; }', /only defined on some paths/],
   ['(x) => { const a = {x}, b = {x}; (x ? a : b).y = 1; return "y" in a; }', /changed through another name/],

@@ -17,6 +17,7 @@ import { isInt32, type Layout } from '../elements/layout.ts';
 import type { Binder } from '../runtime/binder.ts';
 import { sourceOf } from '../sequences/sequence.ts';
 import { describe, FunctorError, Unsupported } from '../support/errors.ts';
+import { CapturedLengths } from './captured-lengths.ts';
 import { CAPTURE, type Capture } from './types.ts';
 
 const MAX_DEPTH = 32;
@@ -110,6 +111,7 @@ export class CaptureBinder {
   private readonly mentions: (ParsedFunction | string)[] = [];
   private readonly instances: Instance[] = [];
   private chain = 0;
+  private readonly lengths = new CapturedLengths();
 
   constructor(
     private readonly binder: Binder,
@@ -123,6 +125,7 @@ export class CaptureBinder {
       met = this.mentions.length;
       for (const [k, instance] of this.instances.entries()) this.bindMembers(instance, k);
     }
+    this.lengths.settle(this.binder);
     return thunk;
   }
 
@@ -174,6 +177,7 @@ export class CaptureBinder {
     );
     binder.mark(source.id);
     this.mentions.push(source);
+    this.lengths.function('', source);
     return () => new Closure(source.node, source);
   }
 
@@ -187,7 +191,8 @@ export class CaptureBinder {
   private value(name: string, value: unknown, depth: number): Thunk {
     const { binder } = this;
     const scalar = bindScalar(binder, value, false);
-    if (scalar) return (m) => scalar(m.b);
+    const known = typeof value === 'number' ? this.lengths.number(name, value) : undefined;
+    if (scalar) return (m) => (known?.isConstant ? m.number(known.value) : scalar(m.b));
     if (depth > MAX_DEPTH) throw this.refuse(name, `nests more than ${MAX_DEPTH} deep, or contains itself`);
     if (typeof value === 'function') return this.function(value, depth);
     if (value === undefined || value === null || typeof value === 'string') {
@@ -211,7 +216,8 @@ export class CaptureBinder {
     binder.argument = outer;
     this.layouts.push(access.layout);
     binder.capturesArrays = true;
-    return () => new ArrayRef(name, access, indexNumber(argument('i32', length)));
+    const size = this.lengths.number(name, count);
+    return (m) => new ArrayRef(name, access, size.isConstant ? m.number(count) : indexNumber(argument('i32', length)));
   }
 
   private group(name: string, value: object, isTuple: boolean, depth: number): Thunk {

@@ -32,6 +32,13 @@ export function originsOf(object: Obj): Set<Obj> {
   return origins;
 }
 
+/** Whether two values are objects, and different ones on every path. */
+export function areApart(a: Value | Poison, b: Value | Poison): boolean {
+  if (!(a instanceof Obj && b instanceof Obj)) return false;
+  const origins = originsOf(a);
+  return a.apart.includes(b) || ![...originsOf(b)].some((each) => origins.has(each));
+}
+
 /** The origins of a value and of the objects inside it. */
 export function allOrigins({ value: held, state }: Arrival): Obj[] {
   const value = state.unwrap(held);
@@ -52,7 +59,7 @@ export function invalidateAliases(m: Machine, object: Obj, name: string): void {
     }
     if (each.capturedAs !== undefined) throw capturedWrite(each);
   }
-  for (const each of aliases) for (const copy of each.copies) aliases.add(copy);
+  for (const each of aliases) for (const copy of each.copies) if (!object.apart.includes(copy)) aliases.add(copy);
   for (const alias of aliases) {
     const cell = alias.fields.get(name);
     if (alias !== object && (!cell || cell.addedTo || m.state.has(cell))) m.extend(alias, name, STALE);

@@ -10,7 +10,7 @@ import { type Need, needOf } from './guards.ts';
 import type { Machine } from './machine.ts';
 import { fieldsOf, getMember, getOptional, type Key, setMember, toKey, walk } from './members.ts';
 import { childNodes, type ParsedFunction } from './parse.ts';
-import { ArrayRef, Cell, Closure, Poison, Scope, type Value } from './values.ts';
+import { ArrayRef, Cell, Closure, Obj, Poison, Scope, type Value } from './values.ts';
 
 /** Where `break` or `continue` can go. */
 export interface JumpTarget {
@@ -118,9 +118,13 @@ export function readVariable({ m, scope, source }: Env, name: string): Value {
   return global;
 }
 
-export function keyOf(env: Env, node: Expression | PrivateIdentifier, computed: boolean): Key {
+export function keyOf(env: Env, node: Expression | PrivateIdentifier, computed: boolean, of?: Value): Key {
   if (node.type === 'PrivateIdentifier') throw closureError('value', env.source, `#${node.name}`);
-  return !computed && node.type === 'Identifier' ? node.name : toKey(env.m, evaluateNode(env, node));
+  if (!computed && node.type === 'Identifier') return node.name;
+  const key = toKey(env.m, evaluateNode(env, node));
+  if (of instanceof Obj && node.type !== 'Literal' && typeof key !== 'string' && key.value !== undefined)
+    env.m.fixedIndices++;
+  return key;
 }
 
 export function fieldName(env: Env, node: Expression, computed: boolean): string {
@@ -158,7 +162,7 @@ export function reference(env: Env, node: Pattern | Expression): Reference {
   }
   const { object, property, computed } = node as MemberExpression;
   const target = evaluateNode(env, object as Expression);
-  const key = keyOf(env, property, computed);
+  const key = keyOf(env, property, computed, target);
   return {
     get: (need) =>
       located(() => (need === 'tested' && typeof key === 'string' ? getOptional : getMember)(m, target, key)),

@@ -288,7 +288,7 @@ function evaluateChain(env: Env, node: Expression, needed: Need, rest: (value: V
       m.step({ source, node });
       return rest(callValue(m, target, args, self, needed));
     }
-    const key = keyOf(env, node.property, node.computed);
+    const key = keyOf(env, node.property, node.computed, target);
     m.step({ source, node });
     const isTested = needed === 'tested' && (typeof key === 'string' || env.storedTo !== textOf(env, node));
     const value = (isTested || (node.optional && target instanceof Obj) ? getOptional : getMember)(m, target, key);

@@ -212,6 +212,7 @@ export const TUPLE_METHODS: Table = {
     return copy;
   },
   push(m, items, self) {
+    m.fixedIndices++;
     for (const item of items) setMember(m, self, String(lengthOf(m, self as Obj)), item);
     return getMember(m, self, 'length');
   },

@@ -5,12 +5,12 @@ import type { Loop } from '../ir/statement.ts';
 import type { Datum } from '../numbers/datum.ts';
 import { Num } from '../numbers/num.ts';
 import { commonShape, rebuild, type Shape, shapeKey, widen } from '../numbers/shape.ts';
-import { allOrigins, linkCopy } from './aliases.ts';
+import { allOrigins, areApart, linkCopy } from './aliases.ts';
 import { atHomes, homesOf, type JoinedHome, withPositions } from './joined-homes.ts';
 import type { Machine } from './machine.ts';
 import { asData, conflict, PARTIAL } from './merge.ts';
 import type { State } from './state.ts';
-import { type Arrival, type Cell, isSame, Poison } from './values.ts';
+import { type Arrival, type Cell, isSame, type Obj, Poison } from './values.ts';
 
 /** A variable or field that the loop changes. */
 interface Carried {
@@ -21,7 +21,7 @@ interface Carried {
 }
 
 /** An error in one attempt at a loop's body, and where it arose. */
-class Setback {
+export class Setback {
   constructor(
     readonly error: Unsupported,
     readonly position: Machine['position'],
@@ -77,11 +77,17 @@ function settle(m: Machine, likely: readonly Cell[], emitBody: () => void): void
   }
   const mark = m.journal.length;
   const firstInner = m.objectCount;
+  const aliased = new Set<Cell>();
   for (;;) {
     const edits = m.edited.length;
     const statement: Loop = { kind: 'loop', inputs: [], outputs: [], next: [], body: [] };
     const takers = enter(m, entry, carried, statement);
     const top = m.state.copy();
+    const pairs = assumeApart(
+      entry,
+      top,
+      [...carried.keys()].filter((cell) => !aliased.has(cell)),
+    );
     let repeats = true;
     m.b.nested(() => {
       emitBody();
@@ -90,13 +96,28 @@ function settle(m: Machine, likely: readonly Cell[], emitBody: () => void): void
     // A barrier near the top must know which fields are assigned further down.
     const isSettled =
       !repeats || !(grow(m, entry, top, carried, firstInner) || (m.isKernel && m.edited.length > edits));
-    if (isSettled) {
+    const met = repeats ? pairs.filter(([a, b]) => !areApart(m.state.get(a), m.state.get(b))).flat() : [];
+    for (const cell of met) aliased.add(cell);
+    if (isSettled && met.length === 0) {
       statement.next = takers.map((take, k) => (repeats ? take(m.state) : statement.outputs[k]));
       m.b.append([statement]);
       return;
     }
     for (const entry of m.journal.splice(mark).reverse()) entry.undo();
   }
+}
+
+/** Bounds the search for pairs. */
+const MAX_APART = 8;
+
+/** Takes tuples that differ before the loop to differ at its top, which its bottom must bear out. Gives the pairs. */
+function assumeApart(entry: State, top: State, carried: readonly Cell[]): [Cell, Cell][] {
+  const cells = carried.filter((cell) => (top.get(cell) as Obj | undefined)?.isTuple).slice(0, MAX_APART);
+  const pairs = cells.flatMap((a) =>
+    cells.filter((b) => a !== b && areApart(entry.get(a), entry.get(b))).map((b): [Cell, Cell] => [a, b]),
+  );
+  for (const [a, b] of pairs) (top.get(a) as Obj).apart.push(top.get(b) as Obj);
+  return pairs;
 }
 
 const at = (state: State, cell: Cell): Arrival => ({ state, value: state.get(cell) });

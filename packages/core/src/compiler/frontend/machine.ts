@@ -6,7 +6,9 @@ import { Num } from '../numbers/num.ts';
 import type { ComparisonOp, EmitContext } from '../numbers/operators.ts';
 import { asLeaf, isAbsent, present } from './absence.ts';
 import type { SourcePosition } from './diagnostics.ts';
+import { growthError } from './local-arrays.ts';
 import type { Lowering } from './lowering.ts';
+import { PARTIAL } from './merge.ts';
 import { State } from './state.ts';
 import {
   Cell,
@@ -46,6 +48,8 @@ export class Machine implements EmitContext {
   /** The negative number that stands for the object that was last displaced from an array. */
   readonly lastDetached = new Cell();
   objectCount = 0;
+  /** How often a computed index into a tuple, or its length at a `push`, has been a constant. */
+  fixedIndices = 0;
   exactDifferences = false;
   /** Whether this is the kernel of a launch, whose threads work together. */
   isKernel = false;
@@ -165,7 +169,7 @@ export class Machine implements EmitContext {
     const cell = object.fields.get(name);
     if (!cell?.addedTo) return cell;
     const value = state.get(cell);
-    if (value instanceof Poison) throw value.error;
+    if (value instanceof Poison) throw value === PARTIAL && object.isTuple ? growthError() : value.error;
     return state.has(cell) ? cell : undefined;
   }
 

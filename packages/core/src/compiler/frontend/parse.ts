@@ -88,6 +88,10 @@ export function childNodes(node: AnyNode): AnyNode[] {
   return children;
 }
 
+/** The identifiers in a node and all below it. */
+export const namesUnder = (node: AnyNode): string[] =>
+  node.type === 'Identifier' ? [node.name] : childNodes(node).flatMap(namesUnder);
+
 function nestingOf(root: AnyNode): number {
   let depth = 0;
   for (let level = [root]; level.length > 0 && depth <= MAX_NESTING; level = level.flatMap(childNodes)) depth++;

@@ -11,13 +11,14 @@ import type { State } from './state.ts';
 import { Cell, Obj, Poison, type Value } from './values.ts';
 
 /** A tree of selections by the bits of the position, so that all of them share a few tests. */
-function selectByBits(position: Expr, values: readonly Expr[]): Expr {
+function selectByBits(position: Expr, values: readonly (Expr | undefined)[]): Expr {
   let level = values;
   for (let bit = 1; level.length > 1; bit *= 2) {
     const isClear = position.and(bit).eq(0);
-    level = level.flatMap((even, k, all) => (k & 1 ? [] : isClear.select(even, all[k + 1] ?? even)));
+    const join = (even?: Expr, odd?: Expr) => (even && odd ? isClear.select(even, odd) : (even ?? odd));
+    level = level.flatMap((even, k, all) => (k & 1 ? [] : [join(even, all[k + 1])]));
   }
-  return level[0];
+  return level[0] as Expr;
 }
 
 function viewOf(m: Machine, position: Cell, candidates: readonly Obj[], names: readonly string[]): Obj {
@@ -28,13 +29,11 @@ function viewOf(m: Machine, position: Cell, candidates: readonly Obj[], names: r
   for (const name of names) {
     const cell = new Cell();
     const fields = candidates.map(({ fields }) => fields.get(name) as Cell);
-    cell.derive = (state) =>
-      selectIn(
-        m,
-        state,
-        position,
-        fields.map((field) => state.get(field)),
-      );
+    cell.derive = (state) => {
+      for (const field of fields) if (field.firstUse === 'none') field.firstUse = 'read';
+      const values = fields.map((field) => state.get(field));
+      return selectIn(m, state, position, values);
+    };
     view.fields.set(name, cell);
   }
   return view;

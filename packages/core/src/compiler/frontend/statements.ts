@@ -13,13 +13,14 @@ import { Unsupported } from '../../support/errors.ts';
 import type { Num } from '../numbers/num.ts';
 import { present } from './absence.ts';
 import { forIndices, itemAt, Listing } from './array-methods.ts';
-import { assign, assignedNames, type Env, enterBlock, type JumpTarget, needAt } from './bindings.ts';
+import { assign, assignedNames, declare, type Env, enterBlock, type JumpTarget, needAt } from './bindings.ts';
 import { condition, evaluateNode, operate } from './expressions.ts';
 import { branch, type Junction, region } from './flow.ts';
 import { loop } from './loops.ts';
 import { walk } from './members.ts';
 import { onlyClosesIterator } from './toolchains.ts';
-import { ArrayRef, type Value } from './values.ts';
+import { unroll } from './unrolling.ts';
+import { ArrayRef, Scope, type Value } from './values.ts';
 
 type Labels = readonly (string | undefined)[];
 
@@ -144,6 +145,20 @@ function executeLoop(outer: Env, node: ForStatement | WhileStatement | DoWhileSt
   if (init?.type === 'VariableDeclaration') execute(scoped, init);
   else if (init) evaluateNode(scoped, init, false);
   within(scoped, 'break', [undefined], (env, end) => {
+    let current = env;
+    const iterate = () => {
+      const goesOn = node.test ? (condition(current, node.test).value as boolean | undefined) : undefined;
+      if (!goesOn) return goesOn;
+      within(current, 'continue', labels, (inner) => execute(inner, node.body));
+      if (!m.b.reachable) return false;
+      // Each iteration has variables of its own, which a closure may keep.
+      const { cells } = current.scope;
+      current = { ...env, scope: new Scope(outer.scope) };
+      for (const [name, cell] of cells) declare(current, name, m.state.get(cell), cell.constant);
+      if (update) evaluateNode(current, update, false);
+      return true;
+    };
+    if (node.type !== 'DoWhileStatement' && node.test?.type !== 'Literal' && unroll(env, node, iterate)) return;
     const test = () =>
       node.test &&
       m.b.reachable &&

@@ -61,6 +61,8 @@ export class Obj {
   /** Where control flow merges, different objects become one copy. These links find what a write makes stale. */
   readonly sources: Obj[] = [];
   readonly copies: Obj[] = [];
+  /** Copies with the same origins that are never this object, such as two rows that a loop swaps. */
+  readonly apart: Obj[] = [];
   /** One for each array that it may have been read from. */
   readonly homes: Home[] = [];
   /** Whether it was read from an array on every path. */
