@@ -3,12 +3,12 @@
 import { builtinOf } from '../compiler/frontend/builtins.ts';
 import { callValue } from '../compiler/frontend/calls.ts';
 import { globalNamed, nativePath } from '../compiler/frontend/globals.ts';
-import { hiddenNames, namesMentionedIn } from '../compiler/frontend/instances.ts';
+import { hiddenNames, isClass, namesMentionedIn, ownerOf } from '../compiler/frontend/instances.ts';
 import { indexNumber, type Lowering, MAX_LENGTH } from '../compiler/frontend/lowering.ts';
 import type { Machine } from '../compiler/frontend/machine.ts';
 import { getMember } from '../compiler/frontend/members.ts';
 import { type ParsedFunction, parseFunction } from '../compiler/frontend/parse.ts';
-import { ArrayRef, Cell, Closure, Obj, Poison, Text, type Value } from '../compiler/frontend/values.ts';
+import { ArrayRef, Cell, Closure, Obj, Poison, Scope, Text, type Value } from '../compiler/frontend/values.ts';
 import { argument } from '../compiler/ir/expr.ts';
 import { fitsWord, highWordOf, wordTypeOf } from '../compiler/numbers/big.ts';
 import { Big, Bool, type Datum, Group, type Leaf } from '../compiler/numbers/datum.ts';
@@ -18,21 +18,32 @@ import type { Binder } from '../runtime/binder.ts';
 import { sourceOf } from '../sequences/sequence.ts';
 import { describe, FunctorError, Unsupported } from '../support/errors.ts';
 import { CapturedLengths } from './captured-lengths.ts';
+import { bindRows } from './captured-rows.ts';
 import { CAPTURE, type Capture } from './types.ts';
 
 const MAX_DEPTH = 32;
 /** Bounds the walk through getters, as each may give a new instance with getters of its own. */
 const MAX_GETTER_CHAIN = 4;
 
+/** Up to this many rows are compiled for their number, if the functor may use them as a tuple. */
+const MAX_SPREAD_ROWS = 64;
+/** The fields of instances down to this depth only fail if they are used. Deeper, a cycle would take too long to walk. */
+const MAX_TOLERANT_DEPTH = 4;
+
 /** A library object with state, such as a random engine, lists its methods under this key. */
 export const LIBRARY_METHODS: unique symbol = Symbol('methods');
+
+const CAPTURABLE =
+  'Capture numbers, bigints, booleans, structs, sequences and functions. For a Set, capture [...set] and use includes. For a Map, capture [...map.keys()] and [...map.values()], and use indexOf.';
 
 type Thunk = (m: Machine) => Value;
 export type BoundValue = (b: Lowering) => Datum;
 
 /** A captured object with getters or methods. */
 interface Instance {
-  readonly object: Record<string, unknown>;
+  readonly object: object;
+  /** What its getters get as `this`. It differs from the object for `super`. */
+  readonly receiver: object;
   readonly names: readonly string[];
   readonly members: Map<string, Thunk | Poison>;
   /** How many getters led to it. */
@@ -110,6 +121,7 @@ export class CaptureBinder {
   /** The functions and strings that were met, which tell what a functor may ask of an instance. */
   private readonly mentions: (ParsedFunction | string)[] = [];
   private readonly instances: Instance[] = [];
+  private readonly rowCounts: { readonly count: number; isFixed?: boolean }[] = [];
   private chain = 0;
   private readonly lengths = new CapturedLengths();
 
@@ -126,32 +138,76 @@ export class CaptureBinder {
       for (const [k, instance] of this.instances.entries()) this.bindMembers(instance, k);
     }
     this.lengths.settle(this.binder);
+    for (const rows of this.rowCounts) {
+      const mayNeedTuple = (each: ParsedFunction | string) =>
+        typeof each !== 'string' && /\.\.\.|\.(map|concat|apply)\b/.test(each.text);
+      rows.isFixed = rows.count <= MAX_SPREAD_ROWS && this.mentions.some(mayNeedTuple);
+      this.binder.mark(rows.isFixed && rows.count);
+    }
     return thunk;
   }
 
   /** Getters are read now, once. An unsupported member is only an error if the functor uses it. */
-  private bindMembers({ object, names, members, chain }: Instance, number: number): void {
+  private bindMembers({ object, receiver, names, members, chain }: Instance, number: number): void {
     const isMentioned = (name: string) =>
       this.mentions.some((each) => (typeof each === 'string' ? each === name : namesMentionedIn(each).has(name)));
     for (const name of names) {
       if (members.has(name) || !isMentioned(name)) continue;
       this.binder.mark('^').mark(number).mark(name);
       this.chain = chain + 1;
-      try {
+      const bind = () => {
         if (chain >= MAX_GETTER_CHAIN) throw new Error(`it lies behind more than ${MAX_GETTER_CHAIN} getters`);
-        members.set(name, this.value(name, object[name], 0));
-      } catch (error) {
-        const [reason] = String((error as Error)?.message ?? error).split('\n');
-        this.binder.mark('^^');
-        members.set(
-          name,
-          new Poison(new Unsupported(`\`${name}\` cannot be used: ${reason}`, 'Capture what you need of it.')),
-        );
-      }
+        const [owner, value] = [ownerOf(object, name), Reflect.get(object, name, receiver)];
+        const isMethod = typeof value === 'function' && !Object.getOwnPropertyDescriptor(owner, name)?.get;
+        return isMethod && !isClass(value) ? this.method(name, value, owner, receiver) : this.value(name, value, 0);
+      };
+      members.set(name, this.tolerating(name, bind));
     }
   }
 
-  private function(functor: object | string, depth: number): Thunk {
+  private tolerating(name: string, bind: () => Thunk): Thunk | Poison {
+    const { argument } = this.binder;
+    try {
+      return bind();
+    } catch (error) {
+      const [reason] = String((error as Error)?.message ?? error).split('\n');
+      this.binder.mark('^^').argument = argument;
+      return new Poison(new Unsupported(`\`${name}\` cannot be used: ${reason}`, CAPTURABLE));
+    }
+  }
+
+  /** A method sees two things outside itself: `super`, and its class by name. */
+  private method(name: string, method: object, owner: object, receiver: object): Thunk {
+    const thunk = this.function(method, 0, { capturedAs: name, role: 'method' });
+    const source = this.mentions.at(-1);
+    if (typeof source !== 'object' || source.text !== Function.prototype.toString.call(method)) return thunk;
+    const outer = new Map<string, Thunk>();
+    const home = typeof owner === 'function' ? owner : owner.constructor;
+    const className = isClass(home) && /^class\s+([\w$]+)/.exec(Function.prototype.toString.call(home))?.[1];
+    if (className && source.text.split(/[^\w$]+/).includes(className))
+      outer.set(className, this.value(className, home, 0));
+    if (namesMentionedIn(source).has('super')) {
+      this.chain--;
+      outer.set('super', this.group('super', Object.create(Object.getPrototypeOf(owner)), false, 0, receiver));
+    }
+    for (const variable of outer.keys()) this.binder.mark('@').mark(variable);
+    return (m) => {
+      const [closure, scope] = [thunk(m) as Closure, new Scope()];
+      for (const [variable, value] of outer) {
+        const cell = new Cell(true);
+        m.write(cell, value(m));
+        protect(m, m.read(cell), variable);
+        scope.cells.set(variable, cell);
+      }
+      return new Closure(closure.node, closure.source, scope);
+    };
+  }
+
+  private function(
+    functor: object | string,
+    depth: number,
+    origin?: Pick<ParsedFunction, 'capturedAs' | 'role'>,
+  ): Thunk {
     const { binder } = this;
     if (typeof functor !== 'string') {
       const builtin = builtinOf(functor);
@@ -165,7 +221,7 @@ export class CaptureBinder {
         const values = captured.wrapsFunctor
           ? this.function(captured.values as string, depth + 1)
           : this.value('values', captured.values, depth + 1);
-        const factory = this.function(captured.factory as string, depth + 1);
+        const factory = this.function(captured.factory as string, depth + 1, { role: 'factory' });
         return (m) => instantiate(m, factory, values);
       }
       const native = this.native(functor);
@@ -178,7 +234,7 @@ export class CaptureBinder {
     binder.mark(source.id);
     this.mentions.push(source);
     this.lengths.function('', source);
-    return () => new Closure(source.node, source);
+    return () => new Closure(source.node, { ...source, ...origin });
   }
 
   private native(value: unknown): Thunk | undefined {
@@ -194,7 +250,8 @@ export class CaptureBinder {
     const known = typeof value === 'number' ? this.lengths.number(name, value) : undefined;
     if (scalar) return (m) => (known?.isConstant ? m.number(known.value) : scalar(m.b));
     if (depth > MAX_DEPTH) throw this.refuse(name, `nests more than ${MAX_DEPTH} deep, or contains itself`);
-    if (typeof value === 'function') return this.function(value, depth);
+    if (isClass(value)) return this.group(name, value, false, depth);
+    if (typeof value === 'function') return this.function(value, depth, { capturedAs: name });
     if (value === undefined || value === null || typeof value === 'string') {
       binder.mark('?').mark(value === null ? false : value);
       if (value) this.mentions.push(value);
@@ -202,6 +259,8 @@ export class CaptureBinder {
     }
     if (typeof value !== 'object') throw this.refuse(name, `is ${describe(value)}`);
     if (builtinOf(value)) return this.function(value, depth);
+    const rows = this.rows(name, value);
+    if (rows) return rows;
     const isTuple = Array.isArray(value) && value.length > 0 && typeof value[0] !== 'number' && 0 in value;
     const source = isTuple ? undefined : sourceOf(value, `${this.what}: the captured ${name}`);
     if (!source) return this.native(value) ?? this.group(name, value, isTuple, depth);
@@ -220,32 +279,50 @@ export class CaptureBinder {
     return (m) => new ArrayRef(name, access, size.isConstant ? m.number(count) : indexNumber(argument('i32', length)));
   }
 
-  private group(name: string, value: object, isTuple: boolean, depth: number): Thunk {
+  private rows(name: string, value: object): Thunk | undefined {
+    const { binder } = this;
+    const outer = binder.argument;
+    binder.argument = `the captured ${name}`;
+    const rows = bindRows(binder, name, value);
+    binder.argument = outer;
+    if (!rows) return undefined;
+    const size: (typeof this.rowCounts)[number] = { count: (value as unknown[]).length };
+    const slot = binder.scalar(size.count);
+    this.rowCounts.push(size);
+    this.layouts.push(rows.layout);
+    binder.capturesArrays = true;
+    const length = this.lengths.number(name, size.count);
+    return (m) =>
+      rows.value(m, size.isFixed || length.isConstant ? m.number(size.count) : indexNumber(argument('i32', slot)));
+  }
+
+  private group(name: string, value: object, isTuple: boolean, depth: number, receiver = value): Thunk {
     const methods = (value as { [LIBRARY_METHODS]?: { readonly key: string; readonly table: Obj['methods'] } })[
       LIBRARY_METHODS
     ];
-    const names = Object.keys(value);
-    if (names.length === 0 && Object.prototype.toString.call(value) !== '[object Object]')
+    // Static fields are only looked at when they are mentioned, as they often hold instances of their class.
+    const isStatic = value instanceof Function;
+    const names = isStatic ? [] : Object.keys(value);
+    if (names.length === 0 && !isStatic && Object.prototype.toString.call(value) !== '[object Object]')
       throw this.refuse(name, `is ${describe(value)}`);
     const hidden = isTuple || methods ? [] : hiddenNames(value, names);
     const members: Instance['members'] | undefined = hidden.length > 0 ? new Map() : undefined;
-    if (members)
-      this.instances.push({ object: value as Instance['object'], names: hidden, members, chain: this.chain });
+    if (members) this.instances.push({ object: value, receiver, names: hidden, members, chain: this.chain });
     this.binder
       .mark(isTuple ? '(' : '{')
       .mark(methods?.key)
       .mark(hidden.length > 0);
     const items = names.map((field) => {
       this.binder.mark('.').mark(field);
-      return this.value(isTuple ? `${name}[${field}]` : field, (value as Record<string, unknown>)[field], depth + 1);
+      const bind = () =>
+        this.value(isTuple ? `${name}[${field}]` : field, (value as Record<string, unknown>)[field], depth + 1);
+      return members && depth <= MAX_TOLERANT_DEPTH ? this.tolerating(field, bind) : bind();
     });
     this.binder.mark(')');
     return (m) => {
-      const object = m.object(
-        isTuple,
-        items.map((item, i) => [names[i], item(m)]),
-        methods?.table,
-      );
+      const values = items.map((item) => (item instanceof Poison ? item : item(m)));
+      const object = m.object(isTuple, [], methods?.table);
+      for (const [i, field] of names.entries()) m.define(object, field, values[i]);
       const cells = [...(members ?? [])].map(([member, thunk]) => {
         const cell = new Cell();
         m.write(cell, thunk instanceof Poison ? thunk : thunk(m));
@@ -257,8 +334,6 @@ export class CaptureBinder {
   }
 
   private refuse(name: string, problem: string): FunctorError {
-    return new FunctorError(
-      `${this.what}: the captured \`${name}\` ${problem}.\nFix: capture numbers, bigints, booleans, structs, sequences and functions.`,
-    );
+    return new FunctorError(`${this.what}: the captured \`${name}\` ${problem}.\nFix: ${CAPTURABLE}`);
   }
 }

@@ -92,11 +92,16 @@ export function unlessHole(m: Machine, array: Value, index: Num, use: (item: Val
   return branch(m, isThere, () => use(item));
 }
 
-/** An argument as an index: whole, and counted from the end if it is negative. */
-function fromEnd(m: Machine, value: Value, length: Num): Num {
+/** An argument as an i32, which stops beyond any length. */
+export function wholeNumber(m: Machine, value: Value): Num {
   const x = m.num(value);
   const bounded = () => MATH_RULES.max(m, MATH_RULES.min(m, x, m.number(INT32_MAX)), m.number(-INT32_MAX));
-  const whole = operate(m, '|', x.integerType === 'i32' ? x : bounded(), m.number(0));
+  return operate(m, '|', x.integerType === 'i32' ? x : bounded(), m.number(0)) as Num;
+}
+
+/** An argument as an index: whole, and counted from the end if it is negative. */
+function fromEnd(m: Machine, value: Value, length: Num): Num {
+  const whole = wholeNumber(m, value);
   return branch(
     m,
     holds(m, whole, '<', m.number(0)),

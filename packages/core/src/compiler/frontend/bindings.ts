@@ -2,13 +2,13 @@
 import type { AnyNode, Expression, MemberExpression, Pattern, PrivateIdentifier, Statement } from 'acorn';
 import { Unsupported } from '../../support/errors.ts';
 import { present } from './absence.ts';
-import { captureAdvice } from './diagnostics.ts';
 import { evaluateNode, orDefault } from './expressions.ts';
 import type { Junction } from './flow.ts';
 import { globalNamed } from './globals.ts';
 import { type Need, needOf } from './guards.ts';
 import type { Machine } from './machine.ts';
 import { fieldsOf, getMember, getOptional, type Key, setMember, toKey, walk } from './members.ts';
+import { closureError, outerWrite, privateMember } from './outer-names.ts';
 import { childNodes, type ParsedFunction } from './parse.ts';
 import { ArrayRef, Cell, Closure, Obj, Poison, Scope, type Value } from './values.ts';
 
@@ -102,13 +102,6 @@ export function enterBlock(outer: Env, statements: readonly (Statement | AnyNode
   return env;
 }
 
-export function closureError(name: string, source: ParsedFunction, shown = name): Unsupported {
-  return new Unsupported(
-    `\`${shown}\` is outside the functor, which cannot see its closure`,
-    captureAdvice(name, source),
-  );
-}
-
 export function readVariable({ m, scope, source }: Env, name: string): Value {
   const cell = scope.find(name);
   if (cell) return m.read(cell);
@@ -119,7 +112,7 @@ export function readVariable({ m, scope, source }: Env, name: string): Value {
 }
 
 export function keyOf(env: Env, node: Expression | PrivateIdentifier, computed: boolean, of?: Value): Key {
-  if (node.type === 'PrivateIdentifier') throw closureError('value', env.source, `#${node.name}`);
+  if (node.type === 'PrivateIdentifier') throw privateMember(node.name);
   if (!computed && node.type === 'Identifier') return node.name;
   const key = toKey(env.m, evaluateNode(env, node));
   if (of instanceof Obj && node.type !== 'Literal' && typeof key !== 'string' && key.value !== undefined)
@@ -133,6 +126,8 @@ export function fieldName(env: Env, node: Expression, computed: boolean): string
 }
 
 export interface Reference {
+  /** What it is a member of. */
+  readonly owner?: Value;
   get(need?: Need): Value;
   set(value: Value, initializes?: boolean): void;
 }
@@ -147,16 +142,17 @@ export function reference(env: Env, node: Pattern | Expression): Reference {
   if (node.type === 'Identifier') {
     const cell = env.scope.find(node.name);
     const set = (value: Value, initializes = false) => {
-      if (!cell) {
-        const fix = `Capture a typed array and write into that: ${captureAdvice(node.name, source)}`;
-        throw new Unsupported(`\`${node.name}\` is outside the functor, which cannot assign to its closure`, fix);
-      }
+      if (!cell) throw outerWrite(node.name);
       if (cell.constant && !initializes)
         throw new Unsupported(`\`${node.name}\` is a constant`, 'Declare it with let.');
       m.assign(cell, value);
     };
     return {
-      get: () => located(() => readVariable(env, node.name)),
+      get: () =>
+        located(() => {
+          if (!cell) throw outerWrite(node.name);
+          return m.read(cell);
+        }),
       set: (value, first) => located(() => set(value, first)),
     };
   }
@@ -164,6 +160,7 @@ export function reference(env: Env, node: Pattern | Expression): Reference {
   const target = evaluateNode(env, object as Expression);
   const key = keyOf(env, property, computed, target);
   return {
+    owner: target,
     get: (need) =>
       located(() => (need === 'tested' && typeof key === 'string' ? getOptional : getMember)(m, target, key)),
     set: (value) => located(() => setMember(m, target, key, value)),

@@ -38,8 +38,3 @@ export function explain(
   if (problem.fix) lines.push(`Fix: ${problem.fix}`);
   return new FunctorError(lines.join('\n'));
 }
-
-export function captureAdvice(name: string, { text }: ParsedFunction): string {
-  const functor = text.length <= 80 && !text.includes('\n') ? text : '(…) => …';
-  return `pass it in with capture({ ${name} }, ({ ${name} }) => ${functor})`;
-}

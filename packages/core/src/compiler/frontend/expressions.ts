@@ -1,5 +1,5 @@
 /** Compiles expressions by evaluating them on compile-time values. */
-import type { AssignmentExpression, Expression, Literal, Pattern, SpreadElement, UnaryExpression } from 'acorn';
+import type { AssignmentExpression, Expression, Literal, Pattern, SpreadElement, Super, UnaryExpression } from 'acorn';
 import { Unsupported } from '../../support/errors.ts';
 import { bool } from '../ir/expr.ts';
 import { Big, Bool, isLeaf } from '../numbers/datum.ts';
@@ -9,11 +9,11 @@ import { byCases, isAbsent } from './absence.ts';
 import {
   assign,
   assignedNames,
-  closureError,
   type Env,
   fieldName,
   keyOf,
   needAt,
+  type Reference,
   readVariable,
   reference,
 } from './bindings.ts';
@@ -25,13 +25,15 @@ import { construct, instanceError } from './local-arrays.ts';
 import type { Machine } from './machine.ts';
 import { fieldsOf, getMember, getOptional, hasMember, itemsOf } from './members.ts';
 import { joinText } from './methods.ts';
+import { closureError } from './outer-names.ts';
 import { isCoverageCounter, toolchainHelper } from './toolchains.ts';
 import { ArrayRef, Builtin, Closure, isNullish, Maybe, Obj, stringError, Text, TypeOf, type Value } from './values.ts';
+import { forEachChoice } from './views.ts';
 
 const textOf = ({ source }: Env, { start, end }: Expression | Pattern) => source.code.slice(start, end);
 
 /** Compiles an expression. Unless its value is `needed`, its kind may differ between paths, as in `a && (b = [1, 2])`. */
-export function evaluateNode(env: Env, node: Expression, needed: Need = true): Value {
+export function evaluateNode(env: Env, node: Expression | Super, needed: Need = true): Value {
   const { m, source } = env;
   const here = () => m.step({ source, node });
   here();
@@ -40,8 +42,10 @@ export function evaluateNode(env: Env, node: Expression, needed: Need = true): V
       return literal(m, node);
     case 'Identifier':
       return readVariable(env, node.name);
+    case 'Super':
+      return readVariable(env, 'super');
     case 'ThisExpression':
-      if (!env.scope.find('this')) throw closureError('value', source, 'this');
+      if (!env.scope.find('this')) throw closureError('this', source);
       return readVariable(env, 'this');
     case 'TemplateLiteral': {
       const values = node.expressions.map((expression) => evaluateNode(env, expression));
@@ -69,11 +73,13 @@ export function evaluateNode(env: Env, node: Expression, needed: Need = true): V
     case 'UpdateExpression': {
       if (isCoverageCounter(env, node)) return m.number(0);
       const target = reference(env, node.argument);
-      const current = m.leaf(target.get());
-      const old = current instanceof Big ? current : unary(m, '+', current);
-      const next = binary(m, node.operator[0], old, old instanceof Big ? Big.literal(1n) : m.number(1));
-      target.set(next);
-      return node.prefix ? next : old;
+      return forEachChoice(m, target.owner, () => {
+        const current = m.leaf(target.get());
+        const old = current instanceof Big ? current : unary(m, '+', current);
+        const next = binary(m, node.operator[0], old, old instanceof Big ? Big.literal(1n) : m.number(1));
+        target.set(next);
+        return needed ? (node.prefix ? next : old) : undefined;
+      });
     }
     case 'BinaryExpression': {
       const need = testedBy(node).length > 0 ? 'tested' : true;
@@ -252,6 +258,13 @@ function evaluateAssignment(env: Env, node: AssignmentExpression, needed: Need):
     return value;
   }
   const target = reference(env, node.left);
+  return forEachChoice(env.m, target.owner, () => {
+    const value = assignTo(env, target, node, needed);
+    return needed ? value : undefined;
+  });
+}
+
+function assignTo(env: Env, target: Reference, node: AssignmentExpression, needed: Need): Value {
   const operator = node.operator.slice(0, -1);
   const store = (value: Value) => {
     target.set(value);
@@ -292,7 +305,7 @@ function evaluateChain(env: Env, node: Expression, needed: Need, rest: (value: V
     m.step({ source, node });
     const isTested = needed === 'tested' && (typeof key === 'string' || env.storedTo !== textOf(env, node));
     const value = (isTested || (node.optional && target instanceof Obj) ? getOptional : getMember)(m, target, key);
-    return rest(value, m.state.refine(target));
+    return rest(value, node.object.type === 'Super' ? readVariable(env, 'this') : m.state.refine(target));
   };
   const helper = node.type === 'CallExpression' && toolchainHelper(env, node, Boolean(needed));
   if (helper) return link(helper);

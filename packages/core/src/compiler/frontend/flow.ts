@@ -1,6 +1,6 @@
 /** Branches and jumps: emits the control flow, and keeps the machine's state in step with it. */
-import { Label, terminates } from '../ir/builder.ts';
-import type { Expr } from '../ir/expr.ts';
+import { Label, type Phi, terminates } from '../ir/builder.ts';
+import { constant, type Expr } from '../ir/expr.ts';
 import type { Num, Range } from '../numbers/num.ts';
 import type { Need } from './guards.ts';
 import { attempt } from './loops.ts';
@@ -12,7 +12,8 @@ import { type Arrival, type Cell, Poison, type Value } from './values.ts';
 /** A join point: where `return`, `break` or `continue` goes to. Variables that differ there get phis. */
 export class Junction {
   private readonly label = new Label();
-  private readonly arrivals: Arrival[] = [];
+  /** One for each jump. It is undefined for an element that has failed. */
+  private readonly arrivals: (Arrival | undefined)[] = [];
   private readonly entry: State;
 
   constructor(private readonly m: Machine) {
@@ -25,6 +26,12 @@ export class Junction {
     this.m.journal.push(this);
   }
 
+  /** Leaves after a failure. A device runs on, but stores nothing more, so this path brings no values. */
+  abandon(): void {
+    this.arrive();
+    this.arrivals[this.arrivals.length - 1] = undefined;
+  }
+
   undo(): void {
     this.arrivals.pop();
     this.label.jumps.pop();
@@ -32,10 +39,22 @@ export class Junction {
 
   /** Emits the body and continues after it, with the value that arrived. */
   around(build: () => void): Value {
-    const { m, arrivals, label } = this;
+    const { m, label } = this;
     m.b.nested(build, label.block.body);
-    const phi = m.b.close(label);
-    if (arrivals.length === 0) return undefined;
+    const join = m.b.close(label);
+    const all = [...this.arrivals];
+    const arrivals = all.filter((arrival) => arrival !== undefined);
+    const phi: Phi = (values) => {
+      const [rest, [first]] = [values.values(), values];
+      const filler = () => (first.newest < label.firstTemp ? first : constant(first.type, 0));
+      return join(all.map((arrival) => (arrival ? (rest.next().value as Expr) : filler())));
+    };
+    if (arrivals.length === 0) {
+      if (all.length === 0) return undefined;
+      // A function that always throws still owes its caller a value.
+      m.state = this.entry.copy();
+      return m.running.length > 1 ? undefined : m.number(0);
+    }
     if (label.isStraight) {
       m.state = arrivals[0].state;
       return arrivals[0].value as Value;

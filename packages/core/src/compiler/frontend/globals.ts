@@ -11,11 +11,13 @@ import { isNaNLeaf } from '../numbers/order.ts';
 import { operate } from './expressions.ts';
 import { ITERATOR } from './iteration.ts';
 import { arrayConstructors } from './local-arrays.ts';
+import { indexNumber } from './lowering.ts';
 import type { Machine } from './machine.ts';
 import { constantOf, MATH_FUNCTIONS } from './math.ts';
 import { positionIn } from './members.ts';
 import { assignFields } from './toolchains.ts';
-import { ArrayRef, Builtin, Text, type Value } from './values.ts';
+import { ArrayRef, Builtin, Text, type Value, View } from './values.ts';
+import { locate, noteUse } from './views.ts';
 
 type Call = NonNullable<Builtin['call']>;
 
@@ -78,6 +80,11 @@ const wrapTo =
 const atomic =
   (op: AtomicOp | 'store'): Call =>
   (m, [array, index, ...operands]) => {
+    if (array instanceof View) {
+      const onWhole = (whole: ArrayRef, at: Expr) => atomic(op)(m, [whole, indexNumber(at), ...operands], undefined);
+      return locate(m, array, positionIn(m, array, m.num(index)), onWhole);
+    }
+    if (array instanceof ArrayRef && op !== 'load') noteUse(m, array, 'written');
     const buffer = array instanceof ArrayRef ? array.access.buffers?.[0] : undefined;
     if (
       !buffer ||

@@ -2,14 +2,21 @@
 import type { AnyNode } from 'acorn';
 import { childNodes, type ParsedFunction } from './parse.ts';
 
+export const isClass = (value: unknown): value is abstract new () => unknown =>
+  typeof value === 'function' && /^class\b/.test(Function.prototype.toString.call(value));
+
+/** The object in the prototype chain that a member belongs to. */
+export const ownerOf = (object: object, name: string): object =>
+  Object.hasOwn(object, name) ? object : ownerOf(Object.getPrototypeOf(object), name);
+
 /** The names of an object's members that are inherited or not enumerable, apart from those that every object has. */
 export function hiddenNames(object: object, keys: readonly string[]): string[] {
   const names: string[] = [];
   for (let owner = object; owner; owner = Object.getPrototypeOf(owner)) {
-    if (owner === Object.prototype || Object.hasOwn(owner, '__defineGetter__')) break;
+    if (owner === Object.prototype || owner === Function.prototype || Object.hasOwn(owner, '__defineGetter__')) break;
     const own = Object.getOwnPropertyNames(owner);
     if (owner === object && own.length === keys.length) continue;
-    names.push(...own.filter((name) => name !== 'constructor' && !keys.includes(name) && !names.includes(name)));
+    names.push(...own.filter((name) => !keys.includes(name) && !names.includes(name)));
   }
   return names;
 }
@@ -25,6 +32,7 @@ export function namesMentionedIn(source: ParsedFunction): ReadonlySet<string> {
       const node = pending.pop() as AnyNode;
       const key = node.type === 'MemberExpression' ? node.property : node.type === 'Property' ? node.key : undefined;
       if (key?.type === 'Identifier') names.add(key.name);
+      if (node.type === 'Super') names.add('super');
       if (node.type === 'Literal') names.add(String(node.value));
       if (node.type === 'TemplateElement') names.add(node.value.raw);
       pending.push(...childNodes(node));

@@ -1,7 +1,7 @@
 /** The state of one functor application: what every variable and field holds at the point being compiled. */
 import { Unsupported } from '../../support/errors.ts';
 import { bool, type Expr, type FloatType } from '../ir/expr.ts';
-import { Big, type Datum, Group, isLeaf, type Leaf, Optional, toNumber, truthy } from '../numbers/datum.ts';
+import { Big, type Datum, Group, isLeaf, type Leaf, OneOf, Optional, toNumber, truthy } from '../numbers/datum.ts';
 import { Num } from '../numbers/num.ts';
 import type { ComparisonOp, EmitContext } from '../numbers/operators.ts';
 import { asLeaf, isAbsent, present } from './absence.ts';
@@ -9,8 +9,10 @@ import type { SourcePosition } from './diagnostics.ts';
 import { growthError } from './local-arrays.ts';
 import type { Lowering } from './lowering.ts';
 import { PARTIAL } from './merge.ts';
+import { itemsOf } from './members.ts';
 import { State } from './state.ts';
 import {
+  ArrayRef,
   Cell,
   type Closure,
   type Home,
@@ -22,7 +24,9 @@ import {
   stringError,
   Text,
   type Value,
+  View,
 } from './values.ts';
+import { viewData, viewOf } from './views.ts';
 
 /** Bounds the work of inlining and of finding loop types. */
 const MAX_STEPS = 1_000_000;
@@ -47,6 +51,9 @@ export class Machine implements EmitContext {
   readonly edited: Pick<Home, 'array' | 'path'>[] = [];
   /** The negative number that stands for the object that was last displaced from an array. */
   readonly lastDetached = new Cell();
+  /** By their identities: the numbers of the arrays that views lie in, and which arrays are sliced or written. */
+  readonly arrays = new Map<object, number>();
+  readonly arrayUses = new Map<object, 'sliced' | 'written'>();
   objectCount = 0;
   /** How often a computed index into a tuple, or its length at a `push`, has been a constant. */
   fixedIndices = 0;
@@ -182,6 +189,7 @@ export class Machine implements EmitContext {
     if (datum instanceof Optional)
       return Maybe.of(datum.items[0] && this.thaw(datum.items[0]), datum.isNull, datum.isUndefined, datum.fault);
     if (!(datum instanceof Group)) return datum;
+    if (datum.methods instanceof OneOf) return new View(datum.methods.options, ...(datum.items as [Num, Num, Num]));
     const entries = datum.items.map((item, i) => [datum.names?.[i] ?? String(i), this.thaw(item)] as const);
     return this.object(!datum.names, entries, datum.methods as Obj['methods']);
   }
@@ -201,6 +209,8 @@ export class Machine implements EmitContext {
     if (value instanceof Maybe || value === null || (value === undefined && depth > 0)) return this.leaf(value);
     if (isLeaf(value)) return value;
     if (value instanceof Text) throw stringError();
+    if (value instanceof ArrayRef && joining) return viewData(viewOf(this, value));
+    if (value instanceof ArrayRef && value.length.value) return this.freeze(this.tuple(itemsOf(this, value)));
     if (!(value instanceof Obj) || depth > 64) {
       const fix = 'Use a number, boolean, bigint, tuple or struct.';
       throw new Unsupported(

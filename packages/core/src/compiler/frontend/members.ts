@@ -5,6 +5,7 @@ import { INT32_MAX, Num } from '../numbers/num.ts';
 import { asIndex, isAbsent, present } from './absence.ts';
 import { invalidateAliases, originsOf } from './aliases.ts';
 import { Listing } from './array-methods.ts';
+import { textMember } from './characters.ts';
 import { branch } from './flow.ts';
 import { asElement, growthError, isTuple } from './local-arrays.ts';
 import type { Machine } from './machine.ts';
@@ -112,8 +113,9 @@ export function getMember(m: Machine, target: Value, key: Key): Value {
       ? undefined
       : (methodOf(target, name) ?? (target instanceof Builtin ? target.member?.(m, name) : undefined));
   if (found !== undefined) return found;
-  if (target instanceof Text) throw stringError();
-  const fields = target instanceof Obj ? `Its fields are: ${m.fieldNames(target).join(', ')}.` : '';
+  if (target instanceof Text) return textMember(m, target, name);
+  const loopAdvice = target instanceof ArrayRef ? 'Write it as a loop over the elements.' : '';
+  const fields = target instanceof Obj ? `Its fields are: ${m.fieldNames(target).join(', ')}.` : loopAdvice;
   throw new Unsupported(
     `${kindOf(target)} has no ${name === undefined ? 'elements' : `\`${name}\``} that a functor can use`,
     fields,
@@ -179,6 +181,7 @@ function positionInTuple(m: Machine, tuple: Obj, index: Num): Num {
 
 /** The items of a tuple, each read when its turn comes, as the code in between may change them. */
 export function* walk(m: Machine, value: Value): Generator<Value, undefined> {
+  if (value instanceof ArrayRef) return void (yield* itemsOf(m, value));
   const tuple = value instanceof Listing ? value.array : value;
   if (!isTuple(tuple)) throw notIterable(tuple);
   for (let i = 0; i < lengthOf(m, tuple); i++)
@@ -190,6 +193,8 @@ export function itemsOf(m: Machine, value: Value): Value[] {
   if (value instanceof Maybe) return itemsOf(m, present(m, value, 'spread'));
   if (value instanceof Obj && value.isTuple) return fieldsOf(m, value).map(([, item]) => item);
   if (value instanceof Listing) return [...walk(m, value)];
+  if (value instanceof ArrayRef && value.length.value !== undefined)
+    return Array.from({ length: value.length.value }, (_, i) => getMember(m, value, m.number(i)));
   throw notIterable(value);
 }
 

@@ -10,7 +10,19 @@ import { linkCopy } from './aliases.ts';
 import { atHomes, homesOf, withPositions } from './joined-homes.ts';
 import type { Machine } from './machine.ts';
 import type { State } from './state.ts';
-import { type Arrival, isNullish, isSame, kindOf, Maybe, Obj, Poison, Text, TypeOf, type Value } from './values.ts';
+import {
+  type Arrival,
+  isNullish,
+  isSame,
+  kindOf,
+  Maybe,
+  Obj,
+  Poison,
+  Text,
+  TypeOf,
+  type Value,
+  View,
+} from './values.ts';
 
 export function asData(m: Machine, arrivals: readonly Arrival[]): Datum[] | Poison {
   try {
@@ -77,7 +89,7 @@ function mergePresent(m: Machine, arrivals: readonly Arrival[], phi: Phi, surviv
   // A value that holds IR goes through a phi even if all paths agree, as its temps may be out of scope after the join.
   const holdsIR = isLeaf(first)
     ? !(first instanceof Num && first.value !== undefined)
-    : first instanceof Text || first instanceof TypeOf;
+    : first instanceof Text || first instanceof TypeOf || first instanceof View;
   if (survives && !holdsIR && arrivals.every(({ value }) => value === first)) return first;
   const literal = first instanceof Text ? first.literal : undefined;
   if (literal !== undefined && arrivals.every(({ value }) => value instanceof Text && value.literal === literal))

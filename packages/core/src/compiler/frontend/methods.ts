@@ -1,4 +1,5 @@
 /** The methods of arrays, functions and literal text. Down-levelling compilers rely on several of them. */
+import { Unsupported } from '../../support/errors.ts';
 import { READING_METHODS } from './array-methods.ts';
 import { callValue } from './calls.ts';
 import { ITERATOR, iterate } from './iteration.ts';
@@ -6,9 +7,31 @@ import { isTuple, TUPLE_METHODS } from './local-arrays.ts';
 import type { Machine } from './machine.ts';
 import { itemsOf } from './members.ts';
 import { ArrayRef, Builtin, Closure, Obj, Text, type Value } from './values.ts';
+import { slice, subarray } from './views.ts';
 
 export type Method = NonNullable<Builtin['call']>;
 export type Table = Record<string, Method>;
+
+/** A method that makes a new array. That takes a fixed length, and elements that a store would not convert. */
+const onCopy =
+  (name: string): Method =>
+  (m, args, self) => {
+    const { length, access } = self as ArrayRef;
+    const items = length.value === undefined ? undefined : itemsOf(m, self);
+    if (items && (items[0] instanceof ArrayRef || access.layout().type === 'f64'))
+      return TUPLE_METHODS[name](m, args, m.tuple(items));
+    throw new Unsupported(
+      `\`${name}\` would make a new sequence, and a functor has no memory for one`,
+      'Use reduce or a loop, or fill a local array, as in Array.from({ length: 4 }, (_, k) => a[k]).',
+    );
+  };
+
+const SEQUENCE_METHODS: Table = {
+  map: onCopy('map'),
+  concat: onCopy('concat'),
+  subarray: (m, args, self) => subarray(m, self as ArrayRef, args),
+  slice: (m, args, self) => slice(m, self as ArrayRef, args),
+};
 
 const FUNCTION_METHODS: Table = {
   call: (m, [receiver, ...args], self) => callValue(m, self, args, receiver),
@@ -25,7 +48,7 @@ export function joinText(m: Machine, pieces: readonly Value[]): Text {
 
 function tablesOf(target: Value): Table[] {
   if (isTuple(target)) return [READING_METHODS, TUPLE_METHODS];
-  if (target instanceof ArrayRef) return [READING_METHODS];
+  if (target instanceof ArrayRef) return [READING_METHODS, SEQUENCE_METHODS];
   if (target instanceof Text) return [TEXT_METHODS];
   return target instanceof Closure || (target instanceof Builtin && target.call) ? [FUNCTION_METHODS] : [];
 }

@@ -17,6 +17,9 @@ export interface ParsedFunction {
   readonly offset: number;
   readonly text: string;
   readonly node: FunctionNode;
+  /** For advice: the name under which it was captured, and whether it is a method or the function given to `capture`. */
+  readonly capturedAs?: string | undefined;
+  readonly role?: 'method' | 'factory' | undefined;
 }
 
 const sources = new RecentCache<ParsedFunction>(1024);

@@ -10,6 +10,7 @@ import type {
   WhileStatement,
 } from 'acorn';
 import { Unsupported } from '../../support/errors.ts';
+import { bool } from '../ir/expr.ts';
 import type { Num } from '../numbers/num.ts';
 import { present } from './absence.ts';
 import { forIndices, itemAt, Listing } from './array-methods.ts';
@@ -18,6 +19,7 @@ import { condition, evaluateNode, operate } from './expressions.ts';
 import { branch, type Junction, region } from './flow.ts';
 import { loop } from './loops.ts';
 import { walk } from './members.ts';
+import { loneThrow, thrownMessage } from './throwing.ts';
 import { onlyClosesIterator } from './toolchains.ts';
 import { unroll } from './unrolling.ts';
 import { ArrayRef, Scope, type Value } from './values.ts';
@@ -57,9 +59,16 @@ function execute(env: Env, node: Statement, labels: Labels = [undefined]): void 
     }
     case 'IfStatement': {
       const { consequent, alternate } = node;
+      const thrown = loneThrow(consequent);
+      const test = condition(env, node.test);
+      if (thrown && test.op !== 'const') {
+        m.b.require(test.not(), thrownMessage(env, thrown));
+        if (alternate) execute(env, alternate);
+        break;
+      }
       branch(
         m,
-        condition(env, node.test),
+        test,
         () => execute(env, consequent),
         () => (alternate ? execute(env, alternate) : undefined),
       );
@@ -90,12 +99,18 @@ function execute(env: Env, node: Statement, labels: Labels = [undefined]): void 
     case 'ForInStatement':
       throw new Unsupported('`for…in` is not supported', 'Use for…of or a counting loop.');
     case 'ThrowStatement':
+      m.b.require(bool(false), thrownMessage(env, node));
+      (env.returns as Junction).abandon();
+      break;
     case 'TryStatement':
-      if (node.type === 'TryStatement' && onlyClosesIterator(env, node)) {
+      if (onlyClosesIterator(env, node)) {
         execute(env, node.block);
         break;
       }
-      throw new Unsupported('a functor cannot throw or catch', 'Return a flag, and test it with anyOf or findIf.');
+      throw new Unsupported(
+        'a functor cannot catch',
+        'Test for the case with `if`, or put the `try` around the call of the algorithm.',
+      );
     default:
       throw new Unsupported('this kind of statement is not supported', 'Move it out of the functor.');
   }

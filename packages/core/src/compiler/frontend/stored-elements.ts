@@ -15,13 +15,23 @@ import { choose } from '../numbers/shape.ts';
 import { present } from './absence.ts';
 import { indexNumber, MAX_LENGTH } from './lowering.ts';
 import type { Machine } from './machine.ts';
-import { type ArrayRef, Cell, type Home, isSame, Maybe, Obj, type Path, type Value } from './values.ts';
+import {
+  type ArrayRef,
+  Cell,
+  type Home,
+  identityOf,
+  isSame,
+  Maybe,
+  Obj,
+  type Path,
+  type Value,
+  View,
+} from './values.ts';
+import { locate, noteUse } from './views.ts';
 
 /** The position of an object that does not lie in a given array. Lower numbers tell detached objects apart. */
 export const NOWHERE = -1;
 
-/** Block memory gets a new `ArrayRef` each time that it is compiled, but keeps its buffers. */
-const identityOf = ({ access }: ArrayRef): object => access.buffers?.[0] ?? access;
 const startsWith = (path: Path, prefix: Path) => prefix.every((name, k) => path[k] === name);
 
 export const isSamePart = (a: Pick<Home, 'array' | 'path'>, b: Pick<Home, 'array' | 'path'>): boolean =>
@@ -81,6 +91,7 @@ function updateIf(m: Machine, condition: Expr, cell: Cell, value: Datum): void {
 }
 
 export function readElement(m: Machine, array: ArrayRef, position: Expr): Value {
+  if (array instanceof View) return locate(m, array, position, (whole, at) => readElement(m, whole, at));
   const element = m.thaw(array.access.read(m.b, position));
   if (!(element instanceof Obj)) return element;
   forEachScalar(m, element, (cell) => {
@@ -152,6 +163,11 @@ function storable(m: Machine, value: Value): Value {
 }
 
 export function writeElement(m: Machine, array: ArrayRef, position: Expr, given: Value): void {
+  if (array instanceof View) {
+    locate(m, array, position, (whole, at) => void writeElement(m, whole, at, given));
+    return;
+  }
+  noteUse(m, array, 'written');
   const value = storable(m, given);
   array.access.write(m.b, position, m.freeze(value));
   if (value instanceof Obj) displace(m, array, [], indexNumber(position), value);

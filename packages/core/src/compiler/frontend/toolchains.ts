@@ -1,10 +1,11 @@
 /** Recognises what bundlers, down-levelling compilers and coverage tools add to a function's source. */
 import type { AnyNode, CallExpression, TryStatement, UpdateExpression } from 'acorn';
-import { closureError, type Env, isFunctionNode } from './bindings.ts';
+import { type Env, isFunctionNode } from './bindings.ts';
 import { operate, typeOf } from './expressions.ts';
 import { iterate } from './iteration.ts';
 import type { Machine } from './machine.ts';
 import { fieldsOf, itemsOf, setMember, toKey } from './members.ts';
+import { closureError } from './outer-names.ts';
 import { Builtin, Closure, Obj, type Value } from './values.ts';
 
 type Helper = (m: Machine, args: Value[]) => Value;

@@ -110,6 +110,25 @@ export class ArrayRef {
   ) {}
 }
 
+/** Block memory gets a new `ArrayRef` each time that it is compiled, but keeps its buffers. */
+export const identityOf = ({ access }: ArrayRef): object => access.buffers?.[0] ?? access;
+
+/** The elements from `start` on of the array whose number is `which`. They are reached with `locate`, and not its `access`. */
+export class View extends ArrayRef {
+  /** Set while code is compiled that only runs for this array. */
+  chosen: ArrayRef | undefined;
+
+  constructor(
+    readonly arrays: ReadonlyMap<number, ArrayRef>,
+    readonly which: Num,
+    readonly start: Num,
+    length: Num,
+  ) {
+    const all = [...arrays.values()];
+    super(all.map(({ name }) => name).join('` or `'), all[0].access, length);
+  }
+}
+
 /** Literal text, with values between its pieces. It serves as a field name, a level name or log output. */
 export class Text {
   constructor(readonly parts: readonly (string | Datum)[]) {}
@@ -169,8 +188,8 @@ export interface Arrival {
 
 export const stringError = (): Unsupported =>
   new Unsupported(
-    'strings are not supported, except as literal text for console.log',
-    'Work with numbers, such as character codes in a Uint8Array.',
+    'strings are not supported, except as fixed text',
+    "Work with character codes: capture new TextEncoder().encode(text), and compare with 'a'.charCodeAt(0).",
   );
 
 export function kindOf(value: Value): string {

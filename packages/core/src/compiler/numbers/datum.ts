@@ -42,6 +42,11 @@ export class Optional extends Group {
   }
 }
 
+/** In place of a group's methods: the group stands for a part of one of these things. A join takes their union. */
+export class OneOf<T = unknown> {
+  constructor(readonly options: ReadonlyMap<number, T>) {}
+}
+
 export type Leaf = Num | Bool | Big;
 export type Datum = Leaf | Group;
 

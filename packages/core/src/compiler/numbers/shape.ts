@@ -3,7 +3,7 @@ import { formatType } from '../../elements/layout.ts';
 import { Unsupported } from '../../support/errors.ts';
 import { hull } from '../analyses/ranges.ts';
 import { bool, constant, type Expr, type FloatType, type Type } from '../ir/expr.ts';
-import { alignItems, Big, Bool, type Datum, Group, type Leaf, layoutOf, Optional, toNumber } from './datum.ts';
+import { alignItems, Big, Bool, type Datum, Group, type Leaf, layoutOf, OneOf, Optional, toNumber } from './datum.ts';
 import {
   type Facts,
   type Form,
@@ -53,6 +53,13 @@ export function commonShape(values: readonly Datum[], working: FloatType): Shape
   if (values.some((value) => value instanceof Optional)) return optionalShape(values.map(asOptional), working);
   const [model] = values;
   if (model instanceof Group) {
+    if (values.every((value) => (value as Group).methods instanceof OneOf)) {
+      const groups = values as Group[];
+      const options = new Map(groups.flatMap(({ methods }) => [...(methods as OneOf).options]));
+      const bare = groups.map(({ items }) => new Group(items, model.names));
+      const joined = new Group(model.items, model.names, new OneOf(options));
+      return { ...(commonShape(bare, working) as Shape & { sort: 'group' }), model: joined };
+    }
     const rows = values.map((value) => alignItems(model, value));
     if (rows.includes(undefined) || values.some((value) => (value as Group).methods !== model.methods))
       return undefined;
@@ -204,7 +211,8 @@ export function narrow(shape: Shape, reached: Shape): Shape {
 }
 
 export function shapeKey(shape: Shape | undefined): string {
-  if (shape?.sort === 'group') return `(${shape.items.map(shapeKey)})`;
+  if (shape?.sort === 'group')
+    return `(${shape.items.map(shapeKey)})${(shape.model.methods as OneOf)?.options?.size ?? ''}`;
   if (shape?.sort === 'optional')
     return `?${[shapeKey(shape.value), shape.mayBeNull, shape.mayBeUndefined, !shape.fault]}`;
   if (shape?.sort !== 'number') return `${shape?.sort}${!shape?.wide}`;
