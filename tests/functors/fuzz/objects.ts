@@ -1,5 +1,6 @@
 // Functors that alias and change tuples, structs and the elements of a captured vector, under branches and loops.
 import { times } from '../../support/values.ts';
+import { ABSENT_DECLARATIONS, absentParts } from './absent.ts';
 import { choices, spellings } from './choices.ts';
 
 const ROW = { u: 'i32', v: 'i32', part: ['i32', 'i32'] };
@@ -9,6 +10,7 @@ export function objectFunctor(seed) {
   const { random, below, pick, oneOf } = choices(seed);
   // Plain objects that may be each other cannot always be changed, so only some functors have them.
   const hasPlain = random() < 0.5;
+  const hasAbsent = seed % 2 === 1;
   let names = 0;
 
   // Each element has four rows to itself.
@@ -36,10 +38,15 @@ export function objectFunctor(seed) {
   const number = (depth) =>
     depth > 0 && random() < 0.6
       ? `((${number(depth - 1)} ${pick(['+', '-', '^'])} ${number(depth - 1)}) | 0)`
-      : pick([place(depth), place(depth), 'i', below(9)]);
-  const test = () => `(${number(1)} ${pick(['& 1', '& 2', `< ${number(0)}`])})`;
+      : hasAbsent && depth > 0 && random() < 0.5
+        ? absent.number()
+        : pick([place(depth), place(depth), 'i', below(9)]);
+  const compare = (depth) => `(${number(depth)} ${pick(['& 1', '& 2', `< ${number(0)}`])})`;
+  const absent = absentParts({ pick, oneOf }, { number, test: () => compare(0), index, row });
+  const test = () => (hasAbsent && random() < 0.5 ? absent.test() : compare(1));
 
   const changes = [
+    ...(hasAbsent ? [...absent.changes, ...absent.changes] : []),
     () => `${place()} = ${number(2)};`,
     () => `${place()} ${pick(['^=', '|=', '&='])} ${number(1)};`,
     () => `${place()}${pick(['++', '--'])};`,
@@ -74,8 +81,9 @@ export function objectFunctor(seed) {
   const bump = (row) => { row.v++; };
   let x = i, y = i >> 2, r = rows[at], s = rows[at + (i & 3)], pair = s.part;
   let t = [i, 2], p = { u: 1, list: t }, q = { u: x, list: [3, 4] };
+  ${hasAbsent ? ABSENT_DECLARATIONS : ''}
   ${block(2, [])}
-  return ${number(2)} ^ ${number(2)};
+  return ${number(2)} ^ ${number(2)}${hasAbsent ? ' ^ (w ?? 1) ^ (o?.v ?? 2)' : ''};
 }`;
   const rows = times(4 * LENGTH, () => ({ u: below(99), v: below(99), part: [below(99), below(99)] }));
   return {

@@ -34,7 +34,8 @@ export const runSplitting: Pass = {
 
 function split(b: Builder, loop: ParallelLoop): boolean {
   const kinds = new Set(allStatements(loop.body).map(({ kind }) => kind));
-  if (loop.leftovers || !kinds.has('require') || kinds.has('barrier') || sizeOf(loop) > MAX_SIZE) return false;
+  if (loop.leftovers || !(kinds.has('require') || kinds.has('if')) || kinds.has('barrier') || sizeOf(loop) > MAX_SIZE)
+    return false;
   if ((loop.inputs[1].sub(loop.inputs[0]).value as number) < MIN_LENGTH) return false;
   const run = simplifyForRun(loop, temp('i32'), temp('i32'));
   if (!run) return false;

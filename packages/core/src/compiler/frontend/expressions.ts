@@ -270,6 +270,7 @@ function assignTo(env: Env, target: Reference, node: AssignmentExpression, neede
     target.set(value);
     return value;
   };
+  const need = needed === 'tested' ? needed : needAt(env, node.left);
   if (operator === '') {
     // The store checks the index, so `a[k] = (a[k] ?? 0) + 1` is the plain update that a device can make atomic.
     const place = node.left.type === 'MemberExpression' ? textOf(env, node.left) : '';
@@ -277,12 +278,11 @@ function assignTo(env: Env, target: Reference, node: AssignmentExpression, neede
       place &&
       !/\+\+|--|=|random/.test(place) &&
       !assignedNames(node.right).some((name) => place.split(/[^\w$]/).includes(name));
-    const need = needed === 'tested' ? needed : needAt(env, node.left);
     return store(evaluateNode(isFixed ? { ...env, storedTo: place } : env, node.right, need));
   }
   const isLogical = ['&&', '||', '??'].includes(operator);
   const old = target.get(isLogical ? 'tested' : true);
-  if (isLogical) return shortCircuit(env.m, operator, old, () => store(evaluateNode(env, node.right)), needed);
+  if (isLogical) return shortCircuit(env.m, operator, old, () => store(evaluateNode(env, node.right, need)), needed);
   const operand = evaluateNode(env, node.right);
   env.m.step({ source: env.source, node });
   return store(operate(env.m, operator, old, operand));

@@ -63,7 +63,7 @@ export class State {
       const outcome = this.outcome(test);
       return outcome === undefined ? test : bool(outcome);
     });
-    if (!isAbsent && isNull === value.isNull && isUndefined === value.isUndefined) return value;
+    if (!(isAbsent && value.value) && isNull === value.isNull && isUndefined === value.isUndefined) return value;
     return Maybe.of(isAbsent ? undefined : value.value, isNull, isUndefined, value.fault);
   }
 

@@ -1,7 +1,7 @@
 /** Everything that a JavaScript expression can stand for while a functor is compiled. */
 import type { Function as FunctionNode } from 'acorn';
 import { Unsupported } from '../../support/errors.ts';
-import type { Expr } from '../ir/expr.ts';
+import { bool, type Expr } from '../ir/expr.ts';
 import { Big, Bool, type Datum, type Leaf } from '../numbers/datum.ts';
 import { Num } from '../numbers/num.ts';
 import type { Access } from './access.ts';
@@ -159,7 +159,7 @@ export class Maybe {
   }
 
   get isAbsent(): Expr {
-    return this.isNull.or(this.isUndefined);
+    return this.value ? this.isNull.or(this.isUndefined) : bool(true);
   }
 }
 

@@ -120,6 +120,15 @@ export const operandsOf = (statement: Statement): Expr[] =>
 export const touches = (statement: Statement, kind: 'load' | 'store' | 'atomic', slot: number): boolean =>
   statement.kind === kind && statement.buffer.space === 'call' && statement.buffer.slot === slot;
 
+/** Whether a statement may be a bounds check: one that fails the call, or the guard of a load such as `a[i] ?? 0`. */
+export function checksIndex(statement: Statement): boolean {
+  if (statement.kind !== 'if' || statement.yes[0]?.kind !== 'load') return statement.kind === 'require';
+  const [{ op, args }] = statement.inputs;
+  // A float is tested for being whole too.
+  if (op === 'and') return args[1].op === 'lt' && args[0].args[1]?.args[0]?.op === 'trunc';
+  return op === 'lt' && args[1].type[0] === 'u' && args[1].op === 'convert' && args[1].newest === 0;
+}
+
 /** Every statement at any depth, parents first. */
 export function allStatements(body: readonly Statement[], into: Statement[] = []): Statement[] {
   for (let k = 0; k < body.length; k++) {

@@ -4,8 +4,8 @@
  */
 import { isWord } from '../analyses/ranges.ts';
 import { bool, constant, type Expr, int } from '../ir/expr.ts';
-import { cloneBody } from '../ir/rewrite.ts';
-import { allStatements, childrenOf, type Fragment, type Statement } from '../ir/statement.ts';
+import { cloneBody, replaceOperands } from '../ir/rewrite.ts';
+import { allStatements, checksIndex, childrenOf, type Fragment, type Statement } from '../ir/statement.ts';
 import { substitute } from '../ir/walk.ts';
 import type { Pass } from './pass.ts';
 
@@ -100,27 +100,43 @@ function narrowIndex(index: Expr): Expr | undefined {
   return small.add(hasOffset ? offset : 0);
 }
 
-/** Changes the statements in place. `checked` has the indices that are known to lie in an array, with their i32. */
-function narrowList(body: readonly Statement[], checked: Map<Expr, Expr>, isKept: Filter): void {
+/**
+ * Changes the statements in place. `checked` has the indices that are known to lie in an array, with their i32. `guards`
+ * gets the narrow form of each test that guards a load.
+ */
+function narrowList(
+  body: readonly Statement[],
+  checked: Map<Expr, Expr>,
+  guards: Map<Expr, Expr>,
+  isKept: Filter,
+): void {
   for (const statement of body) {
-    const [index, length] = (statement.kind === 'require' && boundsCheckIn(statement.inputs[0])) || [];
+    const [index, length] = (checksIndex(statement) && boundsCheckIn(statement.inputs[0])) || [];
     const small = index && !isKept(index) && narrowIndex(index);
+    const passed = statement.kind === 'if' ? new Map(checked) : checked;
     if (index && length && small) {
-      statement.inputs = [small.to('u32').lt(length.to('u32'))];
-      checked.set(index.to('i32', index.type === 'i64'), small);
+      const test = small.to('u32').lt(length.to('u32'));
+      if (statement.kind === 'if') guards.set(statement.inputs[0], test);
+      statement.inputs = [test];
+      passed.set(index.to('i32', index.type === 'i64'), small);
     } else if ('buffer' in statement && checked.size > 0)
       statement.inputs = statement.inputs.with(0, substitute(statement.inputs[0], new Map(checked)));
-    for (const child of childrenOf(statement)) narrowList(child, new Map(checked), isKept);
+    for (const [side, child] of childrenOf(statement).entries())
+      narrowList(child, new Map(side === 0 ? passed : checked), guards, isKept);
   }
 }
 
 /** `isKept` picks the indices to leave as they are. */
 export function narrowIndices(fragment: Fragment, isKept: Filter = () => false): Fragment {
-  const isWide = ({ kind, inputs }: Statement) => kind === 'require' && boundsCheckIn(inputs[0]);
+  const isWide = (statement: Statement) => checksIndex(statement) && boundsCheckIn(statement.inputs[0]);
   if (!allStatements(fragment.body).some(isWide)) return fragment;
   const body = cloneBody(fragment.body);
-  narrowList(body, new Map(), isKept);
-  return { ...fragment, body };
+  const guards = new Map<Expr, Expr>();
+  narrowList(body, new Map(), guards, isKept);
+  if (guards.size === 0) return { ...fragment, body };
+  const narrowed = (expr: Expr) => substitute(expr, guards);
+  for (const statement of allStatements(body)) replaceOperands(statement, narrowed);
+  return { ...fragment, body, results: fragment.results.map(narrowed) };
 }
 
 export const indexNarrowing: Pass = {

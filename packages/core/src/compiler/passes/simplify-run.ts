@@ -5,7 +5,14 @@ import type { Constraint, Span } from '../analyses/spans.ts';
 import { rewriteFragment } from '../ir/builder.ts';
 import { bool, constant, type Expr } from '../ir/expr.ts';
 import { cloneBody, replaceOperands } from '../ir/rewrite.ts';
-import { allStatements, type Fragment, operandsOf, type ParallelLoop, type Statement } from '../ir/statement.ts';
+import {
+  allStatements,
+  checksIndex,
+  type Fragment,
+  operandsOf,
+  type ParallelLoop,
+  type Statement,
+} from '../ir/statement.ts';
 import { postOrder, substitute } from '../ir/walk.ts';
 import { eliminateDeadCode } from './dead-code.ts';
 import { simplifyControl } from './simplify-control.ts';
@@ -36,11 +43,13 @@ export function simplifyForRun(original: ParallelLoop, first: Expr, most: Expr):
     }
   };
 
+  const known = new Map<Expr, Expr>();
   let checks = 0;
   for (const statement of statements) {
-    const proof = statement.kind === 'require' ? facts.prove(statement.inputs[0]) : undefined;
+    const proof = checksIndex(statement) ? facts.prove(statement.inputs[0]) : undefined;
     if (!proof) continue;
     assume(proof.parts, proof.assumes);
+    if (statement.kind === 'if') known.set(statement.inputs[0], bool(true));
     statement.inputs = [bool(true)];
     checks++;
   }
@@ -52,12 +61,11 @@ export function simplifyForRun(original: ParallelLoop, first: Expr, most: Expr):
 
   // A test such as `x > 0` keeps its outcome along the run, so that the lanes of a vector stay together.
   const exits = new Set<Statement>([...facts.counters.keys()].map(({ body }) => body[0]));
-  const known = new Map<Expr, Expr>();
   const choices: Constraint[][] = [];
   const operands = statements.filter((each) => !exits.has(each)).flatMap(operandsOf);
   const operations = postOrder(operands, ({ newest }) => newest < position.id);
   for (const expr of operations) {
-    const crossing = facts.crossing(expr);
+    const crossing = known.has(expr) ? undefined : facts.crossing(expr);
     if (!crossing) continue;
     assume(crossing.parts);
     choices.push(crossing.either);
