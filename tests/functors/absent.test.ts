@@ -44,6 +44,11 @@ const CASES = {
   'a helper that indexes': `const get = (k) => table[k], orOne = (v) => v ?? 1; return (get(i) ?? 9) + orOne(table[i - 9]);`,
   'an absent index': `return table[half(i)] ?? -1;`,
   'a walk that runs off the end': `let k = i, steps = 0, v; while ((v = table[k]) !== undefined) { k += v + 1; steps++; } return steps;`,
+  'a grid with wide indices': `const w = table[1], x = i % w, y = (i / w) | 0; const cell = (dx, dy) => table[(y + dy) * w + x + dx] ?? 0; return cell(-1, 0) + cell(0, -1) + cell(1, 1) + (table[y * w * table[3] + x] ? 100 : 0);`,
+  'a window': `let sum = 0; for (let k = -2; k <= 2; k++) sum += table[i + k] ?? -1; return sum;`,
+  'the two best': `let a = null, b = null; for (let j = 0; j < i % 6; j++) { const c = { v: table[j], j }; if (!a || c.v > a.v) { b = a; a = c; } else if (!b || c.v > b.v) b = c; } return (a?.j ?? 9) * 10 + (b?.j ?? 9);`,
+  'a fold from null': `const best = [cast(i), cast(i + 1), cast(i + 2)].reduce((p, q) => (q && (!p || q.t < p.t) ? q : p), null); return best?.t ?? -1;`,
+  'a switch': `switch (half(i)) { case null: return 1; case undefined: return 2; case 0: return 3; default: return 4; }`,
   "TypeScript's spelling": `var _a, _b, _c; return ((_a = table[i]) !== null && _a !== void 0 ? _a : 7) + ((_c = (_b = rows[9 * i]) === null || _b === void 0 ? void 0 : _b.x) !== null && _c !== void 0 ? _c : 50);`,
   "esbuild's spelling": `var a, b, c; return ((a = table[i]) != null ? a : 7) + ((c = (b = rows[9 * i]) == null ? void 0 : b.x) != null ? c : 50) + ((a = options.scale) != null ? a : 1);`,
 };
@@ -110,6 +115,7 @@ onBoth('absent values', (policy) => {
     'const old = counts[k & 3] || 0; counts[k & 3] = old + k;',
     'const old = counts[k]; if (old !== undefined) counts[k] = old + 2;',
     'if (counts[k] !== undefined) counts[k]++;',
+    'const j = k & 3; if (!counts[j] || k > counts[j]) counts[j] = Math.max(k, 0);',
   ])('%s accumulates', async (body) => {
     const source = `({ counts }) => (k) => { ${body} }`;
     const keys = Int32Array.from({ length: 3000 }, (_, i) => (i % 7) - 1);

@@ -45,14 +45,9 @@ function locate(index: Num, length: Num): [position: Expr, ...tests: Expr[]] {
 }
 
 /** `index` as an i32, after a check that it is a whole number below `length`. */
-export function checkedIndex(
-  m: Pick<Machine, 'b'> & Partial<Pick<Machine, 'state'>>,
-  index: Num,
-  length: Num,
-  message: string,
-): Expr {
+export function checkedIndex(m: Pick<Machine, 'b'>, index: Num, length: Num, message: string): Expr {
   const [position, ...tests] = locate(index, length);
-  for (const test of tests) if (!m.state?.outcome(test)) m.b.require(test, message);
+  for (const test of tests) m.b.require(test, message);
   return position;
 }
 
@@ -136,7 +131,7 @@ export function getOptional(m: Machine, holder: Value, key: Key): Value {
   const known = m.state.outcome(isInside);
   if (known !== undefined) return known ? getMember(m, target, key) : undefined;
   if (target instanceof ArrayRef) {
-    const element = m.state.unwrap(branch(m, isInside, () => getMember(m, target, key))) as Value;
+    const element = m.state.unwrap(branch(m, isInside, () => readElement(m, target, position))) as Value;
     return Maybe.of(element, bool(false), isInside.not(), outside(m, target));
   }
   const item = getMember(m, target, Num.integer(isInside.select(position, 0), [0, m.constant(length) - 1]));
