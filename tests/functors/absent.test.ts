@@ -48,6 +48,7 @@ const CASES = {
   'a window': `let sum = 0; for (let k = -2; k <= 2; k++) sum += table[i + k] ?? -1; return sum;`,
   'the two best': `let a = null, b = null; for (let j = 0; j < i % 6; j++) { const c = { v: table[j], j }; if (!a || c.v > a.v) { b = a; a = c; } else if (!b || c.v > b.v) b = c; } return (a?.j ?? 9) * 10 + (b?.j ?? 9);`,
   'a fold from null': `const best = [cast(i), cast(i + 1), cast(i + 2)].reduce((p, q) => (q && (!p || q.t < p.t) ? q : p), null); return best?.t ?? -1;`,
+  'slots that may be empty': `const slots = [null, half(i), undefined, 4], hits = [cast(i), null, { t: 1, normal: [0, 0] }]; slots[i & 1] ??= 8; return (slots[i % 5] ?? -1) + (hits[i & 3]?.t ?? 50);`,
   'a switch': `switch (half(i)) { case null: return 1; case undefined: return 2; case 0: return 3; default: return 4; }`,
   "TypeScript's spelling": `var _a, _b, _c; return ((_a = table[i]) !== null && _a !== void 0 ? _a : 7) + ((_c = (_b = rows[9 * i]) === null || _b === void 0 ? void 0 : _b.x) !== null && _c !== void 0 ? _c : 50);`,
   "esbuild's spelling": `var a, b, c; return ((a = table[i]) != null ? a : 7) + ((c = (b = rows[9 * i]) == null ? void 0 : b.x) != null ? c : 50) + ((a = options.scale) != null ? a : 1);`,

@@ -303,6 +303,7 @@ const sample = (shape: Shape): Datum => rebuild(shape, temp, true);
 /** Booleans that are added count as 0 and 1 from the start, and a bigint is carried in one word. */
 function unmixed(shape: Shape): Shape {
   if (shape.sort === 'group') return { ...shape, items: shape.items.map(unmixed) };
+  if (shape.sort === 'optional') return shape;
   return shape.sort === 'number'
     ? { sort: 'number', facts: { ...shape.facts, mixed: false, guesses: [] } }
     : { sort: shape.sort };

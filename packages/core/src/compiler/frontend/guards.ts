@@ -1,5 +1,5 @@
 /** Finds where the source tests a value for absence. A bad index or a missing field is `undefined` there, and no error. */
-import type { AnyNode } from 'acorn';
+import type { AnyNode, Function as FunctionNode } from 'acorn';
 import { childNodes } from './parse.ts';
 
 /**
@@ -33,16 +33,16 @@ function namesOf(node: AnyNode): string[] {
   return node.type === 'Identifier' ? [node.name] : [];
 }
 
-const testedNames = new WeakMap<AnyNode, ReadonlySet<string>>();
+const testedNames = new WeakMap<FunctionNode, ReadonlySet<string>>();
 
 /** How a function needs what is bound to `target`: `tested` if that has a default, or is a variable that it tests. */
-export function needOf(target: AnyNode | undefined, within: AnyNode | undefined): Need {
+export function needOf(target: AnyNode | undefined, within: FunctionNode | undefined): Need {
   if (target?.type !== 'Identifier' || !within) return target?.type === 'AssignmentPattern' ? 'tested' : true;
   const collect = (node: AnyNode): string[] => [
     ...testedBy(node).flatMap(namesOf),
     ...childNodes(node).flatMap(collect),
   ];
-  const names = testedNames.get(within) ?? new Set(collect(within));
+  const names = testedNames.get(within) ?? new Set(collect(within as AnyNode));
   testedNames.set(within, names);
   return names.has(target.name) ? 'tested' : true;
 }
