@@ -11,6 +11,7 @@ import { bigintFunctor } from './fuzz/bigints.ts';
 import { blame } from './fuzz/blame.ts';
 import { numberFunctor } from './fuzz/numbers.ts';
 import { objectFunctor } from './fuzz/objects.ts';
+import { viewFunctor } from './fuzz/views.ts';
 
 const { IMPEL_FUZZ = '1', IMPEL_FUZZ_SEED = '0' } = process.env;
 const BATCH = 50;
@@ -19,11 +20,12 @@ const DEVICE_EVERY = 8;
 
 /** Each kind has a generator and a number of batches. */
 const KINDS = {
-  'integers and f64': [(seed) => numberFunctor(seed, 'none'), 4],
+  'integers and f64': [(seed) => numberFunctor(seed, 'none'), 3],
   'f32 under workingFloat f64': [(seed) => numberFunctor(seed, 'f64'), 1],
   f32: [(seed) => numberFunctor(seed, 'auto'), 2],
   objects: [objectFunctor, 2],
   'local arrays': [arrayFunctor, 1],
+  views: [viewFunctor, 1],
   bigints: [bigintFunctor, 2],
 };
 
