@@ -16,10 +16,7 @@ function selectByBits(position: Expr, values: readonly (Expr | undefined)[]): Ex
   for (let bit = 1; level.length > 1; bit *= 2) {
     const isClear = position.and(bit).eq(0);
     const join = (even?: Expr, odd?: Expr) => (even && odd ? isClear.select(even, odd) : (even ?? odd));
-    level = level.flatMap((even, k, all) => {
-      const odd = all[k + 1];
-      return k & 1 ? [] : [even && odd ? isClear.select(even, odd) : (even ?? odd)];
-    });
+    level = level.flatMap((even, k, all) => (k & 1 ? [] : [join(even, all[k + 1])]));
   }
   return level[0] as Expr;
 }
