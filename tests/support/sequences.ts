@@ -25,6 +25,10 @@ function fenced(make, type, values, filler) {
   };
 }
 
+/** Whether a plain array of such values is read as this very type. */
+const isPlainType = (type) =>
+  typeof type === 'string' ? ['bool', 'i64', 'f64'].includes(type) : Object.values(type).every(isPlainType);
+
 export function sequenceKinds(policy, owned) {
   const vector = (type, values) => {
     const sequence = policy.vector(type, values);
@@ -44,7 +48,11 @@ export function sequenceKinds(policy, owned) {
   };
   return {
     vector,
-    array,
+    array(type, values) {
+      if (!isPlainType(type) || values.length % 2 === 0) return array(type, values);
+      const sequence = structuredClone(values);
+      return { sequence, read: () => sequence };
+    },
     slice: (type, values, filler) => fenced((all) => vector(type, all), 'slice', values, filler),
     subarray: (type, values, filler) => fenced((all) => array(type, all), 'subarray', values, filler),
     reverse: (type, values) =>
@@ -122,6 +130,10 @@ export function sequenceKinds(policy, owned) {
       return { sequence, read: () => [...sequence] };
     },
     transform(type, values) {
+      if (isPlainType(type) && values.length % 2 === 1) {
+        const rows = values.map((it, i) => ({ name: `row ${i}`, it, note: i % 2 ? null : i }));
+        return { sequence: transformIterator(rows, (row) => row.it), read: () => rows.map((row) => row.it) };
+      }
       const { sequence, read } = vector(type, values);
       return { sequence: transformIterator(sequence, (x) => x), read };
     },

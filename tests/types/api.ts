@@ -383,3 +383,21 @@ floats.swap(floats.clone());
 floats.swap(flags);
 // @ts-expect-error: a struct is not a number
 floats.assign(points);
+
+const goods = [{ name: 'tea', price: 3, since: new Date() }];
+sort(host, goods, { compare: (a, b) => a.price - b.price });
+impel.sortByKey(host, [2n, 1n], ['b', 'a'], { compare: (a, b) => a < b });
+transform(host, goods, [true], ({ price }) => price > 1);
+transform(host, goods, new Array<{ twice: number }>(1), ({ price }) => ({ twice: 2 * price }));
+export const cheapest: { name: string } = impel.kthSmallest(host, goods, 0, { compare: (a, b) => a.price - b.price });
+export const bigTotal: bigint = reduce(host, [1n, 2n]);
+export const trues: number = reduce(host, [true, true]);
+export const plainArrays: [impel.Input<bigint>, impel.Output<boolean>, impel.Mutable<[number, number]>] = [
+  [1n],
+  [true],
+  [[1, 2]],
+];
+// @ts-expect-error: the rows have no such field.
+sort(host, goods, { compare: (a, b) => a.cost - b.cost });
+// @ts-expect-error: a read-only array cannot be sorted.
+sort(host, goods as readonly { price: number }[]);

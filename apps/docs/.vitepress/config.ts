@@ -3,6 +3,7 @@ import { defineConfig } from 'vitepress';
 const MANUAL = [
   ['Getting started', 'getting-started'],
   ['Policies and memory', 'policies'],
+  ['Plain arrays', 'plain-arrays'],
   ['Algorithms', 'algorithms'],
   ['Iterators', 'iterators'],
   ['Functors', 'functors'],

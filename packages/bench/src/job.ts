@@ -24,6 +24,8 @@ export interface Job<D extends Arrays = Arrays> {
   readonly bytesPerElement?: number;
   /** Arrays that the library gets as the fields of one struct vector, called `structs`. */
   readonly fields?: readonly string[];
+  /** Makes the plain objects that every contender gets as `rows`. The output `order` is their ids after a run. */
+  rows?(data: D): { readonly id: number }[];
   /** It gets vectors or typed arrays, which the algorithms treat alike. */
   impel(policy: Policy, data: D): unknown;
   /** Ways to write it in plain JavaScript. The first gives the expected answer, and the fastest is the baseline. */

@@ -44,6 +44,7 @@ export function judge(report: Report): Verdict[] {
 
   against(NAMES.javascript, { sum: 4, dot: 3, scan: 2, copyIf: 8, transpose: 1, stencil: 1 });
   against(NAMES.javascript, { 'sort u32': 4, 'sort, opaque comparator': 5 });
+  against(NAMES.javascript, { 'sort objects': 3 });
   against(NAMES.javascript, { argsort: 5, segmentedSort: 5, topK: 1.5, histogram: 1.5, segmentedReduce: 1.5 });
   against(NAMES.javascript, Object.fromEntries(EXAMPLE_JOBS.map(({ name }) => [name, 1])));
   against(NAMES.thrust, { sum: 4, dot: 2.5, scan: 1.5, copyIf: 8, 'sort u32': 1.7, 'sort by magnitude': 3 });

@@ -4,7 +4,19 @@ import { words } from '../data.ts';
 import { type Arrays, type Contender, type Entry, type Job, mapValues } from '../job.ts';
 import { NAMES } from '../names.ts';
 
+function entryOnRows(pristine: readonly { readonly id: number }[], run: (arrays: Arrays) => unknown): Entry {
+  const rows = [...pristine];
+  return {
+    reset() {
+      for (let i = 0; i < rows.length; i++) rows[i] = pristine[i];
+    },
+    run: () => run({ rows } as unknown as Arrays),
+    answer: (value) => ({ value, arrays: { order: Uint32Array.from(rows, ({ id }) => id) } }),
+  };
+}
+
 function entryOnCopies(job: Job, data: Arrays, run: (arrays: Arrays) => unknown): Entry {
+  if (job.rows) return entryOnRows(job.rows(data), run);
   const changed = [...job.outputs, ...(job.mutates ?? [])];
   const arrays = mapValues(data, (array, name) => (changed.includes(name) ? array.slice() : array));
   const reset = () => {

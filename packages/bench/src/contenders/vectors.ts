@@ -1,10 +1,14 @@
 /** Impel on data that already lies in the policy's memory. */
+
 import { copy, type Policy, type Vector } from '@impeljs/core';
 import { type Arrays, type Contender, mapValues } from '../job.ts';
+import { onTypedArrays } from './arrays.ts';
 
 export const onVectors = (name: string, policy: Policy): Contender => ({
   name,
   enter(job, data, n) {
+    // No vector can hold objects.
+    if (job.rows) return onTypedArrays(name, policy).enter(job, data, n);
     const pristine = mapValues(data, (array) => policy.vector(array) as unknown as Vector);
     const fields = job.fields ?? [];
     const structs =

@@ -8,7 +8,7 @@ import { KERNELS } from './kernels.ts';
 import { ORDERED } from './ordered.ts';
 import { SEGMENTS } from './segments.ts';
 import { SELECTING } from './selecting.ts';
-import { NARROW_RANKS, SORTS } from './sorting.ts';
+import { NARROW_RANKS, OBJECTS, SORTS } from './sorting.ts';
 import { STREAMING } from './streaming.ts';
 
 export const EXAMPLE_JOBS: readonly Job[] = [...STREAM_EXAMPLES, ...PROGRAM_EXAMPLES];
@@ -17,6 +17,7 @@ export const JOBS: readonly Job[] = [
   ...ORDERED,
   ...SORTS,
   NARROW_RANKS,
+  OBJECTS,
   ...GROUPING,
   ...BINNING,
   ...GROUPS,

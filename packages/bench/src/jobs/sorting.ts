@@ -105,6 +105,32 @@ export const NARROW_RANKS = defineJob({
   },
 });
 
+interface Product {
+  readonly id: number;
+  readonly name: string;
+  readonly price: number;
+  readonly category: string;
+}
+
+const productsIn = (data: Arrays) => data.rows as unknown as Product[];
+const CATEGORIES = ['books', 'games', 'garden', 'kitchen', 'tools'];
+
+/** Thrust cannot hold JavaScript's objects, so this is not among `SORTS` either. */
+export const OBJECTS = defineJob<Arrays>({
+  name: 'sort objects',
+  data: (n) => ({ cents: words(n, 1, 10_000_000) }),
+  rows: ({ cents }): Product[] =>
+    Array.from(cents, (cost, id) => ({ id, name: `product ${id}`, price: cost / 100, category: CATEGORIES[id % 5] })),
+  outputs: ['order'],
+  impel: (policy, data) => sort(policy, productsIn(data), { compare: (a, b) => a.price - b.price }),
+  javascript: {
+    'Array.sort': (data) => void productsIn(data).sort((a, b) => a.price - b.price),
+    // A small integer needs no box on its way out of the comparator.
+    'Array.sort, signs': (data) =>
+      void productsIn(data).sort((a, b) => (a.price < b.price ? -1 : a.price > b.price ? 1 : 0)),
+  },
+});
+
 const signedFloats = (n: number) => floats(n, 1).map((x) => x - 0.5);
 
 /** It mixes its arguments, so Impel finds no key in it, and every contender sorts by comparing. */

@@ -1,5 +1,6 @@
 /** Reading and writing single elements of any sequence, and finding its policy. */
 
+import { collectRows } from '../composites/rows.ts';
 import { type Eventual, whenReady } from '../contract/backend.ts';
 import type { Storable, TypedArray } from '../elements/types.ts';
 import { repeated } from '../iterators/constant.ts';
@@ -25,7 +26,8 @@ function elementAt(c: Call, sequence: Sequence, i: number): Source {
   return windowOf(source, checkInteger(`${c.name}: i`, i, 0, source.length - 1), 1);
 }
 
-const collect = (c: Call, source: Source): Eventual<TypedArray | unknown[]> => copyOf(c, source).fetch();
+const collect = (c: Call, source: Source): Eventual<TypedArray | unknown[]> =>
+  source.layout().holdsRows ? collectRows(c, source) : copyOf(c, source).fetch();
 
 /**
  * Element `i` of any sequence.

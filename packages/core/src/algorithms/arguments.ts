@@ -13,6 +13,7 @@ import { readOnce } from '../primitives/for-each.ts';
 import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
 import { gap } from '../sequences/place.ts';
+import { PlainSource } from '../sequences/plain.ts';
 import { countsOf, type ElementOf, type Input, type Internals, notASequence, sourceOf } from '../sequences/sequence.ts';
 import { type Source, windowOf } from '../sequences/source.ts';
 import { checkInteger } from '../support/errors.ts';
@@ -101,6 +102,13 @@ export function sequenceArgument(
   // Binding reports a disposed vector or a detached array, which would be the real cause.
   argument.bind(c.binder(), 0, 0);
   throw new RangeError(`${what} has ${source.length} elements, but ${length} are needed`);
+}
+
+/** The values of a sort, which it only moves. A plain array of them may hold anything. */
+export function cargoArgument(c: Call, name: string, value: unknown, needed: number): Source {
+  const source = sequenceArgument(c, name, value, needed);
+  if (!Array.isArray(value) || !value.some((each) => typeof each !== 'number')) return source;
+  return new NamedSource(name, new PlainSource(`${c.name}: ${name}`, value, true), needed);
 }
 
 /** A sequence that sets the length. */

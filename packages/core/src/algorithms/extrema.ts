@@ -1,11 +1,20 @@
 /** The positions of the smallest and largest elements. A tie goes to the first. */
 
-import { whenReady } from '../contract/backend.ts';
+import { orderOf } from '../composites/order.ts';
+import { narrowed } from '../composites/rows.ts';
+import { type Eventual, whenReady } from '../contract/backend.ts';
 import { call } from '../policies/frame.ts';
 import type { Policy, Result } from '../policies/policy.ts';
 import { findExtremes } from '../primitives/extremes.ts';
+import type { Call } from '../runtime/call.ts';
 import type { ElementOf, Input } from '../sequences/sequence.ts';
-import { bounded, COMPARE, type CompareOptions, ordering } from './arguments.ts';
+import { bounded, COMPARE, type CompareOptions, type Comparing, comparator } from './arguments.ts';
+
+function extremesOf(c: Call, s: Input, wanted: 'min' | 'max' | 'both', options: Comparing): Eventual<[number, number]> {
+  const elements = bounded(c, 's', s);
+  const [compare, keys] = narrowed(c, comparator(c, options), elements);
+  return findExtremes(c, keys, wanted, orderOf(c, compare));
+}
 
 /**
  * The position of the first smallest element, or 0 if there are none.
@@ -19,7 +28,7 @@ export function minElement<P extends Policy, S extends Input>(
   options?: CompareOptions<ElementOf<S>>,
 ): Result<P, number> {
   return call(policy, 'minElement', options, COMPARE, (c) =>
-    whenReady(findExtremes(c, bounded(c, 's', s), 'min', ordering(c, options)), ([position]) => position),
+    whenReady(extremesOf(c, s, 'min', options), ([position]) => position),
   );
 }
 
@@ -35,7 +44,7 @@ export function maxElement<P extends Policy, S extends Input>(
   options?: CompareOptions<ElementOf<S>>,
 ): Result<P, number> {
   return call(policy, 'maxElement', options, COMPARE, (c) =>
-    whenReady(findExtremes(c, bounded(c, 's', s), 'max', ordering(c, options)), ([, position]) => position),
+    whenReady(extremesOf(c, s, 'max', options), ([, position]) => position),
   );
 }
 
@@ -50,7 +59,5 @@ export function minmaxElement<P extends Policy, S extends Input>(
   s: S,
   options?: CompareOptions<ElementOf<S>>,
 ): Result<P, [min: number, max: number]> {
-  return call(policy, 'minmaxElement', options, COMPARE, (c) =>
-    findExtremes(c, bounded(c, 's', s), 'both', ordering(c, options)),
-  );
+  return call(policy, 'minmaxElement', options, COMPARE, (c) => extremesOf(c, s, 'both', options));
 }

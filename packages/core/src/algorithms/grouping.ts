@@ -1,6 +1,7 @@
 /** Folding the rows that share a key. */
 
 import { foldGroups } from '../composites/groups.ts';
+import { checkReadable } from '../elements/layout.ts';
 import type { ElementType } from '../elements/types.ts';
 import type { Policy, Result } from '../policies/policy.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
@@ -40,6 +41,7 @@ export function groupReduce<
 ): Result<P, Count<C>> {
   return compactingCall(policy, 'groupReduce', options, GROUP_REDUCE, (c) => {
     const given = bounded(c, 'keys', keys);
+    checkReadable(given.layout());
     const rest = {
       values: counted(c, 'values', values, given.length),
       keysOut: sequenceArgument(c, 'keysOut', keysOut),

@@ -1,5 +1,7 @@
 /** Merges and set operations on sorted sequences. */
 
+import { orderOf } from '../composites/order.ts';
+import { narrowed } from '../composites/rows.ts';
 import type { Eventual } from '../contract/backend.ts';
 import type { SetRule } from '../contract/primitive.ts';
 import { zipped } from '../iterators/zip.ts';
@@ -8,7 +10,8 @@ import type { Policy, Result } from '../policies/policy.ts';
 import { mergeSorted } from '../primitives/merge.ts';
 import type { Call } from '../runtime/call.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
-import { bounded, COMPARE, type CompareOptions, type Comparing, ordering, sequenceArgument } from './arguments.ts';
+import { windowOf } from '../sequences/source.ts';
+import { bounded, COMPARE, type CompareOptions, type Comparing, comparator, sequenceArgument } from './arguments.ts';
 import { type Count, type CountOptions, compactingCall } from './count-into.ts';
 
 const UNION: SetRule = { unpairedA: true, unpairedB: true, pairs: true };
@@ -32,6 +35,13 @@ function combine(
     const isKept = k === 0 || rule?.unpairedB !== false;
     return { keys: source, records: !isKept ? undefined : carried ? zipped([source, carried]) : source };
   });
+  // An empty plain array could hold what the other side does.
+  const [first, second] = [a, b].map((side, k) => {
+    const { keys: other, records } = k ? a : b;
+    if (side.keys.length > 0 || !Array.isArray(keys[k]) || other.length === 0) return side;
+    return { keys: windowOf(other, 0, 0), records: side.records && records && windowOf(records, 0, 0) };
+  });
+  const [compare, keysA, keysB] = narrowed(c, comparator(c, options), first.keys, second.keys);
   const names = outputs.length > 1 ? ['keysOut', 'valuesOut'] : ['out'];
   const targets = names.map((name, k) =>
     sequenceArgument(c, name, outputs[k], rule ? 0 : a.keys.length + b.keys.length),
@@ -39,10 +49,13 @@ function combine(
   const out = targets.length > 1 ? zipped(targets) : targets[0];
   return mergeSorted(
     c,
-    [a, b],
+    [
+      { ...first, keys: keysA },
+      { ...second, keys: keysB },
+    ],
     out,
     names[targets.findIndex(({ length }) => length === out.length)],
-    ordering(c, options),
+    orderOf(c, compare),
     rule,
   );
 }

@@ -2,6 +2,7 @@
 
 import { storeRanks } from '../composites/argsort.ts';
 import { findLargest } from '../composites/largest.ts';
+import { narrowed } from '../composites/rows.ts';
 import { permuted } from '../iterators/permutation.ts';
 import { zipped } from '../iterators/zip.ts';
 import { call } from '../policies/frame.ts';
@@ -11,9 +12,16 @@ import type { Call } from '../runtime/call.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
 import { type Source, windowOf } from '../sequences/source.ts';
 import { checkInteger } from '../support/errors.ts';
+import type { Comparing } from './arguments.ts';
 import { bounded, COMPARE, type CompareOptions, comparator, leading, sequenceArgument } from './arguments.ts';
 
 const countOf = (c: Call, k: unknown, { length }: Source) => Math.min(checkInteger(`${c.name}: k`, k), length);
+
+function largest(c: Call, keys: Source, count: number, options: Comparing): { keys: Source; places: Source } {
+  const [compare, narrow] = narrowed(c, comparator(c, options), keys);
+  const best = findLargest(c, narrow, count, compare);
+  return narrow === keys ? best : { keys: permuted(keys, best.places), places: best.places };
+}
 
 /**
  * Stores the positions that would put `s` in order, and leaves `s` as it is. Equal elements keep their order.
@@ -32,7 +40,8 @@ export function argsort<P extends Policy, S extends Input>(
   return call(policy, 'argsort', options, COMPARE, (c) => {
     const keys = leading(c, 's', s);
     const out = sequenceArgument(c, 'indicesOut', indicesOut, keys.length);
-    return storeRanks(c, keys, out, comparator(c, options));
+    const [compare, narrow] = narrowed(c, comparator(c, options), keys);
+    return storeRanks(c, narrow, out, compare);
   });
 }
 
@@ -56,7 +65,7 @@ export function topK<P extends Policy, S extends Input>(
     const keys = bounded(c, 's', s);
     const count = countOf(c, k, keys);
     const output = sequenceArgument(c, 'out', out, count);
-    return copyElements(c, count, findLargest(c, keys, count, comparator(c, options)).keys, output);
+    return copyElements(c, count, largest(c, keys, count, options).keys, output);
   });
 }
 
@@ -85,7 +94,7 @@ export function topKByKey<P extends Policy, K extends Input>(
       sequenceArgument(c, 'keysOut', keysOut, count),
       sequenceArgument(c, 'valuesOut', valuesOut, count),
     ];
-    const best = findLargest(c, ranked, count, comparator(c, options));
+    const best = largest(c, ranked, count, options);
     return copyElements(c, count, zipped([best.keys, permuted(carried, best.places)]), zipped(outputs));
   });
 }

@@ -24,10 +24,8 @@ function searchOne(c: Call, goal: SearchGoal, s: Input, value: unknown, options:
   const sorted = bounded(c, 's', s);
   const out = new Int32Array(1);
   const needle = windowOf(repeated('value', value), 0, 1);
-  return whenReady(
-    searchSorted(c, goal, sorted, needle, sequenceArgument(c, 'out', out), ordering(c, options)),
-    () => out[0],
-  );
+  const search = () => searchSorted(c, goal, sorted, needle, sequenceArgument(c, 'out', out), ordering(c, options));
+  return whenReady(c.unlessEmpty(search, Array.isArray(s) && s.length === 0), () => out[0]);
 }
 
 function searchEach(c: Call, goal: SearchGoal, s: Input, needles: Input, out: Output, options: Comparing): number {

@@ -1,6 +1,7 @@
 /** Algorithms on many segments of one sequence. Segment j runs from `offsets[j]` up to `offsets[j + 1]`. */
 
 import { reduceSegments } from '../composites/reduce-segments.ts';
+import { sortRows } from '../composites/rows.ts';
 import { scanSegments } from '../composites/scan-segments.ts';
 import { checkSegments } from '../composites/segments.ts';
 import { sortSegments } from '../composites/sort-segments.ts';
@@ -10,7 +11,7 @@ import { call } from '../policies/frame.ts';
 import type { Policy, Result } from '../policies/policy.ts';
 import type { Call } from '../runtime/call.ts';
 import type { ElementOf, Input, Mutable, Output } from '../sequences/sequence.ts';
-import { bounded, COMPARE, type CompareOptions, comparator, sequenceArgument } from './arguments.ts';
+import { bounded, COMPARE, type CompareOptions, cargoArgument, comparator, sequenceArgument } from './arguments.ts';
 import { FOLD, type FoldOptions, foldOptions } from './folding.ts';
 
 /**
@@ -104,7 +105,7 @@ export function segmentedSort<P extends Policy, S extends Mutable>(
   return call(policy, 'segmentedSort', options, COMPARE, (c) => {
     const [values, compare] = [bounded(c, 's', s), comparator(c, options)];
     const segments = checkSegments(c, bounded(c, 'offsets', offsets), values.length);
-    sortSegments(c, values, undefined, segments, compare);
+    sortRows(c, values, undefined, compare, (_, by, along, order) => sortSegments(c, by, along, segments, order));
     return segments.checked;
   });
 }
@@ -126,9 +127,9 @@ export function segmentedSortByKey<P extends Policy, K extends Mutable>(
 ): Result<P, void> {
   return call(policy, 'segmentedSortByKey', options, COMPARE, (c) => {
     const [sorted, compare] = [bounded(c, 'keys', keys), comparator(c, options)];
-    const followers = sequenceArgument(c, 'values', values, sorted.length);
+    const followers = cargoArgument(c, 'values', values, sorted.length);
     const segments = checkSegments(c, bounded(c, 'offsets', offsets), sorted.length, true, 'keys');
-    sortSegments(c, sorted, followers, segments, compare);
+    sortRows(c, sorted, followers, compare, (_, by, along, order) => sortSegments(c, by, along, segments, order));
     return segments.checked;
   });
 }

@@ -1,13 +1,18 @@
 /** Order statistics, without sorting. */
 
+import { storeRanks } from '../composites/argsort.ts';
 import { elementOfRank, storeQuantiles } from '../composites/order-statistics.ts';
+import { collectRows, narrowed } from '../composites/rows.ts';
 import { whenReady } from '../contract/backend.ts';
-import { formatType } from '../elements/layout.ts';
+import { checkReadable, formatType, SCALAR_LAYOUTS } from '../elements/layout.ts';
+import { permuted } from '../iterators/permutation.ts';
 import { call, NO_OPTIONS } from '../policies/frame.ts';
 import type { Policy, Result } from '../policies/policy.ts';
 import type { Call } from '../runtime/call.ts';
+import { temporary } from '../sequences/memory.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
 import type { Source } from '../sequences/source.ts';
+import { windowOf } from '../sequences/source.ts';
 import { checkInteger } from '../support/errors.ts';
 import { bounded, COMPARE, type CompareOptions, comparator, sequenceArgument } from './arguments.ts';
 
@@ -32,14 +37,19 @@ export function kthSmallest<P extends Policy, S extends Input>(
       throw new RangeError(`${c.name}: s is empty, so it has no element k`);
     }
     const rank = checkInteger(`${c.name}: k`, k, 0, keys.length - 1);
-    return whenReady(elementOfRank(c, keys, rank, comparator(c, options)).fetch(), ([value]) => value as ElementOf<S>);
+    const [compare, narrow] = narrowed(c, comparator(c, options), keys);
+    const first = ([value]: Iterable<unknown>) => value as ElementOf<S>;
+    if (narrow === keys) return whenReady(elementOfRank(c, keys, rank, compare).fetch(), first);
+    const ranks = temporary(c, SCALAR_LAYOUTS.i32, keys.length);
+    storeRanks(c, narrow, ranks, compare);
+    return whenReady(collectRows(c, permuted(keys, windowOf(ranks, rank, 1))), first);
   });
 }
 
 function numbers(c: Call, name: string, value: unknown): Source {
   const source = bounded(c, name, value);
   source.bind(c.binder(), 0, source.length);
-  const layout = source.layout();
+  const layout = checkReadable(source.layout());
   if (layout.fields) throw new TypeError(`${c.name}: ${name} must hold numbers, not ${formatType(layout)}`);
   return source;
 }

@@ -1,5 +1,6 @@
 /** Sorting. Every sort is stable. */
 
+import { sortRows } from '../composites/rows.ts';
 import { type Eventual, whenReady } from '../contract/backend.ts';
 import { Mapped } from '../iterators/transform.ts';
 import { neighbours } from '../iterators/views.ts';
@@ -15,19 +16,19 @@ import {
   COMPARE,
   type CompareOptions,
   type Comparing,
+  cargoArgument,
   comparator,
   leading,
   ordering,
-  sequenceArgument,
 } from './arguments.ts';
 
 function sortAll(c: Call, s: Mutable, options: Comparing): void {
-  sortSequences(c, leading(c, 's', s), undefined, comparator(c, options));
+  sortRows(c, leading(c, 's', s), undefined, comparator(c, options), sortSequences);
 }
 
 function sortPairs(c: Call, keys: Mutable, values: Mutable, options: Comparing): void {
   const sorted = leading(c, 'keys', keys);
-  sortSequences(c, sorted, sequenceArgument(c, 'values', values, sorted.length), comparator(c, options));
+  sortRows(c, sorted, cargoArgument(c, 'values', values, sorted.length), comparator(c, options), sortSequences);
 }
 
 function sortedLength(c: Call, s: Source, options: Comparing): Eventual<number> {

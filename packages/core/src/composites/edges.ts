@@ -2,7 +2,7 @@
 
 import { int } from '../compiler/ir/expr.ts';
 import { type Eventual, whenReady } from '../contract/backend.ts';
-import { SCALAR_LAYOUTS } from '../elements/layout.ts';
+import { checkReadable, SCALAR_LAYOUTS } from '../elements/layout.ts';
 import { copyOf, visit, zeros } from '../primitives/for-each.ts';
 import type { Call } from '../runtime/call.ts';
 import { bindColumn } from '../sequences/memory.ts';
@@ -33,7 +33,8 @@ export function withEdges(
   out: Source,
   use: (edges: Source, out: Source) => void,
 ): Eventual<void> {
-  if (given.layout().fields) throw new TypeError(`${c.name}: edges must hold numbers, not tuples or structs`);
+  if (checkReadable(given.layout()).fields)
+    throw new TypeError(`${c.name}: edges must hold numbers, not tuples or structs`);
   const [edges, fault] = [copyOf(c, given), zeros(c, SCALAR_LAYOUTS.i32, 1)];
   visit(c, edges.length - 1, (binder) => {
     const [edgeAt, flag, isAtMost] = [bindNumbers(binder, edges), bindColumn(binder, fault), bindAtMost(binder)];

@@ -15,6 +15,10 @@ export interface Layout {
   readonly names?: readonly string[];
   /** Equal for equal types. */
   readonly key: string;
+  /** Set if the elements are, or contain, the objects of a plain array. */
+  readonly holdsRows?: boolean;
+  /** Set if these are fields to assign to existing objects. */
+  readonly assigns?: boolean;
 }
 
 const MAX_DEPTH = 32;
@@ -31,7 +35,30 @@ export function groupLayout(fields: readonly Layout[], names?: readonly string[]
     ),
   ) as ElementType;
   const key = `${names ? JSON.stringify(names) : ''}(${fields.map((field) => field.key)})`;
-  return { type, fields, names, key, leaves: fields.flatMap((field) => field.leaves) };
+  const holdsRows = fields.some((field) => field.holdsRows);
+  return { type, fields, names, key, holdsRows, leaves: fields.flatMap((field) => field.leaves) };
+}
+
+const refusals = new WeakMap<readonly string[], () => Error>();
+
+/** The type of what a plain array holds but no column can, such as a string: a struct with no fields. */
+export function opaque(refuse: () => Error): Layout {
+  const names: string[] = [];
+  refusals.set(names, refuse);
+  return groupLayout([], names);
+}
+
+/** For an opaque type or value, which is known by its `names`: makes the error for using it. */
+export const refusalOf = ({ names }: Pick<Layout, 'names'>): (() => Error) | undefined => names && refusals.get(names);
+
+export const isOpaque = (layout: Layout): boolean => refusalOf(layout) !== undefined;
+
+/** For a use of every field. */
+export function checkReadable(layout: Layout): Layout {
+  const refuse = refusalOf(layout);
+  if (refuse) throw refuse();
+  layout.fields?.forEach(checkReadable);
+  return layout;
 }
 
 /** An array, or an object if there are names. */
@@ -77,6 +104,7 @@ export function inferLayout(what: string, value: unknown, depth = 0): Layout {
 
 export function formatType({ type, fields, names }: Layout): string {
   if (!fields) return type as string;
+  if (fields.length === 0 && names) return 'unreadable';
   const items = fields.map((field, i) => (names ? `${names[i]}: ` : '') + formatType(field));
   return names ? `{ ${items.join(', ')} }` : `[${items.join(', ')}]`;
 }
@@ -100,6 +128,7 @@ export function flattenValue(what: string, layout: Layout, value: unknown, into:
 /** Builds a value from scalars that `next` supplies in column order. */
 export function buildValue(layout: Layout, next: (type: ScalarType) => Scalar): unknown {
   if (!layout.fields) return next(layout.type as ScalarType);
+  if (layout.fields.length === 0) checkReadable(layout);
   return assemble(
     layout.names,
     layout.fields.map((field) => buildValue(field, next)),
@@ -122,7 +151,11 @@ export function toColumns(what: string, layout: Layout, values: ArrayLike<unknow
     scalars.length = 0;
     if (values[i] === undefined && !(i in values))
       throw new TypeError(`${what} must be a value of type ${formatType(layout)}, but there is a hole at ${i}`);
-    flattenValue(what, layout, values[i], scalars);
+    try {
+      flattenValue(what, layout, values[i], scalars);
+    } catch (error) {
+      throw error instanceof TypeError ? new TypeError(`${error.message} at ${i}`) : error;
+    }
     for (let k = 0; k < columns.length; k++) columns[k][i] = forArray(layout.leaves[k], scalars[k]);
   }
   return columns;

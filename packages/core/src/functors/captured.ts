@@ -13,10 +13,12 @@ import { argument } from '../compiler/ir/expr.ts';
 import { fitsWord, highWordOf, wordTypeOf } from '../compiler/numbers/big.ts';
 import { Big, Bool, type Datum, Group, type Leaf } from '../compiler/numbers/datum.ts';
 import { INT32_MAX, INT32_MIN, Num } from '../compiler/numbers/num.ts';
-import { isInt32, type Layout } from '../elements/layout.ts';
+import { isInt32, type Layout, opaque } from '../elements/layout.ts';
+import { MAX_ROW_DEPTH } from '../elements/plain-arrays.ts';
 import type { Binder } from '../runtime/binder.ts';
 import { sourceOf } from '../sequences/sequence.ts';
 import { describe, FunctorError, Unsupported } from '../support/errors.ts';
+import { isCapturedTuple } from './captured-arrays.ts';
 import { CapturedLengths } from './captured-lengths.ts';
 import { bindRows } from './captured-rows.ts';
 import { CAPTURE, type Capture } from './types.ts';
@@ -77,18 +79,30 @@ function bindScalar(binder: Binder, value: unknown, byKind: boolean): ((b: Lower
 }
 
 /** An element value passed to an algorithm, such as `init` or the value to look for. */
-export function bindValue(binder: Binder, name: string, value: unknown, byKind = false, depth = 0): BoundValue {
+export function bindValue(
+  binder: Binder,
+  name: string,
+  value: unknown,
+  byKind = false,
+  outer: unknown[] = [],
+): BoundValue {
   const scalar = bindScalar(binder, value, byKind);
   if (scalar) return scalar;
-  const isData = typeof value === 'object' && value !== null && (Array.isArray(value) || !sourceOf(value));
+  const isTooDeep = binder.call?.tables && outer.length > MAX_ROW_DEPTH;
+  const isData =
+    typeof value === 'object' && value !== null && !isTooDeep && (Array.isArray(value) || !sourceOf(value));
   const names = isData && !Array.isArray(value) ? Object.keys(value) : undefined;
-  if (!isData || depth > MAX_DEPTH || (names ?? (value as [])).length === 0) {
+  if (!isData || outer.length > MAX_DEPTH || outer.includes(value) || (names ?? (value as [])).length === 0) {
     binder.argument = name;
-    throw new TypeError(`${binder.what} must be a number, bigint, boolean, tuple or struct, got ${describe(value)}`);
+    const message = `${binder.what} must be a number, bigint, boolean, tuple or struct, got ${describe(value)}`;
+    // Beside the rows of a plain array, it may be such a row, with fields that nothing reads.
+    if (outer.length === 0 || !binder.call?.tables) throw new TypeError(message);
+    binder.mark('opaque');
+    return () => new Group([], opaque(() => new TypeError(message)).names);
   }
   binder.mark('(');
   for (const field of names ?? []) binder.mark('.').mark(field);
-  const items = Object.values(value).map((item) => bindValue(binder, name, item, byKind, depth + 1));
+  const items = Object.values(value).map((item) => bindValue(binder, name, item, byKind, [...outer, value]));
   binder.mark(')');
   return (b) =>
     new Group(
@@ -261,7 +275,7 @@ export class CaptureBinder {
     if (builtinOf(value)) return this.function(value, depth);
     const rows = this.rows(name, value);
     if (rows) return rows;
-    const isTuple = Array.isArray(value) && value.length > 0 && typeof value[0] !== 'number' && 0 in value;
+    const isTuple = Array.isArray(value) && isCapturedTuple(binder, value);
     const source = isTuple ? undefined : sourceOf(value, `${this.what}: the captured ${name}`);
     if (!source) return this.native(value) ?? this.group(name, value, isTuple, depth);
 

@@ -6,7 +6,7 @@ import type { Machine } from '../compiler/frontend/machine.ts';
 import { Builtin, type Value } from '../compiler/frontend/values.ts';
 import type { Expr } from '../compiler/ir/expr.ts';
 import type { Leaf } from '../compiler/numbers/datum.ts';
-import { Bool, type Datum, Group } from '../compiler/numbers/datum.ts';
+import { Bool, checkWhole, type Datum, Group } from '../compiler/numbers/datum.ts';
 import { relate } from '../compiler/numbers/operators.ts';
 import { comesBefore, meansBefore } from '../compiler/numbers/order.ts';
 import { choose } from '../compiler/numbers/shape.ts';
@@ -23,7 +23,10 @@ export function combinator(name: string, apply: (m: Machine, f: Value, args: Val
 
 /** The order that applies without `compare`. */
 export const defaultOrder: object = compiledOnly(
-  new Builtin('defaultOrder', (m, [a, b]) => new Bool(comesBefore(m.freeze(a), m.freeze(b), m.float))),
+  new Builtin(
+    'defaultOrder',
+    (m, [a, b]) => new Bool(comesBefore(checkWhole(m.freeze(a)), checkWhole(m.freeze(b)), m.float)),
+  ),
 );
 
 function precedes(m: Machine, compare: Value, a: Datum, b: Datum): Expr {

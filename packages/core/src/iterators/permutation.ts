@@ -2,7 +2,7 @@ import type { Access } from '../compiler/frontend/access.ts';
 import { indexNumber, type Lowering, MAX_LENGTH } from '../compiler/frontend/lowering.ts';
 import { checkedIndex } from '../compiler/frontend/members.ts';
 import { argument, type Expr } from '../compiler/ir/expr.ts';
-import { type Datum, isLeaf, toNumber } from '../compiler/numbers/datum.ts';
+import { checkWhole, type Datum, isLeaf, toNumber } from '../compiler/numbers/datum.ts';
 import type { Layout } from '../elements/layout.ts';
 import type { Binder } from '../runtime/binder.ts';
 import type { SequenceIterator } from '../sequences/iterator.ts';
@@ -21,7 +21,7 @@ export function lookUp(binder: Binder, values: Source, position: (b: Lowering, i
   const count = reachOf(values);
   const length = binder.scalar(count);
   return reindexed(values.bind(binder, 0, count), (b, i) => {
-    const index = position(b, i);
+    const index = checkWhole(position(b, i));
     if (!isLeaf(index)) throw new TypeError(`${what} must supply numbers as indices, not tuples or structs`);
     return checkedIndex(
       { b },

@@ -11,6 +11,7 @@ import {
   alignItems,
   Big,
   Bool,
+  buildDatum,
   convertTo,
   type Datum,
   fromRegisters,
@@ -18,6 +19,7 @@ import {
   isLeaf,
   type Leaf,
   layoutOf,
+  leavesFor,
   leavesOf,
   mapLeaves,
   toNumber,
@@ -30,13 +32,14 @@ import { wholeNumberAsBig } from '../compiler/numbers/operators.ts';
 import { commonShape, narrow, rebuild, type Shape, shapeKey, widen } from '../compiler/numbers/shape.ts';
 import { eliminateDeadCode } from '../compiler/passes/dead-code.ts';
 import type { Fold } from '../contract/primitive.ts';
-import { formatType, type Layout } from '../elements/layout.ts';
+import { checkReadable, formatType, type Layout } from '../elements/layout.ts';
 import { type RegisterType, SCALARS } from '../elements/scalars.ts';
 import { type BoundValue, bindValue } from '../functors/captured.ts';
 import { type NamedFunctor, Operator } from '../functors/operator.ts';
 import { plus } from '../functors/ready-made.ts';
 import type { Binder } from '../runtime/binder.ts';
 import { workingFloat } from '../runtime/working-float.ts';
+import { isElement } from '../sequences/plain.ts';
 import type { Source } from '../sequences/source.ts';
 import { exactTotal, upperHalf } from './long-sums.ts';
 
@@ -87,11 +90,27 @@ export class Accumulator {
 
   constructor(binder: Binder, values: Source, length: number, { op, init, accumulator }: FoldSpec) {
     this.what = binder.call?.name ?? '';
-    this.input = values.bind(binder, 0, length);
+    const input = values.bind(binder, 0, length);
+    this.input = binder.plainArrays.length > 0 ? this.foldedFields(input, op !== undefined) : input;
     this.op = new Operator(binder, op ?? { what: this.what, functor: plus });
     if (init !== undefined) this.init = bindValue(binder, 'init', init, true);
     this.declared = accumulator;
     if (accumulator) binder.mark('in').mark(accumulator.key);
+  }
+
+  /** Of the rows of a plain array, a fold takes the fields of `accumulator`, of `init` or of the result of `op`. */
+  private foldedFields(input: Access, hasOp: boolean): Access {
+    const read: Access['read'] = (b, i) => {
+      const row = input.read(b, i);
+      if (!isElement(row)) return row;
+      const trial = new Lowering();
+      const sample = () => input.read(trial, temp('i32'));
+      const model = this.init?.(trial) ?? (hasOp ? this.op.value({ b: trial, types: [] }, [sample(), sample()]) : row);
+      const layout = this.declared ?? checkReadable(layoutOf(model));
+      const leaves = leavesFor(this.what, layout, row);
+      return buildDatum(layout, (_, k) => leaves[k]);
+    };
+    return { ...input, layout: input.layout, write: input.write, read };
   }
 
   get hasInit(): boolean {

@@ -4,7 +4,7 @@ import type { Fragment } from '../compiler/ir/statement.ts';
 import { Big, type Datum, layoutOf, leavesFor, toRegisters } from '../compiler/numbers/datum.ts';
 import { type Eventual, whenReady } from '../contract/backend.ts';
 import type { Reduce } from '../contract/primitive.ts';
-import { buildValue, type Layout } from '../elements/layout.ts';
+import { buildValue, inferLayout, type Layout } from '../elements/layout.ts';
 import { plus } from '../functors/ready-made.ts';
 import { repeated } from '../iterators/constant.ts';
 import { flagAt } from '../iterators/views.ts';
@@ -60,7 +60,7 @@ export function totalOfNothing(c: Call, layout: Layout, { op, init }: FoldSpec):
 
 export function reduceToValue<T>(c: Call, values: Source, options: FoldSpec): Eventual<T> {
   const scalars = run(c, values, options);
-  const layout = c.result as Layout;
+  const layout = c.result ?? inferLayout(`${c.name}: init`, options.init ?? 0);
   if (values.length === 0) return totalOfNothing(c, layout, options) as T;
   if (c.isRehearsal) return totalOfNothing(c, layout, { init: options.init }) as T;
   return whenReady(scalars, (results) => {

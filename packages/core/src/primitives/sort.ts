@@ -8,7 +8,7 @@ import { fromRegisters, type Group, toRegisters } from '../compiler/numbers/datu
 import { eliminateDeadCode } from '../compiler/passes/dead-code.ts';
 import { overlaps } from '../contract/backend.ts';
 import type { MergeSort, RadixSort, SortedColumns } from '../contract/primitive.ts';
-import { groupLayout, type Layout, SCALAR_LAYOUTS } from '../elements/layout.ts';
+import { checkReadable, groupLayout, type Layout, SCALAR_LAYOUTS } from '../elements/layout.ts';
 import { SCALARS } from '../elements/scalars.ts';
 import { type NamedFunctor, Operator } from '../functors/operator.ts';
 import { CAPTURE } from '../functors/types.ts';
@@ -39,7 +39,7 @@ export function radixWords(
   mayRead = false,
 ): Pick<RadixSort, 'words' | 'leading'> | undefined {
   const [a, b] = [registersOf(layout).map(temp), registersOf(layout).map(temp)];
-  let keys: SortKey[] | undefined = defaultKeys(layout, a);
+  let keys: SortKey[] | undefined = defaultKeys(compare ? layout : checkReadable(layout), a);
   let body: Fragment['body'] = [];
   if (compare) {
     const lowering = new Lowering();

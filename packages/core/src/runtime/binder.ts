@@ -21,6 +21,10 @@ export class Binder {
   functors = 0;
   /** Whether a functor has captured a sequence, which it could write. */
   capturesArrays = false;
+  /** The plain arrays whose columns depend on what is stored in them. */
+  readonly plainArrays: { readonly what: string; readonly array: readonly unknown[] }[] = [];
+  /** Whether it has captured a plain array that could be either a tuple or a sequence. */
+  hasCaptureChoice = false;
   private node = emptyKey();
 
   /** Without a call, the walk only serves to infer a type. */

@@ -10,15 +10,19 @@ import {
   overlaps,
   type Region,
   type Usage,
+  whenReady,
 } from '../contract/backend.ts';
 import type { Primitive } from '../contract/primitive.ts';
 import { analyzeUsage } from '../contract/usage.ts';
 import type { Layout, Scalar } from '../elements/layout.ts';
+import { BLANK } from '../elements/plain-arrays.ts';
 import { bytesOf, SCALARS } from '../elements/scalars.ts';
+import { RecentCache } from '../support/recent-cache.ts';
 import { Binder } from './binder.ts';
 import { type Compiled, freshSeed, type Seed, type Settings } from './engine.ts';
 import { keyObserver } from './key-cache.ts';
 import { StandIn } from './stand-in.ts';
+import { Reshape, Table } from './table.ts';
 import { Tracer } from './trace.ts';
 import { setWorkingFloat } from './working-float.ts';
 
@@ -42,6 +46,22 @@ export interface Live {
 
 const NO_RESULTS: readonly Scalar[] = [];
 
+/** What the front end says when a functor takes a number for an object, a tuple or a bigint. */
+const WRONG_KIND = /a number (has no|cannot be)|bigint|cannot store|different fields/;
+
+/** How to bind again: with columns for the `results` in one of the plain arrays, or with captured ones the other way. */
+type Change = { readonly array: number; readonly results: Layout } | 'flip';
+
+/** By key, the bindings that have proved to need a change. */
+const changes = new RecentCache<Change>(512);
+
+/** Goes up as each call starts. What is known of a plain array only holds until then. */
+export let callsSoFar = 0;
+let flippedAt = -1;
+
+/** A captured plain array may be a tuple or a sequence. This is set once the functor has refused the usual choice. */
+export const isCaptureFlipped = (): boolean => flippedAt === callsSoFar;
+
 export class Call {
   readonly backend: Backend;
   readonly seed: Seed;
@@ -50,6 +70,11 @@ export class Call {
   result: Layout | undefined;
   /** While this is set, each primitive visits only that many elements. */
   live: Live | undefined;
+  /** What stands in for each plain array that holds something other than numbers. */
+  tables?: Map<readonly unknown[], Table>;
+  hasEmptyArray = false;
+  /** Whether a primitive is being lowered in order to run. */
+  isCompiling = false;
   private scratch?: Region[];
   private pending?: Promise<unknown>[];
   private finishers?: ((succeeded: boolean) => void)[];
@@ -59,6 +84,7 @@ export class Call {
     readonly name: string,
     readonly settings: Settings,
   ) {
+    callsSoFar++;
     this.backend = settings.engine.backend;
     this.seed = settings.seed ?? freshSeed();
     this.tracer = settings.trace && new Tracer(name, settings.trace);
@@ -114,6 +140,38 @@ export class Call {
     return standIn.copy;
   }
 
+  /** As `standIn`, for a plain array that holds anything else. */
+  table(what: string, array: readonly unknown[], layout: Layout): Table {
+    this.tables ??= new Map();
+    const { tables } = this;
+    const known = tables.get(array);
+    if (known) return known;
+    const first = [...tables.keys()].reduce((sum, { length }) => sum + length, 1);
+    const table = new Table(what, array, layout, first, this.isRehearsal);
+    tables.set(array, table);
+    this.tracer?.note(`${what} is a plain array, so each call copies all that it reads of it. Use a vector.`);
+    this.afterwards((succeeded) => table.finish(succeeded, [...tables.values()]));
+    return table;
+  }
+
+  /** Gives a plain array of the call's own once the work so far has been stored in it. */
+  collect<T>(array: T[]): Eventual<T[]> {
+    return whenReady(this.pending && Promise.all(this.pending), () => {
+      this.tables?.get(array)?.finish(true, [...this.tables.values()]);
+      return array;
+    });
+  }
+
+  /** An empty plain array does not tell what it would hold, so a functor cannot be wrong about that. */
+  unlessEmpty<T>(compile: () => T, isEmpty: boolean): T | undefined {
+    try {
+      return compile();
+    } catch (error) {
+      if (!isEmpty || !WRONG_KIND.test((error as Error).message.split('\n')[0])) throw error;
+      return undefined;
+    }
+  }
+
   /** An empty call is compiled too, so that a bad functor fails whatever the data. It gives no results. */
   run(
     kind: string,
@@ -124,10 +182,8 @@ export class Call {
     const visited = searches ? Math.max(length, secondLength) : length + secondLength;
     if (visited > MAX_LENGTH)
       throw new RangeError(`${this.name}: ${visited} elements are more than the ${MAX_LENGTH} that one call can visit`);
-    const binder = this.binder(kind);
-    const lowerPrimitive = bind(binder);
-    keyObserver?.(this.settings.engine, binder.key, lowerPrimitive);
-    const compiled = this.settings.engine.programs.get(binder.key) ?? this.compile(binder, lowerPrimitive);
+    const { binder, lowerPrimitive, compiled } = this.bindAndCompile(kind, bind, length + secondLength === 0);
+    if (!compiled) return NO_RESULTS;
     this.result = compiled.result;
     const { columns, scalars } = binder;
     const liveLength = this.live?.cell?.region;
@@ -142,6 +198,46 @@ export class Call {
       countInto,
     };
     return this.execute(compiled, job, lowerPrimitive);
+  }
+
+  private bindAndCompile(
+    kind: string,
+    bind: Binding,
+    isEmpty: boolean,
+  ): { binder: Binder; lowerPrimitive: ReturnType<Binding>; compiled: Compiled | undefined } {
+    const { engine } = this.settings;
+    let refused: { key: number | undefined; error: unknown } | undefined;
+    for (;;) {
+      const binder = this.binder(kind);
+      let change: Change | undefined;
+      let key: number | undefined;
+      try {
+        const lowerPrimitive = bind(binder);
+        key = binder.key;
+        let compiled = engine.programs.get(key);
+        change = compiled ? undefined : changes.get(key);
+        if (change === 'flip' && isCaptureFlipped()) change = undefined;
+        if (!change) {
+          compiled ??= this.unlessEmpty(() => this.compile(binder, lowerPrimitive), isEmpty && this.hasEmptyArray);
+          if (compiled) keyObserver?.(engine, binder.key, lowerPrimitive);
+          if (refused?.key !== undefined) changes.set(refused.key, 'flip');
+          return { binder, lowerPrimitive, compiled };
+        }
+      } catch (error) {
+        if (error instanceof Reshape) {
+          const array = binder.plainArrays.findIndex((each) => each.array === error.array);
+          change = changes.set(binder.key, { array, results: error.results });
+        } else if (binder.hasCaptureChoice && !isCaptureFlipped()) {
+          refused = { key, error };
+          change = 'flip';
+        } else throw refused?.error ?? error;
+      }
+      if (change === 'flip') flippedAt = callsSoFar;
+      else {
+        const { what, array } = binder.plainArrays[change.array];
+        this.table(what, array, BLANK).reshape(change.results);
+      }
+    }
   }
 
   protected execute(
@@ -163,7 +259,9 @@ export class Call {
   private compile(binder: Binder, lowerPrimitive: ReturnType<Binding>): Compiled {
     const { engine } = this.settings;
     return compiling(() => {
+      this.isCompiling = true;
       const { result, ...primitive } = lowerPrimitive();
+      this.isCompiling = false;
       const usage = analyzeUsage(primitive, binder.columns.length);
       const program = this.backend.compile(primitive, usage);
       engine.compilations++;
@@ -173,6 +271,7 @@ export class Call {
 
   protected admit(columns: readonly Column[], usage: readonly Usage[]): void {
     if (this.standIns) for (const standIn of this.standIns.values()) standIn.admit(columns, usage);
+    if (this.tables) for (const table of this.tables.values()) table.admit(columns, usage);
   }
 
   /** A copy of a column, in memory that lasts for this call. */

@@ -1,9 +1,9 @@
 /** The typed array that stands in for a plain array during one call. */
 
 import type { Column, Usage } from '../contract/backend.ts';
-import { describe } from '../support/errors.ts';
+import { badElement } from '../elements/plain-arrays.ts';
 
-/** A NaN that no arithmetic gives. It marks the holes, so that those which nothing writes stay holes. */
+/** A NaN that no arithmetic gives. It marks holes, `null` and `undefined`, so that those which nothing writes stay. */
 const HOLE = 0x7ff8_401e_401e_401en;
 
 export class StandIn {
@@ -23,11 +23,8 @@ export class StandIn {
     for (let i = 0; i < copy.length; i++) {
       const value = array[i];
       if (typeof value === 'number') copy[i] = value;
-      else if (i in array) {
-        throw new TypeError(
-          `${what} must hold only numbers, but has ${describe(value)} at ${i}. Use policy.vector(type, values)`,
-        );
-      } else {
+      else if (value !== undefined && value !== null) throw badElement(what, array, i);
+      else {
         this.bits[i] = HOLE;
         this.hasHoles = true;
       }
@@ -44,9 +41,13 @@ export class StandIn {
       const from = byteOffset / 8;
       const hole = this.hasHoles ? this.bits.subarray(from, from + length).indexOf(HOLE) : -1;
       // On a device, the holes that an earlier primitive has filled are still marked here.
-      if (read && hole >= 0 && !this.before)
-        throw new TypeError(`${what} has a hole at ${from + hole}. Put a number there, as new Array(n).fill(0) does`);
-      if (written && !(this.isWritable(from, from + length) && (hole < 0 || Object.isExtensible(this.array))))
+      if (read && hole >= 0 && !this.before) {
+        if (from + hole in this.array) throw badElement(what, this.array, from + hole);
+        throw new TypeError(
+          `${what} has a hole at ${from + hole}. Put a number there, as Array.from(values, (x) => x ?? 0) does`,
+        );
+      }
+      if (written && !isWritable(this.array, from, from + length))
         throw new TypeError(`${what} is written to, but it is a frozen or read-only array. Pass a copy`);
       isWritten ||= written;
     }
@@ -59,24 +60,25 @@ export class StandIn {
     const array = this.array as number[];
     if (!before) return;
     for (let i = 0; i < copy.length; i++) {
-      const isHole = hasHoles && !(i in array);
+      const isHole = hasHoles && typeof array[i] !== 'number';
       if (isHole ? bits[i] !== HOLE : !Object.is(before[i], copy[i])) array[i] = copy[i];
     }
   }
+}
 
-  /** Storing what an element already holds is far quicker than asking for its descriptor. */
-  private isWritable(from: number, to: number): boolean {
-    const array = this.array as number[];
-    // Vue's readonly() drops a store without an error.
-    if ((array as { __v_isReadonly?: boolean }).__v_isReadonly) return false;
-    try {
-      for (let i = from; i < to; i++) {
-        const value = array[i];
-        if (value !== undefined) array[i] = value;
-      }
-      return true;
-    } catch {
-      return false;
+/** Storing what an element already holds is far quicker than asking for its descriptor. */
+export function isWritable(given: readonly unknown[], from: number, to: number): boolean {
+  const array = given as unknown[];
+  // Vue's readonly() drops a store without an error.
+  if ((array as { __v_isReadonly?: boolean }).__v_isReadonly) return false;
+  try {
+    for (let i = from; i < to; i++) {
+      const value = array[i];
+      if (value !== undefined || i in array) array[i] = value;
+      else if (!Object.isExtensible(array)) return false;
     }
+    return true;
+  } catch {
+    return false;
   }
 }

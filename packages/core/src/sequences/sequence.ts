@@ -1,4 +1,5 @@
 /** What users pass as sequences, and how it becomes a source. */
+
 import { formatType } from '../elements/layout.ts';
 import { typeOfArray } from '../elements/scalars.ts';
 import type { TypedArray } from '../elements/types.ts';
@@ -8,6 +9,7 @@ import { ArrowSource, type ArrowVector, isArrowVector } from './arrow.ts';
 import { type HalfArray, halfSource, isHalfArray } from './half.ts';
 import { ArraySource } from './memory.ts';
 import { type Place, placeIn } from './place.ts';
+import { PlainSource } from './plain.ts';
 import type { Source } from './source.ts';
 
 export interface Internals {
@@ -47,18 +49,19 @@ export type Writable = { readonly writable: true };
 export type Lazy<V, Mode> = { readonly [ELEMENT]: Mode & { readonly value: V }; readonly length: number };
 type BigArray = BigInt64Array | BigUint64Array;
 type InMemory<V, Plain> =
-  | (number extends V ? Exclude<TypedArray, BigArray> | HalfArray | Plain : never)
+  | Plain
+  | (number extends V ? Exclude<TypedArray, BigArray> | HalfArray : never)
   | (bigint extends V ? BigArray : never);
 
-/** A sequence of `V` that can be read: a vector, an iterator, a typed array, a plain array of numbers or an Arrow vector. */
+/** A sequence of `V` that can be read: a vector, an iterator, a typed array, a plain array or an Arrow vector. */
 export type Input<V = unknown> =
-  Lazy<V, Readable> | ArrowVector<V & (number | bigint | boolean)> | InMemory<V, readonly number[]>;
+  Lazy<V, Readable> | ArrowVector<V & (number | bigint | boolean)> | InMemory<V, readonly V[]>;
 
 /** A sequence of `V` that can be written. */
-export type Output<V = unknown> = Lazy<V, Writable> | InMemory<V, number[]>;
+export type Output<V = unknown> = Lazy<V, Writable> | InMemory<V, V[]>;
 
 /** A sequence of `V` that can be read and written. */
-export type Mutable<V = unknown> = Lazy<V, Readable & Writable> | InMemory<V, number[]>;
+export type Mutable<V = unknown> = Lazy<V, Readable & Writable> | InMemory<V, V[]>;
 
 /** Any sequence. */
 export type Sequence = Input | Output;
@@ -70,7 +73,14 @@ export type ElementOf<S> = S extends { readonly [ELEMENT]: { readonly value: inf
     ? V
     : S extends BigInt64Array | BigUint64Array
       ? bigint
-      : number;
+      : S extends readonly (infer V)[]
+        ? [V] extends [never]
+          ? number
+          : Widened<V>
+        : number;
+
+/** `[1, 2] as const` holds numbers, not just those two. */
+type Widened<V> = V extends number ? number : V extends bigint ? bigint : V extends boolean ? boolean : V;
 
 export type ModeOf<S> = ([S] extends [Input] ? Readable : unknown) & ([S] extends [Output] ? Writable : unknown);
 
@@ -89,7 +99,8 @@ function lazyInternals(what: string, value: LazySequence<unknown, unknown>, take
 
 export function sourceOf(value: unknown, what = 'A sequence', takesCounts?: boolean): Source | undefined {
   if (value instanceof LazySequence) return lazyInternals(what, value, takesCounts).source;
-  const type = Array.isArray(value) ? 'f64' : typeOfArray(value);
+  if (Array.isArray(value)) return new PlainSource(what, value);
+  const type = typeOfArray(value);
   if (type) return new ArraySource(value as TypedArray, type);
   if (isHalfArray(value)) return halfSource(value);
   if (isArrowVector(value)) return new ArrowSource(what, value);
@@ -101,9 +112,7 @@ export function sourceOf(value: unknown, what = 'A sequence', takesCounts?: bool
 }
 
 export function notASequence(what: string, value: unknown): TypeError {
-  return new TypeError(
-    `${what} must be a vector, an iterator, a typed array or an array of numbers, got ${describe(value)}`,
-  );
+  return new TypeError(`${what} must be a vector, an iterator, a typed array or an array, got ${describe(value)}`);
 }
 
 export function internalsOf(what: string, value: unknown, takesCounts?: boolean): Internals {

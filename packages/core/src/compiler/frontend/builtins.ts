@@ -1,5 +1,5 @@
 /** Library functions that run as plain JavaScript, and inside functors as IR. No bundler can change the IR side. */
-import type { Datum } from '../numbers/datum.ts';
+import { checkWhole, type Datum } from '../numbers/datum.ts';
 import type { EmitContext } from '../numbers/operators.ts';
 import { Builtin } from './values.ts';
 
@@ -21,7 +21,7 @@ export function builtinFunction<F extends (...args: never) => unknown>(
   lowered: (context: EmitContext, ...args: Datum[]) => Datum,
 ): F {
   const call: Builtin['call'] = (m, args) =>
-    m.thaw(lowered(m, ...Array.from({ length: arity }, (_, i) => m.freeze(args[i]))));
+    m.thaw(lowered(m, ...Array.from({ length: arity }, (_, i) => checkWhole(m.freeze(args[i])))));
   return withBuiltin(plain, new Builtin(name, call));
 }
 

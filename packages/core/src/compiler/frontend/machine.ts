@@ -1,4 +1,6 @@
 /** The state of one functor application: what every variable and field holds at the point being compiled. */
+
+import { refusalOf } from '../../elements/layout.ts';
 import { Unsupported } from '../../support/errors.ts';
 import { bool, type Expr, type FloatType } from '../ir/expr.ts';
 import { Big, type Datum, Group, isLeaf, type Leaf, OneOf, Optional, toNumber, truthy } from '../numbers/datum.ts';
@@ -8,8 +10,8 @@ import { asLeaf, isAbsent, present } from './absence.ts';
 import type { SourcePosition } from './diagnostics.ts';
 import { growthError } from './local-arrays.ts';
 import type { Lowering } from './lowering.ts';
-import { PARTIAL } from './merge.ts';
 import { itemsOf } from './members.ts';
+import { PARTIAL } from './merge.ts';
 import { State } from './state.ts';
 import {
   ArrayRef,
@@ -20,6 +22,7 @@ import {
   kindOf,
   Maybe,
   Obj,
+  OpaqueField,
   Poison,
   stringError,
   Text,
@@ -143,7 +146,7 @@ export class Machine implements EmitContext {
     return isLeaf(value) ? truthy(value) : bool(value instanceof Text ? value.literal !== '' : Boolean(value));
   }
 
-  object(isTuple: boolean, entries: Iterable<readonly [string, Value]>, methods?: Obj['methods']): Obj {
+  object(isTuple: boolean, entries: Iterable<readonly [string, Value | Poison]>, methods?: Obj['methods']): Obj {
     const object = new Obj(this.objectCount++, isTuple, methods);
     for (const [name, value] of entries) this.define(object, name, value);
     return object;
@@ -190,7 +193,12 @@ export class Machine implements EmitContext {
       return Maybe.of(datum.items[0] && this.thaw(datum.items[0]), datum.isNull, datum.isUndefined, datum.fault);
     if (!(datum instanceof Group)) return datum;
     if (datum.methods instanceof OneOf) return new View(datum.methods.options, ...(datum.items as [Num, Num, Num]));
-    const entries = datum.items.map((item, i) => [datum.names?.[i] ?? String(i), this.thaw(item)] as const);
+    const refuse = refusalOf(datum);
+    if (refuse) throw refuse();
+    const entries = datum.items.map((item, i) => {
+      const error = item instanceof Group && refusalOf(item)?.();
+      return [datum.names?.[i] ?? String(i), error ? new OpaqueField(error, item) : this.thaw(item)] as const;
+    });
     return this.object(!datum.names, entries, datum.methods as Obj['methods']);
   }
 
@@ -198,6 +206,7 @@ export class Machine implements EmitContext {
   freeze(held: Value | Poison, joining?: State, depth = 0): Datum {
     const state = joining ?? this.state;
     const value = state.refine(held);
+    if (value instanceof OpaqueField && depth > 0) return value.datum;
     if (value instanceof Poison) throw value.error;
     if (joining && (value instanceof Maybe || isNullish(value))) {
       const { value: inner, fault } = value ?? {};

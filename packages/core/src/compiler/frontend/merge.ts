@@ -1,4 +1,5 @@
 /** Joins the values that a variable has on different paths. */
+
 import { Unsupported } from '../../support/errors.ts';
 import { hull } from '../analyses/ranges.ts';
 import type { Phi } from '../ir/builder.ts';
@@ -17,6 +18,7 @@ import {
   kindOf,
   Maybe,
   Obj,
+  OpaqueField,
   Poison,
   Text,
   TypeOf,
@@ -46,7 +48,7 @@ const unwrapped = ({ value, state }: Arrival): Arrival => ({ value: state.unwrap
 export function conflict(all: readonly Arrival[]): Poison {
   const arrivals = all.map(unwrapped).filter(({ value }) => value);
   const [poison] = arrivals.flatMap((arrival) => poisonIn(arrival));
-  if (poison) return poison;
+  if (poison && !(poison instanceof OpaqueField)) return poison;
   const kinds = [...new Set(arrivals.map(({ value }) => kindOf(value as Value)))];
   if (kinds.length > 1) {
     const problem = `this value is ${kinds[0]} on one path and ${kinds[1]} on another`;
@@ -117,7 +119,10 @@ export function mergeStates(m: Machine, entry: State, arrivals: readonly Arrival
   for (const cell of entry.differences(states)) {
     const before = entry.get(cell);
     const first = states[0].get(cell);
+    // An opaque field that only some paths assign must not pass for unchanged.
+    const opaque = before instanceof OpaqueField && before;
     if (!states.every((state) => state.has(cell))) m.state.set(cell, PARTIAL);
+    else if (opaque) m.state.set(cell, new Poison(opaque.error));
     else if (first instanceof Poison) m.state.set(cell, first);
     else {
       const values = states.map((state) => ({ state, value: state.get(cell) }));

@@ -175,6 +175,16 @@ export class Poison {
   constructor(readonly error: Unsupported) {}
 }
 
+/** A field of a plain array's row that holds no data, such as a string. It can only travel with its row. */
+export class OpaqueField extends Poison {
+  constructor(
+    error: Error,
+    readonly datum: Datum,
+  ) {
+    super(error as Unsupported);
+  }
+}
+
 export type Present = Exclude<Value, Maybe | undefined | null>;
 export const isNullish = (value: unknown): value is undefined | null => value === undefined || value === null;
 

@@ -1,5 +1,12 @@
 /** Element values at compile time, and their conversions to and from stored columns. */
-import { formatType, groupLayout, type Layout, SCALAR_LAYOUTS } from '../../elements/layout.ts';
+import {
+  checkReadable,
+  formatType,
+  groupLayout,
+  type Layout,
+  refusalOf,
+  SCALAR_LAYOUTS,
+} from '../../elements/layout.ts';
 import { SCALARS } from '../../elements/scalars.ts';
 import type { ScalarType } from '../../elements/types.ts';
 import { Unsupported } from '../../support/errors.ts';
@@ -162,6 +169,7 @@ export function leavesFor(what: string, layout: Layout, datum: Datum): Leaf[] {
     new TypeError(`${what} holds ${formatType(layout)}, which cannot store ${formatType(layoutOf(datum))}`);
   const collect = ({ fields, names }: Layout, part: Datum | undefined): Leaf[] => {
     if (!fields && isLeaf(part)) return [part];
+    if (!fields && part instanceof Group && part.items.length === 0) checkWhole(part);
     if (!fields || !(part instanceof Group) || (!names && (part.names || part.items.length !== fields.length)))
       throw mismatch();
     return fields.flatMap((field, i) => collect(field, names ? part.field(names[i]) : part.items[i]));
@@ -189,9 +197,15 @@ export function layoutOf(datum: Datum): Layout {
   return SCALAR_LAYOUTS[isSingle || kind === 'f32' || precision === 'working' ? 'f32' : 'f64'];
 }
 
+/** For a use of every field: refuses a value that has an opaque one. */
+export function checkWhole(datum: Datum): Datum {
+  if (datum instanceof Group && datum.items.map(checkWhole).length === 0) checkReadable(layoutOf(datum));
+  return datum;
+}
+
 /** Whether `value` is identical to `before`, ignoring ranges that comparisons have narrowed. */
 export function isUnchanged(value: Datum, before: Datum | undefined): boolean {
   if (value instanceof Num && before instanceof Num) return value.origin === before.origin;
-  if (!(value instanceof Group && before instanceof Group)) return value === before;
+  if (!(value instanceof Group && before instanceof Group) || refusalOf(value)) return value === before;
   return alignItems(value, before)?.every((old, i) => isUnchanged(value.items[i], old)) ?? false;
 }

@@ -1,0 +1,213 @@
+/**
+ * A plain array as a source. An object is read field by field, and only the columns whose loads survive are filled. An
+ * element that goes straight from a read to a write moves as its number, so the object itself arrives.
+ */
+
+import type { Access } from '../compiler/frontend/access.ts';
+import type { Lowering } from '../compiler/frontend/lowering.ts';
+import { argument, type Expr, int } from '../compiler/ir/expr.ts';
+import { Big, Bool, type Datum, Group, isUnchanged, layoutOf } from '../compiler/numbers/datum.ts';
+import { Num } from '../compiler/numbers/num.ts';
+import {
+  checkReadable,
+  formatType,
+  groupLayout,
+  isOpaque,
+  type Layout,
+  opaque,
+  SCALAR_LAYOUTS,
+} from '../elements/layout.ts';
+import { BLANK, badElement, EMPTY, layoutOfArray } from '../elements/plain-arrays.ts';
+import { SCALARS } from '../elements/scalars.ts';
+import type { TypedArray } from '../elements/types.ts';
+import type { Binder } from '../runtime/binder.ts';
+import { callsSoFar } from '../runtime/call.ts';
+import { ASSIGNED, HANDLE, ONLY_MOVES, Reshape, STORED } from '../runtime/table.ts';
+import { ArraySource, ColumnAccess } from './memory.ts';
+import type { Source } from './source.ts';
+
+/** The number of the element that a value is. A functor's results are new values, so they have none. */
+const numbers = new WeakMap<Datum, Expr>();
+
+export const isElement = (value: Datum): boolean => numbers.has(value);
+
+/** The columns that keep a value as JavaScript would have it. */
+function resultLayout(value: Datum): Layout {
+  if (numbers.has(value)) return HANDLE;
+  if (value instanceof Group) return groupLayout(value.items.map(resultLayout), value.names);
+  return value instanceof Num ? SCALAR_LAYOUTS.f64 : layoutOf(value);
+}
+
+const withHandles = (value: Datum): Datum => {
+  const number = numbers.get(value);
+  if (number) return Num.integer(number, [0, 2 ** 31 - 1]);
+  return value instanceof Group ? new Group(value.items.map(withHandles), value.names) : value;
+};
+
+/** Whether columns of type `to` keep a value of type `from`, with all its fields. */
+function keeps(to: Layout, from: Layout): boolean {
+  if (!to.fields || !from.fields) return to.key === from.key || (to.key === 'u64' && from.key === 'i64');
+  const field = (k: number) => from.fields?.[to.names ? (from.names?.indexOf(to.names[k]) ?? -1) : k];
+  const isAlike = !isOpaque(to) && !to.names === !from.names && to.fields.length === from.fields.length;
+  return isAlike && to.fields.every((part, k) => field(k) && keeps(part, field(k) as Layout));
+}
+
+/** Whether the columns for results will do. Scalar ones only ever widen, from bool and from i64, so binding ends. */
+const takes = (shape: Layout, type: Layout): boolean =>
+  keeps(shape, type) || (!shape.fields && shape.type !== 'bool' && !(shape.type === 'i64' && type.type === 'u64'));
+
+const hasFieldsOf = (value: Datum, { items, names }: Group): value is Group =>
+  value instanceof Group &&
+  (names?.every((name) => value.field(name)) ?? (!value.names && value.items.length >= items.length));
+
+/** Has the call bind again. A lowering that is only a trial needs no store. */
+function reshape({ call }: Binder, what: string, array: readonly unknown[], results: Layout): void {
+  if (call?.isCompiling) throw new Reshape(what, array, results);
+}
+
+export class PlainSource implements Source {
+  readonly length: number;
+  private known?: { readonly calls: number; readonly layout: Layout };
+
+  /** With `isCargo`, the elements are only moved, so they may be of mixed kinds. */
+  constructor(
+    private readonly what: string,
+    private readonly array: readonly unknown[],
+    private readonly isCargo = false,
+  ) {
+    this.length = array.length;
+  }
+
+  layout(): Layout {
+    const { what, array } = this;
+    if (typeof array[0] === 'number' && !this.isCargo) return SCALAR_LAYOUTS.f64;
+    // An iterator outlasts a call, and its array may change.
+    if (this.known?.calls !== callsSoFar) {
+      const cargo = (): Layout => ({ ...opaque(() => badElement(what, array, 0)), holdsRows: true });
+      this.known = { calls: callsSoFar, layout: this.isCargo ? cargo() : layoutOfArray(what, array) };
+    }
+    return this.known.layout;
+  }
+
+  bind(binder: Binder, from: number, count: number): Access {
+    const { array } = this;
+    const { what, call } = binder;
+    const layout = this.layout();
+    if (layout.type !== 'f64' || layout === BLANK) binder.plainArrays.push({ what, array });
+    if (layout.type !== 'f64' || (layout === BLANK && call?.tables?.has(array)))
+      return this.bindTable(binder, from, count);
+    const access = new ArraySource(array as number[], 'f64').bind(binder, from, count);
+    if (layout === EMPTY) {
+      if (call) call.hasEmptyArray = true;
+      // It has no room for anything, which is the error to report.
+      if (call?.tables) {
+        binder.mark('empty');
+        return { layout: access.layout, read: (b, i) => access.read(b, i), write() {} };
+      }
+    }
+    if (layout !== BLANK) return access;
+    // Among numbers and typed arrays, booleans and bigints are stored as numbers.
+    const keepsKinds = call?.tables !== undefined;
+    binder.mark('blank').mark(keepsKinds);
+    return {
+      layout: access.layout,
+      buffers: keepsKinds ? undefined : access.buffers,
+      read: (b, i) => access.read(b, i),
+      write(b, i, value, before) {
+        if (value instanceof Group || (keepsKinds && !(value instanceof Num)))
+          reshape(binder, what, array, numbers.has(value) ? ONLY_MOVES : checkReadable(resultLayout(value)));
+        else access.write(b, i, value, before);
+      },
+    };
+  }
+
+  private bindTable(binder: Binder, from: number, count: number): Access {
+    const { array } = this;
+    const { what, call } = binder;
+    const layout = this.layout();
+    if (call && from + count > array.length)
+      throw new RangeError(`${what} is an iterator over an array that has since shrunk`);
+    const table = call?.table(what, array, layout);
+    const bindAll = (type: Layout, columns?: readonly TypedArray[]) =>
+      new ColumnAccess(
+        what,
+        type,
+        type.leaves.map((leaf, k) =>
+          binder.array(columns?.[k] ?? new SCALARS[leaf].array(0), from, columns ? count : 0, leaf),
+        ),
+      );
+    const isCaptured = binder.argument.startsWith('the captured');
+    binder.mark('plain').mark(layout.key).mark(isCaptured);
+    // As the cargo of a sort, an array may also be its keys.
+    const fields = bindAll(layout, layout.key === table?.layout.key ? table.columns : undefined);
+    const shape = table?.results?.layout;
+    binder.mark(shape?.key).mark(shape?.assigns);
+    const results = shape && bindAll(shape, table?.results?.columns);
+    const tags = (layout.fields || shape) && bindAll(SCALAR_LAYOUTS.i32, table && [table.tags]).buffers[0];
+    const first = binder.scalar((table?.first ?? 0) + from);
+    const tag = (b: Lowering, i: Expr, value: Expr) => tags && b.store(tags, i, value);
+
+    /** Assigns the fields that have changed. Those that the columns cannot keep are results. */
+    const assign = (b: Lowering, i: Expr, value: Group, before: Group) => {
+      const names = value.names ?? value.items.map((_, k) => String(k));
+      const indexOf = (name: string) => (layout.names ? layout.names.indexOf(name) : Number(name));
+      const isOther = (name: string, k: number) => {
+        const [item, field] = [value.items[k], layout.fields?.[indexOf(name)]];
+        return !field || !fitsField(field, item, before.items[indexOf(name)]);
+      };
+      const others = names.filter(isOther);
+      const itemOf = (name: string) => value.items[names.indexOf(name)];
+      const kept = before.items.map((old, k) => {
+        const name = layout.names?.[k] ?? String(k);
+        return others.includes(name) ? old : itemOf(name);
+      });
+      fields.write(b, i, new Group(kept, before.names), before);
+      if (others.length === 0) return;
+      const added = new Group(others.map(itemOf), others);
+      if (!results) return reshape(binder, what, array, { ...checkReadable(resultLayout(added)), assigns: true });
+      results.write(b, i, added);
+      tag(b, i, int(ASSIGNED));
+    };
+
+    return {
+      layout: () => layout,
+      buffers: tags && !isCaptured ? undefined : fields.buffers,
+      read(b, i) {
+        const value = fields.read(b, i);
+        if (layout.fields) numbers.set(value, i.add(argument('i32', first)));
+        return value;
+      },
+      write(b, i, value, before) {
+        if (layout.fields && before && hasFieldsOf(value, before as Group)) return assign(b, i, value, before as Group);
+        const [number, type] = [numbers.get(value), resultLayout(value)];
+        if (number && tags) return tag(b, i, number);
+        checkReadable(type);
+        const isBlank = layout === BLANK || isOpaque(layout);
+        if (!layout.fields && !isBlank && !shape) {
+          // As a typed array does, it converts what it stores, but a bigint keeps its sign.
+          const changesSign = value instanceof Big && layout.type !== 'bool' && type.type !== layout.type;
+          return changesSign && !isCaptured ? reshape(binder, what, array, type) : fields.write(b, i, value, before);
+        }
+        if (!shape && !isBlank && keeps(layout, type)) fields.write(b, i, value);
+        else if (shape && takes(shape, type)) results?.write(b, i, withHandles(value));
+        else if ((!shape?.fields || shape === ONLY_MOVES) && (isBlank || !isCaptured))
+          reshape(binder, what, array, type);
+        else
+          throw new TypeError(`${what} holds ${formatType(shape ?? layout)}, which cannot store ${formatType(type)}`);
+        tag(b, i, int(STORED));
+      },
+    };
+  }
+}
+
+/** Whether a field's columns can take `value` in place of `old`. */
+function fitsField(field: Layout, value: Datum, old: Datum): boolean {
+  if (isUnchanged(value, old)) return true;
+  if (!field.fields) return value instanceof (field.type === 'f64' ? Num : field.type === 'bool' ? Bool : Big);
+  return (
+    value instanceof Group &&
+    String(value.names) === String(field.names) &&
+    value.items.length === field.fields.length &&
+    field.fields.every((part, k) => fitsField(part, value.items[k], (old as Group).items[k]))
+  );
+}
