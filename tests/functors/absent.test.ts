@@ -49,6 +49,8 @@ const CASES = {
   'the two best': `let a = null, b = null; for (let j = 0; j < i % 6; j++) { const c = { v: table[j], j }; if (!a || c.v > a.v) { b = a; a = c; } else if (!b || c.v > b.v) b = c; } return (a?.j ?? 9) * 10 + (b?.j ?? 9);`,
   'a fold from null': `const best = [cast(i), cast(i + 1), cast(i + 2)].reduce((p, q) => (q && (!p || q.t < p.t) ? q : p), null); return best?.t ?? -1;`,
   'slots that may be empty': `const slots = [null, half(i), undefined, 4], hits = [cast(i), null, { t: 1, normal: [0, 0] }]; slots[i & 1] ??= 8; return (slots[i % 5] ?? -1) + (hits[i & 3]?.t ?? 50);`,
+  'a field that only a hit has': `const probe = (k) => (k & 1 ? { hit: true, t: k } : { hit: false }); let last = {}; for (let j = 0; j < (i & 3); j++) last = probe(i + j); const { t = 50 } = cast(i) ?? {}; return (last.hit ? last.t : (last.t ?? -1)) + t;`,
+  'a first round that skips the rest': `let p, sum = 0; for (let j = 0; j < i; j++) { if (j === 0) { p = [1]; continue; } sum += p[0]; p = [j]; } return sum;`,
   'a switch': `switch (half(i)) { case null: return 1; case undefined: return 2; case 0: return 3; default: return 4; }`,
   "TypeScript's spelling": `var _a, _b, _c; return ((_a = table[i]) !== null && _a !== void 0 ? _a : 7) + ((_c = (_b = rows[9 * i]) === null || _b === void 0 ? void 0 : _b.x) !== null && _c !== void 0 ? _c : 50);`,
   "esbuild's spelling": `var a, b, c; return ((a = table[i]) != null ? a : 7) + ((c = (b = rows[9 * i]) == null ? void 0 : b.x) != null ? c : 50) + ((a = options.scale) != null ? a : 1);`,
@@ -64,6 +66,8 @@ const FAULTS = [
 ];
 
 const REFUSED = [
+  ['const p = i ? { v: 1 } : {}; return { v: 2, ...p }.v;', /different fields/],
+  ['const row = i ? rows[at] : { x: null, n: 0 }; rows[at].x = 1; return row.x;', /absent on another/],
   ['return options.gian + 1;', /no `gian`.*gain/s],
   ['let p = null, s = 0; for (let j = 0; j < i; j++) if (j > 0) s += p.x; return s;', /null has no `x`/],
   ['let p = null; for (let j = 0; j < i; j++) p = j > 0 ? { x: p.xx } : { x: 1 }; return 0;', /no `xx`/],

@@ -3,7 +3,7 @@
 
 export const ABSENT_DECLARATIONS = `let m = null, w, o, h = null;
   const orSeven = (v = 7) => v;
-  const hit = (k) => { if (k & 1) return { d: k, more: k & 2 ? [k] : null }; if (k & 2) return null; };`;
+  const hit = (k) => { if (k & 1) return { d: k, more: k & 2 ? [k] : null }; if (k & 4) return { d: -k }; if (k & 2) return null; };`;
 
 /** Takes the makers of the functor's other parts. */
 export function absentParts({ pick, oneOf }, { number, test, index, row }) {

@@ -5,6 +5,7 @@ import { bool } from '../ir/expr.ts';
 import { Big, Bool, isLeaf } from '../numbers/datum.ts';
 import { Num } from '../numbers/num.ts';
 import { binary, mixedKinds, unary } from '../numbers/operators.ts';
+import { RAGGED } from '../numbers/shape.ts';
 import { byCases, isAbsent } from './absence.ts';
 import {
   assign,
@@ -27,7 +28,19 @@ import { fieldsOf, getMember, getOptional, hasMember, itemsOf } from './members.
 import { joinText } from './methods.ts';
 import { closureError } from './outer-names.ts';
 import { isCoverageCounter, toolchainHelper } from './toolchains.ts';
-import { ArrayRef, Builtin, Closure, isNullish, Maybe, Obj, stringError, Text, TypeOf, type Value } from './values.ts';
+import {
+  ArrayRef,
+  Builtin,
+  Closure,
+  differentFields,
+  isNullish,
+  Maybe,
+  Obj,
+  stringError,
+  Text,
+  TypeOf,
+  type Value,
+} from './values.ts';
 import { forEachChoice } from './views.ts';
 
 const textOf = ({ source }: Env, { start, end }: Expression | Pattern) => source.code.slice(start, end);
@@ -205,6 +218,7 @@ export function operate(m: Machine, operator: string, left: Value, right: Value)
     return new Bool(bool(operator === '<' ? left.literal < right.literal : left.literal > right.literal));
   if (operator === '+' && (left instanceof Text || right instanceof Text)) return joinText(m, [left, right]);
   if (operator === 'in' && right instanceof Obj) {
+    if (right.methods === RAGGED) throw differentFields();
     return new Bool(bool(hasMember(m, right, left instanceof Text ? String(left.literal) : String(m.constant(left)))));
   }
   if (operator === 'in' || operator === 'instanceof') {

@@ -73,7 +73,7 @@ export function region(m: Machine, build: (exit: Junction) => Value | void, need
   const exit = new Junction(m);
   exit.needsValue = needsValue;
   return exit.around(() => {
-    const value = build(exit);
+    const value = attempt(m, () => build(exit));
     if (m.b.reachable) exit.arrive(value as Value);
   });
 }

@@ -1,9 +1,10 @@
 /** An object read from an array remembers its position there: its `Home`. At a join, positions get phis as fields do. */
+import { Unsupported } from '../../support/errors.ts';
 import { type Datum, Group } from '../numbers/datum.ts';
 import type { Num } from '../numbers/num.ts';
 import type { Machine } from './machine.ts';
 import { addHome, isSamePart, NOWHERE } from './stored-elements.ts';
-import { type Arrival, type Home, Obj, type Path, type Value } from './values.ts';
+import { type Arrival, type Home, Maybe, Obj, type Path, Poison, type Value } from './values.ts';
 
 /** A home that some part of a joined value has on at least one path. `within` leads to that part. */
 export interface JoinedHome extends Pick<Home, 'array' | 'path'> {
@@ -48,6 +49,22 @@ export function withPositions(m: Machine, datum: Datum, arrival: Arrival, homes:
   return new Group([datum, ...positions]);
 }
 
+const ABSENT_FIELD = new Poison(
+  new Unsupported(
+    "this is a field of an array's element on one path, and absent on another",
+    'Read the field first, as in array[index]?.field, or copy the element with { ...element }.',
+  ),
+);
+
+/** A store to an element updates the snapshots of it, but only their scalars. */
+function refuseAbsentFields(m: Machine, object: Obj): void {
+  for (const cell of object.fields.values()) {
+    const value = m.state.get(cell);
+    if (value instanceof Maybe) m.write(cell, ABSENT_FIELD);
+    else if (value instanceof Obj) refuseAbsentFields(m, value);
+  }
+}
+
 /** The inverse of `withPositions`, after the join: rebuilds the value, and gives its objects their homes. */
 export function atHomes(m: Machine, joined: Datum, homes: readonly JoinedHome[], arrivals: readonly Arrival[]): Value {
   if (homes.length === 0) return m.thaw(joined);
@@ -56,6 +73,7 @@ export function atHomes(m: Machine, joined: Datum, homes: readonly JoinedHome[],
   homes.forEach(({ array, path, within }, k) => {
     const object = objectAt({ value, state: m.state }, within);
     if (!object) return;
+    refuseAbsentFields(m, object);
     addHome(m, object, array, path, positions[2 * k] as Num, positions[2 * k + 1] as Num);
     object.isStored = arrivals.every((arrival) => objectAt(arrival, within)?.isStored ?? true);
   });

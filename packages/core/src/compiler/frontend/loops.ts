@@ -32,7 +32,7 @@ export class Setback {
 }
 
 /**
- * Compiles one side of a branch. In a loop, an error there only ends the path, and counts once the types have settled:
+ * Compiles a region, or one side of a branch. In a loop, an error there only ends the path, and counts once the types have settled:
  * `previous.x` makes no sense until the bottom of the body has shown what else than null `previous` can be.
  */
 export function attempt<T>(m: Machine, build: () => T): T | undefined {
@@ -171,7 +171,7 @@ function grow(m: Machine, entry: State, top: State, carried: Map<Cell, Carried>,
     const homes = data instanceof Poison ? [] : homesOf(arrivals);
     const rows =
       data instanceof Poison ? undefined : data.map((datum, k) => withPositions(m, datum, arrivals[k], homes));
-    const common = rows && commonShape(rows, m.float);
+    const common = rows && commonShape(rows, m.float, true);
     const shape = common ? widen(common) : conflict(arrivals);
     if (known && !(shape instanceof Poison) && shapeKey(shape) === shapeKey(known.shape)) {
       const [assumed, found] = arrivals.map(allOrigins);

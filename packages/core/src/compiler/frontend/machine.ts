@@ -6,6 +6,7 @@ import { bool, type Expr, type FloatType } from '../ir/expr.ts';
 import { Big, type Datum, Group, isLeaf, type Leaf, OneOf, Optional, toNumber, truthy } from '../numbers/datum.ts';
 import { Num } from '../numbers/num.ts';
 import type { ComparisonOp, EmitContext } from '../numbers/operators.ts';
+import { RAGGED } from '../numbers/shape.ts';
 import { asLeaf, isAbsent, present } from './absence.ts';
 import type { SourcePosition } from './diagnostics.ts';
 import { growthError } from './local-arrays.ts';
@@ -17,6 +18,7 @@ import {
   ArrayRef,
   Cell,
   type Closure,
+  differentFields,
   type Home,
   isNullish,
   kindOf,
@@ -227,6 +229,7 @@ export class Machine implements EmitContext {
         fix,
       );
     }
+    if (!joining && value.methods === RAGGED) throw differentFields();
     const names = this.fieldNames(value, state);
     const items = names.map((name) => this.freeze(state.get(value.fields.get(name) as Cell), joining, depth + 1));
     return new Group(items, value.isTuple ? undefined : names, value.methods);

@@ -2,6 +2,7 @@
 import { Unsupported } from '../../support/errors.ts';
 import { bool, type Expr } from '../ir/expr.ts';
 import { INT32_MAX, Num } from '../numbers/num.ts';
+import { RAGGED } from '../numbers/shape.ts';
 import { asIndex, isAbsent, present } from './absence.ts';
 import { invalidateAliases, originsOf } from './aliases.ts';
 import { Listing } from './array-methods.ts';
@@ -12,7 +13,19 @@ import type { Machine } from './machine.ts';
 import { methodOf } from './methods.ts';
 import { select, updateAt } from './selection.ts';
 import { readElement, readField, writeElement, writeField } from './stored-elements.ts';
-import { ArrayRef, Builtin, type Cell, Closure, kindOf, Maybe, Obj, stringError, Text, type Value } from './values.ts';
+import {
+  ArrayRef,
+  Builtin,
+  type Cell,
+  Closure,
+  differentFields,
+  kindOf,
+  Maybe,
+  Obj,
+  stringError,
+  Text,
+  type Value,
+} from './values.ts';
 
 export type Key = string | Num;
 
@@ -63,6 +76,8 @@ const fixedName = (key: Key) =>
   typeof key === 'string' ? key : key.value === undefined ? undefined : String(key.value);
 
 function ownField(m: Machine, object: Obj, name: string, cell: Cell): Value {
+  // This throws if the field is a getter on the paths that lack it.
+  if (object.methods === RAGGED) inheritedMember(m, object, name);
   return object.homes.length > 0 ? readField(m, object, name, cell) : m.read(cell);
 }
 
@@ -202,6 +217,7 @@ function notIterable(value: Value): Unsupported {
 }
 
 export function fieldsOf(m: Machine, value: Value): [string, Value][] {
+  if (value instanceof Obj && value.methods === RAGGED) throw differentFields();
   if (value instanceof Obj) return m.fieldNames(value).map((name) => [name, getMember(m, value, name)]);
   if (value === undefined || value === null) return [];
   if (value instanceof Maybe)

@@ -13,6 +13,7 @@ import type { Machine } from './machine.ts';
 import type { State } from './state.ts';
 import {
   type Arrival,
+  differentFields,
   isNullish,
   isSame,
   kindOf,
@@ -54,11 +55,7 @@ export function conflict(all: readonly Arrival[]): Poison {
     const problem = `this value is ${kinds[0]} on one path and ${kinds[1]} on another`;
     return new Poison(new Unsupported(problem, 'Give it a value of one type on every path.'));
   }
-  if (arrivals[0].value instanceof Obj) {
-    return new Poison(
-      new Unsupported('this value has different fields on different paths', 'Give it the same fields on every path.'),
-    );
-  }
+  if (arrivals[0].value instanceof Obj) return new Poison(differentFields());
   const problem = `${kinds[0]} cannot be chosen while the functor runs`;
   return new Poison(new Unsupported(problem, 'Branch around the code that uses it instead.'));
 }
@@ -100,7 +97,7 @@ function mergePresent(m: Machine, arrivals: readonly Arrival[], phi: Phi, surviv
   if (data instanceof Poison) return data;
   const homes = homesOf(arrivals);
   const rows = data.map((datum, k) => withPositions(m, datum, arrivals[k], homes));
-  const shape = commonShape(rows, m.float);
+  const shape = commonShape(rows, m.float, true);
   if (!shape) return conflict(arrivals);
   const merged = atHomes(
     m,

@@ -202,6 +202,9 @@ export const stringError = (): Unsupported =>
     "Work with character codes: capture new TextEncoder().encode(text), and compare with 'a'.charCodeAt(0).",
   );
 
+export const differentFields = (): Unsupported =>
+  new Unsupported('this value has different fields on different paths', 'Give it the same fields on every path.');
+
 export function kindOf(value: Value): string {
   if (value instanceof Maybe) return kindOf(value.value);
   if (value instanceof Num) return 'a number';

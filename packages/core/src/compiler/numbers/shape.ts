@@ -34,9 +34,31 @@ export type Shape =
 const asOptional = (value: Datum) =>
   value instanceof Optional ? value : new Optional(value, bool(false), bool(false));
 
+/** Stands as the `methods` of a struct that lacks some of its fields on some paths. They are undefined there. */
+export const RAGGED = {};
+
+function itemsFor(model: Group, value: Datum): readonly Datum[] | undefined {
+  if (model.methods !== RAGGED) return alignItems(model, value);
+  return model.names?.map((name) => (value as Group).field(name) ?? new Optional(undefined, bool(false), bool(true)));
+}
+
+/** A model with all the fields of some plain structs, if those differ. */
+function raggedModel(values: readonly Datum[]): Group | undefined {
+  const isStruct = (value: Datum): value is Group =>
+    value instanceof Group && value.names !== undefined && (value.methods ?? RAGGED) === RAGGED;
+  if (!values.every(isStruct) || values.every((value) => !value.methods && alignItems(values[0], value)))
+    return undefined;
+  const names = [...new Set(values.flatMap((value) => value.names ?? []))];
+  return new Group(
+    names.map(() => values[0]),
+    names,
+    RAGGED,
+  );
+}
+
 function optionalShape(values: readonly Optional[], working: FloatType): Shape | undefined {
   const present = values.flatMap(({ items }) => items);
-  const value = present.length > 0 ? commonShape(present, working) : undefined;
+  const value = present.length > 0 ? commonShape(present, working, true) : undefined;
   if (present.length > 0 && !value) return undefined;
   const missing = values.filter(({ isUndefined }) => isUndefined.value !== false);
   return {
@@ -48,10 +70,11 @@ function optionalShape(values: readonly Optional[], working: FloatType): Shape |
   };
 }
 
-/** The shape that covers all the values, or undefined if they have none in common. */
-export function commonShape(values: readonly Datum[], working: FloatType): Shape | undefined {
+/** The shape that covers all the values, or undefined if they have none in common. In a `join`, fields may differ. */
+export function commonShape(values: readonly Datum[], working: FloatType, join = false): Shape | undefined {
   if (values.some((value) => value instanceof Optional)) return optionalShape(values.map(asOptional), working);
-  const [model] = values;
+  const ragged = join ? raggedModel(values) : undefined;
+  const model = ragged ?? values[0];
   if (model instanceof Group) {
     if (values.every((value) => (value as Group).methods instanceof OneOf)) {
       const groups = values as Group[];
@@ -60,13 +83,14 @@ export function commonShape(values: readonly Datum[], working: FloatType): Shape
       const joined = new Group(model.items, model.names, new OneOf(options));
       return { ...(commonShape(bare, working) as Shape & { sort: 'group' }), model: joined };
     }
-    const rows = values.map((value) => alignItems(model, value));
-    if (rows.includes(undefined) || values.some((value) => (value as Group).methods !== model.methods))
+    const rows = values.map((value) => itemsFor(model, value));
+    if (rows.includes(undefined) || (!ragged && values.some((value) => (value as Group).methods !== model.methods)))
       return undefined;
     const items = model.items.map((_, i) =>
       commonShape(
         rows.map((row) => row?.[i] as Datum),
         working,
+        join,
       ),
     );
     return items.includes(undefined) ? undefined : { sort: 'group', model, items: items as Shape[] };
@@ -135,7 +159,7 @@ export function rebuild(shape: Shape, pick: Picker, eager: boolean): Datum {
     const inner =
       (i: number): Picker =>
       (type, take, form) =>
-        pick(type, (value) => take(alignItems(model, value)?.[i] as Datum), form);
+        pick(type, (value) => take(itemsFor(model, value)?.[i] as Datum), form);
     return new Group(
       shape.items.map((item, i) => rebuild(item, inner(i), eager)),
       model.names,
@@ -212,7 +236,7 @@ export function narrow(shape: Shape, reached: Shape): Shape {
 
 export function shapeKey(shape: Shape | undefined): string {
   if (shape?.sort === 'group')
-    return `(${shape.items.map(shapeKey)})${(shape.model.methods as OneOf)?.options?.size ?? ''}`;
+    return `(${shape.items.map(shapeKey)})${(shape.model.methods as OneOf)?.options?.size ?? shape.model.methods === RAGGED}`;
   if (shape?.sort === 'optional')
     return `?${[shapeKey(shape.value), shape.mayBeNull, shape.mayBeUndefined, !shape.fault]}`;
   if (shape?.sort !== 'number') return `${shape?.sort}${!shape?.wide}`;
