@@ -36,6 +36,7 @@ const BODIES = {
   'writes to a subarray': `const part = b.subarray(i, i + 1); part[0] += 5; Atomics.add(bins.subarray(2), i & 1, i); return b[i];`,
   'searches in a subarray': `const part = a.subarray(i >> 1, i); return part.indexOf(3) + 50 * part.lastIndexOf(7) + 1e4 * part.includes(i) + 1e5 * (part.find((x) => x > 8) ?? -1) + 1e7 * (part.at(-2) ?? 0);`,
   'callbacks on rows and slices': `let sum = 0; b.slice(-i).forEach((x, k) => { sum += x * k; }); return sum + plain.findIndex((row) => row.some((x) => x > i / 8)) + ragged[i].reduce((s, x) => s + x, 0) + (plain.find((row) => row.length > i)?.[0] ?? 9) + (ragged[i - 1]?.[1] ?? 0);`,
+  'extremes of a spread, and a copy of a row': `const row = matrix[i % 3].slice(); row[0] += i; return row[0] + Math.max(0, ...a.subarray(i, i + 3)) + Math.min(...ragged[i], 20) + Array.isArray(plain[0]) + 2 * Array.isArray(a);`,
   'character codes': `return 'a'.charCodeAt(0) + 'abc'.length + '😀'.codePointAt(0) + digits.charCodeAt(i & 15) + (digits.charCodeAt(i - 2) || -1) + (digits.codePointAt(i) ?? -7);`,
   'throws that are not reached': `const pick = (k) => { switch (k) { case 0: return { v: 1 }; case 1: return { v: i }; default: throw new Error('no'); } }; if (i < 0) throw new RangeError('negative'); return pick(i & 1).v;`,
 };
@@ -216,6 +217,47 @@ test.each([
   ['(i) => total += i', /assign to total\[0\]/],
 ])('refusal %#', (f, message) => {
   expect(refusal(f)).toMatch(message);
+});
+
+/** Each refusal's advice, and the body that results from following it. */
+const FOLLOWED = [
+  [
+    `const p = { x: i, y: 2 }; let s = 0; for (const k in p) s += p[k]; return s;`,
+    /list its fields/,
+    `const p = { x: i, y: 2 }; let s = 0; for (const k of ['x', 'y']) s += p[k]; return s;`,
+  ],
+  ['return a.map((x) => x / 2)[i & 3];', /Array\.from/, 'return Array.from({ length: 4 }, (_, k) => a[k] / 2)[i & 3];'],
+  [
+    'const old = a.slice(i); a[i] = 5; return old.length;',
+    /subarray/,
+    'const old = a.subarray(i); a[i] = 5; return old.length;',
+  ],
+  [`return digits[i & 15] === 'a';`, /charCodeAt/, `return digits.charCodeAt(i & 15) === 'a'.charCodeAt(0);`],
+  ['return (i & 1 ? Math.abs : Math.sign)(-i);', /Branch around/, 'return i & 1 ? Math.abs(-i) : Math.sign(-i);'],
+  ['return Number(BigInt(-i) >>> 60n);', /asUintN/, 'return Number(BigInt.asUintN(64, BigInt(-i)) >> 60n);'],
+  ['return Number(Math.max(BigInt(i), 3n));', /Number\(x\)/, 'return Math.max(Number(BigInt(i)), Number(3n));'],
+  [
+    'const p = { x: i, y: 2 }; delete p.y; return p.x;',
+    /new object/,
+    'const { y, ...p } = { x: i, y: 2 }; return p.x;',
+  ],
+  [
+    'const o = { x: i }; if (i & 1) o.y = 1; return o.y;',
+    /before the branch/,
+    'const o = { x: i, y: 0 }; if (i & 1) o.y = 1; return o.y;',
+  ],
+  [
+    'const p = [1], q = [2]; (i & 1 ? p : q)[0] = 5; return p[0];',
+    /\[\.\.\.value\]/,
+    'const p = [1], q = [2], r = [...(i & 1 ? p : q)]; r[0] = 5; return p[0] + r[0];',
+  ],
+];
+
+test.each(FOLLOWED)('the fix for %s works', (refused, advice, fixed) => {
+  expect(refusal(withArrays(refused).compiled).split('Fix: ')[1]).toMatch(advice);
+  const out = new Float64Array(n);
+  tabulate(host, out, withArrays(fixed).compiled);
+  expectElements(out, times(n, withArrays(fixed).plain).map(Number));
 });
 
 test('the fix for a helper that calls a helper works as it is printed', () => {

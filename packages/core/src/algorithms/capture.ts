@@ -7,9 +7,34 @@ import type { ElementOf, Lazy } from '../sequences/sequence.ts';
 import { describe } from '../support/errors.ts';
 
 /** A captured sequence, as the functor sees it. */
-export interface CapturedArray<V> extends Iterable<V> {
+export interface CapturedArray<V>
+  extends Iterable<V>,
+    Pick<
+      readonly V[],
+      Extract<
+        keyof (readonly unknown[]),
+        | 'at'
+        | 'entries'
+        | 'every'
+        | 'find'
+        | 'findIndex'
+        | 'findLast'
+        | 'findLastIndex'
+        | 'forEach'
+        | 'includes'
+        | 'indexOf'
+        | 'keys'
+        | 'lastIndexOf'
+        | 'reduce'
+        | 'reduceRight'
+        | 'some'
+        | 'values'
+      >
+    > {
   readonly length: number;
   [index: number]: V;
+  subarray(start?: number, end?: number): CapturedArray<V>;
+  slice(start?: number, end?: number): CapturedArray<V>;
 }
 
 /** Captured values, as the functor sees them: vectors and iterators have become arrays. */

@@ -34,6 +34,8 @@ interface Packed {
   readonly levels: readonly Level[];
   readonly data: TypedArray;
   readonly isMixed: boolean;
+  /** Whether the innermost rows are plain arrays. Undefined if only some are. */
+  readonly isPlain: boolean | undefined;
 }
 
 const isNumbers = (row: unknown): boolean => {
@@ -72,7 +74,8 @@ function pack(outer: readonly unknown[], call: Call | undefined): Packed | undef
   const rows = items as Row[];
   const kinds = new Set(rows.map((row) => (isClamped(row) ? 'clamped' : (typeOfArray(row) ?? 'f64'))));
   const isMixed = kinds.size > 1;
-  if (!rows.every(Array.isArray) && rows.length <= (isMixed ? MAX_SEPARATE_MIXED : MAX_SEPARATE)) return undefined;
+  const isPlain = rows.every(Array.isArray) || (rows.some(Array.isArray) ? undefined : false);
+  if (!isPlain && rows.length <= (isMixed ? MAX_SEPARATE_MIXED : MAX_SEPARATE)) return undefined;
   if (isMixed && (kinds.has('i64') || kinds.has('u64'))) return undefined;
 
   const [kind] = isMixed ? (['f64'] as const) : kinds;
@@ -86,7 +89,7 @@ function pack(outer: readonly unknown[], call: Call | undefined): Packed | undef
       for (let k = start; k < end; k++) if (!Object.is(data[k], before[k])) row[k - start] = data[k];
     }
   });
-  return { levels: [...levels, level], data, isMixed };
+  return { levels: [...levels, level], data, isMixed, isPlain };
 }
 
 /** The primitives of one call share a packing. */
@@ -106,10 +109,10 @@ export function bindRows(binder: Binder, name: string, value: unknown): BoundRow
   const packed = known.get(value);
   if (!packed) return undefined;
 
-  const { levels, data, isMixed } = packed;
+  const { levels, data, isMixed, isPlain } = packed;
   const bind = (array: TypedArray) =>
     new ArraySource(array, typeOfArray(array) as NumericType).bind(binder, 0, array.length);
-  binder.mark('[[').mark(name).mark(isMixed);
+  binder.mark('[[').mark(name).mark(isMixed).mark(isPlain);
   const numbers = bind(data);
   const tables = levels.map(({ spans, width }) => {
     binder.mark(width);
@@ -138,9 +141,9 @@ export function bindRows(binder: Binder, name: string, value: unknown): BoundRow
             const entry = (k: number) => indexNumber(b.load(buffer, index.mul(2).add(k)));
             return viewData(new View(arrays, which, entry(0), width === undefined ? entry(1) : m.number(width)));
           };
-          return new ArrayRef(name + '[…]'.repeat(depth), { layout: numbers.layout, read, write }, count);
+          return new ArrayRef(name + '[…]'.repeat(depth), { layout: numbers.layout, read, write }, count, true);
         },
-        new ArrayRef(name + '[…]'.repeat(levels.length), elements, m.number(MAX_LENGTH)),
+        new ArrayRef(name + '[…]'.repeat(levels.length), elements, m.number(MAX_LENGTH), isPlain),
       ),
   };
 }

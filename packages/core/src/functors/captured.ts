@@ -136,6 +136,8 @@ export class CaptureBinder {
   private readonly mentions: (ParsedFunction | string)[] = [];
   private readonly instances: Instance[] = [];
   private readonly rowCounts: { readonly count: number; isFixed?: boolean }[] = [];
+  /** For each sequence. It only shapes the code of a functor that asks. */
+  private readonly arePlain: boolean[] = [];
   private chain = 0;
   private readonly lengths = new CapturedLengths();
 
@@ -152,6 +154,7 @@ export class CaptureBinder {
       for (const [k, instance] of this.instances.entries()) this.bindMembers(instance, k);
     }
     this.lengths.settle(this.binder);
+    if (this.arePlain.includes(true) && this.isMentioned('isArray')) this.binder.mark(`${this.arePlain}`);
     for (const rows of this.rowCounts) {
       const mayNeedTuple = (each: ParsedFunction | string) =>
         typeof each !== 'string' && /\.\.\.|\.(map|concat|apply)\b/.test(each.text);
@@ -161,12 +164,14 @@ export class CaptureBinder {
     return thunk;
   }
 
+  private isMentioned(name: string): boolean {
+    return this.mentions.some((each) => (typeof each === 'string' ? each === name : namesMentionedIn(each).has(name)));
+  }
+
   /** Getters are read now, once. An unsupported member is only an error if the functor uses it. */
   private bindMembers({ object, receiver, names, members, chain }: Instance, number: number): void {
-    const isMentioned = (name: string) =>
-      this.mentions.some((each) => (typeof each === 'string' ? each === name : namesMentionedIn(each).has(name)));
     for (const name of names) {
-      if (members.has(name) || !isMentioned(name)) continue;
+      if (members.has(name) || !this.isMentioned(name)) continue;
       this.binder.mark('^').mark(number).mark(name);
       this.chain = chain + 1;
       const bind = () => {
@@ -290,7 +295,10 @@ export class CaptureBinder {
     this.layouts.push(access.layout);
     binder.capturesArrays = true;
     const size = this.lengths.number(name, count);
-    return (m) => new ArrayRef(name, access, size.isConstant ? m.number(count) : indexNumber(argument('i32', length)));
+    const isPlain = Array.isArray(value);
+    this.arePlain.push(isPlain);
+    return (m) =>
+      new ArrayRef(name, access, size.isConstant ? m.number(count) : indexNumber(argument('i32', length)), isPlain);
   }
 
   private rows(name: string, value: object): Thunk | undefined {

@@ -55,6 +55,7 @@ export class BlockMemory {
       'the block memory',
       new ColumnAccess(`${m.what}: the block memory`, layout, buffers),
       indexNumber(length.low()),
+      false,
     );
   }
 

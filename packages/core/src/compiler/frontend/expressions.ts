@@ -164,10 +164,18 @@ function literal(m: Machine, { value, regex }: Literal): Value {
 }
 
 /** With a `callee`, the list holds its arguments. */
+/** A sequence of any length can go into `Math.min` or `Math.max`, as its own extreme. */
+function spread(m: Machine, value: Value, callee: Value): Value[] {
+  if (!(value instanceof ArrayRef && callee instanceof Builtin && /^Math\.(min|max)$/.test(callee.name)))
+    return itemsOf(m, value);
+  const step = new Builtin(callee.name, (_, [most, item]) => callValue(m, callee, [most, item]));
+  return [callValue(m, getMember(m, value, 'reduce'), [step, callValue(m, callee, [])], value)];
+}
+
 function evaluateList(env: Env, nodes: readonly (Expression | SpreadElement | null)[], callee?: Value): Value[] {
   const called = callee instanceof Closure ? callee.node : undefined;
   return nodes.flatMap((node, k) => {
-    if (node?.type === 'SpreadElement') return itemsOf(env.m, evaluateNode(env, node.argument));
+    if (node?.type === 'SpreadElement') return spread(env.m, evaluateNode(env, node.argument), callee);
     return [node ? evaluateNode(env, node, needOf(called?.params[k], called)) : undefined];
   });
 }
@@ -246,7 +254,8 @@ function isIdentical(left: Value, right: Value, loose: boolean): boolean {
   }
   if (sides.some((side) => side instanceof Text)) throw stringError();
   if (left === right || (!loose && sides.some(isLeaf))) return left === right;
-  const fix = left instanceof ArrayRef ? '' : 'Compare their fields.';
+  const fix =
+    left instanceof ArrayRef ? 'Keep a flag or an index that says which array it is.' : 'Compare their fields.';
   throw new Unsupported('this compares objects by identity, which elements do not have', fix);
 }
 

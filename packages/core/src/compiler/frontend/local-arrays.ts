@@ -113,7 +113,11 @@ const newArray: Method = (m, args) => {
   );
 };
 
-const isArray = new Builtin('isArray', (_, [value]) => new Bool(bool(isTuple(value) && !value.methods)));
+const isArray = new Builtin('isArray', (_, [value]) => {
+  const answer = value instanceof ArrayRef ? value.isPlain : isTuple(value) && !value.methods;
+  if (answer !== undefined) return new Bool(bool(answer));
+  throw new Unsupported('this may be a plain or a typed array', 'Capture arrays of one kind.');
+});
 
 export const arrayConstructors = (): Record<string, Builtin> =>
   Object.fromEntries(

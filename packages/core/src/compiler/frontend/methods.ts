@@ -26,11 +26,18 @@ const onCopy =
     );
   };
 
+const MAX_COPIED = 16;
+
 const SEQUENCE_METHODS: Table = {
   map: onCopy('map'),
   concat: onCopy('concat'),
   subarray: (m, args, self) => subarray(m, self as ArrayRef, args),
-  slice: (m, args, self) => slice(m, self as ArrayRef, args),
+  slice(m, args, self) {
+    const { length, access, isPlain } = self as ArrayRef;
+    // A short row is really copied, so that the copy can be changed.
+    const isShort = isPlain && (length.value ?? Infinity) <= MAX_COPIED && access.layout().type === 'f64';
+    return isShort && args.length === 0 ? m.tuple(itemsOf(m, self)) : slice(m, self as ArrayRef, args);
+  },
 };
 
 const FUNCTION_METHODS: Table = {

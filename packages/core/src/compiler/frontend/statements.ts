@@ -97,7 +97,10 @@ function execute(env: Env, node: Statement, labels: Labels = [undefined]): void 
       executeForOf(env, node, labels);
       break;
     case 'ForInStatement':
-      throw new Unsupported('`for…in` is not supported', 'Use for…of or a counting loop.');
+      throw new Unsupported(
+        '`for…in` is not supported',
+        "Use for…of or a counting loop. For a struct, list its fields: for (const name of ['x', 'y']).",
+      );
     case 'ThrowStatement':
       m.b.require(bool(false), thrownMessage(env, node));
       (env.returns as Junction).abandon();

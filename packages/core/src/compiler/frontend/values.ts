@@ -107,6 +107,8 @@ export class ArrayRef {
     readonly name: string,
     readonly access: Access,
     readonly length: Num,
+    /** What `Array.isArray` says of it. Undefined if that is only known while the functor runs. */
+    readonly isPlain: boolean | undefined,
   ) {}
 }
 
@@ -125,7 +127,13 @@ export class View extends ArrayRef {
     length: Num,
   ) {
     const all = [...arrays.values()];
-    super(all.map(({ name }) => name).join('` or `'), all[0].access, length);
+    const kinds = new Set(all.map(({ isPlain }) => isPlain));
+    super(
+      all.map(({ name }) => name).join('` or `'),
+      all[0].access,
+      length,
+      kinds.size === 1 ? all[0].isPlain : undefined,
+    );
   }
 }
 
