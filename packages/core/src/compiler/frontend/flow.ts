@@ -45,7 +45,8 @@ export class Junction {
     const all = [...this.arrivals];
     const arrivals = all.filter((arrival) => arrival !== undefined);
     const phi: Phi = (values) => {
-      const [rest, first] = [values.values(), values[0]];
+      const rest = values.values();
+      const first = values[0];
       const filler = () => (first.newest < label.firstTemp ? first : constant(first.type, 0));
       return join(all.map((arrival) => (arrival ? (rest.next().value as Expr) : filler())));
     };
