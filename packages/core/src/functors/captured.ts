@@ -252,7 +252,7 @@ export class CaptureBinder {
     );
     binder.mark(source.id);
     this.mentions.push(source);
-    this.lengths.function('', source);
+    this.lengths.function(origin?.capturedAs ?? '', source);
     return () => new Closure(source.node, { ...source, ...origin });
   }
 
