@@ -46,6 +46,15 @@ const BODIES = {
     for (let j = 0; j < x % 6; j++) { slots[data[x + j] & 3] = { j }; memo[j & 3] ??= j + x; }
     return [slots[x & 3]?.j ?? -1, slots.findIndex((s) => !s), slots.find((s) => s?.j > 1)?.j ?? -1, memo[1] ?? -1,
       memo[x % 6] ?? -2, memo.sort((p, q) => q - p)[1] ?? -3];`,
+  'elimination with a swap of rows': `const m = [0, 1, 2].map((r) => [0, 1, 2].map((c) => data[x + r * 4 + c] + 1));
+    for (let c = 0; c < 2; c++) { let p = c;
+      for (let r = c + 1; r < 3; r++) if (m[r][c] > m[p][c]) p = r;
+      [m[c], m[p]] = [m[p], m[c]];
+      for (let r = c + 1; r < 3; r++) for (let j = 2; j >= c; j--) m[r][j] = (m[r][j] * m[c][c] - m[r][c] * m[c][j]) | 0; }
+    return [...m[0], ...m[1], ...m[2]];`,
+  'what find gives is a reference': `const cells = [{ n: 0 }, { n: 1 }, { n: 1 }], cell = cells.findLast(({ n }) => n === x % 4);
+    if (cell) cell.n += 5;
+    return [...cells.map(({ n }) => n), ...[1, 2, 3, 4].copyWithin((x % 7) - 3, x % 4, -1)];`,
   'a stack': `const stack = new Int32Array(12); let top = 0, total = 0; stack[top++] = 1;
     while (top > 0) { const node = stack[--top]; total += data[node];
       if (node < 32 && (x + node) % 5) { stack[top++] = 2 * node; stack[top++] = 2 * node + 1; } }

@@ -36,6 +36,7 @@ export function arrayFunctor(seed) {
     () => `${place()}++;`,
     () => `${list()}.fill(${number(0)}, ${end()}, ${end()});`,
     () => `${list()}.${pick(['reverse()', 'sort((p, q) => p - q)', 'sort((p, q) => (q & 1) - (p & 1))'])};`,
+    () => `${list()}.copyWithin(${end()}, ${end()});`,
     () => `swap(${list()}, ${index(length)}, ${index(length)});`,
     () => `b.set([${number(1)}], ${index(length)});`,
   ];

@@ -9,7 +9,7 @@ import { type Arrival, Obj, Poison, type Value } from './values.ts';
 const STALE = new Poison(
   new Unsupported(
     'this field may have changed through another name, and which object that was is only known while the functor runs',
-    'Copy the object with { ...value } or [...value] before you change it.',
+    'Copy the object with { ...value } or [...value] before you change it. To swap two rows, swap their elements.',
   ),
 );
 

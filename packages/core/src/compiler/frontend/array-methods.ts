@@ -9,7 +9,7 @@ import { branch, region } from './flow.ts';
 import { loop } from './loops.ts';
 import type { Machine } from './machine.ts';
 import { MATH_RULES } from './math.ts';
-import { getMember } from './members.ts';
+import { getMember, itemsOf } from './members.ts';
 import type { Method, Table } from './methods.ts';
 import { readElement } from './stored-elements.ts';
 import { ArrayRef, Builtin, Cell, Obj, type Value } from './values.ts';
@@ -154,6 +154,18 @@ const searchBy =
     return search(m, self, matches, outcome, how);
   };
 
+/** An object of a tuple is found by its index, so that a write to it reaches the tuple. */
+const finder =
+  (backwards: boolean): Method =>
+  (m, args, self) => {
+    const how = { seesHoles: true, backwards };
+    const holdsObjects = self instanceof Obj && itemsOf(m, self).some((item) => item instanceof Obj);
+    if (!holdsObjects) return searchBy(WHAT, how)(m, args, self);
+    const index = searchBy(WHERE, how)(m, args, self);
+    const item = itemAt(m, self, clamped(m, index, sizeOf(m, self)));
+    return branch(m, holds(m, index, '>=', m.number(0)), () => item);
+  };
+
 const fold =
   (backwards: boolean): Method =>
   (m, [f, ...init], self) => {
@@ -204,9 +216,9 @@ export const READING_METHODS: Table = {
   },
   some: searchBy(WHETHER, {}),
   every: searchBy((_, found) => new Bool(bool(!found)), {}, false),
-  find: searchBy(WHAT, { seesHoles: true }),
+  find: finder(false),
   findIndex: searchBy(WHERE, { seesHoles: true }),
-  findLast: searchBy(WHAT, { seesHoles: true, backwards: true }),
+  findLast: finder(true),
   findLastIndex: searchBy(WHERE, { seesHoles: true, backwards: true }),
   forEach: (m, [f, receiver], self) =>
     void forIndices(m, self, (index) =>

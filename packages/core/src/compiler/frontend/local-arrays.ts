@@ -152,7 +152,7 @@ export function construct(m: Machine, callee: Value, args: Value[]): Value {
 
 export const growthError = (what = 'the length of this array'): Unsupported =>
   new Unsupported(
-    `${what} would only be known while the functor runs, and an array cannot grow or shrink there`,
+    `${what} is not fixed, and an array cannot grow or shrink while the functor runs`,
     'Make it as long as it can get, as in new Array(8).fill(0), and keep a count: a[n++] = x.',
   );
 
@@ -208,6 +208,16 @@ export const TUPLE_METHODS: Table = {
     const items = itemsOf(m, from(m, undefined, [source]));
     for (const [i, item] of items.entries()) setMember(m, self, operate(m, '+', offset, m.number(i)) as Num, item);
     return undefined;
+  },
+  copyWithin(m, [target, ...ends], self) {
+    const [to, [start, end]] = [boundOf(m, target, sizeOf(m, self)), rangeOf(m, self, ends)];
+    const before = m.tuple(itemsOf(m, self));
+    const copy = (index: Num) => {
+      const source = operate(m, '+', operate(m, '-', index, to), start) as Num;
+      branch(m, holds(m, source, '<', end), () => setMember(m, self, index, itemAt(m, before, source)));
+    };
+    forIndices(m, self, copy, false, to);
+    return self;
   },
   with(m, [index, value], self) {
     const copy = create(m, kindOfArray(self), itemsOf(m, self));

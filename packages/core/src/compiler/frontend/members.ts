@@ -11,7 +11,7 @@ import { branch } from './flow.ts';
 import { asElement, growthError, isTuple } from './local-arrays.ts';
 import type { Machine } from './machine.ts';
 import { methodOf } from './methods.ts';
-import { select, updateAt } from './selection.ts';
+import { select, updateAt, withObjectAt } from './selection.ts';
 import { readElement, readField, writeElement, writeField } from './stored-elements.ts';
 import {
   ArrayRef,
@@ -125,6 +125,11 @@ export function getMember(m: Machine, target: Value, key: Key): Value {
   if (found !== undefined) return found;
   if (target instanceof Text) return textMember(m, target, name);
   const loopAdvice = target instanceof ArrayRef ? 'Write it as a loop over the elements.' : '';
+  if (isTuple(target) && Number.isNaN(Number(name)))
+    throw new Unsupported(
+      `a local array has no \`${name}\` that a functor can use`,
+      'Loop over the elements that you need.',
+    );
   const fields = target instanceof Obj ? `Its fields are: ${m.fieldNames(target).join(', ')}.` : loopAdvice;
   throw new Unsupported(
     `${kindOf(target)} has no ${name === undefined ? 'elements' : `\`${name}\``} that a functor can use`,
@@ -162,7 +167,9 @@ export function setMember(m: Machine, holder: Value, key: Key, value: Value): vo
   else if (!(target instanceof Obj)) throw new Unsupported(`${kindOf(target)} has no field to assign`);
   else if (name === undefined) {
     const position = positionInTuple(m, target, key as Num);
-    updateAt(m, position, lengthOf(m, target), (k) => setMember(m, target, String(k), value));
+    const items = withObjectAt(m, target, position, value);
+    if (items) for (const [k, item] of items.entries()) setMember(m, target, String(k), item);
+    else updateAt(m, position, lengthOf(m, target), (k) => setMember(m, target, String(k), value));
   } else if (target.selectedBy) {
     const { selectedBy, sources } = target;
     updateAt(m, m.read(selectedBy) as Num, sources.length, (k) => setMember(m, sources[k], name, value));

@@ -71,6 +71,28 @@ export function select(m: Machine, position: Num, values: readonly Value[]): Val
   return value;
 }
 
+/** A view of views costs the product of their choices. Past this many, it is a copy instead. */
+const MAX_CHOICES = 64;
+
+const choicesOf = (object: Obj): number =>
+  object.selectedBy ? object.sources.reduce((sum, source) => sum + choicesOf(source), 0) : 1;
+
+/**
+ * A tuple's items once `value` is stored at `position`, if all are objects. As views they stay references, so rows can
+ * still be written after a swap.
+ */
+export function withObjectAt(m: Machine, tuple: Obj, position: Num, value: Value): Value[] | undefined {
+  if (!(value instanceof Obj) || tuple.homes.length > 0) return undefined;
+  const views = m.fieldNames(tuple).map((name, k) => {
+    const old = m.state.get(tuple.fields.get(name) as Cell);
+    if (!(old instanceof Obj) || choicesOf(old) + choicesOf(value) > MAX_CHOICES) return undefined;
+    const isHere = new Cell();
+    m.write(isHere, Num.integer(position.low().eq(k).to('i32'), [0, 1]));
+    return selectIn(m, m.state, isHere, [old, value]);
+  });
+  return views.every((view) => view instanceof Obj) ? views : undefined;
+}
+
 /** Runs `update` on the one of `count` places that `position` names. */
 export function updateAt(m: Machine, position: Num, count: number, update: (k: number) => void): void {
   m.steps += count;
