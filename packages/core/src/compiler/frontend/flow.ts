@@ -1,6 +1,6 @@
 /** Branches and jumps: emits the control flow, and keeps the machine's state in step with it. */
 import { Label, type Phi, terminates } from '../ir/builder.ts';
-import { constant, type Expr } from '../ir/expr.ts';
+import type { Expr } from '../ir/expr.ts';
 import type { Num, Range } from '../numbers/num.ts';
 import type { Need } from './guards.ts';
 import { attempt } from './loops.ts';
@@ -46,9 +46,7 @@ export class Junction {
     const arrivals = all.filter((arrival) => arrival !== undefined);
     const phi: Phi = (values) => {
       const rest = values.values();
-      const first = values[0];
-      const filler = () => (first.newest < label.firstTemp ? first : constant(first.type, 0));
-      return join(all.map((arrival) => (arrival ? (rest.next().value as Expr) : filler())));
+      return join(all.map((arrival) => arrival && rest.next().value));
     };
     if (arrivals.length === 0) {
       if (all.length === 0) return undefined;
