@@ -34,7 +34,7 @@ async function expectRefusal(policy, call, pattern, kind = TypeError) {
 
 onBoth('plain arrays', (p) => {
   test('the sorts move the objects, and are stable', async () => {
-    for (const n of [0, 1, 2, 1025]) {
+    for (const n of [0, 1, 2, 1025, 1025]) {
       const [rows, given] = [shop(n), []];
       given.push(...rows);
       await impel.sort(p, rows, { compare });

@@ -150,7 +150,11 @@ export class Call {
     const table = new Table(what, array, layout, first, this.isRehearsal);
     tables.set(array, table);
     this.tracer?.note(`${what} is a plain array, so each call copies all that it reads of it. Use a vector.`);
-    this.afterwards((succeeded) => table.finish(succeeded, [...tables.values()]));
+    this.afterwards((succeeded) => {
+      table.finish(succeeded, [...tables.values()]);
+      // After a failure, a device may still be about to write the columns.
+      if (succeeded) table.release();
+    });
     return table;
   }
 

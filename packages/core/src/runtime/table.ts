@@ -35,7 +35,16 @@ const MISSING: Row = { boolean: 2, number: -1.234e-308, bigint: 0x7ff8_401e_401e
 /** The arrays that unawaited calls are going to write. */
 const awaitingResults = new WeakMap<object, Table>();
 
-const allocate = ({ leaves }: Layout, length: number) => leaves.map((type) => new SCALARS[type].array(length));
+/** The buffers of the latest table. New ones would set off a collection, which visits all the user's objects. */
+let spare: WeakRef<ArrayBuffer[]> | undefined;
+
+/** Moves elements for as long as they are the array's own, as all are in a sort. Gives the position that it reached. */
+function moveWithin(array: unknown[], elements: readonly unknown[], tags: Int32Array, first: number): number {
+  let i = 0;
+  for (; i < tags.length && tags[i] >= first && tags[i] - first < elements.length; i++)
+    array[i] = elements[tags[i] - first];
+  return i;
+}
 
 export class Table {
   /** The elements at the call. Those of all its tables are numbered from 1, and these start at `first`. */
@@ -46,6 +55,7 @@ export class Table {
   results?: { readonly layout: Layout; readonly columns: TypedArray[] };
   private tagColumn?: Int32Array;
   private isTagged = false;
+  private readonly buffers: ArrayBuffer[] = [];
   private readonly filled = new Set<number>();
   /** What each written column held at the call. */
   private readonly before = new Map<number, TypedArray>();
@@ -60,16 +70,36 @@ export class Table {
     if (!isRehearsal && awaitingResults.has(array))
       throw new TypeError(`${what} is a plain array that an earlier call has yet to write. Await that call first`);
     this.elements = layout.fields ? array.slice() : array;
-    this.columns = allocate(layout, array.length);
+    this.columns = this.allocate(layout);
   }
 
   get tags(): Int32Array {
-    this.tagColumn ??= new Int32Array(this.array.length);
+    this.tagColumn ??= (this.allocate(SCALAR_LAYOUTS.i32)[0] as Int32Array).fill(0);
     return this.tagColumn;
   }
 
+  /** Columns that may hold anything. */
+  private allocate({ leaves }: Layout): TypedArray[] {
+    const { length } = this.array;
+    const free = spare?.deref() ?? [];
+    return leaves.map((type) => {
+      const bytes = length * SCALARS[type].bytes;
+      const k = free.findIndex(({ byteLength }) => byteLength === bytes);
+      const buffer = k < 0 ? new ArrayBuffer(bytes) : free.splice(k, 1)[0];
+      this.buffers.push(buffer);
+      return new SCALARS[type].array(buffer, 0, length);
+    });
+  }
+
+  release(): void {
+    // A WeakRef holds its target until the task ends, so a loop of calls must share one.
+    const free = spare?.deref();
+    if (free) free.splice(0, Infinity, ...this.buffers);
+    else spare = new WeakRef(this.buffers);
+  }
+
   reshape(layout: Layout): void {
-    this.results = { layout, columns: allocate(layout, this.array.length) };
+    this.results = { layout, columns: this.allocate(layout) };
   }
 
   /** Runs before each primitive. It fills the columns that this uses, and refuses what could not be read or stored. */
@@ -175,7 +205,7 @@ export class Table {
       const value = columns[k++][i];
       return part === HANDLE ? elementOf(value as number) : part.type === 'bool' ? value !== 0 : value;
     };
-    for (let i = 0; i < tags.length; i++) {
+    for (let i = moveWithin(array, elements, tags, this.first); i < tags.length; i++) {
       const tag = tags[i];
       k = 0;
       if (tag > 0) array[i] = elementOf(tag);
