@@ -135,6 +135,7 @@ onBoth('local arrays', (policy) => {
 
 test.each([
   ['return new Array(257).fill(0)[x];', /0 to 256 elements, not 257.*Capture a vector/s],
+  ['return Array.from({ length: 40 }, () => new Int32Array(40))[x][0];', /1024 elements in all, not 1600/],
   ['return new Array(x).length;', /must be known.*keep a count/s],
   ['return [x, 1].filter((v) => v).length;', /`filter`.*keep a count/s],
   ['const a = []; if (x) a.push(1); return a.length;', /cannot grow.*keep a count/s],

@@ -23,10 +23,13 @@ import { sorted } from './local-sort.ts';
 import type { Machine } from './machine.ts';
 import { getMember, itemsOf, lengthOf, setMember } from './members.ts';
 import type { Method, Table } from './methods.ts';
-import { ArrayRef, Builtin, type Methods, Obj, type Value } from './values.ts';
+import { ArrayRef, Builtin, type Methods, Obj, type Poison, type Value } from './values.ts';
 
 /** An index that is not constant costs a step for each element. */
-export const MAX_LOCAL_LENGTH = 256;
+const MAX_LOCAL_LENGTH = 256;
+/** The elements of all the rows of a nested array. */
+const MAX_LOCAL_SIZE = 1024;
+const TOO_LARGE = 'Capture a vector for scratch, and give each element its own part of it.';
 
 export const isTuple = (value: Value): value is Obj => value instanceof Obj && value.isTuple;
 
@@ -58,7 +61,29 @@ export function asElement(m: Machine, kind: Kind, value: Value): Value {
   return afterStore(type, value instanceof Big ? value : m.num(value));
 }
 
+/** `depth` ends the count for an array that holds itself. */
+const sizeOfRows = (m: Machine, items: readonly (Value | Poison)[], depth = 0): number =>
+  items.reduce<number>((size, item) => {
+    const cells = item instanceof Obj && item.isTuple && depth < 4 ? [...item.fields.values()] : undefined;
+    return (
+      size +
+      (cells
+        ? sizeOfRows(
+            m,
+            cells.map((cell) => m.state.get(cell)),
+            depth + 1,
+          )
+        : Math.sign(depth))
+    );
+  }, 0);
+
 function create(m: Machine, kind: Kind, items: readonly Value[], sparse = bool(false)): Obj {
+  const size = sizeOfRows(m, items);
+  if (size > MAX_LOCAL_SIZE)
+    throw new Unsupported(
+      `the rows of a local array can have ${MAX_LOCAL_SIZE} elements in all, not ${size}`,
+      TOO_LARGE,
+    );
   const entries = items.map((item, i) => [String(i), asElement(m, kind, item)] as const);
   const array = m.object(true, entries, kind);
   if (sparse.value !== false) array.sparse = variable(m, new Bool(sparse));
@@ -76,7 +101,7 @@ function checkedLength(m: Machine, value: Value): number {
   if (Number.isInteger(length) && length >= 0 && length <= MAX_LOCAL_LENGTH) return length;
   throw new Unsupported(
     `a local array can have 0 to ${MAX_LOCAL_LENGTH} elements, not ${length}`,
-    length > MAX_LOCAL_LENGTH ? 'Capture a vector for scratch, and give each element its own part of it.' : '',
+    length > MAX_LOCAL_LENGTH ? TOO_LARGE : '',
   );
 }
 

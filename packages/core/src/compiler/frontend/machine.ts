@@ -62,6 +62,8 @@ export class Machine implements EmitContext {
   objectCount = 0;
   /** How often a computed index into a tuple, or its length at a `push`, has been a constant. */
   fixedIndices = 0;
+  /** The loops that proved too long to unroll. */
+  readonly longLoops = new Set<object>();
   exactDifferences = false;
   /** Whether this is the kernel of a launch, whose threads work together. */
   isKernel = false;

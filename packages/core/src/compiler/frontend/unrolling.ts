@@ -34,7 +34,9 @@ function mentionsArray(m: Machine, scope: Scope | undefined, node: AnyNode, seen
  * Unless the loop was unrolled, which this tells, everything is taken back.
  */
 export function unroll({ m, scope }: Env, node: AnyNode, iterate: () => boolean | undefined): boolean {
-  if (!mentionsArray(m, scope, node)) return false;
+  // Each copy of `t.shared` would take block memory of its own.
+  const allocates = m.isKernel && namesUnder(node).includes('shared');
+  if (allocates || m.longLoops.has(node) || !mentionsArray(m, scope, node)) return false;
   const { state, steps, fixedIndices } = m;
   const [mark, depth, callers] = [m.journal.length, m.running.length, m.callers.length];
   m.state = state.copy();
@@ -59,6 +61,7 @@ export function unroll({ m, scope }: Env, node: AnyNode, iterate: () => boolean 
     m.callers.length = callers;
   }
   for (const entry of m.journal.splice(mark).reverse()) entry.undo();
+  if (m.steps - steps >= MAX_STEPS) m.longLoops.add(node);
   m.state = state;
   return false;
 }
