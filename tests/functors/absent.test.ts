@@ -51,6 +51,8 @@ const CASES = {
   'slots that may be empty': `const slots = [null, half(i), undefined, 4], hits = [cast(i), null, { t: 1, normal: [0, 0] }]; slots[i & 1] ??= 8; return (slots[i % 5] ?? -1) + (hits[i & 3]?.t ?? 50);`,
   'a field that only a hit has': `const probe = (k) => (k & 1 ? { hit: true, t: k } : { hit: false }); let last = {}; for (let j = 0; j < (i & 3); j++) last = probe(i + j); const { t = 50 } = cast(i) ?? {}; return (last.hit ? last.t : (last.t ?? -1)) + t;`,
   'a first round that skips the rest': `let p, sum = 0; for (let j = 0; j < i; j++) { if (j === 0) { p = [1]; continue; } sum += p[0]; p = [j]; } return sum;`,
+  'both neighbours at once': `const [left, right = 9] = [table[i - 1], table[i + 1]]; return (left ?? 0) + right;`,
+  'a helper that may also throw': `const f = (k) => { if (k & 1) return null; if (k > 99) throw new Error('large'); return table[k & 7]; }; return f(i) ?? -1;`,
   'a switch': `switch (half(i)) { case null: return 1; case undefined: return 2; case 0: return 3; default: return 4; }`,
   "TypeScript's spelling": `var _a, _b, _c; return ((_a = table[i]) !== null && _a !== void 0 ? _a : 7) + ((_c = (_b = rows[9 * i]) === null || _b === void 0 ? void 0 : _b.x) !== null && _c !== void 0 ? _c : 50);`,
   "esbuild's spelling": `var a, b, c; return ((a = table[i]) != null ? a : 7) + ((c = (b = rows[9 * i]) == null ? void 0 : b.x) != null ? c : 50) + ((a = options.scale) != null ? a : 1);`,

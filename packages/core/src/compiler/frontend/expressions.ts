@@ -68,7 +68,7 @@ export function evaluateNode(env: Env, node: Expression | Super, needed: Need = 
       );
     }
     case 'ArrayExpression':
-      return m.tuple(evaluateList(env, node.elements));
+      return m.tuple(evaluateList(env, node.elements, undefined, needed || true));
     case 'ObjectExpression': {
       const entries = node.properties.flatMap((property): [string, Value][] => {
         if (property.type === 'SpreadElement') return fieldsOf(m, evaluateNode(env, property.argument));
@@ -172,11 +172,16 @@ function spread(m: Machine, value: Value, callee: Value): Value[] {
   return [callValue(m, getMember(m, value, 'reduce'), [step, callValue(m, callee, [])], value)];
 }
 
-function evaluateList(env: Env, nodes: readonly (Expression | SpreadElement | null)[], callee?: Value): Value[] {
+function evaluateList(
+  env: Env,
+  nodes: readonly (Expression | SpreadElement | null)[],
+  callee?: Value,
+  need: Need = true,
+): Value[] {
   const called = callee instanceof Closure ? callee.node : undefined;
   return nodes.flatMap((node, k) => {
     if (node?.type === 'SpreadElement') return spread(env.m, evaluateNode(env, node.argument), callee);
-    return [node ? evaluateNode(env, node, needOf(called?.params[k], called)) : undefined];
+    return [node ? evaluateNode(env, node, called ? needOf(called.params[k], called) : need) : undefined];
   });
 }
 

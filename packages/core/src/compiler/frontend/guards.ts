@@ -37,6 +37,8 @@ const testedNames = new WeakMap<FunctionNode, ReadonlySet<string>>();
 
 /** How a function needs what is bound to `target`: `tested` if that has a default, or is a variable that it tests. */
 export function needOf(target: AnyNode | undefined, within: FunctionNode | undefined): Need {
+  if (target?.type === 'ArrayPattern')
+    return target.elements.some((item) => needOf(item ?? undefined, within) === 'tested') ? 'tested' : true;
   if (target?.type !== 'Identifier' || !within) return target?.type === 'AssignmentPattern' ? 'tested' : true;
   const collect = (node: AnyNode): string[] => [
     ...testedBy(node).flatMap(namesOf),
