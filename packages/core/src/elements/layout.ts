@@ -53,6 +53,9 @@ export const refusalOf = ({ names }: Pick<Layout, 'names'>): (() => Error) | und
 
 export const isOpaque = (layout: Layout): boolean => refusalOf(layout) !== undefined;
 
+/** By the `names` of a plain array's rows: the getters and methods of their classes, which no column holds. */
+export const classMembers = new WeakMap<readonly string[], readonly string[]>();
+
 /** For a use of every field. */
 export function checkReadable(layout: Layout): Layout {
   const refuse = refusalOf(layout);
@@ -70,6 +73,18 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   if (typeof value !== 'object' || value === null) return false;
   const prototype = Object.getPrototypeOf(value);
   return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+/** The names of an object's members that are inherited or not enumerable, apart from those that every object has. */
+export function hiddenNames(object: object, keys: readonly string[]): string[] {
+  const names: string[] = [];
+  for (let owner = object; owner; owner = Object.getPrototypeOf(owner)) {
+    if (owner === Object.prototype || owner === Function.prototype || Object.hasOwn(owner, '__defineGetter__')) break;
+    const own = Object.getOwnPropertyNames(owner);
+    if (owner === object && own.length === keys.length) continue;
+    names.push(...own.filter((name) => !keys.includes(name) && !names.includes(name)));
+  }
+  return names;
 }
 
 export function parseType(what: string, type: unknown, depth = 0): Layout {
@@ -144,17 +159,17 @@ export function forArray(type: ScalarType, value: Scalar): number | bigint {
   return Number(typeof value === 'bigint' && SCALARS[type].range ? BigInt.asIntN(32, value) : value);
 }
 
-export function toColumns(what: string, layout: Layout, values: ArrayLike<unknown>): TypedArray[] {
+export function toColumns(what: string, layout: Layout, values: ArrayLike<unknown>, fix = ''): TypedArray[] {
   const columns = layout.leaves.map((type) => new SCALARS[type].array(values.length));
   const scalars: Scalar[] = [];
   for (let i = 0; i < values.length; i++) {
     scalars.length = 0;
     if (values[i] === undefined && !(i in values))
-      throw new TypeError(`${what} must be a value of type ${formatType(layout)}, but there is a hole at ${i}`);
+      throw new TypeError(`${what} must be a value of type ${formatType(layout)}, but there is a hole at ${i}${fix}`);
     try {
       flattenValue(what, layout, values[i], scalars);
     } catch (error) {
-      throw error instanceof TypeError ? new TypeError(`${error.message} at ${i}`) : error;
+      throw error instanceof TypeError ? new TypeError(`${error.message} at ${i}${fix}`) : error;
     }
     for (let k = 0; k < columns.length; k++) columns[k][i] = forArray(layout.leaves[k], scalars[k]);
   }

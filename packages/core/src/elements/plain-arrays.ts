@@ -1,6 +1,6 @@
 /** The element type of a plain array, found from what it holds. */
 import { describe } from '../support/errors.ts';
-import { groupLayout, type Layout, opaque, SCALAR_LAYOUTS } from './layout.ts';
+import { classMembers, groupLayout, hiddenNames, type Layout, opaque, SCALAR_LAYOUTS } from './layout.ts';
 
 export type Row = Record<string, unknown>;
 
@@ -15,6 +15,8 @@ export const EMPTY: Layout = { ...SCALAR_LAYOUTS.f64 };
 export const BLANK: Layout = { ...SCALAR_LAYOUTS.f64 };
 
 const CONVERSIONS: Row = { number: 'Number(x ?? NaN)', bigint: 'BigInt(x ?? 0)', boolean: 'Boolean(x)' };
+
+export const conversionTo = (kind: string): string => `Array.from(values, (x) => ${CONVERSIONS[kind]})`;
 
 export const isRow = (value: unknown): value is Row =>
   typeof value === 'object' && (Array.isArray(value) || Object.prototype.toString.call(value) === '[object Object]');
@@ -34,7 +36,7 @@ export function badElement(
   path: readonly string[] = [],
 ): TypeError {
   const found = i in array ? describe(partAt(array[i], path)) : 'a hole';
-  const fix = `Array.from(values, (x) => ${CONVERSIONS[kind]})`;
+  const fix = conversionTo(kind);
   if (path.length === 0) return new TypeError(`${what} must hold only ${kind}s, but has ${found} at ${i}. Use ${fix}`);
   if (!isRow(array[i])) {
     return new TypeError(
@@ -43,7 +45,7 @@ export function badElement(
   }
   const field = `row${pathText(path)}`;
   return new TypeError(
-    `${what} has ${found} at ${i} in ${field}, where a ${kind} is needed. Pass a functor that reads only other fields, or give every row one, as in ${field} = ${(CONVERSIONS[kind] as string).replace('x', field)}`,
+    `${what} has ${found} at ${i} in ${field}, where ${kind === 'object' ? 'an' : 'a'} ${kind} is needed. Pass a functor that reads only other fields, or give every row one, as in ${field} = ${((CONVERSIONS[kind] ?? 'x ?? { … }') as string).replace('x', field)}`,
   );
 }
 
@@ -64,17 +66,38 @@ function bigintLayout(what: string, values: readonly unknown[], path: readonly s
   return SCALAR_LAYOUTS[high < 1n << 63n ? 'i64' : 'u64'];
 }
 
-/** The keys of `first`, and then those that only later rows have, so that a functor cannot take them for absent. */
-function keysIn(rows: readonly unknown[], first: Row): string[] {
-  const keys = Object.keys(first);
-  for (let i = 0; i < rows.length && keys.length < MAX_FIELDS; i++) {
-    const row = rows[i];
-    if (typeof row !== 'object') continue;
+/**
+ * The keys of `first`, then those that only later rows have, and the members of their classes, so that a functor cannot
+ * take any for absent. Rows are `regular` if each has the keys of `first`, with values of the same kinds.
+ */
+function survey(rows: readonly unknown[], first: Row): { keys: string[]; members: string[]; isRegular: boolean } {
+  const [keys, samples] = [Object.keys(first), Object.values(first)];
+  const members = new Set<string>();
+  let [isRegular, maker]: [boolean, unknown] = [true, Object];
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i] as Row | null;
+    if (typeof row !== 'object' || !row) continue;
+    if (row.constructor !== maker) {
+      maker = row.constructor;
+      for (const name of hiddenNames(row, Object.keys(row))) members.add(name);
+    }
     let k = 0;
-    for (const key in row) if (key !== keys[k++] && !keys.includes(key) && Object.hasOwn(row, key)) keys.push(key);
+    for (const key in row) {
+      if (key !== keys[k] || !isLike(row[key], samples[k])) {
+        isRegular = false;
+        if (keys.length < MAX_FIELDS && !keys.includes(key) && Object.hasOwn(row, key)) keys.push(key);
+      }
+      k++;
+    }
+    if (k < samples.length) isRegular = false;
   }
-  return keys;
+  return { keys, members: [...members], isRegular };
 }
+
+const isLike = (value: unknown, sample: unknown): boolean =>
+  typeof sample === 'number'
+    ? typeof value === 'number'
+    : typeof sample === 'string' || sample === null || (value !== null && typeof value === typeof sample);
 
 const isPresent = (value: unknown) => value !== undefined && value !== null;
 
@@ -101,12 +124,23 @@ export function layoutOfArray(what: string, array: readonly unknown[]): Layout {
       }
       if (value.length > MAX_FIELDS) return unreadable;
     }
-    const names = isTuple ? Array.from(value, (_, k) => String(k)) : keysIn(rows, value);
-    if (names.length === 0) return unreadable;
-    const fields = names.map((name) =>
-      visit(value[name], () => rows.map((row) => (row as Row | undefined)?.[name]), [...path, name], [...outer, value]),
-    );
-    return groupLayout(fields, isTuple ? undefined : names);
+    const found = isTuple ? undefined : survey(rows, value as Row);
+    const names = found?.keys ?? Array.from(value as unknown as [], (_, k) => String(k));
+    const members = found?.members ?? [];
+    if (names.length + members.length === 0) return unreadable;
+    const fields = names.map((name) => {
+      const [sample, inner] = [value[name], [...path, name]];
+      // A test for absence loads nothing, so it would not find the row that lacks the field.
+      const odd = found?.isRegular ? -1 : rows.findIndex((row) => row && !isLike((row as Row)[name], sample));
+      const kind = typeof sample;
+      if (odd >= 0 && isPresent(sample))
+        return opaque(() => badElement(what, array, odd, kind in CONVERSIONS ? kind : 'object', inner));
+      return visit(sample, () => rows.map((row) => (row as Row | undefined)?.[name]), inner, [...outer, value]);
+    });
+    const layout = groupLayout(fields, found?.keys);
+    if (members.length === 0) return layout;
+    classMembers.set(names, members);
+    return { ...layout, key: layout.key + JSON.stringify(members) };
   };
   const layout = visit(array[at], () => array, [], []);
   return layout.fields ? { ...layout, holdsRows: true } : layout;

@@ -3,7 +3,7 @@
 import { builtinOf } from '../compiler/frontend/builtins.ts';
 import { callValue } from '../compiler/frontend/calls.ts';
 import { globalNamed, nativePath } from '../compiler/frontend/globals.ts';
-import { hiddenNames, isClass, namesMentionedIn, ownerOf } from '../compiler/frontend/instances.ts';
+import { isClass, namesMentionedIn, ownerOf } from '../compiler/frontend/instances.ts';
 import { indexNumber, type Lowering, MAX_LENGTH } from '../compiler/frontend/lowering.ts';
 import type { Machine } from '../compiler/frontend/machine.ts';
 import { getMember } from '../compiler/frontend/members.ts';
@@ -13,7 +13,7 @@ import { argument } from '../compiler/ir/expr.ts';
 import { fitsWord, highWordOf, wordTypeOf } from '../compiler/numbers/big.ts';
 import { Big, Bool, type Datum, Group, type Leaf } from '../compiler/numbers/datum.ts';
 import { INT32_MAX, INT32_MIN, Num } from '../compiler/numbers/num.ts';
-import { isInt32, type Layout, opaque } from '../elements/layout.ts';
+import { hiddenNames, isInt32, type Layout, opaque } from '../elements/layout.ts';
 import { MAX_ROW_DEPTH } from '../elements/plain-arrays.ts';
 import type { Binder } from '../runtime/binder.ts';
 import { sourceOf } from '../sequences/sequence.ts';

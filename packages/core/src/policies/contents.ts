@@ -1,6 +1,7 @@
 /** New storage with the contents that a user gives to `policy.vector`, `insert` or `assign`. */
 
 import { flattenValue, type Layout, SCALAR_LAYOUTS, toColumns } from '../elements/layout.ts';
+import { conversionTo } from '../elements/plain-arrays.ts';
 import { bytesOf, isDetached, typeOfArray } from '../elements/scalars.ts';
 import type { Storable, TypedArray } from '../elements/types.ts';
 import { visit } from '../primitives/for-each.ts';
@@ -89,12 +90,15 @@ export function copyOfValues(name: string, model: Model, values: unknown): Stora
   const list =
     arrayType || Array.isArray(values) ? (values as ArrayLike<unknown>) : Array.from(values as Iterable<unknown>);
   const what = `${name}: each of values`;
+  const fix = layout.fields
+    ? '. Leave such elements out, or give them every field'
+    : `. Use ${conversionTo(layout.type === 'bool' ? 'boolean' : /[iu]64/.test(layout.key) ? 'bigint' : 'number')}`;
   const columns =
     arrayType === layout.type
       ? [values as TypedArray]
       : clamps
-        ? [new Uint8ClampedArray(toColumns(what, SCALAR_LAYOUTS.f64, list)[0] as Float64Array)]
-        : toColumns(what, layout, list);
+        ? [new Uint8ClampedArray(toColumns(what, SCALAR_LAYOUTS.f64, list, fix)[0] as Float64Array)]
+        : toColumns(what, layout, list, fix);
   return written(model, list.length, (storage) => {
     for (const [k, column] of columns.entries())
       storage.backend.write(storage.region(k, 0, list.length), bytesOf(column));

@@ -17,7 +17,7 @@ import {
   opaque,
   SCALAR_LAYOUTS,
 } from '../elements/layout.ts';
-import { BLANK, badElement, EMPTY, layoutOfArray } from '../elements/plain-arrays.ts';
+import { BLANK, badElement, EMPTY, layoutOfArray, pathsOf } from '../elements/plain-arrays.ts';
 import { SCALARS } from '../elements/scalars.ts';
 import type { TypedArray } from '../elements/types.ts';
 import type { Binder } from '../runtime/binder.ts';
@@ -145,6 +145,11 @@ export class PlainSource implements Source {
     const results = shape && bindAll(shape, table?.results?.columns);
     const tags = (layout.fields || shape) && bindAll(SCALAR_LAYOUTS.i32, table && [table.tags]).buffers[0];
     const first = binder.scalar((table?.first ?? 0) + from);
+    // A test for a missing row loads nothing, so filling the columns would not find it.
+    let gap = layout.fields && call ? from : from + count;
+    while (gap < from + count && typeof array[gap] === 'object' && array[gap]) gap++;
+    const hasGap = gap < from + count;
+    binder.mark(hasGap);
     const tag = (b: Lowering, i: Expr, value: Expr) => tags && b.store(tags, i, value);
 
     /** Assigns the fields that have changed. Those that the columns cannot keep are results. */
@@ -173,7 +178,12 @@ export class PlainSource implements Source {
       layout: () => layout,
       buffers: tags && !isCaptured ? undefined : fields.buffers,
       read(b, i) {
-        const value = fields.read(b, i);
+        let value = fields.read(b, i);
+        if (hasGap && !isOpaque(layout)) {
+          const { names } = opaque(() => badElement(what, array, gap, 'number', pathsOf(layout)[0]));
+          (names as string[]).push(...(layout.names ?? Object.keys((value as Group).items)));
+          value = new Group((value as Group).items, names);
+        }
         if (layout.fields) numbers.set(value, i.add(argument('i32', first)));
         return value;
       },

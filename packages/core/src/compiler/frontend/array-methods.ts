@@ -31,12 +31,23 @@ export function variable(m: Machine, value: Value): Cell {
 
 /** What `keys()`, `values()` and `entries()` give. */
 export class Listing extends Builtin {
+  private readonly isFresh: Cell;
+
   constructor(
+    m: Machine,
     name: string,
     readonly array: Value,
     readonly item: (index: Num) => Value,
   ) {
     super(`${name}()`);
+    this.isFresh = variable(m, new Bool(bool(true)));
+  }
+
+  /** The array, for the one pass that an iterator allows. */
+  open(m: Machine): Value {
+    m.b.require(m.truthy(m.read(this.isFresh)), `${m.what} used ${this.name} for a second pass. Call it again`);
+    m.write(this.isFresh, new Bool(bool(false)));
+    return this.array;
   }
 }
 
@@ -226,7 +237,7 @@ export const READING_METHODS: Table = {
     ),
   reduce: fold(false),
   reduceRight: fold(true),
-  keys: (_, __, self) => new Listing('keys', self, (index) => index),
-  values: (m, _, self) => new Listing('values', self, (index) => itemAt(m, self, index)),
-  entries: (m, _, self) => new Listing('entries', self, (index) => m.tuple([index, itemAt(m, self, index)])),
+  keys: (m, _, self) => new Listing(m, 'keys', self, (index) => index),
+  values: (m, _, self) => new Listing(m, 'values', self, (index) => itemAt(m, self, index)),
+  entries: (m, _, self) => new Listing(m, 'entries', self, (index) => m.tuple([index, itemAt(m, self, index)])),
 };

@@ -1,13 +1,15 @@
 /** The globals that a functor can use. */
+
 import { SCALARS } from '../../elements/scalars.ts';
 import { Unsupported } from '../../support/errors.ts';
 import { bool, type Expr, temp } from '../ir/expr.ts';
 import type { AtomicOp, LogArgument } from '../ir/statement.ts';
 import { isFiniteFloat, isInteger, signBit } from '../math/floats.ts';
-import { Big, Bool, fromRegister, layoutOf, toNumber, toRegister, toRegisters } from '../numbers/datum.ts';
+import { Big, Bool, type Datum, fromRegister, layoutOf, toNumber, toRegister, toRegisters } from '../numbers/datum.ts';
 import { Num } from '../numbers/num.ts';
 import { hasType, haveOneType } from '../numbers/operators.ts';
 import { isNaNLeaf } from '../numbers/order.ts';
+import { byCases } from './absence.ts';
 import { operate } from './expressions.ts';
 import { ITERATOR } from './iteration.ts';
 import { arrayConstructors } from './local-arrays.ts';
@@ -15,8 +17,9 @@ import { indexNumber } from './lowering.ts';
 import type { Machine } from './machine.ts';
 import { constantOf, MATH_FUNCTIONS } from './math.ts';
 import { positionIn } from './members.ts';
+import { joinText } from './methods.ts';
 import { assignFields } from './toolchains.ts';
-import { ArrayRef, Builtin, Text, type Value, View } from './values.ts';
+import { ArrayRef, Builtin, Maybe, Text, type Value, View } from './values.ts';
 import { locate, noteUse } from './views.ts';
 
 type Call = NonNullable<Builtin['call']>;
@@ -112,10 +115,23 @@ const atomic =
 const ATOMICS = ['add', 'sub', 'and', 'or', 'xor', 'exchange', 'compareExchange', 'load', 'store'] as const;
 
 const log: Call = (m, args) => {
+  const maybes = args.flatMap((arg) => (arg instanceof Text ? arg.parts.filter((part) => part instanceof Maybe) : []));
+  if (maybes.length > 0) {
+    return byCases(m, maybes, (cases) => {
+      const settled = (part: Text['parts'][number]) =>
+        part instanceof Maybe ? joinText(m, [cases[maybes.indexOf(part)]]).parts : [part];
+      return log(
+        m,
+        args.map((arg) => (arg instanceof Text ? new Text(arg.parts.flatMap(settled)) : arg)),
+        undefined,
+      );
+    });
+  }
   const inputs: Expr[] = [];
   const format = args.map((arg): LogArgument => {
     // An empty string marks the argument as text, even if it holds nothing but a value.
-    const parts = arg instanceof Text ? ['', ...arg.parts] : [arg ? m.freeze(arg) : String(arg)];
+    const parts =
+      arg instanceof Text ? ['', ...(arg.parts as (string | Datum)[])] : [arg ? m.freeze(arg) : String(arg)];
     return parts.map((part) => {
       if (typeof part === 'string') return part;
       inputs.push(...toRegisters(m.what, layoutOf(part), part));

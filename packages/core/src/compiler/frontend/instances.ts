@@ -9,18 +9,6 @@ export const isClass = (value: unknown): value is abstract new () => unknown =>
 export const ownerOf = (object: object, name: string): object =>
   Object.hasOwn(object, name) ? object : ownerOf(Object.getPrototypeOf(object), name);
 
-/** The names of an object's members that are inherited or not enumerable, apart from those that every object has. */
-export function hiddenNames(object: object, keys: readonly string[]): string[] {
-  const names: string[] = [];
-  for (let owner = object; owner; owner = Object.getPrototypeOf(owner)) {
-    if (owner === Object.prototype || owner === Function.prototype || Object.hasOwn(owner, '__defineGetter__')) break;
-    const own = Object.getOwnPropertyNames(owner);
-    if (owner === object && own.length === keys.length) continue;
-    names.push(...own.filter((name) => !keys.includes(name) && !names.includes(name)));
-  }
-  return names;
-}
-
 const mentioned = new WeakMap<ParsedFunction, Set<string>>();
 
 /** The property names and strings in a function. Only those members are looked at, as a getter can do anything. */

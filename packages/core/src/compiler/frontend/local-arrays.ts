@@ -109,7 +109,7 @@ const repeat = (length: number, item: (i: number) => Value) => Array.from({ leng
 
 /** `Array.from`. Each item is read when its turn comes. */
 function from(m: Machine, kind: Kind, [source, f, receiver]: Value[]): Obj {
-  const length = checkedLength(m, sizeOf(m, source instanceof Listing ? source.array : source));
+  const length = checkedLength(m, sizeOf(m, source instanceof Listing ? source.open(m) : source));
   const read = (index: Num) => {
     if (source instanceof Listing) return source.item(index);
     const isAbsent = source instanceof Obj && !m.field(source, String(index.value));

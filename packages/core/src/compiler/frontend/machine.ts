@@ -1,6 +1,6 @@
 /** The state of one functor application: what every variable and field holds at the point being compiled. */
 
-import { refusalOf } from '../../elements/layout.ts';
+import { classMembers, refusalOf } from '../../elements/layout.ts';
 import { Unsupported } from '../../support/errors.ts';
 import { bool, type Expr, type FloatType } from '../ir/expr.ts';
 import { Big, type Datum, Group, isLeaf, type Leaf, OneOf, Optional, toNumber, truthy } from '../numbers/datum.ts';
@@ -203,7 +203,18 @@ export class Machine implements EmitContext {
       const error = item instanceof Group && refusalOf(item)?.();
       return [datum.names?.[i] ?? String(i), error ? new OpaqueField(error, item) : this.thaw(item)] as const;
     });
-    return this.object(!datum.names, entries, datum.methods as Obj['methods']);
+    const object = this.object(!datum.names, entries, datum.methods as Obj['methods']);
+    const members = datum.names && classMembers.get(datum.names);
+    const refused = (name: string) => {
+      const [cell, fix] = [
+        new Cell(),
+        "Compute it from the row's own fields, or first store its value in a new field.",
+      ];
+      this.write(cell, new Poison(new Unsupported(`\`${name}\` is a getter or method, which rows do not show`, fix)));
+      return [name, cell] as const;
+    };
+    if (members) object.inherited = new Map(members.map(refused));
+    return object;
   }
 
   /** What a value holds now, as element data. Given the state of a path into a join, what is absent stays so. */

@@ -22,6 +22,7 @@ import {
   kindOf,
   Maybe,
   Obj,
+  OpaqueField,
   stringError,
   Text,
   type Value,
@@ -101,7 +102,11 @@ export const lengthOf = (m: Machine, tuple: Obj): number => m.fieldNames(tuple).
 
 /** `name in object`. */
 export function hasMember(m: Machine, object: Obj, name: string): boolean {
-  if (m.field(object, name) || (object.isTuple && name === 'length')) return true;
+  const cell = m.field(object, name);
+  const held = cell && m.state.get(cell);
+  // Some rows may lack it.
+  if (held instanceof OpaqueField) throw held.error;
+  if (cell || (object.isTuple && name === 'length')) return true;
   return inheritedMember(m, object, name) !== undefined || methodOf(object, name) !== undefined;
 }
 
@@ -199,7 +204,7 @@ function positionInTuple(m: Machine, tuple: Obj, index: Num): Num {
 /** The items of a tuple, each read when its turn comes, as the code in between may change them. */
 export function* walk(m: Machine, value: Value): Generator<Value, undefined> {
   if (value instanceof ArrayRef) return void (yield* itemsOf(m, value));
-  const tuple = value instanceof Listing ? value.array : value;
+  const tuple = value instanceof Listing ? value.open(m) : value;
   if (!isTuple(tuple)) throw notIterable(tuple);
   for (let i = 0; i < lengthOf(m, tuple); i++)
     yield value instanceof Listing ? value.item(m.number(i)) : getMember(m, tuple, String(i));

@@ -6,7 +6,7 @@ import { ITERATOR, iterate } from './iteration.ts';
 import { isTuple, TUPLE_METHODS } from './local-arrays.ts';
 import type { Machine } from './machine.ts';
 import { itemsOf } from './members.ts';
-import { ArrayRef, Builtin, Closure, Obj, Text, type Value } from './values.ts';
+import { ArrayRef, Builtin, Closure, Maybe, Obj, Text, type Value } from './values.ts';
 import { slice, subarray } from './views.ts';
 
 export type Method = NonNullable<Builtin['call']>;
@@ -49,7 +49,9 @@ const TEXT_METHODS: Table = { concat: (m, args, self) => joinText(m, [self, ...a
 
 export function joinText(m: Machine, pieces: readonly Value[]): Text {
   return new Text(
-    pieces.flatMap((piece) => (piece instanceof Text ? piece.parts : piece ? [m.leaf(piece)] : [String(piece)])),
+    pieces.flatMap((piece) =>
+      piece instanceof Text ? piece.parts : piece ? [piece instanceof Maybe ? piece : m.leaf(piece)] : [String(piece)],
+    ),
   );
 }
 

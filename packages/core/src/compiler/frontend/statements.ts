@@ -209,6 +209,7 @@ function executeForOf(outer: Env, node: ForOfStatement, labels: Labels): void {
       });
     const array = subject instanceof Listing ? subject.array : subject;
     if (array instanceof ArrayRef) {
+      if (subject instanceof Listing) subject.open(m);
       const item = (index: Num) => (subject instanceof Listing ? subject.item(index) : itemAt(m, array, index));
       forIndices(m, array, (index) => visit(item(index)), false, undefined, likelyAssigned(env, node));
       return;

@@ -139,7 +139,7 @@ export class View extends ArrayRef {
 
 /** Literal text, with values between its pieces. It serves as a field name, a level name or log output. */
 export class Text {
-  constructor(readonly parts: readonly (string | Datum)[]) {}
+  constructor(readonly parts: readonly (string | Datum | Maybe)[]) {}
 
   get literal(): string | undefined {
     return this.parts.every((part) => typeof part === 'string') ? this.parts.join('') : undefined;
