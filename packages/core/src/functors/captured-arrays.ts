@@ -1,11 +1,34 @@
 /** Whether a captured plain array is a tuple of arguments or a sequence. */
-import { isRow } from '../elements/plain-arrays.ts';
+import { isRow, MAX_ROW_DEPTH } from '../elements/plain-arrays.ts';
 import type { Binder } from '../runtime/binder.ts';
-import { isCaptureFlipped } from '../runtime/call.ts';
+import { captureWay } from '../runtime/call.ts';
 import { sourceOf } from '../sequences/sequence.ts';
 
 /** A long tuple is slow to compile, as a run-time index becomes a tree of branches. */
 const [SHORT_TUPLE, MAX_TUPLE] = [16, 1024];
+/** Beyond this, trying a tuple would only hold up the error of a bad functor. */
+const MAX_LAST_RESORT = 2 ** 16;
+
+/** After the usual way, in order: tuples and sequences change places, all are tuples, and empty arrays hold rows. */
+export const [FLIPPED, ALL_TUPLES, EMPTY_ROWS] = [1, 2, 3];
+
+/** Whether captured arrays are being bound in this way. If its turn is yet to come, a refusal will lead to it. */
+export function isBoundAs(binder: Binder, way: number): boolean {
+  if (way > captureWay()) binder.nextCaptureWay = Math.min(binder.nextCaptureWay, way);
+  return way === captureWay();
+}
+
+export const isLastResort = (binder: Binder, { length }: readonly unknown[]): boolean =>
+  length <= MAX_LAST_RESORT && isBoundAs(binder, ALL_TUPLES);
+
+/** Whether two items have the same kinds and fields. A sequence takes those of its first element for all. */
+function isAlike(a: unknown, b: unknown, depth = 0): boolean {
+  if (typeof a !== 'object' || typeof b !== 'object' || !a || !b)
+    return typeof a === typeof b && (a === null) === (b === null);
+  if (a === b || depth > MAX_ROW_DEPTH || ArrayBuffer.isView(a)) return true;
+  const [fields, others] = [Object.entries(a), b as Record<string, unknown>];
+  return fields.length === Object.keys(b).length && fields.every(([name, x]) => isAlike(x, others[name], depth + 1));
+}
 
 /** Only a tuple shows strings and methods, and only a sequence can be written. So a call may have to try both. */
 export function isCapturedTuple(binder: Binder, array: readonly unknown[]): boolean {
@@ -13,7 +36,10 @@ export function isCapturedTuple(binder: Binder, array: readonly unknown[]): bool
   if (typeof first === 'number' || !(0 in array)) return false;
   const isScalar = first === undefined || first === null || typeof first === 'boolean' || typeof first === 'bigint';
   if (!isScalar && !Array.isArray(first) && !(isRow(first) && !sourceOf(first, '', true))) return true;
-  if (array.length > MAX_TUPLE) return false;
-  binder.hasCaptureChoice = true;
-  return array.length <= SHORT_TUPLE !== isCaptureFlipped();
+  if (isLastResort(binder, array)) return true;
+  // Comparing every field of a very long array would slow each call, so only the kinds of its items count.
+  if (array.length > MAX_TUPLE)
+    return array.length <= MAX_LAST_RESORT && array.some((item) => !isAlike(first, item, Infinity));
+  const prefersTuple = array.length <= SHORT_TUPLE || !array.every((item) => isAlike(first, item));
+  return prefersTuple !== isBoundAs(binder, FLIPPED);
 }

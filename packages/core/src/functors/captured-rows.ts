@@ -12,6 +12,7 @@ import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
 import { ArraySource } from '../sequences/memory.ts';
 import { Unsupported } from '../support/errors.ts';
+import { EMPTY_ROWS, isBoundAs, isLastResort } from './captured-arrays.ts';
 
 /** Up to this many typed arrays are bound one by one, where they lie. */
 const MAX_SEPARATE = 4;
@@ -56,7 +57,7 @@ function layOut<T extends ArrayLike<unknown>>(rows: readonly T[]): Level & { sta
     starts.set(row, total);
     total += row.length;
   });
-  const { length } = rows[0];
+  const length = rows[0]?.length ?? Infinity;
   const isFixed = length <= MAX_FIXED_WIDTH && rows.every((row) => row.length === length);
   return { spans, starts, total, width: isFixed ? length : undefined };
 }
@@ -76,9 +77,10 @@ function pack(outer: readonly unknown[], call: Call | undefined): Packed | undef
   const isMixed = kinds.size > 1;
   const isPlain = rows.every(Array.isArray) || (rows.some(Array.isArray) ? undefined : false);
   if (!isPlain && rows.length <= (isMixed ? MAX_SEPARATE_MIXED : MAX_SEPARATE)) return undefined;
-  if (isMixed && (kinds.has('i64') || kinds.has('u64'))) return undefined;
+  // Mixed rows are packed as f64, which must not change the working float.
+  if (isMixed && (!kinds.has('f64') || kinds.has('i64') || kinds.has('u64'))) return undefined;
 
-  const [kind] = isMixed ? (['f64'] as const) : kinds;
+  const [kind = 'f64'] = isMixed ? (['f64'] as const) : kinds;
   const level = layOut(rows);
   const data = new (kind === 'clamped' ? Uint8ClampedArray : SCALARS[kind].array)(level.total) as Float64Array;
   for (const [row, start] of level.starts) data.set(row as number[], start);
@@ -102,7 +104,9 @@ export interface BoundRows {
 
 /** Undefined unless `value` is an array of arrays of numbers, at any depth, that is worth packing. */
 export function bindRows(binder: Binder, name: string, value: unknown): BoundRows | undefined {
-  if (!Array.isArray(value) || !(Array.isArray(value[0]) || typeOfArray(value[0]))) return undefined;
+  if (!Array.isArray(value)) return undefined;
+  const hasRows = value.length > 0 ? Array.isArray(value[0]) || typeOfArray(value[0]) : isBoundAs(binder, EMPTY_ROWS);
+  if (!hasRows || (value.length > 0 && isLastResort(binder, value))) return undefined;
   const owner = binder.call ?? binder;
   const known = packings.get(owner) ?? new Map<unknown, Packed | undefined>();
   if (!known.has(value)) packings.set(owner, known.set(value, pack(value, binder.call)));

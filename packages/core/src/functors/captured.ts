@@ -292,7 +292,8 @@ export class CaptureBinder {
     const length = binder.scalar(count);
     binder.mark(']');
     binder.argument = outer;
-    this.layouts.push(access.layout);
+    // The numbers in captured objects leave the working float alone, whether those are a tuple or a sequence.
+    if (!Array.isArray(value) || typeof value[0] !== 'object') this.layouts.push(access.layout);
     binder.capturesArrays = true;
     const size = this.lengths.number(name, count);
     const isPlain = Array.isArray(value);

@@ -23,8 +23,8 @@ export class Binder {
   capturesArrays = false;
   /** The plain arrays whose columns depend on what is stored in them. */
   readonly plainArrays: { readonly what: string; readonly array: readonly unknown[] }[] = [];
-  /** Whether it has captured a plain array that could be either a tuple or a sequence. */
-  hasCaptureChoice = false;
+  /** The next way to bind the captured plain arrays that would make a difference. */
+  nextCaptureWay = Infinity;
   private node = emptyKey();
 
   /** Without a call, the walk only serves to infer a type. */

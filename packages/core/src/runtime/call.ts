@@ -49,7 +49,7 @@ const NO_RESULTS: readonly Scalar[] = [];
 /** What the front end says when a functor takes a number for an object, a tuple or a bigint. */
 const WRONG_KIND = /a number (has no|cannot be)|bigint|cannot store|different fields/;
 
-/** How to bind again: with columns for the `results` in one of the plain arrays, or with captured ones the other way. */
+/** How to bind again: with columns for the `results` in one of the plain arrays, or with captured ones the next way. */
 type Change = { readonly array: number; readonly results: Layout } | 'flip';
 
 /** By key, the bindings that have proved to need a change. */
@@ -58,9 +58,10 @@ const changes = new RecentCache<Change>(512);
 /** Goes up as each call starts. What is known of a plain array only holds until then. */
 export let callsSoFar = 0;
 let flippedAt = -1;
+let flippedTo = 0;
 
-/** A captured plain array may be a tuple or a sequence. This is set once the functor has refused the usual choice. */
-export const isCaptureFlipped = (): boolean => flippedAt === callsSoFar;
+/** Captured plain arrays can be bound in several ways. This is 0 until the functor has refused the usual one. */
+export const captureWay = (): number => (flippedAt === callsSoFar ? flippedTo : 0);
 
 export class Call {
   readonly backend: Backend;
@@ -210,7 +211,7 @@ export class Call {
     isEmpty: boolean,
   ): { binder: Binder; lowerPrimitive: ReturnType<Binding>; compiled: Compiled | undefined } {
     const { engine } = this.settings;
-    let refused: { key: number | undefined; error: unknown } | undefined;
+    const refused: { key: number | undefined; error: unknown }[] = [];
     for (;;) {
       const binder = this.binder(kind);
       let change: Change | undefined;
@@ -220,23 +221,23 @@ export class Call {
         key = binder.key;
         let compiled = engine.programs.get(key);
         change = compiled ? undefined : changes.get(key);
-        if (change === 'flip' && isCaptureFlipped()) change = undefined;
+        if (change === 'flip' && binder.nextCaptureWay === Infinity) change = undefined;
         if (!change) {
           compiled ??= this.unlessEmpty(() => this.compile(binder, lowerPrimitive), isEmpty && this.hasEmptyArray);
           if (compiled) keyObserver?.(engine, binder.key, lowerPrimitive);
-          if (refused?.key !== undefined) changes.set(refused.key, 'flip');
+          for (const each of refused) if (each.key !== undefined) changes.set(each.key, 'flip');
           return { binder, lowerPrimitive, compiled };
         }
       } catch (error) {
         if (error instanceof Reshape) {
           const array = binder.plainArrays.findIndex((each) => each.array === error.array);
           change = changes.set(binder.key, { array, results: error.results });
-        } else if (binder.hasCaptureChoice && !isCaptureFlipped()) {
-          refused = { key, error };
+        } else if (binder.nextCaptureWay < Infinity) {
+          refused.push({ key, error });
           change = 'flip';
-        } else throw refused?.error ?? error;
+        } else throw refused[0]?.error ?? error;
       }
-      if (change === 'flip') flippedAt = callsSoFar;
+      if (change === 'flip') [flippedAt, flippedTo] = [callsSoFar, binder.nextCaptureWay];
       else {
         const { what, array } = binder.plainArrays[change.array];
         this.table(what, array, BLANK).reshape(change.results);

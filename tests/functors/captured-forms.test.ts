@@ -1,0 +1,44 @@
+// A long captured array gives the same answers as a short one, whichever way it has to be bound.
+import { capture, transform } from '@impeljs/core';
+import { expect, test } from 'vitest';
+import { host, onBoth } from '../support/policies.ts';
+import { times } from '../support/values.ts';
+
+const mixed = (i) => (i & 1 ? Int8Array.of(i, 1) : Float64Array.of(i, 2));
+const CASES = {
+  'spread rows': [times(65, (i) => [i]), 'const [a, ...rest] = r; return a[0] + rest.length + rest[63][0];'],
+  'mapped rows': [times(65, (i) => Int32Array.of(i)), 'return r.map((row) => row[0] + x)[64];'],
+  'written rows of different types': [times(33, mixed), 'r[1][1] = 300; return r[1][1];'],
+  'no rows': [
+    [],
+    'let s = x; for (let i = 0; i < r.length; i++) for (let j = 0; j < r[i].length; j++) s += r[i][j]; return s;',
+  ],
+  'booleans and numbers': [times(33, (i) => (i & 1 ? i : true)), 'return r[3] + x;'],
+  'structs and nulls': [times(33, (i) => (i & 1 ? null : { a: i })), 'return r[3] === null ? 1 : 0;'],
+  'structs whose fields differ': [times(33, (i) => (i ? { a: i } : { a: 0, b: 1 })), "return 'b' in r[3] ? 1 : 0;"],
+  'many structs and nulls': [times(1100, (i) => (i & 1 ? null : { a: i })), 'return r[3] === null ? 1 : 0;'],
+  'many structs with strings': [times(1100, (i) => ({ a: i, s: `${i & 1}` })), "return r[3].s === '1' ? 1 : 0;"],
+};
+
+onBoth('long captured arrays', (policy) => {
+  test.each(Object.keys(CASES))('%s', async (name) => {
+    const [r, body] = CASES[name];
+    const expected = new Function('r', 'x', body)(structuredClone(r), 2);
+    // The second call finds the way that the first one settled on.
+    for (const out of [new Int32Array(1), new Int32Array(1)]) {
+      await transform(policy, Int32Array.of(2), out, capture({ r }, `({ r }) => (x) => { ${body} }`));
+      expect(out[0]).toBe(expected);
+    }
+  });
+});
+
+test.each([
+  ['structs', () => ({ a: 0.1 }), 'r[2].a'],
+  ['rows of different types', (i) => (i & 1 ? Int8Array.of(1) : Float32Array.of(0.1)), 'r[2][0]'],
+])('the number of captured %s does not change the working float', (_, make, item) => {
+  for (const count of [3, 40]) {
+    const out = new Float32Array(1);
+    transform(host, Float32Array.of(3), out, capture({ r: times(count, make) }, `({ r }) => (x) => x + ${item} - x`));
+    expect(out[0]).toBe(Math.fround(3 + Math.fround(0.1)) - 3);
+  }
+});
