@@ -21,6 +21,8 @@ onBoth('tests for what no column holds', (p) => {
       [[{ tip: 1 }, { tip: null }], (row) => row.tip !== null, /null at 1 in row.tip/],
       [[{ tip: 1 }, { tip: '1' }], (row) => typeof row.tip === 'number', /"1" at 1 in row.tip/],
       [[{ at: { x: 1 } }, {}], (row) => !row.at, /undefined at 1 in row.at/],
+      [[1, null], (x) => x === null, /null at 1/],
+      [[true, null], (x) => x === null, /null at 1/],
       [[{ id: 1 }, null], (row) => !row, /null at 1, where a row/],
     ];
     for (const [rows, predicate, pattern] of cases)

@@ -40,8 +40,10 @@ export class StandIn {
       const { read, written } = usage[slot];
       const from = byteOffset / 8;
       const hole = this.hasHoles ? this.bits.subarray(from, from + length).indexOf(HOLE) : -1;
+      // A test such as `x === null` loads nothing.
+      const mayBeTested = !written && hole >= 0 && from + hole in this.array;
       // On a device, the holes that an earlier primitive has filled are still marked here.
-      if (read && hole >= 0 && !this.before) {
+      if ((read || mayBeTested) && hole >= 0 && !this.before) {
         if (from + hole in this.array) throw badElement(what, this.array, from + hole);
         throw new TypeError(
           `${what} has a hole at ${from + hole}. Put a number there, as Array.from(values, (x) => x ?? 0) does`,

@@ -114,9 +114,11 @@ export class Table {
     const tagged = usesOf(this.tagColumn).filter(({ written }) => written);
     const stores = [...tagged];
     pathsOf(this.layout).forEach((path, k) => {
-      const uses = usesOf(this.columns[k]).filter(({ read, written }) => read || written);
+      // A test such as `x === null` loads nothing, so an element that is not written counts as read.
+      const mayBeTested = path.length === 0 && !this.results && tagged.length === 0;
+      const uses = usesOf(this.columns[k]).filter(({ read, written }) => read || written || mayBeTested);
       if (uses.length === 0) return;
-      const reads = uses.filter(({ read }) => read);
+      const reads = uses.filter(({ read, written }) => read || !written);
       if (reads.length > 0 && this.isTagged && this.results)
         throw new TypeError(`${what} cannot be read while it takes values of another type. Use a vector`);
       // On a device, what an earlier primitive has stored is not here yet.
