@@ -2,11 +2,13 @@ import { defineConfig } from 'vitepress';
 
 const MANUAL = [
   ['Getting started', 'getting-started'],
-  ['Policies and memory', 'policies'],
-  ['Plain arrays', 'plain-arrays'],
+  ['Policies', 'policies'],
+  ['Arrays and Arrow columns', 'arrays'],
+  ['Vectors', 'vectors'],
   ['Algorithms', 'algorithms'],
   ['Iterators', 'iterators'],
   ['Functors', 'functors'],
+  ['The functor language', 'language'],
   ['Hierarchy and launch', 'launch'],
   ['Rendering', 'rendering'],
   ['Examples', 'examples'],
