@@ -1,4 +1,5 @@
 import { defineConfig } from 'vitepress';
+import { SERVER } from './server.ts';
 
 const MANUAL = [
   ['Getting started', 'getting-started'],
@@ -23,7 +24,7 @@ export default defineConfig({
   description: "Thrust's parallel algorithms for TypeScript, on WASM SIMD and WebGPU",
   head: [['link', { rel: 'icon', href: '/icon.svg' }]],
   srcExclude: ['figures/*.md'],
-  vite: { worker: { format: 'es' }, build: { target: 'es2022', chunkSizeWarningLimit: 2000 } },
+  vite: { server: SERVER, worker: { format: 'es' }, build: { target: 'es2022', chunkSizeWarningLimit: 2000 } },
   themeConfig: {
     logo: '/icon.svg',
     search: { provider: 'local' },
