@@ -9,9 +9,7 @@ export async function depthSort(policy: Policy, floats: Mutable<number>, view: D
   await sort(policy, zipIterator(x, y, z, size), {
     compare: capture(
       view,
-      ({ x, y, z }) =>
-        (a, b) =>
-          x * a[0] + y * a[1] + z * a[2] > x * b[0] + y * b[1] + z * b[2],
+      (c) => (a, b) => c.x * a[0] + c.y * a[1] + c.z * a[2] > c.x * b[0] + c.y * b[1] + c.z * b[2],
     ),
   });
 }

@@ -6,8 +6,8 @@ export async function moments(policy: Policy, samples: Input<number>) {
   const sums = await transformReduce(
     policy,
     samples,
-    capture({ origin }, ({ origin }) => (x) => {
-      const d = x - origin;
+    capture({ origin }, (c) => (x) => {
+      const d = x - c.origin;
       return { first: d, second: d * d, third: d * d * d, fourth: d * d * (d * d) };
     }),
     { accumulator: { first: 'f64', second: 'f64', third: 'f64', fourth: 'f64' } },

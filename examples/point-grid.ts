@@ -31,9 +31,11 @@ export async function bucketPoints(
   starts: Output<number>,
 ): Promise<void> {
   const cells = policy.malloc('u32', points.length);
-  const cellOf = capture(grid, ({ left, bottom, cellSize, columns, rows }) => ([x, y]: [number, number]) => {
-    const [column, row] = [Math.floor((x - left) / cellSize), Math.floor((y - bottom) / cellSize)];
-    return column >= 0 && column < columns && row >= 0 && row < rows ? row * columns + column : rows * columns;
+  const cellOf = capture(grid, (c) => ([x, y]: [number, number]) => {
+    const [column, row] = [Math.floor((x - c.left) / c.cellSize), Math.floor((y - c.bottom) / c.cellSize)];
+    return column >= 0 && column < c.columns && row >= 0 && row < c.rows
+      ? row * c.columns + column
+      : c.rows * c.columns;
   });
   await transform(policy, points, cells, cellOf);
   await sequence(policy, order);

@@ -7,11 +7,6 @@ export async function saxpy(policy: Policy, a: number, x: Input<number>, y: Muta
     x,
     y,
     y,
-    capture(
-      { a },
-      ({ a }) =>
-        (p, q) =>
-          a * p + q,
-    ),
+    capture({ a }, (c) => (p, q) => c.a * p + q),
   );
 }

@@ -38,8 +38,8 @@ export async function summedAreaTable(
     await forEach(
       policy,
       countingIterator().take(width),
-      capture(band, ({ table, width, top, bottom }) => (x) => {
-        for (let y = top; y < bottom; y++) table[y * width + x] += table[(y - 1) * width + x];
+      capture(band, (c) => (x) => {
+        for (let y = c.top; y < c.bottom; y++) c.table[y * c.width + x] += c.table[(y - 1) * c.width + x];
       }),
     );
   }

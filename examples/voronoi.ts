@@ -8,15 +8,15 @@ export async function voronoi(policy: Policy, cells: Mutable<number>, side: numb
   const spare = policy.malloc('i32', cells.length);
   let [from, to]: Mutable<number>[] = [cells, spare];
   for (let jump = side / 2; jump >= 1; jump /= 2, [from, to] = [to, from]) {
-    const nearest = capture({ from, jump, bits: Math.log2(side) }, ({ from, jump, bits }) => (i: number) => {
-      const last = (1 << bits) - 1;
-      const [x, y] = [i & last, i >> bits];
+    const nearest = capture({ from, jump, bits: Math.log2(side) }, (c) => (i: number) => {
+      const last = (1 << c.bits) - 1;
+      const [x, y] = [i & last, i >> c.bits];
       let [best, least] = [-1, 0x7fffffff];
       for (const down of [-1, 0, 1]) {
         for (const across of [-1, 0, 1]) {
           // The square wraps around, which only offers more sites to choose from.
-          const site = from[(((y + down * jump) & last) << bits) | ((x + across * jump) & last)];
-          const [dx, dy] = [(site & last) - x, (site >> bits) - y];
+          const site = c.from[(((y + down * c.jump) & last) << c.bits) | ((x + across * c.jump) & last)];
+          const [dx, dy] = [(site & last) - x, (site >> c.bits) - y];
           const distance = (Math.imul(dx, dx) + Math.imul(dy, dy)) | 0;
           if (site >= 0 && distance < least) [best, least] = [site, distance];
         }

@@ -5,7 +5,7 @@ import { times } from '../support/values.ts';
 
 /** Each case has the functor, what the carets must underline, and what the message must say. */
 const CASES = [
-  ['(x) => x > limit', 'limit', /`limit` is outside.*capture\(\{ limit \}, \(\{ limit \}\) => \(x\) => x > limit\)/s],
+  ['(x) => x > limit', 'limit', /`limit` is outside.*capture\(\{ limit \}, \(c\) => \(x\) => x > c\.limit\)/s],
   ['(x) => {\n  const y = x + 1;\n  return helper(y, 2);\n}', 'helper', /`helper` is outside/],
   ['(x) => { total += x; return x; }', 'total', /`total` is outside/],
   ['function f(n) { return n < 2 ? 1 : n * f(n - 1); }', 'f(n - 1)', /recursion.*loop/s],

@@ -211,10 +211,14 @@ test.each([
     ),
     /this\.inner/,
   ],
-  [capture({}, () => (i) => inner(i)), /both lists/],
+  [capture({}, () => (i) => inner(i)), /Write c\.inner for inner/],
+  [capture({ inner }, '(given) => (i) => inner(i)'), /Write given\.inner for inner.*\(given\) =>/],
+  [capture({ k: 1 }, '({ k }) => (i) => inner(k)'), /both lists/],
+  ['(c) => c * k', /capture\(\{ k \}, \(captured\) => \(c\) => c \* captured\.k\)/],
+  ['(i) => ({ k }).k', /\(c\) => \(…\) => …\), and write c\.k for k/],
   [capture({ fib: new Function('n', 'return fib(n - 1)') }, '({ fib }) => fib'), /recursion/],
   ['(i) => parseInt(i)', /strings/],
-  ['(i) => total += i', /assign to total\[0\]/],
+  ['(i) => total += i', /assign to c\.total\[0\]/],
 ])('refusal %#', (f, message) => {
   expect(refusal(f)).toMatch(message);
 });

@@ -54,7 +54,7 @@ export type Captured<C> = C extends TypedArray | HalfArray | number | bigint | b
  *
  * @example
  * const limit = 2;
- * countIf(host, Int32Array.of(1, 2, 3), capture({ limit }, ({ limit }) => (x) => x > limit)); // → 1
+ * countIf(host, Int32Array.of(1, 2, 3), capture({ limit }, (c) => (x) => x > c.limit)); // → 1
  */
 export function capture<C, Args extends readonly unknown[], R>(
   values: C,

@@ -107,7 +107,7 @@ function transformWhere(c: Call, a: Source, rest: readonly unknown[]): number {
  *
  * @example
  * const out = new Int32Array(3);
- * forEachN(host, countingIterator(), 2, capture({ out }, ({ out }) => (i) => { out[i] = 5; }));
+ * forEachN(host, countingIterator(), 2, capture({ out }, (c) => (i) => { c.out[i] = 5; }));
  * out; // → Int32Array.of(5, 5, 0)
  */
 export function forEachN<P extends Policy, S extends Input>(

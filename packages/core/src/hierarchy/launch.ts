@@ -75,8 +75,8 @@ function launchKernel(c: Call, hierarchy: Hierarchy, kernel: unknown): void {
  *
  * @example
  * const out = new Int32Array(5);
- * launch(host, distribute(out.length, 4), capture({ out }, ({ out }) => (t) => {
- *   if (t.rank() < out.length) out[t.rank()] = t.rank('block', 'grid');
+ * launch(host, distribute(out.length, 4), capture({ out }, (c) => (t) => {
+ *   if (t.rank() < c.out.length) c.out[t.rank()] = t.rank('block', 'grid');
  * }));
  * out; // → Int32Array.of(0, 0, 0, 0, 1)
  */

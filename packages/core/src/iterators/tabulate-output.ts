@@ -13,7 +13,7 @@ import { NO_LAYOUT, type Source, writeOnly } from '../sequences/source.ts';
  *
  * @example
  * const out = new Int32Array(4);
- * copy(host, [7, 8], tabulateOutputIterator(capture({ out }, ({ out }) => (i: number, x: number) => { out[2 * i] = x; })));
+ * copy(host, [7, 8], tabulateOutputIterator(capture({ out }, (c) => (i: number, x: number) => { c.out[2 * i] = x; })));
  * out; // → Int32Array.of(7, 0, 8, 0)
  */
 export function tabulateOutputIterator<V = number>(

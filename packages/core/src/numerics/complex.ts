@@ -94,6 +94,6 @@ function createComplex(): ComplexFunctions {
  * @example
  * complex.mul({ re: 0, im: 1 }, { re: 0, im: 1 }); // → { re: -1, im: 0 }
  * const zs = host.vector({ re: 'f64', im: 'f64' }, [{ re: 3, im: 4 }]);
- * transformReduce(host, zs, capture({ complex }, ({ complex }) => (z) => complex.abs(z))); // → 5
+ * transformReduce(host, zs, capture({ complex }, (c) => (z) => c.complex.abs(z))); // → 5
  */
 export const complex: ComplexFunctions = /* @__PURE__ */ createComplex();

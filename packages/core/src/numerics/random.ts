@@ -163,10 +163,10 @@ function createRandom(): RandomFunctions {
  *
  * @example
  * const rolls = new Int32Array(100);
- * tabulate(host, rolls, capture({ random }, ({ random }) => (i) => {
- *   const engine = random.minstdRand(42);
+ * tabulate(host, rolls, capture({ random }, (c) => (i) => {
+ *   const engine = c.random.minstdRand(42);
  *   engine.discard(i);
- *   return random.uniformInt(1, 6)(engine);
+ *   return c.random.uniformInt(1, 6)(engine);
  * }));
  * allOf(host, rolls, (roll) => roll >= 1 && roll <= 6); // → true
  */

@@ -68,7 +68,7 @@ function parseAnew(what: string, text: string): ParsedFunction {
   if (/\{\s*\[native code\]\s*\}\s*$/.test(text)) {
     throw new FunctorError(
       `${what} is a bound or native function, which has no source to compile\n${pointAt(text, text.indexOf('[native'), 13)}\n` +
-        'Fix: write an arrow function, and pass any bound values with capture({ a }, ({ a }) => (x) => …).',
+        'Fix: write an arrow function, and pass any bound values with capture({ a }, (c) => (x) => c.a * x).',
     );
   }
   const { message, position } = failure ?? { message: 'it is not a function', position: 0 };
