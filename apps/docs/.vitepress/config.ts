@@ -3,6 +3,7 @@ import { SERVER } from './server.ts';
 
 const MANUAL = [
   ['Getting started', 'getting-started'],
+  ['From JavaScript', 'from-javascript'],
   ['Policies', 'policies'],
   ['Arrays and Arrow columns', 'arrays'],
   ['Vectors', 'vectors'],
@@ -14,6 +15,7 @@ const MANUAL = [
   ['Rendering', 'rendering'],
   ['Examples', 'examples'],
   ['Coming from Thrust', 'thrust'],
+  ['Getting the speed', 'tuning'],
   ['Performance', 'performance'],
   ['Limits and errors', 'limits'],
   ['Architecture', 'architecture'],
