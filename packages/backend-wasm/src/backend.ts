@@ -15,11 +15,18 @@ export class HostBackend implements Backend {
   readonly blockLimits = Object.freeze({ threads: 1024, sharedBytes: 256 * 1024 });
   readonly pool = new ThreadPool(() => this.runtime);
   private started?: Runtime;
+  private maxBytes: number | undefined;
 
   /** Importing the package reserves no memory and compiles nothing. */
   get runtime(): Runtime {
-    this.started ??= new Runtime();
+    this.started ??= new Runtime(this.maxBytes);
     return this.started;
+  }
+
+  configure(maxBytes: number | undefined): void {
+    if (this.started)
+      throw new TypeError("configureHost: the heap is already reserved. Call it before the host's first use");
+    this.maxBytes = maxBytes ?? this.maxBytes;
   }
 
   private get heap(): Heap {

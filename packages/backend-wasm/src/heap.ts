@@ -8,14 +8,20 @@ const PAGE = 65536;
 const ALIGNMENT = 64;
 /** Vector loads may read a little past the end of a column. */
 const GUARD = 4096;
+export const MIN_HEAP_BYTES = 2 ** 21;
+export const MAX_HEAP_BYTES = 2 ** 32;
 
-function createMemory(): { memory: WebAssembly.Memory; maximum: number } {
+function createMemory(pages: number): { memory: WebAssembly.Memory; maximum: number } {
   // Some systems cannot reserve the whole 4 GiB of addresses.
-  for (let maximum = 65536; ; maximum /= 2) {
+  for (let maximum = pages; ; maximum >>= 1) {
     try {
-      return { memory: new WebAssembly.Memory({ initial: 32, maximum, shared: true }), maximum };
-    } catch (error) {
-      if (maximum <= 1024) throw error;
+      return { memory: new WebAssembly.Memory({ initial: MIN_HEAP_BYTES / PAGE, maximum, shared: true }), maximum };
+    } catch (cause) {
+      if (maximum > 1024) continue;
+      throw new OutOfMemoryError(
+        `The host cannot reserve its heap (${cause}). Ask for less with configureHost({ maxBytes }). Under ulimit -v, raise the limit or run node --disable-wasm-trap-handler`,
+        { cause },
+      );
     }
   }
 }
@@ -37,8 +43,8 @@ export class Heap {
   private readonly startOf = new Map<number, number>();
   private readonly bySize = Array.from({ length: 27 }, () => new Set<number>());
 
-  constructor() {
-    const { memory, maximum } = createMemory();
+  constructor(private readonly maxBytes?: number) {
+    const { memory, maximum } = createMemory(Math.floor((maxBytes ?? MAX_HEAP_BYTES) / PAGE));
     this.memory = memory;
     this.limit = maximum * PAGE - GUARD;
     this.data = new DataView(memory.buffer);
@@ -108,8 +114,9 @@ export class Heap {
       // Growing in larger steps keeps many small allocations cheap.
       const generous = Math.max(needed, Math.min(this.data.byteLength / PAGE, 1024));
       if (address + size > this.limit || !(this.grow(generous) || this.grow(needed))) {
+        const cap = this.maxBytes ? `. configureHost set maxBytes to ${this.maxBytes}` : '';
         throw new OutOfMemoryError(
-          `The host cannot allocate ${size} bytes: ${this.liveBytes} of its ${this.limit + GUARD} are in use`,
+          `The host cannot allocate ${size} bytes: ${this.liveBytes} of its ${this.limit + GUARD} are in use${cap}`,
         );
       }
     }

@@ -1,6 +1,7 @@
 import type { PolicyInfo } from '@impeljs/core';
 import {
   checkInteger,
+  checkOptions,
   Engine,
   Policy,
   type PolicyOptions,
@@ -10,6 +11,7 @@ import {
   withOptions,
 } from '@impeljs/core/backend';
 import { HostBackend } from './backend.ts';
+import { MAX_HEAP_BYTES, MIN_HEAP_BYTES } from './heap.ts';
 
 /** What `host.info` reports. */
 export interface HostInfo extends PolicyInfo {
@@ -22,6 +24,12 @@ export interface HostInfo extends PolicyInfo {
 export interface HostOptions extends PolicyOptions {
   /** The most threads that a call may use. */
   readonly threads?: number | undefined;
+}
+
+/** The options of `configureHost`. */
+export interface HostConfiguration {
+  /** The most that the heap may grow to, from 2 MiB to 4 GiB, the default. It is rounded down to a multiple of 64 KiB. */
+  readonly maxBytes?: number | undefined;
 }
 
 /** A policy that runs WASM SIMD on the CPU. Its calls return values. */
@@ -71,3 +79,20 @@ seeThroughProxies(Host);
  * reduce(host, Float32Array.of(1, 2, 3)); // → 6
  */
 export const host: Host = new Host({ engine: new Engine(new HostBackend()), threads: Infinity });
+
+/**
+ * Caps the heap that the host reserves, which holds its vectors and each call's scratch memory. Past the cap, an
+ * allocation is an OutOfMemoryError. After the host's first use, this is a TypeError.
+ *
+ * @example
+ * function start() {
+ *   configureHost({ maxBytes: 256 * 2 ** 20 }); // before any vector or call
+ *   return host.vector('f32', 1000);
+ * }
+ */
+export function configureHost(options: HostConfiguration): void {
+  checkOptions('configureHost', options, ['maxBytes']);
+  const maxBytes = options?.maxBytes;
+  if (maxBytes !== undefined) checkInteger('configureHost: maxBytes', maxBytes, MIN_HEAP_BYTES, MAX_HEAP_BYTES);
+  (host[SETTINGS].engine.backend as HostBackend).configure(maxBytes);
+}

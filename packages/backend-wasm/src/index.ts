@@ -1,1 +1,1 @@
-export { type Host, type HostInfo, type HostOptions, host } from './host.ts';
+export { configureHost, type Host, type HostConfiguration, type HostInfo, type HostOptions, host } from './host.ts';

@@ -15,12 +15,24 @@ function canSleep(words: Int32Array): boolean {
   }
 }
 
+function compileKernels(): WebAssembly.Module {
+  try {
+    return new WebAssembly.Module(decodeHex(KERNELS));
+  } catch (cause) {
+    throw new Error(
+      `The host cannot compile WebAssembly here (${cause}). Add 'wasm-unsafe-eval' to the script-src of a Content-Security-Policy. Otherwise use a runtime that compiles WebAssembly SIMD at run time, which Cloudflare Workers do not`,
+      { cause },
+    );
+  }
+}
+
 export class Runtime {
-  readonly heap = new Heap();
-  readonly scratch = new Scratch(this.heap);
-  readonly zeroing = new Zeroing(this);
+  /** First, so that nothing is reserved where nothing can run. */
+  readonly module = compileKernels();
+  readonly heap: Heap;
+  readonly scratch: Scratch;
+  readonly zeroing: Zeroing;
   readonly table = new WebAssembly.Table({ element: 'anyfunc', initial: 1 });
-  readonly module = new WebAssembly.Module(decodeHex(KERNELS));
   readonly kernels: Kernels;
   isRunning = false;
   /** For tests: the tier that every job runs in. */
@@ -30,7 +42,10 @@ export class Runtime {
   /** The elementary functions that baseline code calls. */
   private mathTable?: WebAssembly.Table;
 
-  constructor() {
+  constructor(maxBytes?: number) {
+    this.heap = new Heap(maxBytes);
+    this.scratch = new Scratch(this.heap);
+    this.zeroing = new Zeroing(this);
     const env = { memory: this.heap.memory, table: this.table, 'performance.now': () => performance.now() };
     const { exports } = new WebAssembly.Instance(this.module, { env });
     this.kernels = exports as unknown as Kernels;

@@ -16,11 +16,12 @@ interface NodeWorker {
 
 interface NodeModules {
   'node:worker_threads': { Worker: new (url: URL, options: object) => NodeWorker };
+  'node:fs': { readFileSync(path: string, encoding: 'utf8'): string };
   'node:os': { availableParallelism(): number };
 }
 
 interface NodeProcess {
-  readonly versions?: { readonly node?: string };
+  readonly versions?: { readonly node?: string; readonly deno?: string };
   getBuiltinModule?<K extends keyof NodeModules>(name: K): NodeModules[K];
 }
 
@@ -45,7 +46,22 @@ export function obstacle(): string | undefined {
   return globalThis.crossOriginIsolated ? undefined : 'the page is not cross-origin isolated';
 }
 
+/** The bytes of address space that `ulimit -v` leaves. NaN if there is no limit, or no /proc to tell of it. */
+function spareAddresses(): number {
+  const process = nodeProcess();
+  const read = (file: string, pattern: RegExp) =>
+    Number(process?.getBuiltinModule?.('node:fs').readFileSync(`/proc/self/${file}`, 'utf8').match(pattern)?.[1]);
+  try {
+    // Deno would ask the user for permission.
+    if (!process?.versions?.deno)
+      return read('limits', /address space +(\d+)/) - 1024 * read('status', /VmSize:\s*(\d+)/);
+  } catch {}
+  return NaN;
+}
+
 function startInNode({ Worker }: NodeModules['node:worker_threads'], setup: WorkerSetup): Started {
+  // V8 aborts the process if a worker cannot reserve its 0.7 GiB. Earlier workers may not have taken theirs yet.
+  if (spareAddresses() < setup.index * 2 ** 30) throw new Error('ulimit -v leaves too little address space');
   const source = `import { parentPort, workerData } from 'node:worker_threads';\n(${WORKER_SOURCE})(workerData, () => parentPort.postMessage(0));`;
   const worker = new Worker(new URL(`data:text/javascript,${encodeURIComponent(source)}`), {
     workerData: setup,
