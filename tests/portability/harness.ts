@@ -16,8 +16,12 @@ setState({ assertionCalls: 0 }, expect);
 
 const steps = [];
 let group = '';
+let deviceGroups = 0;
 
+/** With `IMPEL_DEVICE_SHARE = [k, n]`, a run has the k-th of every n groups of device tests, and all other tests. */
 export function describe(name, declare) {
+  const [share, shares] = globalThis.IMPEL_DEVICE_SHARE ?? [0, 1];
+  if (name.endsWith(' on device') && deviceGroups++ % shares !== share) return;
   group = `${name}: `;
   declare();
   group = '';
@@ -32,9 +36,11 @@ test.each = (cases) => (name, run) => {
 export const beforeAll = (run) => test('set-up', run);
 export const afterAll = (run) => test('clean-up', run);
 
-export async function runAll() {
+/** `announce` is told of each test before it starts, so that a run that never ends can say where it stopped. */
+export async function runAll(announce) {
   const failures = [];
   for (const { name, run } of steps) {
+    await announce?.({ running: name, failures });
     try {
       await run();
     } catch (error) {

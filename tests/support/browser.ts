@@ -2,6 +2,7 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { delimiter, extname, join, normalize } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { chromium } from 'playwright-core';
 
 const TYPES = {
@@ -39,9 +40,15 @@ export function launchChromium(flags = []) {
   return chromium.launch({ executablePath, args, env });
 }
 
-/** Serves a folder on the loopback address. */
-export async function serve(folder, headers = {}) {
+/** Serves a folder on the loopback address. `receive` gets the text of each POST. */
+export async function serve(folder, headers = {}, receive = undefined) {
   const server = createServer((request, response) => {
+    if (receive && request.method === 'POST') {
+      text(request)
+        .then(receive, () => {})
+        .then(() => response.writeHead(204, headers).end());
+      return;
+    }
     const path = join(folder, normalize(new URL(request.url, 'http://localhost').pathname));
     const file = [path, `${path}.html`, join(path, 'index.html')].find(
       (each) => existsSync(each) && statSync(each).isFile(),
