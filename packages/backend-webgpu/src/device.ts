@@ -121,6 +121,8 @@ export class Device extends Policy {
 }
 
 seeThroughProxies(Device);
+// WebKit has no Symbol.dispose. There, a compiled `using` looks for this symbol.
+Object.assign(Device.prototype, { [Symbol.for('Symbol.dispose')]: Device.prototype.dispose });
 
 /**
  * Makes a GPU policy. It uses `navigator.gpu` where there is one, and in Node the `webgpu` package.

@@ -415,3 +415,5 @@ export class Vector<T extends ElementType = ElementType, P extends Policy = Poli
 }
 
 seeThroughProxies(Vector);
+// WebKit has no Symbol.dispose. There, a compiled `using` looks for this symbol.
+Object.assign(Vector.prototype, { [Symbol.for('Symbol.dispose')]: Vector.prototype.dispose });
