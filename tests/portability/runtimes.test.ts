@@ -115,6 +115,12 @@ for (const [index, [name, { oneThread, ...page }]] of PAGES.entries()) {
   });
 }
 
+test.concurrent('Chromium, in a page that forbids wasm, says what to allow', async () => {
+  const page = { headers: { 'Content-Security-Policy': "default-src 'self'" }, files: ['algorithms/threads.test.ts'] };
+  const { failures } = await inPage(chromium, 'no wasm', { IMPEL_HOST_ONLY: true }, page);
+  expect(failures).toEqual([expect.stringMatching(/cannot compile WebAssembly here .* Add 'wasm-unsafe-eval'/s)]);
+});
+
 test.concurrent('WebKit, on the host', async () => {
   expectSuccess(await inPage(webkit, 'webkit', { IMPEL_HOST_ONLY: true }), /none/);
 });
