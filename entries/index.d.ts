@@ -1,2 +1,2 @@
 /** @module impeljs */
-export * from '@impeljs/core';
+export * from '../packages/core/dist/index.js';

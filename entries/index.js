@@ -1,1 +1,1 @@
-export * from '@impeljs/core';
+export * from '../packages/core/dist/index.js';

@@ -1,2 +1,2 @@
 /** @module impeljs/wasm */
-export * from '@impeljs/backend-wasm';
+export * from '../packages/backend-wasm/dist/index.js';

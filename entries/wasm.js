@@ -1,1 +1,1 @@
-export * from '@impeljs/backend-wasm';
+export * from '../packages/backend-wasm/dist/index.js';

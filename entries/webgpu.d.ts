@@ -1,2 +1,2 @@
 /** @module impeljs/webgpu */
-export * from '@impeljs/backend-webgpu';
+export * from '../packages/backend-webgpu/dist/index.js';

@@ -1,1 +1,1 @@
-export * from '@impeljs/backend-webgpu';
+export * from '../packages/backend-webgpu/dist/index.js';

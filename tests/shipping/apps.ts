@@ -5,13 +5,19 @@ import { basename, join } from 'node:path';
 import { ROOT, run } from '../support/processes.ts';
 
 /** The variables that `npm run` sets would point npm back at the checkout. */
-const env = Object.fromEntries(
+export const env = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local_prefix)|^NODE_ENV$/.test(name)),
 );
 export const npm = (cwd, ...args) => run('npm', args, { cwd, env, timeout: 900_000 });
 
 export function createSandbox() {
   const root = realpathSync(mkdtempSync(join(tmpdir(), 'impel-')));
+  const create = (name, dependencies = {}) => {
+    const folder = join(root, name);
+    mkdirSync(folder);
+    writeFileSync(join(folder, 'package.json'), JSON.stringify({ private: true, type: 'module', dependencies }));
+    return folder;
+  };
   return {
     root,
     remove: () => rmSync(root, { recursive: true, force: true }),
@@ -45,10 +51,9 @@ export function createSandbox() {
       await git('commit', '--message=Snapshot');
       return cwd;
     },
+    create,
     async install(name, ...specs) {
-      const folder = join(root, name);
-      mkdirSync(folder);
-      writeFileSync(join(folder, 'package.json'), '{ "private": true, "type": "module" }');
+      const folder = create(name);
       await npm(folder, 'install', '--prefer-offline', '--no-audit', '--no-fund', ...specs);
       return folder;
     },

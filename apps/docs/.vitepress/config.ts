@@ -3,6 +3,7 @@ import { SERVER } from './server.ts';
 
 const MANUAL = [
   ['Getting started', 'getting-started'],
+  ['Installing', 'install'],
   ['From JavaScript', 'from-javascript'],
   ['Policies', 'policies'],
   ['Arrays and Arrow columns', 'arrays'],

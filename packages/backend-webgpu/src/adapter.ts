@@ -1,4 +1,5 @@
 /** Finds WebGPU, and asks for a device with the adapter's own limits. */
+import { loadDawn } from './dawn.ts';
 import { DeviceError } from './errors.ts';
 
 const RAISED_LIMITS = [
@@ -15,22 +16,6 @@ const inNode = () =>
 
 /** Dawn aborts the process if this is collected while a device lives. */
 let dawn: Promise<GPU> | undefined;
-
-async function loadDawn(): Promise<GPU> {
-  // Bundlers must not follow this import: Dawn is a native addon, and optional.
-  const name = ['web', 'gpu'].join('');
-  try {
-    const { create } = await import(/* @vite-ignore */ /* webpackIgnore: true */ name);
-    // SwiftShader unrolls that extension's clearing of workgroup memory, which takes seconds to compile. Dawn's own
-    // clearing means the same. This can go when SwiftShader uses a loop.
-    return create(['disable-dawn-features=use_vulkan_zero_initialize_workgroup_memory_extension']);
-  } catch (cause) {
-    throw new DeviceError(
-      'In Node, createDevice needs the optional package `webgpu`. Run `npm install webgpu`, or use the host policy',
-      { cause },
-    );
-  }
-}
 
 async function findGpu(): Promise<GPU> {
   const gpu = globalThis.navigator?.gpu;

@@ -1,0 +1,3 @@
+export * from './index.js';
+export * from './wasm.js';
+export * from './webgpu.js';
