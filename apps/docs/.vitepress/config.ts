@@ -1,4 +1,7 @@
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import { defineConfig } from 'vitepress';
+import TOPICS from '../reference/topics.json' with { type: 'json' };
 import { SERVER } from './server.ts';
 
 const MANUAL = [
@@ -22,29 +25,43 @@ const MANUAL = [
   ['Architecture', 'architecture'],
 ];
 
+/** The package does not export its data files. */
+const DATASETS = join(createRequire(import.meta.url).resolve('vega-datasets'), '../../data');
+
 export default defineConfig({
   title: 'Impel',
   description: "Thrust's parallel algorithms for TypeScript, on WASM SIMD and WebGPU",
   head: [['link', { rel: 'icon', href: '/icon.svg' }]],
   srcExclude: ['figures/*.md'],
-  vite: { server: SERVER, worker: { format: 'es' }, build: { target: 'es2022', chunkSizeWarningLimit: 2000 } },
+  vite: {
+    server: SERVER,
+    resolve: { alias: { 'vega-datasets/data': DATASETS } },
+    worker: { format: 'es' },
+    build: { target: 'es2022', chunkSizeWarningLimit: 2000 },
+  },
   themeConfig: {
     logo: '/icon.svg',
     search: { provider: 'local' },
     outline: [2, 3],
     nav: [
       { text: 'Manual', link: '/manual/getting-started', activeMatch: '/manual/' },
-      { text: 'API', link: '/api/impeljs', activeMatch: '/api/' },
+      { text: 'API', link: '/api/', activeMatch: '/api/' },
       { text: 'Playground', link: '/playground/' },
       { text: 'Particles', link: '/particles/' },
       { text: 'Benchmark', link: '/live-benchmark/' },
     ],
     sidebar: {
       '/manual/': MANUAL.map(([text, page]) => ({ text, link: `/manual/${page}` })),
-      '/api/': ['impeljs', 'impeljs/wasm', 'impeljs/webgpu'].map((text) => ({
-        text,
-        link: `/api/${text.replace('/', '.')}`,
-      })),
+      '/api/': [
+        { text: 'Overview', link: '/api/' },
+        ...[...new Set(TOPICS.map(({ group }) => group))].map((text) => ({
+          text,
+          items: TOPICS.filter(({ group }) => group === text).map(({ title, page }) => ({
+            text: title,
+            link: `/api/${page}`,
+          })),
+        })),
+      ],
     },
   },
 });

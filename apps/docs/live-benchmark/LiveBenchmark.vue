@@ -2,6 +2,7 @@
 import { brief, chart, JOBS, jobsIn, PROGRAMS, timeOf } from '@impeljs/bench';
 import { computed, onUnmounted, ref, shallowRef } from 'vue';
 import { dataUrl } from './data-url.ts';
+import Headline from './Headline.vue';
 import ProgramResults from './ProgramResults.vue';
 import type { Order, Progress } from './worker.ts';
 
@@ -11,7 +12,16 @@ const GROUPS = [
   { label: 'Algorithms and examples', all: 'All jobs', kind: 'jobs', names: jobs },
 ] as const;
 
-const [choice, power, total, noun, crash] = [ref('All programs'), ref(20), ref(0), ref(''), ref('')];
+/** The default run ends after this long, on any machine, with the programs that it has finished. */
+const QUICK_SECONDS = 45;
+const QUICK = `Quick run (${QUICK_SECONDS} s at most)`;
+/** Steps of the golden ratio spread any first few programs over all the fields. */
+const spread = (name: string) => (programs.indexOf(name) * 0.618034) % 1;
+const mixed = programs.toSorted((a, b) => spread(a) - spread(b));
+
+const isOutOfTime = ref(false);
+let timer: ReturnType<typeof setTimeout> | undefined;
+const [choice, power, total, noun, crash] = [ref(QUICK), ref(20), ref(0), ref(''), ref('')];
 const [progress, worker] = [shallowRef<Progress>(), shallowRef<Worker>()];
 const report = computed(() => progress.value?.report);
 const size = computed(() => report.value?.timings[0]?.size ?? 0);
@@ -21,13 +31,20 @@ const json = computed(() =>
 );
 
 function stop(): void {
+  clearTimeout(timer);
   worker.value?.terminate();
   worker.value = undefined;
 }
 
 function start(): void {
   const group = GROUPS.find(({ names, all }) => [all, ...names].includes(choice.value)) ?? GROUPS[0];
-  const names = choice.value === group.all ? group.names : [choice.value];
+  const names = choice.value === QUICK ? mixed : choice.value === group.all ? group.names : [choice.value];
+  isOutOfTime.value = false;
+  if (choice.value === QUICK)
+    timer = setTimeout(() => {
+      isOutOfTime.value = true;
+      stop();
+    }, QUICK_SECONDS * 1000);
   [progress.value, total.value, noun.value, crash.value] = [undefined, names.length, group.kind, ''];
   worker.value = new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' });
   worker.value.onmessage = ({ data }: MessageEvent<Progress>) => {
@@ -47,6 +64,7 @@ onUnmounted(stop);
 <template>
   <div class="controls">
     <select v-model="choice" aria-label="Job">
+      <option>{{ QUICK }}</option>
       <optgroup v-for="{ label, all, names } in GROUPS" :key="label" :label="label">
         <option v-for="name in [all, ...names]" :key="name">{{ name }}</option>
       </optgroup>
@@ -59,11 +77,13 @@ onUnmounted(stop);
     <a v-if="size || progress?.programs.length" :href="dataUrl('application/json', json)" download="benchmark.json">Download the JSON</a>
   </div>
   <pre v-if="crash || progress?.failures.length" role="alert">{{ crash || progress?.failures.join('\n') }}</pre>
+  <p v-if="!progress && (worker || isOutOfTime)" role="status">{{ worker ? 'Starting…' : 'The benchmark did not start in time. Choose a single program.' }}</p>
   <template v-if="progress && report">
+    <Headline :progress="progress" />
     <progress :value="progress.done" :max="total" aria-label="Jobs done" />
     <div role="status">
       <template v-if="worker">Running {{ progress.running }}…</template>
-      <template v-else>{{ progress.running ? 'Stopped' : 'Done' }}: {{ progress.done - progress.failures.length }} of {{ total }} {{ noun }} verified.</template>
+      <template v-else>{{ isOutOfTime ? `Done in ${QUICK_SECONDS} s` : progress.running ? 'Stopped' : 'Done' }}: {{ progress.done - progress.failures.length }} of {{ total }} {{ noun }} verified.</template>
     </div>
     <p>Threads: {{ report.setting.threads }}<br>WebGPU adapter: {{ report.setting.adapter }}</p>
     <ProgramResults v-if="progress.programs.length" :report="{ setting: report.setting, timings: progress.programs }" />

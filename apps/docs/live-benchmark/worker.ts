@@ -70,10 +70,12 @@ self.onmessage = async ({ data: { size, ...order } }: MessageEvent<Order>) => {
 
   const [programs, timings, failures]: [ProgramTiming[], Timing[], string[]] = [[], [], []];
   const tasks = [
-    ...PROGRAMS.filter(({ name }) => order.programs.includes(name)).map((program) => ({
-      name: program.name,
-      run: async () => programs.push(...(await timeProgram(program, size / SIZE, racers))),
-    })),
+    ...order.programs
+      .flatMap((wanted) => PROGRAMS.filter(({ name }) => name === wanted))
+      .map((program) => ({
+        name: program.name,
+        run: async () => programs.push(...(await timeProgram(program, size / SIZE, racers))),
+      })),
     ...JOBS.filter(({ name }) => order.jobs.includes(name)).map((job) => ({
       name: job.name,
       run: async () => timings.push(...(await measure(job, size, contenders))),

@@ -42,3 +42,16 @@ test('without WebGPU the live benchmark says so, and runs the host', async () =>
   expect([contenders.has('host, 1 thread'), contenders.has('device')]).toEqual([true, false]);
   expect(await page.locator('.tool').textContent()).toContain('only the host runs');
 });
+
+test('the default run leads with one figure, and ends when its time is up', async () => {
+  await open('/live-benchmark/', () => page.clock.install());
+  await press('Run');
+  await page.getByText(/geometric mean of \d+ programs/).waitFor();
+  await page.clock.fastForward(45_000);
+  await page.getByText(/^Done/).waitFor();
+  expect(await page.getByRole('button', { name: 'Stop' }).isDisabled()).toBe(true);
+  expect(await page.locator('.tool [role=alert]').allTextContents()).toEqual([]);
+  const mean = await page.locator('.scores td').nth(1).textContent();
+  expect(await page.locator('.headline strong').textContent()).toBe(mean);
+  await photograph('quick');
+});
