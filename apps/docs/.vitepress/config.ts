@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { defineConfig } from 'vitepress';
 import TOPICS from '../reference/topics.json' with { type: 'json' };
-import { SERVER } from './server.ts';
+import { isolatePages, SERVER } from './server.ts';
 
 const MANUAL = [
   ['Getting started', 'getting-started'],
@@ -35,6 +35,7 @@ export default defineConfig({
   srcExclude: ['figures/*.md'],
   vite: {
     server: SERVER,
+    plugins: [isolatePages],
     resolve: { alias: { 'vega-datasets/data': DATASETS } },
     worker: { format: 'es' },
     build: { target: 'es2022', chunkSizeWarningLimit: 2000 },
