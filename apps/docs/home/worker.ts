@@ -44,6 +44,8 @@ async function load(): Promise<(ranges: Range[]) => Counted> {
     ...LOOPS.map((loop) => loop.bind(undefined, columns)),
   ];
   const results = contenders.map(() => AXES.map(({ bins }) => new Int32Array(bins)));
+  const whole = AXES.map(({ low, high }): Range => [low, high]);
+  await policy.prepare((p) => countWithImpel(p, vectors, whole, results[0]));
   let rounds = WARM_UP_ROUNDS;
 
   return (ranges) => {
