@@ -21,6 +21,7 @@ const headline = computed(() => {
     <strong>{{ times(headline.mean) }}</strong>
     the speed of {{ headline.rival }}, warm and on one CPU thread.
     <template v-if="headline.count > 1">It is the geometric mean of {{ headline.count }} {{ headline.noun }}.</template>
+    <template v-else>It comes from a single one of the {{ headline.noun }}.</template>
   </p>
 </template>
 

@@ -8,6 +8,7 @@ export function overview(topics) {
   });
   return `---
 search: false
+aside: false
 ---
 
 # API reference
