@@ -1,5 +1,5 @@
 // A long captured array gives the same answers as a short one, whichever way it has to be bound.
-import { capture, transform } from '@impeljs/core';
+import { capture, reduce, transform } from '@impeljs/core';
 import { expect, test } from 'vitest';
 import { host, onBoth } from '../support/policies.ts';
 import { times } from '../support/values.ts';
@@ -41,4 +41,14 @@ test.each([
     transform(host, Float32Array.of(3), out, capture({ r: times(count, make) }, `({ r }) => (x) => x + ${item} - x`));
     expect(out[0]).toBe(Math.fround(3 + Math.fround(0.1)) - 3);
   }
+});
+
+test('a bad functor gets its error even if a captured getter makes a call of its own', () => {
+  const stats = new (class {
+    get total() {
+      return reduce(host, Int32Array.of(1, 2));
+    }
+  })();
+  const f = capture({ r: times(65, (i) => [i]), stats }, '(c) => (x) => c.r[x][0] + c.stats.total + missing');
+  expect(() => transform(host, Int32Array.of(1), new Int32Array(1), f)).toThrow(/missing/);
 });

@@ -8,6 +8,7 @@ import { call } from '../policies/frame.ts';
 import type { Policy, Result } from '../policies/policy.ts';
 import { type SearchGoal, searchSorted } from '../primitives/search.ts';
 import type { Call } from '../runtime/call.ts';
+import { unlessEmpty } from '../runtime/rebinding.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
 import { windowOf } from '../sequences/source.ts';
 import { bounded, COMPARE, type CompareOptions, type Comparing, ordering, sequenceArgument } from './arguments.ts';
@@ -25,7 +26,7 @@ function searchOne(c: Call, goal: SearchGoal, s: Input, value: unknown, options:
   const out = new Int32Array(1);
   const needle = windowOf(repeated('value', value), 0, 1);
   const search = () => searchSorted(c, goal, sorted, needle, sequenceArgument(c, 'out', out), ordering(c, options));
-  return whenReady(c.unlessEmpty(search, Array.isArray(s) && s.length === 0), () => out[0]);
+  return whenReady(unlessEmpty(search, Array.isArray(s) && s.length === 0), () => out[0]);
 }
 
 function searchEach(c: Call, goal: SearchGoal, s: Input, needles: Input, out: Output, options: Comparing): number {

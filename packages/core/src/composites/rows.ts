@@ -18,6 +18,7 @@ import { zipped } from '../iterators/zip.ts';
 import { copyElements, copyOf, visit } from '../primitives/for-each.ts';
 import type { Call } from '../runtime/call.ts';
 import { KeyCache } from '../runtime/key-cache.ts';
+import { unlessEmpty } from '../runtime/rebinding.ts';
 import { ColumnAccess } from '../sequences/memory.ts';
 import { PlainSource } from '../sequences/plain.ts';
 import { readOnly, type Source, windowOf } from '../sequences/source.ts';
@@ -84,7 +85,7 @@ const zero = (type: ScalarType): Leaf =>
 export function narrowed(c: Call, compare: Order, ...sources: Source[]): [compare: Order, ...keys: Source[]] {
   const layouts = sources.map((source) => source.layout());
   if (compare && layouts.every((each) => each === EMPTY))
-    return [c.unlessEmpty(() => columnsRead(c, EMPTY, compare) && compare, true), ...sources];
+    return [unlessEmpty(() => columnsRead(c, EMPTY, compare) && compare, true), ...sources];
   const layout = layouts.find(({ holdsRows }) => holdsRows);
   if (!layout) return [compare, ...sources];
   if (!compare) checkReadable(layout);

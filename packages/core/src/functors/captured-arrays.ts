@@ -1,7 +1,7 @@
 /** Whether a captured plain array is a tuple of arguments or a sequence. */
 import { isRow, MAX_ROW_DEPTH } from '../elements/plain-arrays.ts';
 import type { Binder } from '../runtime/binder.ts';
-import { captureWay } from '../runtime/call.ts';
+import { captureWay } from '../runtime/rebinding.ts';
 import { sourceOf } from '../sequences/sequence.ts';
 
 /** A long tuple is slow to compile, as a run-time index becomes a tree of branches. */

@@ -15,14 +15,12 @@ import {
 import type { Primitive } from '../contract/primitive.ts';
 import { analyzeUsage } from '../contract/usage.ts';
 import type { Layout, Scalar } from '../elements/layout.ts';
-import { BLANK } from '../elements/plain-arrays.ts';
 import { bytesOf, SCALARS } from '../elements/scalars.ts';
-import { RecentCache } from '../support/recent-cache.ts';
 import { Binder } from './binder.ts';
 import { type Compiled, freshSeed, type Seed, type Settings } from './engine.ts';
-import { keyObserver } from './key-cache.ts';
+import { bindAndCompile, countCall } from './rebinding.ts';
 import { StandIn } from './stand-in.ts';
-import { Reshape, Table } from './table.ts';
+import { Table } from './table.ts';
 import { Tracer } from './trace.ts';
 import { setWorkingFloat } from './working-float.ts';
 
@@ -46,23 +44,6 @@ export interface Live {
 
 const NO_RESULTS: readonly Scalar[] = [];
 
-/** What the front end says when a functor takes a number for an object, a tuple or a bigint. */
-const WRONG_KIND = /a number (has no|cannot be)|bigint|cannot store|different fields/;
-
-/** How to bind again: with columns for the `results` in one of the plain arrays, or with captured ones the next way. */
-type Change = { readonly array: number; readonly results: Layout } | 'flip';
-
-/** By key, the bindings that have proved to need a change. */
-const changes = new RecentCache<Change>(512);
-
-/** Goes up as each call starts. What is known of a plain array only holds until then. */
-export let callsSoFar = 0;
-let flippedAt = -1;
-let flippedTo = 0;
-
-/** Captured plain arrays can be bound in several ways. This is 0 until the functor has refused the usual one. */
-export const captureWay = (): number => (flippedAt === callsSoFar ? flippedTo : 0);
-
 export class Call {
   readonly backend: Backend;
   readonly seed: Seed;
@@ -85,7 +66,7 @@ export class Call {
     readonly name: string,
     readonly settings: Settings,
   ) {
-    callsSoFar++;
+    countCall();
     this.backend = settings.engine.backend;
     this.seed = settings.seed ?? freshSeed();
     this.tracer = settings.trace && new Tracer(name, settings.trace);
@@ -167,16 +148,6 @@ export class Call {
     });
   }
 
-  /** An empty plain array does not tell what it would hold, so a functor cannot be wrong about that. */
-  unlessEmpty<T>(compile: () => T, isEmpty: boolean): T | undefined {
-    try {
-      return compile();
-    } catch (error) {
-      if (!isEmpty || !WRONG_KIND.test((error as Error).message.split('\n')[0])) throw error;
-      return undefined;
-    }
-  }
-
   /** An empty call is compiled too, so that a bad functor fails whatever the data. It gives no results. */
   run(
     kind: string,
@@ -187,7 +158,7 @@ export class Call {
     const visited = searches ? Math.max(length, secondLength) : length + secondLength;
     if (visited > MAX_LENGTH)
       throw new RangeError(`${this.name}: ${visited} elements are more than the ${MAX_LENGTH} that one call can visit`);
-    const { binder, lowerPrimitive, compiled } = this.bindAndCompile(kind, bind, length + secondLength === 0);
+    const { binder, lowerPrimitive, compiled } = bindAndCompile(this, kind, bind, length + secondLength === 0);
     if (!compiled) return NO_RESULTS;
     this.result = compiled.result;
     const { columns, scalars } = binder;
@@ -203,46 +174,6 @@ export class Call {
       countInto,
     };
     return this.execute(compiled, job, lowerPrimitive);
-  }
-
-  private bindAndCompile(
-    kind: string,
-    bind: Binding,
-    isEmpty: boolean,
-  ): { binder: Binder; lowerPrimitive: ReturnType<Binding>; compiled: Compiled | undefined } {
-    const { engine } = this.settings;
-    const refused: { key: number | undefined; error: unknown }[] = [];
-    for (;;) {
-      const binder = this.binder(kind);
-      let change: Change | undefined;
-      let key: number | undefined;
-      try {
-        const lowerPrimitive = bind(binder);
-        key = binder.key;
-        let compiled = engine.programs.get(key);
-        change = compiled ? undefined : changes.get(key);
-        if (change === 'flip' && binder.nextCaptureWay === Infinity) change = undefined;
-        if (!change) {
-          compiled ??= this.unlessEmpty(() => this.compile(binder, lowerPrimitive), isEmpty && this.hasEmptyArray);
-          if (compiled) keyObserver?.(engine, binder.key, lowerPrimitive);
-          for (const each of refused) if (each.key !== undefined) changes.set(each.key, 'flip');
-          return { binder, lowerPrimitive, compiled };
-        }
-      } catch (error) {
-        if (error instanceof Reshape) {
-          const array = binder.plainArrays.findIndex((each) => each.array === error.array);
-          change = changes.set(binder.key, { array, results: error.results });
-        } else if (binder.nextCaptureWay < Infinity) {
-          refused.push({ key, error });
-          change = 'flip';
-        } else throw refused[0]?.error ?? error;
-      }
-      if (change === 'flip') [flippedAt, flippedTo] = [callsSoFar, binder.nextCaptureWay];
-      else {
-        const { what, array } = binder.plainArrays[change.array];
-        this.table(what, array, BLANK).reshape(change.results);
-      }
-    }
   }
 
   protected execute(
@@ -261,7 +192,7 @@ export class Call {
     return results;
   }
 
-  private compile(binder: Binder, lowerPrimitive: ReturnType<Binding>): Compiled {
+  compile(binder: Binder, lowerPrimitive: ReturnType<Binding>): Compiled {
     const { engine } = this.settings;
     return compiling(() => {
       this.isCompiling = true;
