@@ -1,4 +1,4 @@
-/** The programs on offer: each demo, with the example that it imports written out above it. */
+/** The programs on offer: a first one, and each demo with the example that it imports written out above it. */
 const files = import.meta.glob<string>('../../../examples/**/*.ts', { query: '?raw', import: 'default', eager: true });
 
 const LIBRARY_IMPORT = /^import (type )?\{([^}]*)\} from 'impeljs';\n/gm;
@@ -13,9 +13,23 @@ function withExample(demo: string): string {
   return `import { ${[...new Set(names)].join(', ')} } from 'impeljs';\n${text.replace(LIBRARY_IMPORT, '')}`;
 }
 
-export const PROGRAMS: Record<string, string> = Object.fromEntries(
+const FIRST_STEPS = `// policy is the host or the device, as chosen above.
+const prices = Float32Array.of(4, 1, 3, 9, 2);
+
+await sort(policy, prices);
+prices; // → Float32Array.of(1, 2, 3, 4, 9)
+
+// Arrow functions are compiled to WASM SIMD or WGSL.
+await countIf(policy, prices, (x) => x > 2); // → 3
+await transformReduce(policy, prices, (x) => x * x); // → 111
+`;
+
+const DEMOS = Object.fromEntries(
   Object.entries(files).flatMap(([path, text]) => {
     const name = path.match(/demos\/(.*)\.ts/)?.[1];
     return name ? [[name, withExample(text)]] : [];
   }),
 );
+
+export const FIRST = 'first steps';
+export const PROGRAMS: Record<string, string> = { [FIRST]: FIRST_STEPS, ...DEMOS };

@@ -1,92 +1,94 @@
 /** Runs one program. It is a worker so that an endless loop can be stopped, and so that each run starts cold. */
-import * as wasm from '@impeljs/backend-wasm';
-import * as webgpu from '@impeljs/backend-webgpu';
-import * as core from '@impeljs/core';
-import { transform } from 'sucrase';
+import { host } from '@impeljs/backend-wasm';
+import type { Policy } from '@impeljs/core';
+import { format } from './format.ts';
+import type { Shared } from './link.ts';
 import type { Picture } from './picture.ts';
+import { type Line, report, reportLine, reportStep } from './report.ts';
+import { defineGlobals, moduleUrl, Scope } from './scope.ts';
+import { SHOW, translate } from './translate.ts';
 
-export interface Step {
-  algorithm: string;
-  method: string;
-  notes: readonly string[];
-  ir: string;
-  wgsl: string | undefined;
+export interface Request extends Shared {
+  traced: boolean;
 }
 
-export interface Outcome {
-  adapter?: string;
-  result?: string;
-  picture?: Picture;
-  times?: [first: number, warm: number];
-  error?: string;
-  steps: Step[];
-  log: string[];
+type Main = (policy: Policy) => unknown;
+
+/** `main` runs three times, and only the first prints. */
+let quiet = false;
+let programUrl: string | undefined;
+
+const print = (line: Line) => quiet || reportLine(line);
+const adapterOf = ({ info }: Policy) => info.adapter + (info.software ? ' (a software adapter)' : '');
+
+for (const method of ['log', 'info', 'warn', 'error', 'table'] as const)
+  console[method] = (...values: unknown[]) =>
+    print({ text: values.map((value) => (typeof value === 'string' ? value : format(value))).join(' ') });
+
+// The program's own frame lies below many of the compiler's.
+Object.assign(Error, { stackTraceLimit: 200 });
+
+function explain(error: unknown): string {
+  if (!(error instanceof Error)) return `The program threw ${format(error)}`;
+  const { loc, stack } = error as Error & { loc?: { line: number } };
+  // The parsers end a message with a column of the translated text.
+  if (loc) return `Line ${loc.line}: ${String(error).replace(/ \(\d+:\d+\)$/, '')}`;
+  const line = programUrl && stack?.split(`${programUrl}:`)[1]?.match(/^\d+/);
+  return line ? `Line ${line}: ${error}` : String(error);
 }
 
-type Main = (policy: core.Policy) => unknown;
+/** Times `main` twice, and then runs it with the trace, which would slow a timed run. */
+async function runMain(main: Main, policy: Policy, traced: boolean): Promise<string> {
+  if (policy === host) await host.ready();
+  const run = async (given: Policy) => {
+    const start = performance.now();
+    const value = await main(given);
+    await given.synchronize();
+    quiet = true;
+    return { value, time: (performance.now() - start).toFixed(1) };
+  };
+  const [first, warm] = [await run(policy), await run(policy)];
+  const picture = (warm.value as { picture?: Picture } | null | undefined)?.picture;
+  reportLine({ expression: 'main(policy)', text: format(picture?.values ?? warm.value) });
+  if (picture) report({ picture });
+  if (traced) await run(policy.with({ trace: reportStep }));
+  return `${first.time} ms at first, then ${warm.time} ms, on ${adapterOf(policy)}`;
+}
 
-const MODULES: Record<string, unknown> = { impeljs: core, 'impeljs/wasm': wasm, 'impeljs/webgpu': webgpu };
-const SHOWN_ELEMENTS = 20;
-
-function load(source: string): Main {
-  const { code } = transform(source, { transforms: ['typescript', 'imports'], disableESTransforms: true });
-  const exports: { main?: Main } = {};
-  new Function('exports', 'require', code)(exports, (name: string) => {
-    if (name in MODULES) return MODULES[name];
-    throw new Error(`The playground can import ${Object.keys(MODULES).join(', ')}, but not ${name}`);
+async function runProgram({ source, backend, traced }: Request, scope: Scope): Promise<string> {
+  const { code, shown, names } = translate(source, (specifier) => scope.urlOf(specifier));
+  const unmarked: unknown[] = [];
+  defineGlobals({
+    [SHOW](k: number, value: unknown) {
+      if (shown[k].marked) print({ expression: shown[k].text, text: format(value) });
+      else unmarked.push(value);
+    },
   });
-  if (typeof exports.main !== 'function') throw new Error('The program must export a function called main');
-  return exports.main;
+  if (names.has('device')) await scope.offer('device', 'device');
+  if (names.has('policy')) await scope.offer('policy', backend);
+
+  programUrl = moduleUrl(code);
+  const start = performance.now();
+  const { main } = await import(/* @vite-ignore */ programUrl);
+  // The last statement is often a call of an async function that does all the work.
+  const last = await unmarked[0];
+  if (last !== undefined) print({ expression: shown.find(({ marked }) => !marked)?.text ?? '', text: format(last) });
+  await scope.synchronize();
+  if (typeof main === 'function') return runMain(main, await scope.policy(backend), traced);
+  const time = `Done in ${(performance.now() - start).toFixed(1)} ms, with compiling${traced ? ' and tracing' : ''}`;
+  return scope.devices.length ? `${time}. The device is ${adapterOf(scope.devices[0])}` : time;
 }
 
-function format(value: unknown): string {
-  if (typeof value !== 'object' || value === null) return String(value);
-  if (!Array.isArray(value) && !ArrayBuffer.isView(value))
-    return `{\n${Object.entries(value)
-      .map(([key, item]) => `  ${key}: ${format(item).replaceAll('\n', '\n  ')}\n`)
-      .join('')}}`;
-  const items = value as unknown[];
-  const rest = items.length > SHOWN_ELEMENTS ? `, … ${items.length} in all` : '';
-  return `[${Array.from(items.slice(0, SHOWN_ELEMENTS), format).join(', ')}${rest}]`;
-}
-
-/** Runs the program once more with a trace, which would slow a timed run. Steps that repeat are listed once. */
-async function traceSteps(main: Main, policy: core.Policy): Promise<Step[]> {
-  const steps = new Map<string, Step>();
-  await main(
-    policy.with({
-      trace({ algorithm, method, notes, ir, code }) {
-        const step = { algorithm, method, notes, ir, wgsl: typeof code === 'string' ? code : undefined };
-        steps.set(JSON.stringify(step), step);
-      },
-    }),
-  );
-  return [...steps.values()];
-}
-
-self.onmessage = async ({ data }: MessageEvent<{ source: string; backend: string }>) => {
-  const outcome: Outcome = { steps: [], log: [] };
-  try {
-    const main = load(data.source);
-    await wasm.host.ready();
-    const policy = data.backend === 'host' ? wasm.host : await webgpu.createDevice();
-    outcome.adapter = policy.info.adapter + (policy.info.software ? ' (a software adapter)' : '');
-    const run = async () => {
-      outcome.log = [];
-      const start = performance.now();
-      const value = await main(policy);
-      await policy.synchronize();
-      return { value, time: performance.now() - start };
-    };
-    console.log = (...values) => outcome.log.push(values.map(format).join(' '));
-    const [first, warm] = [await run(), await run()];
-    outcome.times = [first.time, warm.time];
-    outcome.picture = (warm.value as { picture?: Picture } | undefined)?.picture;
-    outcome.result = format(outcome.picture?.values ?? warm.value);
-    console.log = () => {};
-    outcome.steps = await traceSteps(main, policy);
-  } catch (error) {
-    outcome.error = String(error);
-  }
-  self.postMessage(outcome);
+self.onmessage = ({ data }: MessageEvent<Request>) => {
+  const scope = new Scope(data.traced ? { trace: reportStep } : {});
+  const fail = (error: unknown) => report({ error: scope.named(explain(error)) });
+  self.addEventListener('unhandledrejection', (event) => {
+    event.preventDefault();
+    fail(event.reason);
+  });
+  self.addEventListener('error', (event) => {
+    event.preventDefault();
+    fail(event.error);
+  });
+  runProgram(data, scope).then((status) => report({ status }), fail);
 };
