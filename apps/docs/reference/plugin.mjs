@@ -2,6 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Comment, Converter, DeclarationReflection, ReflectionKind, Renderer } from 'typedoc';
+import { anchorsIn, relink } from './anchors.mjs';
 import { forwardingPage, overview } from './pages.mjs';
 
 const TOPICS = JSON.parse(readFileSync(new URL('topics.json', import.meta.url), 'utf8'));
@@ -68,6 +69,7 @@ export function load(app) {
   });
 
   app.renderer.on(Renderer.EVENT_END, ({ outputDirectory }) => {
+    const read = (page) => readFileSync(join(outputDirectory, `${page}.md`), 'utf8');
     const listed = topics.map(({ module, ...topic }) => ({
       ...topic,
       members: module.groups
@@ -75,10 +77,14 @@ export function load(app) {
         .map((each) => ({
           name: each.name,
           isType: each.kindOf([ReflectionKind.Interface, ReflectionKind.TypeAlias]),
-          anchor: app.renderer.router.getAnchor(each),
+          page: topic.page,
+          given: app.renderer.router.getAnchor(each),
+          anchor: anchorsIn(read(topic.page)).get(each.name),
         })),
     }));
     const write = (page, text) => writeFileSync(join(outputDirectory, `${page}.md`), text);
+    const targets = new Map(listed.flatMap(({ members }) => members).map((each) => [each.name, each]));
+    for (const { page } of listed) write(page, relink(read(page), page, targets));
     write('index', overview(listed));
     for (const entry of Object.values(ENTRIES))
       write(entry.replace('/', '.'), forwardingPage(listed.filter((topic) => topic.entry === entry)));
