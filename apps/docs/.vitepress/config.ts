@@ -32,6 +32,7 @@ export default defineConfig({
   title: 'Impel',
   description: "Thrust's parallel algorithms for TypeScript, on WASM SIMD and WebGPU",
   head: [['link', { rel: 'icon', href: '/icon.svg' }]],
+  markdown: { languageAlias: { mjs: 'js' } },
   srcExclude: ['figures/*.md'],
   vite: {
     server: SERVER,

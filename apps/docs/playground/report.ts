@@ -1,5 +1,8 @@
 /** What the worker tells the page. It reports as it goes, so a program that fails or is stopped keeps its output. */
-import type { TraceStep } from '@impeljs/core';
+import type { PolicyOptions } from '@impeljs/core/backend';
+
+type TraceStep = Parameters<NonNullable<PolicyOptions['trace']>>[0];
+
 import type { Picture } from './picture.ts';
 
 /** A value with the expression that gave it, or a line from `console`. */

@@ -2,6 +2,7 @@
 import * as wasm from '@impeljs/backend-wasm';
 import * as webgpu from '@impeljs/backend-webgpu';
 import * as core from '@impeljs/core';
+import type { PolicyOptions } from '@impeljs/core/backend';
 
 export const moduleUrl = (code: string): string => URL.createObjectURL(new Blob([code], { type: 'text/javascript' }));
 
@@ -18,7 +19,7 @@ export class Scope {
   private device: Promise<webgpu.Device> | undefined;
 
   /** Each policy that the program gets has these options. */
-  constructor(private readonly options: core.PolicyOptions) {
+  constructor(private readonly options: PolicyOptions) {
     const onHost = { ...wasm, host: wasm.host.with(options) };
     const createDevice = async (given?: webgpu.DeviceOptions) => (await this.createDevice(given)).with(options);
     const onDevice = { ...webgpu, createDevice };

@@ -1,4 +1,5 @@
 /** The errors for names that a function's source does not hold. The fix depends on how the function got here. */
+import type { AnyNode } from 'acorn';
 import { Unsupported } from '../../support/errors.ts';
 import { namesUnder, type ParsedFunction } from './parse.ts';
 import { stringError } from './values.ts';
@@ -17,7 +18,7 @@ export const outerWrite = (name: string): Unsupported =>
 
 /** The function inside a capture of `name`. Its text is only quoted where one edit is sure to mend it. */
 function wrapped(name: string, { text, node }: ParsedFunction): string {
-  const names = namesUnder(node);
+  const names = namesUnder(node as AnyNode);
   const c = names.includes('c') ? 'captured' : 'c';
   const words = text.split(/([\p{ID_Continue}$]+)/u);
   // A shorthand property counts as two names.
