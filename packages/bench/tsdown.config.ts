@@ -5,4 +5,7 @@ export default defineConfig({
   platform: 'node',
   fixedExtension: false,
   dts: true,
+  // The examples import `impeljs`. Bundling that would give them a second copy of core.
+  deps: { neverBundle: ['impeljs'] },
+  outputOptions: { paths: { impeljs: '@impeljs/core' } },
 });
