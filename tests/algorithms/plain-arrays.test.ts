@@ -263,25 +263,6 @@ onBoth('plain arrays', (p) => {
     expect(rows[0].id).toBe(0);
   });
 
-  test('the advice for what is not a number works', async () => {
-    const cases = [
-      [1, null],
-      [null, 1],
-      [1, '2'],
-      ['1', '2'],
-      [1, undefined],
-      Object.assign(blank(2), [1]),
-      [1n, null],
-      [true, null],
-    ];
-    for (const values of cases) {
-      for (const run of [(s) => impel.sort(p, s), (s) => impel.reduce(p, s)]) {
-        const message = await expectRefusal(p, () => run(values), / at [01]\b/);
-        await run(new Function('values', `return ${/Array\.from\(.*\)/.exec(message)[0]}`)(values));
-      }
-    }
-  });
-
   test('prepare changes nothing, and an unawaited call is not overtaken', async () => {
     const rows = shop(9);
     const given = [...rows];

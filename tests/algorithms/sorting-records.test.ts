@@ -39,21 +39,25 @@ const tables = {
   view: Float32Array.of(-2, 3),
 };
 const LOOKUPS = {
-  'a difference': '({ depths }) => (a, b) => depths[a] - depths[b]',
-  'a key with a fixed element': `({ depths, layers, view }) => {
+  'a difference':
+    ({ depths }) =>
+    (a, b) =>
+      depths[a] - depths[b],
+  'a key with a fixed element': ({ depths, layers, view }) => {
     const key = (i) => view[0] * depths[i] + view[1] * layers[2 * i + 1];
     return (a, b) => key(b) - key(a);
-  }`,
-  'two keys of one array': `({ depths }) => (a, b) => {
-    if (Math.abs(depths[a]) !== Math.abs(depths[b])) return Math.abs(depths[a]) - Math.abs(depths[b]);
-    return depths[b] - depths[a];
-  }`,
-  'a look-up that some elements skip': `({ depths }) => {
+  },
+  'two keys of one array':
+    ({ depths }) =>
+    (a, b) => {
+      if (Math.abs(depths[a]) !== Math.abs(depths[b])) return Math.abs(depths[a]) - Math.abs(depths[b]);
+      return depths[b] - depths[a];
+    },
+  'a look-up that some elements skip': ({ depths }) => {
     const key = (i) => (i < 100 ? 0 : depths[i - 100]);
     return (a, b) => key(a) - key(b);
-  }`,
+  },
 };
-const inJavaScript = (source) => new Function(`return ${source}`)()(tables);
 
 onBoth('sorts of records', (policy) => {
   test.each(Object.entries(RECORD_ORDERS))('wide records by %s', async (_, compare) => {
@@ -89,21 +93,21 @@ onBoth('sorts of records', (policy) => {
     }
   });
 
-  test.each(Object.entries(LOOKUPS))('indices by %s take a radix sort', async (_, source) => {
+  test.each(Object.entries(LOOKUPS))('indices by %s take a radix sort', async (_, factory) => {
     for (const length of [130, 2689]) {
       const indices = Int32Array.from(integers(length, TABLE));
-      const expected = indices.toSorted(inJavaScript(source));
-      const methods = await methodsOf(policy, (p) => sort(p, indices, { compare: capture(tables, source) }));
+      const expected = indices.toSorted(factory(tables));
+      const methods = await methodsOf(policy, (p) => sort(p, indices, { compare: capture(tables, factory) }));
       expect(methods.at(-1)).toBe('radix sort');
       expectElements(indices, expected);
     }
   });
 
   test('argsort by a key that is looked up', async () => {
-    const source = LOOKUPS['a difference'];
+    const factory = LOOKUPS['a difference'];
     const [indices, order] = [Int32Array.from(integers(3000, TABLE)), new Uint32Array(3000)];
-    await argsort(policy, indices, order, { compare: capture(tables, source) });
-    const compare = inJavaScript(source);
+    await argsort(policy, indices, order, { compare: capture(tables, factory) });
+    const compare = factory(tables);
     expectElements(
       order,
       times(3000, (i) => i).sort((a, b) => compare(indices[a], indices[b])),
@@ -122,10 +126,13 @@ onBoth('sorts of records', (policy) => {
   });
 
   test('a tie-break in another array is not looked up ahead, as its index need only be valid on ties', async () => {
-    const source = '({ depths, layers }) => (a, b) => layers[a] - layers[b] || depths[a] - depths[b]';
+    const factory =
+      ({ depths, layers }) =>
+      (a, b) =>
+        layers[a] - layers[b] || depths[a] - depths[b];
     const indices = Int32Array.from(integers(200, TABLE));
-    const expected = indices.toSorted(inJavaScript(source));
-    const methods = await methodsOf(policy, (p) => sort(p, indices, { compare: capture(tables, source) }));
+    const expected = indices.toSorted(factory(tables));
+    const methods = await methodsOf(policy, (p) => sort(p, indices, { compare: capture(tables, factory) }));
     expect(methods).toEqual(['merge sort']);
     expectElements(indices, expected);
   });
