@@ -15,9 +15,9 @@ import {
   STEP_LIST,
 } from './layouts/radix-sort';
 import { prefixSums } from './prefix-sums';
+import { runPhase } from './radix';
 import { isColumnWord, isLastWord, scaledFlip } from './radix-keys';
 import { copyHome, firstWanted, flipOf, keysAt, Split, scratch } from './radix-split';
-import { parallel } from './threads';
 
 /** Beyond this the counters leave the cache. */
 const MAX_COUNTERS: u32 = 1 << 18;
@@ -122,11 +122,6 @@ export function countingTask(split: Split, kind: TaskKind, part: i32): void {
     if (k === split.countedColumn) writeKeys(split, split.start(part), split.start(part + 1));
     else copyHome(k, split.start(part), split.start(part + 1));
   }
-}
-
-function runPhase(split: Split, kind: TaskKind): void {
-  if (split.parts > 1) parallel(kind, split.parts);
-  else countingTask(split, kind, 0);
 }
 
 /** Sorts the first split, whose words lie from `low` to `high`. False if another method suits it better. */

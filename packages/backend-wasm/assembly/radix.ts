@@ -194,7 +194,7 @@ function runPart(split: Split, kind: TaskKind, part: i32): void {
   else scatterPart(split, part);
 }
 
-function runPhase(split: Split, kind: TaskKind): void {
+export function runPhase(split: Split, kind: TaskKind): void {
   if (split.parts > 1) parallel(kind, split.parts);
   else runPart(split, kind, 0);
 }
