@@ -30,6 +30,12 @@ const BOUNDS = [
   [2, -5e-324, 5e-324],
   [17, -3e38, 3e38],
   [12, -1e39, 1e300],
+  // On either side of what the host's factor and shift can do in 32 bits.
+  ...[240, 3000, 4099, 65_535, 100_003].flatMap((width) => [
+    [24, -60, width - 60],
+    [7, 2 ** 31 - 1 - width, 2 ** 31 - 1],
+  ]),
+  [3, -(2 ** 31), 2 ** 30],
   ...times(12, () => [
     1 + Math.floor(random() * 300),
     -random() * 2 ** (random() * 32),

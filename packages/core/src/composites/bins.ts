@@ -71,11 +71,18 @@ const INTEGER_TYPES: readonly unknown[] = ['i8', 'u8', 'i16', 'u16', 'i32'];
 const isBinned = (type: unknown): type is BinnedType =>
   INTEGER_TYPES.includes(type) || type === 'u32' || type === 'f32';
 
-/** The logarithm of the bins' width, if that is a power of two and the bounds are int32. An integer's bin is then a shift. */
-function shiftFor(bins: number, low: Bound, high: Bound): number | undefined {
+/** A factor and a shift that take an integer's distance from `low` to its bin, if 32 bits can do that exactly. */
+function fixedPointFor(bins: number, low: Bound, high: Bound): [factor: number, shift: number] | undefined {
   const [from, to] = [Number(low), Number(high)];
-  const shift = 31 - Math.clz32((to - from) / bins);
-  return from === (from | 0) && to === (to | 0) && shift >= 0 && bins * 2 ** shift === to - from ? shift : undefined;
+  const width = to - from;
+  // Past 2^53 the f64 formula rounds, and it defines the bins.
+  if (from !== (from | 0) || to !== (to | 0) || width * bins >= 2 ** 53) return undefined;
+  for (let shift = 0, scaled = bins; scaled < 2 ** 32; shift++, scaled *= 2) {
+    const factor = Math.ceil(scaled / width);
+    // Rounding the factor up must add less than 1 / width of a bin, even at the far end.
+    if ((factor * width - scaled) * width < 2 ** shift && factor * width < 2 ** 32) return [factor, shift];
+  }
+  return undefined;
 }
 
 /** As ROUNDER, for an f32. It also bounds the bins that `singleScaleFor` allows. */
@@ -105,13 +112,17 @@ function bindEqualBins(binder: Binder, type: unknown, bins: number, low: Bound, 
     return (element: Leaf, none: Expr) =>
       scaledBin(toRegister('f32', element), argument('f32', factor), argument('f32', end), none);
   }
-  const shift = INTEGER_TYPES.includes(type) ? c.fork('shift', shiftFor(bins, low, high), [undefined, 0]) : undefined;
-  if (shift !== undefined) {
-    const [from, bits] = [binder.mark('shift').scalar(Number(low)), binder.scalar(shift)];
-    return (element: Leaf, none: Expr) => {
-      // An element below the range wraps to a distance beyond it.
-      const distance = toRegister('i32', element).sub(argument('i32', from)).to('u32');
-      return distance.shr(argument('i32', bits)).min(none.to('u32')).to('i32');
+  const fixed =
+    INTEGER_TYPES.includes(type) && c.fork('fixed point', fixedPointFor(bins, low, high), [undefined, [1, 0]]);
+  if (fixed) {
+    binder.mark('fixed point');
+    const [from, width, factor, shift] = [Number(low), Number(high) - Number(low), ...fixed].map((value) =>
+      binder.scalar(value),
+    );
+    return (element: Leaf) => {
+      // An element below the range wraps to a distance beyond it. The bin of the width itself is the one for none.
+      const distance = toRegister('i32', element).sub(argument('i32', from)).to('u32').min(argument('u32', width));
+      return distance.mul(argument('u32', factor)).shr(argument('i32', shift)).to('i32');
     };
   }
   const isWhole = [low, high].every((bound) => typeof bound === 'bigint' || Number.isInteger(bound));
