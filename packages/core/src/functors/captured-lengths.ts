@@ -30,7 +30,7 @@ export class CapturedLengths {
 
   /** Once everything is bound: decides which are constants, and adds those to the key. */
   settle(binder: Binder): void {
-    if (this.candidates.length === 0 || !this.functions.some(([, source]) => lengthsOf(source).length > 0)) return;
+    if (this.candidates.length === 0 || !this.functions.some(([, { node }]) => lengthsOf(node).size > 0)) return;
     const wanted = names.get(binder.key, () => [...lengthNames(this.functions)]);
     for (const each of this.candidates) {
       each.isConstant = wanted.includes(each.name) && isInt32(each.value);

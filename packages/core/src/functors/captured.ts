@@ -8,11 +8,11 @@ import { indexNumber, type Lowering, MAX_LENGTH } from '../compiler/frontend/low
 import type { Machine } from '../compiler/frontend/machine.ts';
 import { getMember } from '../compiler/frontend/members.ts';
 import { type ParsedFunction, parseFunction } from '../compiler/frontend/parse.ts';
-import { ArrayRef, Cell, Closure, Obj, Poison, Scope, Text, type Value } from '../compiler/frontend/values.ts';
+import { ArrayRef, Closure, Obj, Poison, Scope, Text, type Value } from '../compiler/frontend/values.ts';
 import { argument } from '../compiler/ir/expr.ts';
 import { fitsWord, highWordOf, wordTypeOf } from '../compiler/numbers/big.ts';
 import { Big, Bool, type Datum, Group, type Leaf } from '../compiler/numbers/datum.ts';
-import { INT32_MAX, INT32_MIN, Num } from '../compiler/numbers/num.ts';
+import { INT32, Num } from '../compiler/numbers/num.ts';
 import { hiddenNames, isInt32, type Layout, opaque } from '../elements/layout.ts';
 import { MAX_ROW_DEPTH } from '../elements/plain-arrays.ts';
 import type { Binder } from '../runtime/binder.ts';
@@ -52,6 +52,11 @@ interface Instance {
   readonly chain: number;
 }
 
+interface RowCount {
+  readonly count: number;
+  isFixed?: boolean;
+}
+
 function bindBigint(binder: Binder, value: bigint, byKind: boolean): () => Big {
   const [slot, type] = [binder.scalar(value), wordTypeOf(value)];
   const isSafe = byKind && Number.isSafeInteger(Number(value));
@@ -72,10 +77,7 @@ function bindScalar(binder: Binder, value: unknown, byKind: boolean): ((b: Lower
   }
   const isInteger = byKind && isInt32(value);
   binder.mark(isInteger ? '#i' : '#n');
-  return (b) =>
-    isInteger
-      ? Num.integer(argument('i32', slot), [INT32_MIN, INT32_MAX])
-      : b.passedNumber(slot, binder.wasInt32(slot));
+  return (b) => (isInteger ? Num.integer(argument('i32', slot), INT32) : b.passedNumber(slot, binder.wasInt32(slot)));
 }
 
 /** An element value passed to an algorithm, such as `init` or the value to look for. */
@@ -135,7 +137,7 @@ export class CaptureBinder {
   /** The functions and strings that were met, which tell what a functor may ask of an instance. */
   private readonly mentions: (ParsedFunction | string)[] = [];
   private readonly instances: Instance[] = [];
-  private readonly rowCounts: { readonly count: number; isFixed?: boolean }[] = [];
+  private readonly rowCounts: RowCount[] = [];
   /** For each sequence. It only shapes the code of a functor that asks. */
   private readonly arePlain: boolean[] = [];
   private chain = 0;
@@ -165,7 +167,9 @@ export class CaptureBinder {
   }
 
   private isMentioned(name: string): boolean {
-    return this.mentions.some((each) => (typeof each === 'string' ? each === name : namesMentionedIn(each).has(name)));
+    return this.mentions.some((each) =>
+      typeof each === 'string' ? each === name : namesMentionedIn(each.node).has(name),
+    );
   }
 
   /** Getters are read now, once. An unsupported member is only an error if the functor uses it. */
@@ -205,7 +209,7 @@ export class CaptureBinder {
     const className = isClass(home) && /^class\s+([\w$]+)/.exec(Function.prototype.toString.call(home))?.[1];
     if (className && source.text.split(/[^\w$]+/).includes(className))
       outer.set(className, this.value(className, home, 0));
-    if (namesMentionedIn(source).has('super')) {
+    if (namesMentionedIn(source.node).has('super')) {
       this.chain--;
       outer.set('super', this.group('super', Object.create(Object.getPrototypeOf(owner)), false, 0, receiver));
     }
@@ -213,8 +217,7 @@ export class CaptureBinder {
     return (m) => {
       const [closure, scope] = [thunk(m) as Closure, new Scope()];
       for (const [variable, value] of outer) {
-        const cell = new Cell(true);
-        m.write(cell, value(m));
+        const cell = m.variable(value(m), true);
         protect(m, m.read(cell), variable);
         scope.cells.set(variable, cell);
       }
@@ -278,45 +281,44 @@ export class CaptureBinder {
     }
     if (typeof value !== 'object') throw this.refuse(name, `is ${describe(value)}`);
     if (builtinOf(value)) return this.function(value, depth);
-    const rows = this.rows(name, value);
-    if (rows) return rows;
-    const isTuple = Array.isArray(value) && isCapturedTuple(binder, value);
+    const isPlain = Array.isArray(value);
+    const rows = this.asArgument(name, () => bindRows(binder, name, value));
+    if (rows) {
+      const rowCount: RowCount = { count: (value as unknown[]).length };
+      const length = this.length(name, rowCount);
+      this.rowCounts.push(rowCount);
+      this.layouts.push(rows.layout);
+      return (m) => rows.value(m, length(m));
+    }
+    const isTuple = isPlain && isCapturedTuple(binder, value);
     const source = isTuple ? undefined : sourceOf(value, `${this.what}: the captured ${name}`);
     if (!source) return this.native(value) ?? this.group(name, value, isTuple, depth);
 
-    const outer = binder.argument;
     const count = Math.min(source.length, MAX_LENGTH);
-    binder.argument = `the captured ${name}`;
-    binder.mark('[').mark(name);
-    const access = source.bind(binder, 0, count);
-    const length = binder.scalar(count);
+    const access = this.asArgument(name, () => source.bind(binder.mark('[').mark(name), 0, count));
+    const length = this.length(name, { count });
     binder.mark(']');
-    binder.argument = outer;
     // The numbers in captured objects leave the working float alone, whether those are a tuple or a sequence.
-    if (!Array.isArray(value) || typeof value[0] !== 'object') this.layouts.push(access.layout);
-    binder.capturesArrays = true;
-    const size = this.lengths.number(name, count);
-    const isPlain = Array.isArray(value);
+    if (!isPlain || typeof value[0] !== 'object') this.layouts.push(access.layout);
     this.arePlain.push(isPlain);
-    return (m) =>
-      new ArrayRef(name, access, size.isConstant ? m.number(count) : indexNumber(argument('i32', length)), isPlain);
+    return (m) => new ArrayRef(name, access, length(m), isPlain);
   }
 
-  private rows(name: string, value: object): Thunk | undefined {
-    const { binder } = this;
-    const outer = binder.argument;
-    binder.argument = `the captured ${name}`;
-    const rows = bindRows(binder, name, value);
-    binder.argument = outer;
-    if (!rows) return undefined;
-    const size: (typeof this.rowCounts)[number] = { count: (value as unknown[]).length };
-    const slot = binder.scalar(size.count);
-    this.rowCounts.push(size);
-    this.layouts.push(rows.layout);
-    binder.capturesArrays = true;
-    const length = this.lengths.number(name, size.count);
-    return (m) =>
-      rows.value(m, size.isFixed || length.isConstant ? m.number(size.count) : indexNumber(argument('i32', slot)));
+  /** Messages about what `bind` binds call it by this name. */
+  private asArgument<T>(name: string, bind: () => T): T {
+    const outer = this.binder.argument;
+    this.binder.argument = `the captured ${name}`;
+    const bound = bind();
+    this.binder.argument = outer;
+    return bound;
+  }
+
+  /** The length of a captured array, which is passed at the call unless the code needs it fixed. */
+  private length(name: string, size: RowCount): (m: Machine) => Num {
+    const slot = this.binder.scalar(size.count);
+    const candidate = this.lengths.number(name, size.count);
+    this.binder.capturesArrays = true;
+    return (m) => (size.isFixed || candidate.isConstant ? m.number(size.count) : indexNumber(argument('i32', slot)));
   }
 
   private group(name: string, value: object, isTuple: boolean, depth: number, receiver = value): Thunk {
@@ -343,15 +345,10 @@ export class CaptureBinder {
     });
     this.binder.mark(')');
     return (m) => {
-      const values = items.map((item) => (item instanceof Poison ? item : item(m)));
-      const object = m.object(isTuple, [], methods?.table);
-      for (const [i, field] of names.entries()) m.define(object, field, values[i]);
-      const cells = [...(members ?? [])].map(([member, thunk]) => {
-        const cell = new Cell();
-        m.write(cell, thunk instanceof Poison ? thunk : thunk(m));
-        return [member, cell] as const;
-      });
-      object.inherited = new Map(cells);
+      const held = (item: Thunk | Poison) => (item instanceof Poison ? item : item(m));
+      const entries = items.map((item, i) => [names[i], held(item)] as const);
+      const object = m.object(isTuple, entries, methods?.table);
+      object.inherited = new Map([...(members ?? [])].map(([member, item]) => [member, m.variable(held(item))]));
       return object;
     };
   }

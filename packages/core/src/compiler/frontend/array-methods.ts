@@ -12,7 +12,7 @@ import { MATH_RULES } from './math.ts';
 import { getMember, itemsOf } from './members.ts';
 import type { Method, Table } from './methods.ts';
 import { readElement } from './stored-elements.ts';
-import { ArrayRef, Builtin, Cell, Obj, type Value } from './values.ts';
+import { ArrayRef, Builtin, type Cell, Obj, type Value } from './values.ts';
 
 export const holds = (m: Machine, left: Value, operator: string, right: Value): Expr =>
   m.truthy(operate(m, operator, left, right));
@@ -22,12 +22,6 @@ export const sizeOf = (m: Machine, array: Value) => getMember(m, array, 'length'
 /** The element at an index that is known to be in range. */
 export const itemAt = (m: Machine, array: Value, index: Num): Value =>
   array instanceof ArrayRef ? readElement(m, array, index.low()) : getMember(m, array, index);
-
-export function variable(m: Machine, value: Value): Cell {
-  const cell = new Cell();
-  m.write(cell, value);
-  return cell;
-}
 
 /** What `keys()`, `values()` and `entries()` give. */
 export class Listing extends Builtin {
@@ -40,13 +34,13 @@ export class Listing extends Builtin {
     readonly item: (index: Num) => Value,
   ) {
     super(`${name}()`);
-    this.isFresh = variable(m, new Bool(bool(true)));
+    this.isFresh = m.variable(Bool.literal(true));
   }
 
   /** The array, for the one pass that an iterator allows. */
   open(m: Machine): Value {
     m.b.require(m.truthy(m.read(this.isFresh)), `${m.what} used ${this.name} for a second pass. Call it again`);
-    m.write(this.isFresh, new Bool(bool(false)));
+    m.write(this.isFresh, Bool.literal(false));
     return this.array;
   }
 }
@@ -69,16 +63,11 @@ export function forIndices(
     }
     return;
   }
-  const counter = variable(m, start);
+  const counter = m.variable(start);
   region(m, (end) =>
     loop(m, [counter, ...likely], () => {
       const goesOn = backwards ? holds(m, m.read(counter), '>', m.number(0)) : holds(m, m.read(counter), '<', length);
-      branch(
-        m,
-        goesOn,
-        () => {},
-        () => end.arrive(),
-      );
+      end.arriveUnless(goesOn);
       if (!m.b.reachable) return;
       const before = m.read(counter) as Num;
       const after = operate(m, backwards ? '-' : '+', before, m.number(1)) as Num;
@@ -133,7 +122,7 @@ export function boundOf(m: Machine, value: Value, length: Num, absent: Num = m.n
 /** What a search gives, from whether it found something, and if so where and what. */
 type Outcome = (m: Machine, found: boolean, index: Num, item?: Value) => Value;
 
-const WHETHER: Outcome = (_, found) => new Bool(bool(found));
+const WHETHER: Outcome = (_, found) => Bool.literal(found);
 const WHERE: Outcome = (_, __, index) => index;
 const WHAT: Outcome = (_, __, ___, item) => item;
 
@@ -181,10 +170,10 @@ const fold =
   (backwards: boolean): Method =>
   (m, [f, ...init], self) => {
     const length = sizeOf(m, self);
-    const total = variable(m, init[0]);
+    const total = m.variable(init[0]);
     // A sequence has no holes, so its first element can be taken ahead of the loop, which then carries one type.
     const peels = init.length === 0 && !(self instanceof Obj);
-    const started = variable(m, new Bool(bool(init.length > 0 || peels)));
+    const started = m.variable(Bool.literal(init.length > 0 || peels));
     const check = (condition: Expr) => m.b.require(condition, `${m.what} reduced an empty array with no initial value`);
     const start = peels ? (backwards ? (operate(m, '-', length, m.number(1)) as Num) : m.number(1)) : undefined;
     if (start) {
@@ -198,7 +187,7 @@ const fold =
           total,
           branch(m, m.truthy(m.read(started)), combine, () => item),
         );
-        if (self instanceof Obj) m.write(started, new Bool(bool(true)));
+        if (self instanceof Obj) m.write(started, Bool.literal(true));
       });
     forIndices(m, self, visit, backwards, start, [total]);
     check(m.truthy(m.read(started)));
@@ -226,7 +215,7 @@ export const READING_METHODS: Table = {
     return search(m, self, (item) => holds(m, item, '===', sought), WHERE, { backwards: true, start });
   },
   some: searchBy(WHETHER, {}),
-  every: searchBy((_, found) => new Bool(bool(!found)), {}, false),
+  every: searchBy((_, found) => Bool.literal(!found), {}, false),
   find: finder(false),
   findIndex: searchBy(WHERE, { seesHoles: true }),
   findLast: finder(true),

@@ -1,5 +1,13 @@
 /** Declarations, destructuring and assignment targets. */
-import type { AnyNode, Expression, MemberExpression, Pattern, PrivateIdentifier, Statement } from 'acorn';
+import type {
+  AnyNode,
+  Expression,
+  MemberExpression,
+  Pattern,
+  PrivateIdentifier,
+  Statement,
+  VariableDeclaration,
+} from 'acorn';
 import { Unsupported } from '../../support/errors.ts';
 import { present } from './absence.ts';
 import { evaluateNode, orDefault } from './expressions.ts';
@@ -9,8 +17,8 @@ import { type Need, needOf } from './guards.ts';
 import type { Machine } from './machine.ts';
 import { fieldsOf, getMember, getOptional, type Key, setMember, toKey, walk } from './members.ts';
 import { closureError, outerWrite, privateMember } from './outer-names.ts';
-import { childNodes, type ParsedFunction } from './parse.ts';
-import { ArrayRef, Cell, Closure, Obj, Poison, Scope, type Value } from './values.ts';
+import { collector, isFunctionNode, type ParsedFunction } from './parse.ts';
+import { ArrayRef, type Cell, Closure, Obj, Poison, Scope, type Value } from './values.ts';
 
 /** Where `break` or `continue` can go. */
 export interface JumpTarget {
@@ -33,8 +41,6 @@ export interface Env {
 /** How the running function needs what is bound to `target`. */
 export const needAt = ({ m }: Env, target: AnyNode): Need => needOf(target, m.running.at(-1)?.node);
 
-export const isFunctionNode = (node: AnyNode): boolean => node.type.includes('Function');
-
 export function namesIn(pattern: AnyNode | null): string[] {
   switch (pattern?.type) {
     case 'Identifier':
@@ -54,27 +60,18 @@ export function namesIn(pattern: AnyNode | null): string[] {
   }
 }
 
-/** Collects names from a node and all below it in the same function, once for each node. */
-function collector(namesOf: (node: AnyNode) => string[]): (node: AnyNode) => string[] {
-  const known = new WeakMap<AnyNode, string[]>();
-  const collect = (node: AnyNode): string[] =>
-    isFunctionNode(node) ? [] : [...namesOf(node), ...childNodes(node).flatMap(collect)];
-  return (node) => {
-    if (!known.has(node)) known.set(node, collect(node));
-    return known.get(node) as string[];
-  };
-}
+const declaredBy = ({ declarations }: VariableDeclaration) => declarations.flatMap(({ id }) => namesIn(id));
 
-export const varNames = collector((node) =>
-  node.type === 'VariableDeclaration' && node.kind === 'var' ? node.declarations.flatMap(({ id }) => namesIn(id)) : [],
+/** The `var`s under a node, in the same function. */
+export const varNames = collector(
+  (node) => (node.type === 'VariableDeclaration' && node.kind === 'var' ? declaredBy(node) : []),
+  isFunctionNode,
 );
 
-export const assignedNames = collector((node) =>
-  node.type === 'AssignmentExpression'
-    ? namesIn(node.left)
-    : node.type === 'UpdateExpression'
-      ? namesIn(node.argument)
-      : [],
+export const assignedNames = collector(
+  (node) =>
+    namesIn(node.type === 'AssignmentExpression' ? node.left : node.type === 'UpdateExpression' ? node.argument : null),
+  isFunctionNode,
 );
 
 const UNINITIALIZED = new Poison(
@@ -82,9 +79,8 @@ const UNINITIALIZED = new Poison(
 );
 
 export function declare({ m, scope }: Env, name: string, value: Value | Poison, constant = false): Cell {
-  const cell = new Cell(constant);
+  const cell = m.variable(value, constant);
   scope.cells.set(name, cell);
-  m.write(cell, value);
   return cell;
 }
 
@@ -95,8 +91,7 @@ export function enterBlock(outer: Env, statements: readonly (Statement | AnyNode
     if (statement.type === 'FunctionDeclaration' && statement.id) {
       declare(env, statement.id.name, new Closure(statement, env.source, env.scope));
     } else if (statement.type === 'VariableDeclaration' && statement.kind !== 'var') {
-      const names = statement.declarations.flatMap(({ id }) => namesIn(id));
-      for (const name of names) declare(env, name, UNINITIALIZED, statement.kind === 'const');
+      for (const name of declaredBy(statement)) declare(env, name, UNINITIALIZED, statement.kind === 'const');
     }
   }
   return env;
@@ -135,25 +130,22 @@ export interface Reference {
 /** Evaluates the parts of an assignment target, once. */
 export function reference(env: Env, node: Pattern | Expression): Reference {
   const { m, source } = env;
-  const located = <T>(work: () => T) => {
-    m.step({ source, node });
-    return work();
-  };
+  const here = () => m.step({ source, node });
   if (node.type === 'Identifier') {
-    const cell = env.scope.find(node.name);
-    const set = (value: Value, initializes = false) => {
+    const find = () => {
+      here();
+      const cell = env.scope.find(node.name);
       if (!cell) throw outerWrite(node.name);
-      if (cell.constant && !initializes)
-        throw new Unsupported(`\`${node.name}\` is a constant`, 'Declare it with let.');
-      m.assign(cell, value);
+      return cell;
     };
     return {
-      get: () =>
-        located(() => {
-          if (!cell) throw outerWrite(node.name);
-          return m.read(cell);
-        }),
-      set: (value, first) => located(() => set(value, first)),
+      get: () => m.read(find()),
+      set(value, initializes) {
+        const cell = find();
+        if (cell.constant && !initializes)
+          throw new Unsupported(`\`${node.name}\` is a constant`, 'Declare it with let.');
+        m.assign(cell, value);
+      },
     };
   }
   const { object, property, computed } = node as MemberExpression;
@@ -161,9 +153,14 @@ export function reference(env: Env, node: Pattern | Expression): Reference {
   const key = keyOf(env, property, computed, target);
   return {
     owner: target,
-    get: (need) =>
-      located(() => (need === 'tested' && typeof key === 'string' ? getOptional : getMember)(m, target, key)),
-    set: (value) => located(() => setMember(m, target, key, value)),
+    get(need) {
+      here();
+      return (need === 'tested' && typeof key === 'string' ? getOptional : getMember)(m, target, key);
+    },
+    set(value) {
+      here();
+      setMember(m, target, key, value);
+    },
   };
 }
 

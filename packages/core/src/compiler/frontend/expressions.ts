@@ -26,7 +26,6 @@ import { construct, instanceError } from './local-arrays.ts';
 import type { Machine } from './machine.ts';
 import { fieldsOf, getMember, getOptional, hasMember, itemsOf } from './members.ts';
 import { joinText } from './methods.ts';
-import { closureError } from './outer-names.ts';
 import { isCoverageCounter, toolchainHelper } from './toolchains.ts';
 import {
   ArrayRef,
@@ -58,7 +57,6 @@ export function evaluateNode(env: Env, node: Expression | Super, needed: Need = 
     case 'Super':
       return readVariable(env, 'super');
     case 'ThisExpression':
-      if (!env.scope.find('this')) throw closureError('this', source);
       return readVariable(env, 'this');
     case 'TemplateLiteral': {
       const values = node.expressions.map((expression) => evaluateNode(env, expression));
@@ -160,10 +158,9 @@ function literal(m: Machine, { value, regex }: Literal): Value {
   if (regex) throw stringError();
   if (typeof value === 'string') return new Text([value]);
   if (typeof value === 'number') return m.number(value);
-  return typeof value === 'bigint' ? Big.literal(value) : typeof value === 'boolean' ? new Bool(bool(value)) : null;
+  return typeof value === 'bigint' ? Big.literal(value) : typeof value === 'boolean' ? Bool.literal(value) : null;
 }
 
-/** With a `callee`, the list holds its arguments. */
 /** A sequence of any length can go into `Math.min` or `Math.max`, as its own extreme. */
 function spread(m: Machine, value: Value, callee: Value): Value[] {
   if (!(value instanceof ArrayRef && callee instanceof Builtin && /^Math\.(min|max)$/.test(callee.name)))
@@ -172,6 +169,7 @@ function spread(m: Machine, value: Value, callee: Value): Value[] {
   return [callValue(m, getMember(m, value, 'reduce'), [step, callValue(m, callee, [])], value)];
 }
 
+/** With a `callee`, the list holds its arguments. */
 function evaluateList(
   env: Env,
   nodes: readonly (Expression | SpreadElement | null)[],
@@ -225,14 +223,14 @@ export function operate(m: Machine, operator: string, left: Value, right: Value)
       return operate(m, operator, a, b);
     });
   }
-  if (/^[<>]=?$/.test(operator) && sides.includes(undefined)) return new Bool(bool(false));
+  if (/^[<>]=?$/.test(operator) && sides.includes(undefined)) return Bool.literal(false);
   // Minifiers write `typeof x > 'u'`.
   if (/^[<>]$/.test(operator) && left instanceof Text && right instanceof Text && left.literal && right.literal)
-    return new Bool(bool(operator === '<' ? left.literal < right.literal : left.literal > right.literal));
+    return Bool.literal(operator === '<' ? left.literal < right.literal : left.literal > right.literal);
   if (operator === '+' && (left instanceof Text || right instanceof Text)) return joinText(m, [left, right]);
   if (operator === 'in' && right instanceof Obj) {
     if (right.methods === RAGGED) throw differentFields();
-    return new Bool(bool(hasMember(m, right, left instanceof Text ? String(left.literal) : String(m.constant(left)))));
+    return Bool.literal(hasMember(m, right, left instanceof Text ? String(left.literal) : String(m.constant(left))));
   }
   if (operator === 'in' || operator === 'instanceof') {
     throw new Unsupported(`\`${operator}\` is not supported here`, 'Element types are fixed, so leave the test out.');
@@ -270,7 +268,7 @@ export function orDefault(m: Machine, value: Value, fallback: () => Value): Valu
 }
 
 function shortCircuit(m: Machine, operator: string, left: Value, right: () => Value, needed: Need): Value {
-  const keep = () => (!needed ? undefined : left instanceof Bool ? new Bool(bool(operator === '||')) : left);
+  const keep = () => (!needed ? undefined : left instanceof Bool ? Bool.literal(operator === '||') : left);
   const other = () => {
     const value = right();
     return needed ? value : undefined;
@@ -305,7 +303,7 @@ function assignTo(env: Env, target: Reference, node: AssignmentExpression, neede
     const isFixed =
       place &&
       !/\+\+|--|=|random/.test(place) &&
-      !assignedNames(node.right).some((name) => place.split(/[^\w$]/).includes(name));
+      !place.split(/[^\w$]/).some((name) => assignedNames(node.right).has(name));
     return store(evaluateNode(isFixed ? { ...env, storedTo: place } : env, node.right, need));
   }
   const isLogical = ['&&', '||', '??'].includes(operator);

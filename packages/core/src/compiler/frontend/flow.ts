@@ -16,7 +16,10 @@ export class Junction {
   private readonly arrivals: (Arrival | undefined)[] = [];
   private readonly entry: State;
 
-  constructor(private readonly m: Machine) {
+  constructor(
+    private readonly m: Machine,
+    readonly needsValue: Need = true,
+  ) {
     this.entry = m.state.copy();
   }
 
@@ -24,6 +27,16 @@ export class Junction {
     this.arrivals.push({ state: this.m.state, value });
     this.m.b.jump(this.label);
     this.m.journal.push(this);
+  }
+
+  /** Leaves on the paths where a condition fails. */
+  arriveUnless(condition: Expr): void {
+    branch(
+      this.m,
+      condition,
+      () => {},
+      () => this.arrive(),
+    );
   }
 
   /** Leaves after a failure. A device runs on, but stores nothing more, so this path brings no values. */
@@ -63,14 +76,11 @@ export class Junction {
     if (value instanceof Poison && this.needsValue) throw value.error;
     return value instanceof Poison ? undefined : value;
   }
-
-  needsValue: Need = true;
 }
 
 /** Runs `build`, whose end also leads to the junction. */
 export function region(m: Machine, build: (exit: Junction) => Value | void, needsValue: Need = true): Value {
-  const exit = new Junction(m);
-  exit.needsValue = needsValue;
+  const exit = new Junction(m, needsValue);
   return exit.around(() => {
     const value = attempt(m, () => build(exit));
     if (m.b.reachable) exit.arrive(value as Value);

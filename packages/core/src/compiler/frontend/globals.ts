@@ -6,7 +6,7 @@ import { bool, type Expr, temp } from '../ir/expr.ts';
 import type { AtomicOp, LogArgument } from '../ir/statement.ts';
 import { isFiniteFloat, isInteger, signBit } from '../math/floats.ts';
 import { Big, Bool, type Datum, fromRegister, layoutOf, toNumber, toRegister, toRegisters } from '../numbers/datum.ts';
-import { Num } from '../numbers/num.ts';
+import { Num, SAFE } from '../numbers/num.ts';
 import { hasType, haveOneType } from '../numbers/operators.ts';
 import { isNaNLeaf } from '../numbers/order.ts';
 import { byCases } from './absence.ts';
@@ -17,14 +17,12 @@ import { indexNumber } from './lowering.ts';
 import type { Machine } from './machine.ts';
 import { constantOf, MATH_FUNCTIONS } from './math.ts';
 import { positionIn } from './members.ts';
-import { joinText } from './methods.ts';
+import { joinText, type Method } from './methods.ts';
 import { assignFields } from './toolchains.ts';
 import { ArrayRef, Builtin, Maybe, Text, type Value, View } from './values.ts';
 import { locate, noteUse } from './views.ts';
 
-type Call = NonNullable<Builtin['call']>;
-
-function namespace(name: string, functions: Record<string, Call>, call?: Call, constants: object = {}): Builtin {
+function namespace(name: string, functions: Record<string, Method>, call?: Method, constants: object = {}): Builtin {
   return new Builtin(name, call, (m, member) =>
     Object.hasOwn(functions, member)
       ? new Builtin(`${name}.${member}`, functions[member])
@@ -32,45 +30,35 @@ function namespace(name: string, functions: Record<string, Call>, call?: Call, c
   );
 }
 
-const floatOf = (x: Num) => (x.fitsSingle ? x.f32() : x.f64());
-const isBounded = (x: Num) => x.isInteger && !x.facts.overflows;
 const numberTest =
-  (test: (x: Num) => Expr): Call =>
+  (test: (x: Num) => Expr): Method =>
   (_, [x]) =>
     new Bool(x instanceof Num ? hasType(x, 'number').and(test(x)) : bool(false));
 
 const NUMBER_TESTS = {
   isNaN: numberTest(isNaNLeaf),
-  isFinite: numberTest((x) => (isBounded(x) ? bool(true) : isFiniteFloat(floatOf(x)))),
-  isInteger: numberTest((x) => (isBounded(x) ? bool(true) : isInteger(floatOf(x)))),
+  isFinite: numberTest((x) => (x.isFiniteInteger ? bool(true) : isFiniteFloat(x.exactFloat()))),
+  isInteger: numberTest((x) => (x.isFiniteInteger ? bool(true) : isInteger(x.exactFloat()))),
   isSafeInteger: numberTest((x) =>
-    x.isSmall
-      ? bool(true)
-      : isInteger(floatOf(x)).and(
-          floatOf(x)
-            .abs()
-            .lt(2 ** 53),
-        ),
+    x.isSmall ? bool(true) : isInteger(x.exactFloat()).and(x.exactFloat().abs().lt(SAFE)),
   ),
 };
 
-const toPlainNumber: Call = (m, args) => {
-  return args.length ? m.num(args[0]) : m.number(0);
-};
+const toPlainNumber: Method = (m, args) => (args.length ? m.num(args[0]) : m.number(0));
 
-const toBigInt: Call = (m, [value]) => {
+const toBigInt: Method = (m, [value]) => {
   const leaf = m.leaf(value);
   if (leaf instanceof Big) return leaf;
   const number = toNumber(leaf);
   if (Number.isInteger(number.value)) return Big.literal(BigInt(number.value as number));
   number.wantInteger();
-  if (!isBounded(number))
-    m.b.require(isInteger(floatOf(number)), `${m.what} passed BigInt() a number that is not an integer`);
+  if (!number.isFiniteInteger)
+    m.b.require(isInteger(number.exactFloat()), `${m.what} passed BigInt() a number that is not an integer`);
   return new Big(toRegister('i64', number));
 };
 
 const wrapTo =
-  (type: 'i64' | 'u64'): Call =>
+  (type: 'i64' | 'u64'): Method =>
   (m, [width, value]) => {
     const spare = 64 - m.constant(width);
     if (!(value instanceof Big) || !(spare >= 0))
@@ -81,20 +69,16 @@ const wrapTo =
   };
 
 const atomic =
-  (op: AtomicOp | 'store'): Call =>
+  (op: AtomicOp | 'store'): Method =>
   (m, [array, index, ...operands]) => {
     if (array instanceof View) {
       const onWhole = (whole: ArrayRef, at: Expr) => atomic(op)(m, [whole, indexNumber(at), ...operands], undefined);
       return locate(m, array, positionIn(m, array, m.num(index)), onWhole);
     }
     if (array instanceof ArrayRef && op !== 'load') noteUse(m, array, 'written');
-    const buffer = array instanceof ArrayRef ? array.access.buffers?.[0] : undefined;
-    if (
-      !buffer ||
-      (array as ArrayRef).access.layout().fields ||
-      (array as ArrayRef).access.clamps ||
-      !SCALARS[buffer.type].range
-    ) {
+    const access = array instanceof ArrayRef ? array.access : undefined;
+    const buffer = access?.buffers?.[0];
+    if (!buffer || access.layout().fields || access.clamps || !SCALARS[buffer.type].range) {
       throw new Unsupported(
         'Atomics needs an array of 8-, 16- or 32-bit integers that does not clamp',
         'Capture an Int32Array or a vector of i32.',
@@ -114,7 +98,7 @@ const atomic =
 
 const ATOMICS = ['add', 'sub', 'and', 'or', 'xor', 'exchange', 'compareExchange', 'load', 'store'] as const;
 
-const log: Call = (m, args) => {
+const log: Method = (m, args) => {
   const maybes = args.flatMap((arg) => (arg instanceof Text ? arg.parts.filter((part) => part instanceof Maybe) : []));
   if (maybes.length > 0) {
     return byCases(m, maybes, (cases) => {
@@ -142,7 +126,7 @@ const log: Call = (m, args) => {
   return undefined;
 };
 
-const sameValue: Call = (m, [a, b]) => {
+const sameValue: Method = (m, [a, b]) => {
   if (!(a instanceof Num && b instanceof Num)) return operate(m, '===', a, b);
   const [x, y] = [a.f64(), b.f64()];
   const isSame = x.eq(y).and(signBit(x).xor(signBit(y)).not());

@@ -1,6 +1,6 @@
 /** Finds where the source tests a value for absence. A bad index or a missing field is `undefined` there, and no error. */
 import type { AnyNode, Function as FunctionNode } from 'acorn';
-import { childNodes } from './parse.ts';
+import { collector } from './parse.ts';
 
 /**
  * What becomes of an expression's value. If nothing does, its kind may differ between paths. A `tested` one is asked
@@ -8,7 +8,7 @@ import { childNodes } from './parse.ts';
  */
 export type Need = boolean | 'tested';
 
-export const isNullishLiteral = (node: AnyNode): boolean =>
+const isNullishLiteral = (node: AnyNode): boolean =>
   (node.type === 'Identifier' && node.name === 'undefined') ||
   (node.type === 'UnaryExpression' && node.operator === 'void') ||
   (node.type === 'Literal' && node.raw === 'null');
@@ -33,18 +33,12 @@ function namesOf(node: AnyNode): string[] {
   return node.type === 'Identifier' ? [node.name] : [];
 }
 
-const testedNames = new WeakMap<FunctionNode, ReadonlySet<string>>();
+const testedNames = collector((node) => testedBy(node).flatMap(namesOf));
 
 /** How a function needs what is bound to `target`: `tested` if that has a default, or is a variable that it tests. */
 export function needOf(target: AnyNode | undefined, within: FunctionNode | undefined): Need {
   if (target?.type === 'ArrayPattern')
     return target.elements.some((item) => needOf(item ?? undefined, within) === 'tested') ? 'tested' : true;
   if (target?.type !== 'Identifier' || !within) return target?.type === 'AssignmentPattern' ? 'tested' : true;
-  const collect = (node: AnyNode): string[] => [
-    ...testedBy(node).flatMap(namesOf),
-    ...childNodes(node).flatMap(collect),
-  ];
-  const names = testedNames.get(within) ?? new Set(collect(within as AnyNode));
-  testedNames.set(within, names);
-  return names.has(target.name) ? 'tested' : true;
+  return testedNames(within).has(target.name) ? 'tested' : true;
 }

@@ -4,14 +4,15 @@ import { SCALARS } from '../../elements/scalars.ts';
 import { constant } from '../ir/expr.ts';
 import { Bool, fromRegisters } from '../numbers/datum.ts';
 import type { Num } from '../numbers/num.ts';
+import { holds, sizeOf } from './array-methods.ts';
 import { operate } from './expressions.ts';
 import { branch } from './flow.ts';
 import type { Machine } from './machine.ts';
 import { getMember, itemsOf } from './members.ts';
-import { ArrayRef, Builtin, Cell, type Value } from './values.ts';
+import { ArrayRef, Builtin, type Value } from './values.ts';
 
 /** The key that stands for `Symbol.iterator`. */
-export const ITERATOR = '@@iterator';
+export const ITERATOR = 'iterator';
 
 /** A placeholder of the elements' type, for the `value` of an iterator that is done. */
 function placeholder(m: Machine, iterable: Value): Value {
@@ -26,10 +27,9 @@ function placeholder(m: Machine, iterable: Value): Value {
 }
 
 export function iterate(m: Machine, iterable: Value): Value {
-  const position = new Cell();
-  m.write(position, m.number(0));
+  const position = m.variable(m.number(0));
   const next = new Builtin('next', () => {
-    const hasMore = m.truthy(operate(m, '<', m.read(position), getMember(m, iterable, 'length')));
+    const hasMore = holds(m, m.read(position), '<', sizeOf(m, iterable));
     const take = () => {
       const index = m.read(position) as Num;
       m.write(position, operate(m, '+', index, m.number(1)));

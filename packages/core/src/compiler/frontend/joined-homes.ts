@@ -1,7 +1,9 @@
 /** An object read from an array remembers its position there: its `Home`. At a join, positions get phis as fields do. */
+
 import { Unsupported } from '../../support/errors.ts';
 import { type Datum, Group } from '../numbers/datum.ts';
 import type { Num } from '../numbers/num.ts';
+import { linkCopy } from './aliases.ts';
 import type { Machine } from './machine.ts';
 import { addHome, isSamePart, NOWHERE } from './stored-elements.ts';
 import { type Arrival, type Home, Maybe, Obj, type Path, Poison, type Value } from './values.ts';
@@ -65,10 +67,9 @@ function refuseAbsentFields(m: Machine, object: Obj): void {
   }
 }
 
-/** The inverse of `withPositions`, after the join: rebuilds the value, and gives its objects their homes. */
+/** The inverse of `withPositions`, after the join: rebuilds the value, and gives its objects their homes and their sources. */
 export function atHomes(m: Machine, joined: Datum, homes: readonly JoinedHome[], arrivals: readonly Arrival[]): Value {
-  if (homes.length === 0) return m.thaw(joined);
-  const [datum, ...positions] = (joined as Group).items;
+  const [datum, ...positions] = homes.length > 0 ? (joined as Group).items : [joined];
   const value = m.thaw(datum);
   homes.forEach(({ array, path, within }, k) => {
     const object = objectAt({ value, state: m.state }, within);
@@ -77,5 +78,6 @@ export function atHomes(m: Machine, joined: Datum, homes: readonly JoinedHome[],
     addHome(m, object, array, path, positions[2 * k] as Num, positions[2 * k + 1] as Num);
     object.isStored = arrivals.every((arrival) => objectAt(arrival, within)?.isStored ?? true);
   });
+  for (const arrival of arrivals) linkCopy(m, value, arrival);
   return value;
 }

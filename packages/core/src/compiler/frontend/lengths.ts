@@ -3,13 +3,10 @@
  * and part of the cache key. A name too many only costs compilations, and one too few gives an error.
  */
 import type { AnyNode } from 'acorn';
-import { isFunctionNode } from './bindings.ts';
-import { childNodes, namesUnder, type ParsedFunction } from './parse.ts';
+import { childNodes, collector, isFunctionNode, namesUnder, nodesUnder, type ParsedFunction } from './parse.ts';
 
 const isConstructor = (node: AnyNode) =>
   node.type === 'Identifier' && /^((Big)?(Int|Uint|Float)\d+\w*)?Array$/.test(node.name);
-
-const descendants = (node: AnyNode): AnyNode[] => [node, ...childNodes(node).flatMap(descendants)];
 
 /** The names that a number is computed from. An element of an array is never a constant, whatever its index. */
 function operands(node: AnyNode | null | undefined): string[] {
@@ -54,22 +51,16 @@ function flowsIn(node: AnyNode): Flow[] {
   }
 }
 
-const known = new WeakMap<ParsedFunction, readonly string[]>();
-
-/** Whether a source makes an array at all, which few do. */
-export const lengthsOf = (source: ParsedFunction): readonly string[] => {
-  if (!known.has(source))
-    known.set(source, /Array\b/.test(source.text) ? descendants(source.node as AnyNode).flatMap(lengthsIn) : []);
-  return known.get(source) as string[];
-};
+/** The names in the lengths of the arrays that a function makes. */
+export const lengthsOf = collector(lengthsIn);
 
 /** `functions` are all those of one functor, each with the name under which it was captured. */
 export function lengthNames(functions: readonly (readonly [string, ParsedFunction])[]): ReadonlySet<string> {
   const flows = functions.flatMap(([name, { node }]) => [
     ...flowsIn({ ...node, type: 'FunctionDeclaration', id: { type: 'Identifier', name } } as AnyNode),
-    ...descendants(node as AnyNode).flatMap(flowsIn),
+    ...nodesUnder(node as AnyNode).flatMap(flowsIn),
   ]);
-  const names = new Set(functions.flatMap(([, source]) => lengthsOf(source)));
+  const names = new Set(functions.flatMap(([, { node }]) => [...lengthsOf(node)]));
   for (const name of names) for (const [to, from] of flows) if (to === name) for (const each of from) names.add(each);
   return names;
 }

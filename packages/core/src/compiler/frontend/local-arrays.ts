@@ -5,17 +5,7 @@ import { Unsupported } from '../../support/errors.ts';
 import { bool } from '../ir/expr.ts';
 import { afterStore, Big, Bool, clampToByte } from '../numbers/datum.ts';
 import { Num } from '../numbers/num.ts';
-import {
-  boundOf,
-  forIndices,
-  holds,
-  isSparse,
-  itemAt,
-  Listing,
-  sizeOf,
-  unlessHole,
-  variable,
-} from './array-methods.ts';
+import { boundOf, forIndices, holds, isSparse, itemAt, Listing, sizeOf, unlessHole } from './array-methods.ts';
 import { callValue } from './calls.ts';
 import { operate } from './expressions.ts';
 import { branch } from './flow.ts';
@@ -31,7 +21,7 @@ const MAX_LOCAL_LENGTH = 256;
 const MAX_LOCAL_SIZE = 1024;
 const TOO_LARGE = 'Capture a vector for scratch, and give each element its own part of it.';
 
-export const isTuple = (value: Value): value is Obj => value instanceof Obj && value.isTuple;
+export const isTuple = (value: Value | Poison): value is Obj => value instanceof Obj && value.isTuple;
 
 /** A typed array has its constructor among its `methods`, which a join of paths keeps. */
 type Kind = Methods | undefined;
@@ -62,20 +52,14 @@ export function asElement(m: Machine, kind: Kind, value: Value): Value {
 }
 
 /** `depth` ends the count for an array that holds itself. */
-const sizeOfRows = (m: Machine, items: readonly (Value | Poison)[], depth = 0): number =>
-  items.reduce<number>((size, item) => {
-    const cells = item instanceof Obj && item.isTuple && depth < 4 ? [...item.fields.values()] : undefined;
-    return (
-      size +
-      (cells
-        ? sizeOfRows(
-            m,
-            cells.map((cell) => m.state.get(cell)),
-            depth + 1,
-          )
-        : Math.sign(depth))
-    );
-  }, 0);
+function sizeOfRows(m: Machine, items: readonly (Value | Poison)[], depth = 0): number {
+  let size = 0;
+  for (const item of items) {
+    const row = isTuple(item) && depth < 4 && [...item.fields.values()].map((cell) => m.state.get(cell));
+    size += row ? sizeOfRows(m, row, depth + 1) : Math.sign(depth);
+  }
+  return size;
+}
 
 function create(m: Machine, kind: Kind, items: readonly Value[], sparse = bool(false)): Obj {
   const size = sizeOfRows(m, items);
@@ -86,7 +70,7 @@ function create(m: Machine, kind: Kind, items: readonly Value[], sparse = bool(f
     );
   const entries = items.map((item, i) => [String(i), asElement(m, kind, item)] as const);
   const array = m.object(true, entries, kind);
-  if (sparse.value !== false) array.sparse = variable(m, new Bool(sparse));
+  if (sparse.value !== false) array.sparse = m.variable(new Bool(sparse));
   return array;
 }
 
@@ -140,7 +124,7 @@ const newArray: Method = (m, args) => {
 
 const isArray = new Builtin('isArray', (_, [value]) => {
   const answer = value instanceof ArrayRef ? value.isPlain : isTuple(value) && !value.methods;
-  if (answer !== undefined) return new Bool(bool(answer));
+  if (answer !== undefined) return Bool.literal(answer);
   throw new Unsupported('this may be a plain or a typed array', 'Capture arrays of one kind.');
 });
 
@@ -226,7 +210,7 @@ export const TUPLE_METHODS: Table = {
     const store = (index: Num) => branch(m, holds(m, index, '<', end), () => setMember(m, self, index, value));
     forIndices(m, self, store, false, start);
     const { sparse } = self as Obj;
-    if (sparse && start.value === 0 && end.value === lengthOf(m, self as Obj)) m.write(sparse, new Bool(bool(false)));
+    if (sparse && start.value === 0 && end.value === lengthOf(m, self as Obj)) m.write(sparse, Bool.literal(false));
     return self;
   },
   set(m, [source, offset = m.number(0)], self) {

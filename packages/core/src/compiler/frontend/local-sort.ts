@@ -5,7 +5,7 @@ import { signBit } from '../math/floats.ts';
 import { Bool, isLeaf, type Leaf } from '../numbers/datum.ts';
 import { Num } from '../numbers/num.ts';
 import { comesBefore, meansBefore } from '../numbers/order.ts';
-import { holds, variable } from './array-methods.ts';
+import { holds } from './array-methods.ts';
 import { callValue } from './calls.ts';
 import { operate } from './expressions.ts';
 import { branch, region } from './flow.ts';
@@ -47,9 +47,9 @@ export function sorted(m: Machine, array: Obj, compare: Value): Value[] {
     );
   }
   const items = itemsOf(m, array);
-  const values = items.map((item) => variable(m, item));
+  const values = items.map((item) => m.variable(item));
   // Objects are references, so they are sorted as copies, beside the places that the originals have.
-  const places = items.every(isLeaf) ? undefined : items.map((_, i) => variable(m, m.number(i)));
+  const places = items.every(isLeaf) ? undefined : items.map((_, i) => m.variable(m.number(i)));
   const round = (parity: number) => {
     for (let i = parity; i + 1 < items.length; i += 2) {
       branch(m, isBefore(m, compare, m.read(values[i + 1]), m.read(values[i])), () => {
@@ -63,7 +63,7 @@ export function sorted(m: Machine, array: Obj, compare: Value): Value[] {
   };
   if (items.length <= MAX_UNROLLED) for (let k = 0; k < items.length; k++) round(k & 1);
   else {
-    const rounds = variable(m, m.number(0));
+    const rounds = m.variable(m.number(0));
     region(m, (end) =>
       loop(m, [rounds, ...values, ...(places ?? [])], () => {
         branch(m, holds(m, m.read(rounds), '>=', m.number(items.length)), () => end.arrive());

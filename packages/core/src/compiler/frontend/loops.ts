@@ -5,10 +5,10 @@ import type { Loop } from '../ir/statement.ts';
 import type { Datum } from '../numbers/datum.ts';
 import { Num } from '../numbers/num.ts';
 import { commonShape, rebuild, type Shape, shapeKey, widen } from '../numbers/shape.ts';
-import { allOrigins, areApart, linkCopy } from './aliases.ts';
-import { atHomes, homesOf, type JoinedHome, withPositions } from './joined-homes.ts';
+import { allOrigins, areApart } from './aliases.ts';
+import { atHomes, type JoinedHome, withPositions } from './joined-homes.ts';
 import type { Machine } from './machine.ts';
-import { asData, conflict, PARTIAL } from './merge.ts';
+import { conflict, joinData, PARTIAL } from './merge.ts';
 import type { State } from './state.ts';
 import { type Arrival, type Cell, isSame, type Obj, Poison } from './values.ts';
 
@@ -103,7 +103,7 @@ function settle(m: Machine, likely: readonly Cell[], emitBody: () => void): void
       m.b.append([statement]);
       return;
     }
-    for (const entry of m.journal.splice(mark).reverse()) entry.undo();
+    m.rewind(mark);
   }
 }
 
@@ -123,7 +123,7 @@ function assumeApart(entry: State, top: State, carried: readonly Cell[]): [Cell,
 const at = (state: State, cell: Cell): Arrival => ({ state, value: state.get(cell) });
 
 function dataOf(m: Machine, arrival: Arrival, homes: readonly JoinedHome[]): Datum {
-  return withPositions(m, (asData(m, [arrival]) as Datum[])[0], arrival, homes);
+  return withPositions(m, m.freeze(arrival.value, arrival.state), arrival, homes);
 }
 
 /** Gives every carried cell a loop parameter. Returns how to fill each parameter from a state. */
@@ -143,9 +143,7 @@ function enter(m: Machine, entry: State, carried: Map<Cell, Carried>, statement:
       statement.outputs.push(temp(type));
       return statement.outputs[statement.outputs.length - 1];
     };
-    const value = atHomes(m, rebuild(shape, pick, true), homes, arrivals);
-    m.state.set(cell, value);
-    for (const arrival of arrivals) linkCopy(m, value, arrival);
+    m.state.set(cell, atHomes(m, rebuild(shape, pick, true), homes, arrivals));
   }
   return takers;
 }
@@ -167,17 +165,13 @@ function grow(m: Machine, entry: State, top: State, carried: Map<Cell, Carried>,
     const known = carried.get(cell);
     if (known?.shape instanceof Poison || (!known && isSame(top.get(cell), m.state.get(cell)))) continue;
     const arrivals = [at(top, cell), m.state.has(cell) ? at(m.state, cell) : { state: m.state, value: PARTIAL }];
-    const data = asData(m, arrivals);
-    const homes = data instanceof Poison ? [] : homesOf(arrivals);
-    const rows =
-      data instanceof Poison ? undefined : data.map((datum, k) => withPositions(m, datum, arrivals[k], homes));
-    const common = rows && commonShape(rows, m.float, true);
-    const shape = common ? widen(common) : conflict(arrivals);
+    const joined = joinData(m, arrivals);
+    const shape = joined ? widen(joined.shape) : conflict(arrivals);
     if (known && !(shape instanceof Poison) && shapeKey(shape) === shapeKey(known.shape)) {
       const [assumed, found] = arrivals.map(allOrigins);
       if (found.every((object) => object.id >= firstInner || assumed.includes(object))) continue;
     }
-    carried.set(cell, { shape, seen: [...(known?.seen ?? []), arrivals[1]], homes });
+    carried.set(cell, { shape, seen: [...(known?.seen ?? []), arrivals[1]], homes: joined?.homes ?? [] });
     grew = true;
   }
   return grew;

@@ -92,8 +92,20 @@ export class Machine implements EmitContext {
     }
   }
 
+  /** Takes back what was recorded since the journal was `mark` long. */
+  rewind(mark: number): void {
+    for (const entry of this.journal.splice(mark).reverse()) entry.undo();
+  }
+
   number(value: number): Num {
     return Num.literal(value, this.float);
+  }
+
+  /** A new cell that holds `value`. */
+  variable(value: Value | Poison, constant?: boolean): Cell {
+    const cell = new Cell(constant);
+    this.write(cell, value);
+    return cell;
   }
 
   read(cell: Cell): Value {
@@ -206,12 +218,9 @@ export class Machine implements EmitContext {
     const object = this.object(!datum.names, entries, datum.methods as Obj['methods']);
     const members = datum.names && classMembers.get(datum.names);
     const refused = (name: string) => {
-      const [cell, fix] = [
-        new Cell(),
-        "Compute it from the row's own fields, or first store its value in a new field.",
-      ];
-      this.write(cell, new Poison(new Unsupported(`\`${name}\` is a getter or method, which rows do not show`, fix)));
-      return [name, cell] as const;
+      const fix = "Compute it from the row's own fields, or first store its value in a new field.";
+      const error = new Unsupported(`\`${name}\` is a getter or method, which rows do not show`, fix);
+      return [name, this.variable(new Poison(error))] as const;
     };
     if (members) object.inherited = new Map(members.map(refused));
     return object;

@@ -5,7 +5,7 @@ import * as functions from '../math/functions.ts';
 import { scramble } from '../math/hash.ts';
 import { absolute, compare, computed, extremum, floatFor, power, rounded } from '../numbers/arithmetic.ts';
 import { Big } from '../numbers/datum.ts';
-import { INT32_MAX, INT32_MIN, Num } from '../numbers/num.ts';
+import { INT32, Num } from '../numbers/num.ts';
 import type { EmitContext } from '../numbers/operators.ts';
 import { SEED_SLOTS } from './lowering.ts';
 import type { Machine } from './machine.ts';
@@ -32,14 +32,13 @@ const extreme =
   ({ float }, ...args) =>
     args.length ? args.reduce((a, b) => extremum(op, a, b, float)) : Num.literal(Math[op](), float);
 
-const full = (expr: Expr) => Num.integer(expr, [INT32_MIN, INT32_MAX]);
+const full = (expr: Expr) => Num.integer(expr, INT32);
 
 function sign({ float }: EmitContext, x: Num): Num {
   const zero = Num.literal(0, float);
   const pick = (otherwise: Expr) =>
     compare('lt', zero, x, float).select(1, compare('lt', x, zero, float).select(-1, otherwise));
-  if (!x.isInteger || x.facts.overflows)
-    return Num.float(pick(x.fitsSingle ? x.f32() : x.f64().to('f32')), { kind: 'f64', single: true });
+  if (!x.isFiniteInteger) return Num.float(pick(x.exactFloat().to('f32')), { kind: 'f64', single: true });
   return new Num({ ...x.facts, range: [-1, 1] }, { int: () => pick(zero.int()), f64: () => pick(x.f64()) });
 }
 

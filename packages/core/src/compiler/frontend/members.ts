@@ -19,6 +19,7 @@ import {
   type Cell,
   Closure,
   differentFields,
+  isNullish,
   kindOf,
   Maybe,
   Obj,
@@ -49,7 +50,7 @@ function locate(index: Num, length: Num): [position: Expr, ...tests: Expr[]] {
     const isSafe = index.range[0] >= 0 && index.range[1] < length.range[0];
     return [index.int().to('i32', true), isSafe ? bool(true) : index.int().to(unsigned).lt(length.int().to(unsigned))];
   }
-  const value = index.fitsSingle ? index.f32() : index.f64();
+  const value = index.exactFloat();
   const position = value.to('i32');
   const isWhole = value
     .ge(0)
@@ -123,11 +124,8 @@ export function getMember(m: Machine, target: Value, key: Key): Value {
     const inherited = inheritedMember(m, target, name);
     if (inherited) return m.read(inherited);
   }
-  const found =
-    name === undefined
-      ? undefined
-      : (methodOf(target, name) ?? (target instanceof Builtin ? target.member?.(m, name) : undefined));
-  if (found !== undefined) return found;
+  const found = name && (methodOf(target, name) ?? (target instanceof Builtin && target.member?.(m, name)));
+  if (found) return found;
   if (target instanceof Text) return textMember(m, target, name);
   const loopAdvice = target instanceof ArrayRef ? 'Write it as a loop over the elements.' : '';
   if (isTuple(target) && Number.isNaN(Number(name)))
@@ -148,7 +146,7 @@ export function getOptional(m: Machine, holder: Value, key: Key): Value {
   const name = fixedName(key);
   if (target instanceof Obj && name !== undefined)
     return hasMember(m, target, name) ? getMember(m, target, key) : undefined;
-  const isIndexed = target instanceof ArrayRef || (target instanceof Obj && target.isTuple);
+  const isIndexed = target instanceof ArrayRef || isTuple(target);
   if (!isIndexed || typeof key === 'string') return getMember(m, target, key);
   const length = getMember(m, target, 'length') as Num;
   const [position, ...tests] = locate(key, length);
@@ -213,7 +211,7 @@ export function* walk(m: Machine, value: Value): Generator<Value, undefined> {
 /** The items of a value that is spread. */
 export function itemsOf(m: Machine, value: Value): Value[] {
   if (value instanceof Maybe) return itemsOf(m, present(m, value, 'spread'));
-  if (value instanceof Obj && value.isTuple) return fieldsOf(m, value).map(([, item]) => item);
+  if (isTuple(value)) return fieldsOf(m, value).map(([, item]) => item);
   if (value instanceof Listing) return [...walk(m, value)];
   if (value instanceof ArrayRef && value.length.value !== undefined)
     return Array.from({ length: value.length.value }, (_, i) => getMember(m, value, m.number(i)));
@@ -231,7 +229,7 @@ function notIterable(value: Value): Unsupported {
 export function fieldsOf(m: Machine, value: Value): [string, Value][] {
   if (value instanceof Obj && value.methods === RAGGED) throw differentFields();
   if (value instanceof Obj) return m.fieldNames(value).map((name) => [name, getMember(m, value, name)]);
-  if (value === undefined || value === null) return [];
+  if (isNullish(value)) return [];
   if (value instanceof Maybe)
     throw new Unsupported('this may be absent, so its fields are not known', 'Test it first.');
   throw new Unsupported(`${kindOf(value)} cannot be spread like a struct`);

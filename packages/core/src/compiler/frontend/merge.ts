@@ -5,10 +5,9 @@ import { hull } from '../analyses/ranges.ts';
 import type { Phi } from '../ir/builder.ts';
 import { type Datum, isLeaf } from '../numbers/datum.ts';
 import { Num } from '../numbers/num.ts';
-import { commonShape, rebuild } from '../numbers/shape.ts';
+import { commonShape, rebuild, type Shape } from '../numbers/shape.ts';
 import { isAbsent } from './absence.ts';
-import { linkCopy } from './aliases.ts';
-import { atHomes, homesOf, withPositions } from './joined-homes.ts';
+import { atHomes, homesOf, type JoinedHome, withPositions } from './joined-homes.ts';
 import type { Machine } from './machine.ts';
 import type { State } from './state.ts';
 import {
@@ -27,13 +26,22 @@ import {
   View,
 } from './values.ts';
 
-export function asData(m: Machine, arrivals: readonly Arrival[]): Datum[] | Poison {
+/** The arriving values as data, with the positions of their `homes`, and the shape that covers those. */
+export function joinData(
+  m: Machine,
+  arrivals: readonly Arrival[],
+): { rows: Datum[]; homes: JoinedHome[]; shape: Shape } | undefined {
+  let data: Datum[];
   try {
-    return arrivals.map(({ value, state }) => m.freeze(value, state));
+    data = arrivals.map(({ value, state }) => m.freeze(value, state));
   } catch (error) {
-    if (!(error instanceof Unsupported)) throw error;
-    return conflict(arrivals);
+    if (error instanceof Unsupported) return undefined;
+    throw error;
   }
+  const homes = homesOf(arrivals);
+  const rows = data.map((datum, k) => withPositions(m, datum, arrivals[k], homes));
+  const shape = commonShape(rows, m.float, true);
+  return shape && { rows, homes, shape };
 }
 
 /** The poison in a value, or in any of its fields. */
@@ -93,20 +101,10 @@ function mergePresent(m: Machine, arrivals: readonly Arrival[], phi: Phi, surviv
   const literal = first instanceof Text ? first.literal : undefined;
   if (literal !== undefined && arrivals.every(({ value }) => value instanceof Text && value.literal === literal))
     return first;
-  const data = asData(m, arrivals);
-  if (data instanceof Poison) return data;
-  const homes = homesOf(arrivals);
-  const rows = data.map((datum, k) => withPositions(m, datum, arrivals[k], homes));
-  const shape = commonShape(rows, m.float, true);
-  if (!shape) return conflict(arrivals);
-  const merged = atHomes(
-    m,
-    rebuild(shape, (_, take) => phi(rows.map(take)), false),
-    homes,
-    arrivals,
-  );
-  for (const arrival of arrivals) linkCopy(m, merged, arrival);
-  return merged;
+  const joined = joinData(m, arrivals);
+  if (!joined) return conflict(arrivals);
+  const datum = rebuild(joined.shape, (_, take) => phi(joined.rows.map(take)), false);
+  return atHomes(m, datum, joined.homes, arrivals);
 }
 
 /** Sets the machine's state to the join of the arrivals' states. */

@@ -1,5 +1,5 @@
 /** Parses functor source, once for each text. */
-import type { AnyNode, Function as FunctionNode } from 'acorn';
+import type { AnyNode, Function as FunctionNode, Node } from 'acorn';
 import { FunctorError } from '../../support/errors.ts';
 import { RecentCache } from '../../support/recent-cache.ts';
 import { pointAt } from './diagnostics.ts';
@@ -91,9 +91,30 @@ export function childNodes(node: AnyNode): AnyNode[] {
   return children;
 }
 
+/** A node and all below it, parents first. It does not look inside those that are `closed`. */
+export function nodesUnder(node: AnyNode, closed?: (node: AnyNode) => boolean, into: AnyNode[] = []): AnyNode[] {
+  into.push(node);
+  if (!closed?.(node)) for (const child of childNodes(node)) nodesUnder(child, closed, into);
+  return into;
+}
+
 /** The identifiers in a node and all below it. */
 export const namesUnder = (node: AnyNode): string[] =>
-  node.type === 'Identifier' ? [node.name] : childNodes(node).flatMap(namesUnder);
+  nodesUnder(node).flatMap((each) => (each.type === 'Identifier' ? each.name : []));
+
+/** Gives the names that `namesOf` finds in a node and all below it. It walks each node once, and remembers them. */
+export function collector(
+  namesOf: (node: AnyNode) => string[],
+  closed?: (node: AnyNode) => boolean,
+): (node: Node) => ReadonlySet<string> {
+  const known = new WeakMap<Node, Set<string>>();
+  return (node) => {
+    if (!known.has(node)) known.set(node, new Set(nodesUnder(node as AnyNode, closed).flatMap(namesOf)));
+    return known.get(node) as Set<string>;
+  };
+}
+
+export const isFunctionNode = (node: AnyNode): boolean => node.type.includes('Function');
 
 function nestingOf(root: AnyNode): number {
   let depth = 0;

@@ -63,10 +63,8 @@ function selectIn(m: Machine, state: State, position: Cell, values: readonly (Va
 
 /** `values[position]`, for a position that is in range. */
 export function select(m: Machine, position: Num, values: readonly Value[]): Value {
-  const cell = new Cell();
-  m.write(cell, position);
   m.steps += values.length;
-  const value = selectIn(m, m.state, cell, values);
+  const value = selectIn(m, m.state, m.variable(position), values);
   if (value instanceof Poison) throw value.error;
   return value;
 }
@@ -86,8 +84,7 @@ export function withObjectAt(m: Machine, tuple: Obj, position: Num, value: Value
   const views = m.fieldNames(tuple).map((name, k) => {
     const old = m.state.get(tuple.fields.get(name) as Cell);
     if (!(old instanceof Obj) || choicesOf(old) + choicesOf(value) > MAX_CHOICES) return undefined;
-    const isHere = new Cell();
-    m.write(isHere, Num.integer(position.low().eq(k).to('i32'), [0, 1]));
+    const isHere = m.variable(Num.integer(position.low().eq(k).to('i32'), [0, 1]));
     return selectIn(m, m.state, isHere, [old, value]);
   });
   return views.every((view) => view instanceof Obj) ? views : undefined;

@@ -13,9 +13,9 @@ import { Unsupported } from '../../support/errors.ts';
 import { bool } from '../ir/expr.ts';
 import type { Num } from '../numbers/num.ts';
 import { present } from './absence.ts';
-import { forIndices, itemAt, Listing } from './array-methods.ts';
+import { forIndices, holds, itemAt, Listing } from './array-methods.ts';
 import { assign, assignedNames, declare, type Env, enterBlock, type JumpTarget, needAt } from './bindings.ts';
-import { condition, evaluateNode, operate } from './expressions.ts';
+import { condition, evaluateNode } from './expressions.ts';
 import { branch, type Junction, region } from './flow.ts';
 import { loop } from './loops.ts';
 import { walk } from './members.ts';
@@ -145,8 +145,7 @@ function executeSwitch(outer: Env, { discriminant, cases }: SwitchStatement): vo
         if (m.b.reachable) end.arrive();
       };
       cases.forEach(({ test }, k) => {
-        if (test && m.b.reachable)
-          branch(m, m.truthy(operate(m, '===', subject, evaluateNode(env, test))), () => runFrom(k));
+        if (test && m.b.reachable) branch(m, holds(m, subject, '===', evaluateNode(env, test)), () => runFrom(k));
       });
       const fallback = cases.findIndex(({ test }) => !test);
       if (fallback >= 0) runFrom(fallback);
@@ -154,7 +153,8 @@ function executeSwitch(outer: Env, { discriminant, cases }: SwitchStatement): vo
   );
 }
 
-const likelyAssigned = ({ scope }: Env, node: AnyNode) => assignedNames(node).flatMap((name) => scope.find(name) ?? []);
+const likelyAssigned = ({ scope }: Env, node: AnyNode) =>
+  [...assignedNames(node)].flatMap((name) => scope.find(name) ?? []);
 
 function executeLoop(outer: Env, node: ForStatement | WhileStatement | DoWhileStatement, labels: Labels): void {
   const { m } = outer;
@@ -177,15 +177,7 @@ function executeLoop(outer: Env, node: ForStatement | WhileStatement | DoWhileSt
       return true;
     };
     if (node.type !== 'DoWhileStatement' && node.test?.type !== 'Literal' && unroll(env, node, iterate)) return;
-    const test = () =>
-      node.test &&
-      m.b.reachable &&
-      branch(
-        m,
-        condition(env, node.test),
-        () => {},
-        () => end.arrive(),
-      );
+    const test = () => node.test && m.b.reachable && end.arriveUnless(condition(env, node.test));
     loop(m, likelyAssigned(env, node), () => {
       if (node.type !== 'DoWhileStatement') test();
       if (m.b.reachable) within(env, 'continue', labels, (inner) => execute(inner, node.body));

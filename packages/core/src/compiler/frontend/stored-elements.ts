@@ -17,7 +17,7 @@ import { indexNumber, MAX_LENGTH } from './lowering.ts';
 import type { Machine } from './machine.ts';
 import {
   type ArrayRef,
-  Cell,
+  type Cell,
   type Home,
   identityOf,
   isSame,
@@ -42,9 +42,7 @@ const isAttached = (position: Num): Expr => (position.range[0] >= 0 ? int(0) : p
 const isSomewhere = (position: Num): Expr => (position.range[0] >= 0 ? int(0) : position.low()).ne(NOWHERE);
 
 export function addHome(m: Machine, object: Obj, array: ArrayRef, path: Path, position: Num, copy: Num): void {
-  const home = { object, array, path, position: new Cell(), copy: new Cell() };
-  m.write(home.position, position);
-  m.write(home.copy, copy);
+  const home = { object, array, path, position: m.variable(position), copy: m.variable(copy) };
   object.homes.push(home);
   m.homes.push(home);
 }

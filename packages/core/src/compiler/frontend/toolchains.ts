@@ -1,12 +1,15 @@
 /** Recognises what bundlers, down-levelling compilers and coverage tools add to a function's source. */
+
 import type { AnyNode, CallExpression, TryStatement, UpdateExpression } from 'acorn';
-import { type Env, isFunctionNode } from './bindings.ts';
+import type { Env } from './bindings.ts';
 import { operate, typeOf } from './expressions.ts';
 import { iterate } from './iteration.ts';
+import { isTuple } from './local-arrays.ts';
 import type { Machine } from './machine.ts';
 import { fieldsOf, itemsOf, setMember, toKey } from './members.ts';
 import { closureError } from './outer-names.ts';
-import { Builtin, Closure, Obj, type Value } from './values.ts';
+import { isFunctionNode } from './parse.ts';
+import { Builtin, Closure, type Value } from './values.ts';
 
 type Helper = (m: Machine, args: Value[]) => Value;
 
@@ -139,7 +142,7 @@ function helperByForm(
   const isDestructured = args.length === 2 && b.type === 'Literal' && /^\)*(\[\d\]|,[\w$]+=[\w$]+\[\d\])/.test(after);
   if (!isSpread && !isDestructured) return undefined;
   return (m, [tuple]) => {
-    if (tuple instanceof Obj && tuple.isTuple) return isSpread ? copyTuple(m, [tuple]) : tuple;
+    if (isTuple(tuple)) return isSpread ? copyTuple(m, [tuple]) : tuple;
     throw closureError(name, env.source);
   };
 }

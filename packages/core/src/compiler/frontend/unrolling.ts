@@ -2,14 +2,16 @@
  * Unrolls a counted loop over a local array while it is interpreted. Its indices are then constants, which cost
  * nothing, and it may build the array up with `push`.
  */
+
 import type { AnyNode } from 'acorn';
 import { Unsupported } from '../../support/errors.ts';
 import { isLeaf } from '../numbers/datum.ts';
 import type { Env } from './bindings.ts';
+import { isTuple } from './local-arrays.ts';
 import { Setback } from './loops.ts';
 import type { Machine } from './machine.ts';
 import { namesUnder } from './parse.ts';
-import { Closure, Obj, type Scope } from './values.ts';
+import { Closure, type Scope } from './values.ts';
 
 /** The most steps that one loop may take when unrolled. A product of 6 × 6 matrices fits. */
 const MAX_STEPS = 10_000;
@@ -22,7 +24,7 @@ function mentionsArray(m: Machine, scope: Scope | undefined, node: AnyNode, seen
     const value = cell && m.state.get(cell);
     if (value instanceof Closure)
       return !seen.has(value) && mentionsArray(m, value.scope, value.node.body, seen.add(value));
-    if (!(value instanceof Obj && value.isTuple)) return false;
+    if (!isTuple(value)) return false;
     const { fields, sparse } = value;
     const isPlain = [...fields.values()].every((field) => !field.addedTo && isLeaf(m.state.get(field)));
     return Boolean(sparse) || fields.size === 0 || fields.size > SHORT || !isPlain;
@@ -40,7 +42,7 @@ export function unroll({ m, scope }: Env, node: AnyNode, iterate: () => boolean 
   const { state, steps, fixedIndices } = m;
   const [mark, depth, callers] = [m.journal.length, m.running.length, m.callers.length];
   m.state = state.copy();
-  let goesOn: boolean | undefined = true;
+  let goesOn = true as boolean | undefined;
   try {
     const statements = m.b.nested(() => {
       for (let count = 0; goesOn && m.steps - steps < MAX_STEPS; count++) {
@@ -50,7 +52,7 @@ export function unroll({ m, scope }: Env, node: AnyNode, iterate: () => boolean 
       }
     });
     const failed = m.journal.slice(mark).some((entry) => entry instanceof Setback);
-    if (!goesOn && goesOn !== undefined && !failed && m.fixedIndices > fixedIndices) {
+    if (goesOn === false && !failed && m.fixedIndices > fixedIndices) {
       m.b.append(statements);
       return true;
     }
@@ -60,7 +62,7 @@ export function unroll({ m, scope }: Env, node: AnyNode, iterate: () => boolean 
     m.running.length = depth;
     m.callers.length = callers;
   }
-  for (const entry of m.journal.splice(mark).reverse()) entry.undo();
+  m.rewind(mark);
   if (m.steps - steps >= MAX_STEPS) m.longLoops.add(node);
   m.state = state;
   return false;

@@ -7,6 +7,7 @@ import type { ComparisonOp } from './context.ts';
 import {
   type Facts,
   type Forms,
+  INT32,
   INT32_MAX,
   INT32_MIN,
   type IntegerType,
@@ -25,7 +26,6 @@ export type BitOperator = '&' | '|' | '^' | '<<' | '>>' | '>>>';
 
 const ANY: Range = [-Infinity, Infinity];
 const hasZero = ({ range }: Num) => range[0] <= 0 && range[1] >= 0;
-const isFiniteInteger = (x: Num) => x.isInteger && !x.facts.overflows;
 const isNegative = (x: Num) => x.range[0] < 0 || x.facts.negativeZero === true;
 
 /** Arithmetic is in f32 if an operand is an f32, unless another came from a 64-bit integer. */
@@ -36,16 +36,19 @@ const roundsToSingle = (working: FloatType, ...operands: Num[]) =>
 export const floatFor = (working: FloatType, ...operands: Num[]): FloatType =>
   precisionOf(operands) === 'full' ? 'f64' : working;
 
+/** Of the precisions, only `full` outlasts rounding or a function. */
+const keptPrecision = (operands: Num[]) => (precisionOf(operands) === 'full' ? 'full' : undefined);
+
 /** The facts that an integer result takes over from its operands. */
 const integerFacts = (range: Range, ...operands: Num[]): Facts => ({
   kind: 'int',
   range,
-  precision: precisionOf(operands) === 'full' ? 'full' : undefined,
+  precision: keptPrecision(operands),
 });
 
 /** The result of a function that is computed in `floatFor` its operands. */
 export const computed = (value: Expr, ...operands: Num[]): Num =>
-  Num.float(value, { kind: value.type as FloatType, precision: precisionOf(operands) === 'full' ? 'full' : undefined });
+  Num.float(value, { kind: value.type as FloatType, precision: keptPrecision(operands) });
 
 function meet(a: Num, b: Num): void {
   if (b.isInteger && b.value === undefined) a.wantInteger();
@@ -138,10 +141,10 @@ export function negateNumber(x: Num, working: FloatType): Num {
   );
 }
 
-const powerOfTwoIn = (x: Num) =>
-  x.value && x.value > 0 && 2 ** Math.round(Math.log2(x.value)) === x.value
-    ? Math.round(Math.log2(x.value))
-    : undefined;
+function powerOfTwoIn({ value = 0 }: Num): number | undefined {
+  const exponent = Math.round(Math.log2(value));
+  return value > 0 && 2 ** exponent === value ? exponent : undefined;
+}
 
 /** The floored or truncated quotient, zero for a zero divisor, if integer instructions can compute it. */
 function integerQuotient(a: Num, b: Num, mode: 'floor' | 'trunc'): Expr | undefined {
@@ -172,7 +175,7 @@ export function divide(a: Num, b: Num, working: FloatType): Num {
     return rounded('floor', divide(whole, b, working));
   const facts: Facts = { ...doubleFacts(a, b), precision: precisionOf([a, b]) ?? 'rough' };
   for (const guess of b.facts.guesses ?? []) guess.divides = true;
-  const integral = isFiniteInteger(a) && isFiniteInteger(b);
+  const integral = a.isFiniteInteger && b.isFiniteInteger;
   const truncated = integral ? integerQuotient(a, b, 'trunc') : undefined;
   const result = new Num(facts, {
     f64: () => a.f64().div(b.f64()),
@@ -197,7 +200,7 @@ export function modulo(a: Num, b: Num, working: FloatType): Num {
     if (b.integerType === 'i32' && b.range[0] === 0) result.unlessNaN = usual;
     return result;
   };
-  if (!isFiniteInteger(a) || !isFiniteInteger(b))
+  if (!a.isFiniteInteger || !b.isFiniteInteger)
     return inexact(doubleFacts(a, b)).withTwin([a, b], (x, y) => modulo(x, y, working));
 
   const type = integerTypeOf(hull(a.range, b.range));
@@ -221,7 +224,7 @@ export function modulo(a: Num, b: Num, working: FloatType): Num {
  * Gives the test for that, and the remainder if it holds. A passed number has a guess instead.
  */
 function usualRemainder(a: Num, b: Num, working: FloatType): Num['unlessNaN'] {
-  if (!isFiniteInteger(a) || !within(a.range, -(2 ** 34), 2 ** 34) || b.facts.guesses?.length) return undefined;
+  if (!a.isFiniteInteger || !within(a.range, -(2 ** 34), 2 ** 34) || b.facts.guesses?.length) return undefined;
   const divisor = b.integerType === 'i32' ? b.int() : b.f64();
   if (divisor.newest > 0 || divisor.op === 'const') return undefined;
   const isPositive = divisor.ge(1);
@@ -309,7 +312,7 @@ export function extremum(op: 'min' | 'max', a: Num, b: Num, working: FloatType):
   const f32 = () => a.f32().binary(op, b.f32());
   const f64 = () => a.f64().binary(op, b.f64());
   if (roundsToSingle(working, a, b)) return Num.float(f32());
-  if (!isFiniteInteger(a) || !isFiniteInteger(b)) {
+  if (!a.isFiniteInteger || !b.isFiniteInteger) {
     meetAsBounds(a, b);
     return new Num({ ...doubleFacts(a, b), single: a.fitsSingle && b.fitsSingle }, { f32, f64 }).withTwin(
       [a, b],
@@ -348,7 +351,7 @@ function compareWithFraction(op: ComparisonOp, a: Num, b: Num, working: FloatTyp
 export function compare(op: ComparisonOp, a: Num, b: Num, working: FloatType): Expr {
   const simple = compareWithFraction(op, a, b, working);
   if (simple) return simple;
-  if (isFiniteInteger(a) && isFiniteInteger(b)) {
+  if (a.isFiniteInteger && b.isFiniteInteger) {
     const [[aLow, aHigh], [bLow, bHigh]] = [a.range, b.range];
     if (aLow > bHigh || (op === 'eq' && aHigh < bLow) || (op === 'lt' && aLow >= bHigh)) return bool(false);
     if (op !== 'eq' && (aHigh < bLow || (op === 'le' && aHigh <= bLow))) return bool(true);
@@ -364,24 +367,23 @@ export function compare(op: ComparisonOp, a: Num, b: Num, working: FloatType): E
 }
 
 export function bitwise(operator: BitOperator, a: Num, b: Num): Num {
-  const FULL: Range = [INT32_MIN, INT32_MAX];
   const [x, y] = [a.low(), b.low()];
-  const [left, right] = [a, b].map((each) => (each.integerType === 'i32' ? each.range : FULL));
+  const [left, right] = [a, b].map((each) => (each.integerType === 'i32' ? each.range : INT32));
   const count = y.op === 'const' ? (y.value as number) & 31 : undefined;
   switch (operator) {
     case '&': {
       const masks = [left, right].filter(([low]) => low >= 0).map(([, high]) => high);
-      return Num.integer(x.and(y), masks.length ? [0, Math.min(...masks)] : FULL);
+      return Num.integer(x.and(y), masks.length ? [0, Math.min(...masks)] : INT32);
     }
     case '|':
     case '^': {
       const ones = 2 ** (32 - Math.clz32(left[1] | right[1])) - 1;
-      const range = y.value === 0 ? left : left[0] >= 0 && right[0] >= 0 ? ([0, ones] as const) : FULL;
+      const range = y.value === 0 ? left : left[0] >= 0 && right[0] >= 0 ? ([0, ones] as const) : INT32;
       return Num.integer(operator === '|' ? x.or(y) : x.xor(y), range);
     }
     case '<<': {
       const range: Range = [left[0] * 2 ** (count ?? 32), left[1] * 2 ** (count ?? 32)];
-      return Num.integer(x.shl(y), within(range, ...FULL) ? range : FULL);
+      return Num.integer(x.shl(y), within(range, ...INT32) ? range : INT32);
     }
     case '>>':
       return Num.integer(x.shr(y), count === undefined ? hull(left, [0, 0]) : [left[0] >> count, left[1] >> count]);

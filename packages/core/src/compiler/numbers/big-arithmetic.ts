@@ -3,12 +3,11 @@ import { Unsupported } from '../../support/errors.ts';
 import type { Builder } from '../ir/builder.ts';
 import { bool, constant, type Expr } from '../ir/expr.ts';
 import { Big } from './big.ts';
-import type { ComparisonOp, EmitContext } from './context.ts';
+import { type ComparisonOp, type EmitContext, RING_OPS } from './context.ts';
 
 /** A 128-bit integer as a u64 and an i64. */
 type Int128 = readonly [low: Expr, high: Expr];
 
-const RING_OPS = { '+': 'add', '-': 'sub', '*': 'mul' } as const;
 const BIT_OPS = { '&': 'and', '|': 'or', '^': 'xor' } as const;
 /** A constant power or shift beyond this is left to run time, where it wraps. */
 const MAX_FOLDED_COUNT = 1024n;

@@ -1,5 +1,5 @@
 /** A bigint while it is being compiled. */
-import { constant, type Expr } from '../ir/expr.ts';
+import { bool, constant, type Expr } from '../ir/expr.ts';
 
 export interface BigFacts {
   /**
@@ -45,9 +45,8 @@ export class Big {
   }
 
   get isNegative(): Expr {
-    return (this.facts.high ?? this.expr).type === 'u64'
-      ? constant('bool', false)
-      : (this.facts.high ?? this.expr).lt(0);
+    const top = this.facts.high ?? this.expr;
+    return top.type === 'u64' ? bool(false) : top.lt(0);
   }
 
   /** The nearest f64. */

@@ -10,4 +10,6 @@ export interface EmitContext {
   readonly exactDifferences?: boolean | undefined;
 }
 
+export const RING_OPS = { '+': 'add', '-': 'sub', '*': 'mul' } as const;
+
 export type ComparisonOp = 'eq' | 'lt' | 'le';

@@ -10,16 +10,20 @@ import {
 import { SCALARS } from '../../elements/scalars.ts';
 import type { ScalarType } from '../../elements/types.ts';
 import { Unsupported } from '../../support/errors.ts';
-import type { Expr } from '../ir/expr.ts';
+import { bool, type Expr } from '../ir/expr.ts';
 import { wrapToInt64 } from '../math/floats.ts';
 import { Big } from './big.ts';
 import { isNonZero } from './big-arithmetic.ts';
-import { Num } from './num.ts';
+import { Num, within } from './num.ts';
 
 export { Big };
 
 export class Bool {
   constructor(readonly expr: Expr) {}
+
+  static literal(value: boolean): Bool {
+    return new Bool(bool(value));
+  }
 }
 
 /** A tuple, or a struct if it has names. */
@@ -112,7 +116,7 @@ export function toNumber(leaf: Leaf): Num {
 export function truthy(leaf: Leaf): Expr {
   if (leaf instanceof Bool) return leaf.expr;
   if (leaf instanceof Big) return isNonZero(leaf);
-  return leaf.integerType ? leaf.int().ne(0) : (leaf.fitsSingle ? leaf.f32() : leaf.f64()).abs().gt(0);
+  return leaf.integerType ? leaf.int().ne(0) : leaf.exactFloat().abs().gt(0);
 }
 
 export function fromRegister(type: ScalarType, expr: Expr): Leaf {
@@ -128,7 +132,7 @@ export function toRegister(type: ScalarType, leaf: Leaf): Expr {
   if (register === 'f32' || register === 'f64') return toNumber(leaf)[register]();
   if (!range) {
     if (!(leaf instanceof Num)) return leaf.expr.to(register);
-    return (leaf.integerType ? leaf.int() : wrapToInt64(leaf.fitsSingle ? leaf.f32() : leaf.f64())).to(register);
+    return (leaf.integerType ? leaf.int() : wrapToInt64(leaf.exactFloat())).to(register);
   }
   if (leaf instanceof Num && leaf.integerType === register && bytes === 4) return leaf.int();
   return (leaf instanceof Num ? leaf.low() : leaf.expr).to(register);
@@ -137,7 +141,7 @@ export function toRegister(type: ScalarType, leaf: Leaf): Expr {
 /** What reading gives after `leaf` is stored. */
 export function afterStore(type: ScalarType, leaf: Leaf): Leaf {
   const { range, bytes } = SCALARS[type];
-  if (leaf instanceof Num && range && leaf.isInteger && leaf.range[0] >= range[0] && leaf.range[1] <= range[1]) {
+  if (leaf instanceof Num && range && leaf.isInteger && within(leaf.range, ...range)) {
     return Num.integer(leaf.int(), leaf.range);
   }
   const stored = toRegister(type, leaf);
@@ -147,7 +151,7 @@ export function afterStore(type: ScalarType, leaf: Leaf): Leaf {
 
 /** What a Uint8ClampedArray stores. */
 export function clampToByte(x: Num): Num {
-  const value = x.integerType ? x.int() : x.fitsSingle ? x.f32() : x.f64();
+  const value = x.integerType ? x.int() : x.exactFloat();
   const bounded = (x.integerType ? value.max(0) : value.gt(0).select(value, 0)).min(255);
   return Num.integer((x.integerType ? bounded : bounded.unary('nearest')).to('i32'), [0, 255]);
 }

@@ -10,6 +10,7 @@ import type { Big } from './big.ts';
 export const INT32_MIN = -(2 ** 31);
 export const INT32_MAX = 2 ** 31 - 1;
 export const UINT32_MAX = 2 ** 32 - 1;
+export const INT32: Range = [INT32_MIN, INT32_MAX];
 export const SAFE = 2 ** 53;
 const INT64_BOUND = 2 ** 63 - 2 ** 50;
 
@@ -138,6 +139,11 @@ export class Num {
     return this.facts.kind === 'int';
   }
 
+  /** An integer that cannot have overflowed. */
+  get isFiniteInteger(): boolean {
+    return this.isInteger && !this.facts.overflows;
+  }
+
   /** An integer of at most 32 bits. */
   get isSmall(): boolean {
     return this.integerType === 'i32' || this.integerType === 'u32';
@@ -181,6 +187,11 @@ export class Num {
   f64(): Expr {
     if (this.convertsFromInt) return this.int().to('f64');
     return this.form('f64', () => (this.forms.f32 ? this.f32() : this.int()).to('f64'));
+  }
+
+  /** In the narrower float type, if that loses nothing. */
+  exactFloat(): Expr {
+    return this.fitsSingle ? this.f32() : this.f64();
   }
 
   /** One of `TAGS`. */

@@ -4,13 +4,11 @@ import { bool, constant, type Expr, type FloatType } from '../ir/expr.ts';
 import { clamp, wrapToInt64 } from '../math/floats.ts';
 import { arithmetic, type BitOperator, bitwise, compare, divide, modulo, negateNumber, power } from './arithmetic.ts';
 import { bigBinary, bigUnary, relateBigs } from './big-arithmetic.ts';
-import type { ComparisonOp, EmitContext } from './context.ts';
+import { type ComparisonOp, type EmitContext, RING_OPS } from './context.ts';
 import { Big, Bool, type Leaf, toNumber, truthy } from './datum.ts';
 import { Num, TAGS } from './num.ts';
 
 export type { ComparisonOp, EmitContext };
-
-const RING_OPS = { '+': 'add', '-': 'sub', '*': 'mul' } as const;
 
 export function binary(context: EmitContext, operator: string, left: Leaf, right: Leaf): Leaf {
   const { float } = context;
@@ -84,7 +82,7 @@ export function relate(op: ComparisonOp, left: Leaf, right: Leaf, float: FloatTy
   const [x, y] = [toNumber(left), toNumber(right)];
   const [big, number] = left instanceof Big ? [left, y] : [right as Big, x];
   const ordered = (other: Big) => (big === left ? relateBigs(op, big, other) : relateBigs(op, other, big));
-  if (number.integerType) return ordered(new Big(number.as('i64')));
+  if (number.integerType) return ordered(wholeNumberAsBig(number));
   // Rounding the bigint to f64 keeps the order, except where it lands on the number. Then both are integers.
   return x
     .f64()

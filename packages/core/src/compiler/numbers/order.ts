@@ -7,8 +7,8 @@ import { Num } from './num.ts';
 import { mixedKinds, relate } from './operators.ts';
 
 export function isNaNLeaf(leaf: Leaf): Expr {
-  if (!(leaf instanceof Num) || (leaf.isInteger && !leaf.facts.overflows)) return bool(false);
-  return (leaf.fitsSingle ? leaf.f32() : leaf.f64()).isNaN();
+  if (!(leaf instanceof Num) || leaf.isFiniteInteger) return bool(false);
+  return leaf.exactFloat().isNaN();
 }
 
 /** Numeric, with NaN last. */
@@ -50,7 +50,6 @@ export function meansBefore(returned: Leaf, float: FloatType): Expr {
   const result = (returned instanceof Num && returned.big) || returned;
   if (result instanceof Bool) return result.expr;
   if (result instanceof Big) return relateBigs('lt', result, Big.literal(0n));
-  return result.difference
-    ? compare('lt', ...result.difference, float)
-    : compare('lt', result, Num.literal(0, float), float);
+  const [left, right] = result.difference ?? [result, Num.literal(0, float)];
+  return compare('lt', left, right, float);
 }
