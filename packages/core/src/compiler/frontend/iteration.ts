@@ -12,7 +12,7 @@ import { getMember, itemsOf } from './members.ts';
 import { ArrayRef, Builtin, type Value } from './values.ts';
 
 /** The key that stands for `Symbol.iterator`. */
-export const ITERATOR = 'iterator';
+export const ITERATOR = '@@iterator';
 
 /** A placeholder of the elements' type, for the `value` of an iterator that is done. */
 function placeholder(m: Machine, iterable: Value): Value {
