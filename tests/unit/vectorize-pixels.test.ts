@@ -72,16 +72,6 @@ test.each(['min', 'max'] as const)('%s keeps NaN and the sign of zero', (op) => 
   }
 });
 
-test('a product of 16-bit values is a dot product only if one is not negative', () => {
-  const dots = (type: 'u8' | 'i16') =>
-    vectorized((b, i) => {
-      const [x, y] = [column(0, type), column(1, 'i16')].map((each) => b.load(each, i).to('i32'));
-      b.store(words, i, x.mul(y));
-    }).count(/dot/);
-  expect(dots('u8')).toBeGreaterThan(0);
-  expect(dots('i16')).toBe(0);
-});
-
 test.each([2, 3, 4])('%i fields from one small table are looked up together', (size) => {
   const lookUps = (slots: number[]) =>
     vectorized(

@@ -3,7 +3,7 @@
 export { type Counter, counterOf } from './compiler/analyses/counters.ts';
 export { analyzeDivergence, type Divergence } from './compiler/analyses/divergence.ts';
 export type { Interval } from './compiler/analyses/intervals.ts';
-export { fullRange, hull, isWord, type Range, Ranges, rangeOf } from './compiler/analyses/ranges.ts';
+export { extremumIn, fullRange, hull, isWord, type Range, Ranges, rangeOf } from './compiler/analyses/ranges.ts';
 export {
   Builder,
   buildFragment,
@@ -43,7 +43,7 @@ export { MATH_CALLEES } from './compiler/math/functions.ts';
 export { makeUpdatesAtomic } from './compiler/passes/atomic-updates.ts';
 export { deadCodeElimination } from './compiler/passes/dead-code.ts';
 export { reciprocalOf, replaceDivisions } from './compiler/passes/divide.ts';
-export { InvariantReads, loadHoisting } from './compiler/passes/hoist-loads.ts';
+export { invariantReads, loadHoisting } from './compiler/passes/hoist-loads.ts';
 export { callInlining, inlineCalls, inlinedSize } from './compiler/passes/inline-calls.ts';
 export { indexNarrowing, narrowIndices } from './compiler/passes/narrow-indices.ts';
 export { integerNarrowing } from './compiler/passes/narrow-integers.ts';

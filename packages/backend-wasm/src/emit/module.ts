@@ -48,34 +48,32 @@ export function buildModule(
   helpers: readonly Helper[] = [],
   usesMath = false,
 ): Uint8Array<ArrayBuffer> {
-  const out = new Writer().raw(HEADER);
-  function section<T>(id: number, items: readonly T[], write: (item: T, k: number) => unknown): void {
-    const start = out.byte(id).length;
-    out.unsigned(items.length);
-    items.forEach(write);
-    out.sizeFrom(start);
+  const module = new Writer().raw(HEADER);
+  function section<T>(id: number, items: readonly T[], write: (out: Writer, item: T, k: number) => unknown): void {
+    const out = new Writer().unsigned(items.length);
+    for (const [k, item] of items.entries()) write(out, item, k);
+    module.byte(id).sized(out.bytes);
   }
   const bodies = [...helpers, ...routines.values()];
   const signatures = [...SIGNATURES, ...helpers.map(({ signature }) => signature)];
-  section(SECTIONS.type, signatures, (types) => out.byte(FUNCTION_TYPE).sized(types[0]).sized(types[1]));
-  section(SECTIONS.import, ['memory', 'remainder', 'log', ...(usesMath ? ['math'] : [])], (name, k) => {
+  section(SECTIONS.type, signatures, (out, types) => out.byte(FUNCTION_TYPE).sized(types[0]).sized(types[1]));
+  section(SECTIONS.import, ['memory', 'remainder', 'log', ...(usesMath ? ['math'] : [])], (out, name, k) => {
     out.text('env').text(name);
     if (name === 'memory') out.byte(KINDS.memory).byte(SHARED_WITH_MAXIMUM).unsigned(1).unsigned(65536);
     else if (name === 'math') out.byte(KINDS.table).byte(FUNCTION_REFERENCE).byte(0).unsigned(0);
     else out.byte(KINDS.function).unsigned(k);
   });
-  section(SECTIONS.function, bodies, (_, k) => out.unsigned(k < helpers.length ? SIGNATURES.length + k : 0));
-  section(SECTIONS.export, [...routines.keys()], (index, k) =>
+  section(SECTIONS.function, bodies, (out, _, k) => out.unsigned(k < helpers.length ? SIGNATURES.length + k : 0));
+  section(SECTIONS.export, [...routines.keys()], (out, index, k) =>
     out
       .text(String(index))
       .byte(KINDS.function)
       .unsigned(FIRST_HELPER + helpers.length + k),
   );
-  section(SECTIONS.code, bodies, ({ locals, code }) => {
-    const start = out.length;
-    out.unsigned(locals.length);
-    for (let k = 0; k < locals.length; k++) out.byte(1).byte(locals[k]);
-    out.raw(code).op('end').sizeFrom(start);
+  section(SECTIONS.code, bodies, (out, { locals, code }) => {
+    const body = new Writer().unsigned(locals.length);
+    for (let k = 0; k < locals.length; k++) body.byte(1).byte(locals[k]);
+    out.sized(body.raw(code).op('end').bytes);
   });
-  return out.bytes.slice();
+  return module.bytes.slice();
 }

@@ -70,16 +70,6 @@ export class Writer {
     return this;
   }
 
-  /** Puts their count in front of the bytes from `start` on. */
-  sizeFrom(start: number): this {
-    const end = this.length;
-    const width = this.unsigned(end - start).length - end;
-    this.buffer.copyWithin(start + width, start, end);
-    this.length = start;
-    this.unsigned(end - start).length = end + width;
-    return this;
-  }
-
   private reserve(count: number): void {
     if (this.length + count <= this.buffer.length) return;
     const larger = new Uint8Array(2 * (this.length + count));

@@ -3,7 +3,7 @@
  * The engine does the same for constants, and vector code has a way of its own.
  */
 import { type Expr, type Pass, reciprocalOf, replaceDivisions } from '@impeljs/core/backend';
-import { replaceLoops } from './loops.ts';
+import { bodyOf, replaceLoops } from './loops.ts';
 
 /** Of two i32 values. */
 function quotient(x: Expr, divisor: Expr): Expr {
@@ -16,11 +16,10 @@ export const invariantDivision: Pass = {
   name: 'division by invariants',
   run: (fragment) =>
     replaceLoops(fragment, (b, loop) => {
+      if (loop.step || loop.leftovers === 'few') return;
       const [{ id }] = loop.outputs;
       const chosen = ({ type, newest, args: [, divisor] }: Expr) =>
         type === 'i32' && newest >= id && divisor.op !== 'const' && divisor.newest < id;
-      const isKept = loop.step || loop.leftovers === 'few';
-      const { body } = isKept ? loop : replaceDivisions({ params: [], body: loop.body, results: [] }, chosen, quotient);
-      b.append([{ ...loop, body: [...body] }]);
+      b.append([{ ...loop, body: [...replaceDivisions(bodyOf(loop), chosen, quotient).body] }]);
     }),
 };

@@ -12,26 +12,30 @@ import {
   type Statement,
 } from '@impeljs/core/backend';
 
-/** Replaces each parallel loop by what `replace` emits. */
+/** Replaces each parallel loop by what `replace` emits. If that is nothing, the loop stays. */
 export const replaceLoops = (fragment: Fragment, replace: (b: Builder, loop: ParallelLoop) => void): Fragment =>
   mapStatements(fragment, (b, statement) => {
-    if (statement.kind === 'for') replace(b, statement);
-    return statement.kind === 'for';
+    if (statement.kind !== 'for') return false;
+    const replacement = b.nested(() => replace(b, statement));
+    b.append(replacement.length > 0 ? replacement : [statement]);
+    return true;
   });
 
-/** Runs a pass of core on the body of each parallel loop that is expected to do the work. */
-export const inMainLoops = ({ name, run }: Pass): Pass => ({
+/** A pass that replaces the loops which are expected to do the work, and leaves those for leftovers. */
+export const loopPass = (name: string, replace: (b: Builder, loop: ParallelLoop) => void): Pass => ({
   name,
-  run: (fragment) =>
-    replaceLoops(fragment, (b, loop) => {
-      const { body } = loop.leftovers ? loop : run({ params: loop.outputs, body: loop.body, results: [] });
-      b.append([{ ...loop, body: [...body] }]);
-    }),
+  run: (fragment) => replaceLoops(fragment, (b, loop) => loop.leftovers || replace(b, loop)),
 });
 
-/** Emits a copy of a loop's body for one position. */
-export function inlineBody(b: Builder, { outputs, body }: ParallelLoop, position: Expr): void {
-  b.inline({ params: outputs, body, results: [] }, [position]);
+/** Runs a pass of core on the bodies of those loops. */
+export const inMainLoops = ({ name, run }: Pass): Pass =>
+  loopPass(name, (b, loop) => b.append([{ ...loop, body: [...run(bodyOf(loop)).body] }]));
+
+export const bodyOf = ({ outputs, body }: ParallelLoop): Fragment => ({ params: outputs, body, results: [] });
+
+/** Emits a copy of a loop. That numbers its temps anew, so that all which it does not change are older than its own. */
+export function emitCopy(b: Builder, loop: ParallelLoop): void {
+  b.inline({ params: [], body: [loop], results: [] }, []);
 }
 
 /** Emits a copy of a loop for the positions that a faster version leaves. */
@@ -42,8 +46,7 @@ export function emitLeftovers(
   to: Expr,
   leftovers: 'few' | 'unknown',
 ): void {
-  const [copy] = b.nested(() => b.parallel(from, to, loop.exclusive, (i) => inlineBody(b, loop, i)));
-  b.append([{ ...(copy as ParallelLoop), leftovers }]);
+  emitCopy(b, { ...loop, inputs: [from, to], leftovers });
 }
 
 /** The operations in a body that are not computed ahead of it. `first` is the oldest temp that changes. */

@@ -8,12 +8,11 @@ import {
   cloneBody,
   escapesOf,
   type LabeledBlock,
-  type Pass,
   rewrite,
   type Statement,
   temp,
 } from '@impeljs/core/backend';
-import { replaceLoops } from './loops.ts';
+import { loopPass } from './loops.ts';
 import { type AccessStatement, isSameColumn } from './vectorize/access.ts';
 import { splitConstant } from './vectorize/strides.ts';
 
@@ -58,22 +57,14 @@ function sink(block: LabeledBlock, isWritten: (access: AccessStatement) => boole
   });
 }
 
-export const storeSinking: Pass = {
-  name: 'store sinking',
-  run: (fragment) =>
-    replaceLoops(fragment, (b, loop) => {
-      const statements = allStatements(loop.body);
-      const writes = statements.filter(
-        (each): each is AccessStatement => each.kind === 'store' || each.kind === 'atomic',
-      );
-      const outermost = new Set(loop.body);
-      if (loop.leftovers || writes.every((each) => outermost.has(each))) {
-        b.append([loop]);
-        return;
-      }
-      const isWritten = ({ buffer }: AccessStatement) => writes.some((each) => isSameColumn(each.buffer, buffer));
-      const body = cloneBody(loop.body);
-      rewrite(body, (each) => (each.kind === 'block' ? [each, ...sink(each, isWritten)] : undefined));
-      b.append([{ ...loop, body }]);
-    }),
-};
+export const storeSinking = loopPass('store sinking', (b, loop) => {
+  const writes = allStatements(loop.body).filter(
+    (each): each is AccessStatement => each.kind === 'store' || each.kind === 'atomic',
+  );
+  const outermost = new Set(loop.body);
+  if (writes.every((each) => outermost.has(each))) return;
+  const isWritten = ({ buffer }: AccessStatement) => writes.some((each) => isSameColumn(each.buffer, buffer));
+  const body = cloneBody(loop.body);
+  rewrite(body, (each) => (each.kind === 'block' ? [each, ...sink(each, isWritten)] : undefined));
+  b.append([{ ...loop, body }]);
+});

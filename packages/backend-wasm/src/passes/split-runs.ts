@@ -6,14 +6,14 @@
 import {
   allStatements,
   type Builder,
+  checksIndex,
   type Expr,
   int,
   type ParallelLoop,
-  type Pass,
   simplifyForRun,
   temp,
 } from '@impeljs/core/backend';
-import { emitLeftovers, replaceLoops, sizeOf } from './loops.ts';
+import { emitLeftovers, loopPass, sizeOf } from './loops.ts';
 import { widestLaneCount } from './vectorize/index.ts';
 
 /** Past this size the copies cost more to compile than they save. */
@@ -24,21 +24,14 @@ const MIN_LENGTH = 16;
 const MIN_GOOD_RUN = 16;
 const MAX_BACKOFF = 512;
 
-export const runSplitting: Pass = {
-  name: 'run splitting',
-  run: (fragment) =>
-    replaceLoops(fragment, (b, loop) => {
-      if (!split(b, loop)) b.append([loop]);
-    }),
-};
+export const runSplitting = loopPass('run splitting', split);
 
-function split(b: Builder, loop: ParallelLoop): boolean {
-  const kinds = new Set(allStatements(loop.body).map(({ kind }) => kind));
-  if (loop.leftovers || !(kinds.has('require') || kinds.has('if')) || kinds.has('barrier') || sizeOf(loop) > MAX_SIZE)
-    return false;
-  if ((loop.inputs[1].sub(loop.inputs[0]).value as number) < MIN_LENGTH) return false;
+function split(b: Builder, loop: ParallelLoop): void {
+  const count = loop.inputs[1].sub(loop.inputs[0]);
+  const mayCheck = allStatements(loop.body).some(checksIndex);
+  if (!mayCheck || sizeOf(loop) > MAX_SIZE || (count.value as number) < MIN_LENGTH) return;
   const run = simplifyForRun(loop, temp('i32'), temp('i32'));
-  if (!run) return false;
+  if (!run) return;
   const [from, to] = loop.inputs;
   // A run is whole vectors. Its last few positions go with the edge that follows.
   const granule = widestLaneCount(run.visit.body, run.visit.params[1]);
@@ -57,13 +50,10 @@ function split(b: Builder, loop: ParallelLoop): boolean {
     };
     return b.choose(length.gt(0), simple, general, true);
   };
-  const inRuns = () => void b.while([from, int(0)], ([start]) => start.lt(to), step);
-  const count = to.sub(from);
-  if (count.op !== 'const' || run.isGuess) inRuns();
+  if (count.op !== 'const' || run.isGuess) b.while([from, int(0)], ([start]) => start.lt(to), step);
   else {
     // A block's row is nearly always one run, whose bounds are then constants.
     const whole = () => b.parallel(from, to, loop.exclusive, (i) => b.inline(run.visit, [from, i]));
     b.if(b.inline(run.length, [from, count])[0].eq(count), whole, () => emitLeftovers(b, loop, from, to, 'few'));
   }
-  return true;
 }

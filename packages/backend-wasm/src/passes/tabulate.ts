@@ -6,14 +6,13 @@ import {
   allStatements,
   type Buffer,
   type Builder,
-  cloneBody,
   type Expr,
   int,
   isWide,
   operandsOf,
   type Pass,
   postOrder,
-  replaceOperands,
+  replaceExpressions,
   rewrite,
   SCALARS,
   type Statement,
@@ -22,7 +21,7 @@ import {
 } from '@impeljs/core/backend';
 import { FILLED_TABLES, TABLE_BYTES, TABLES } from '../../assembly/layout.ts';
 import { HEAP } from './addressing.ts';
-import { inlineBody, replaceLoops } from './loops.ts';
+import { bodyOf, emitCopy, loopPass } from './loops.ts';
 import { operationCost } from './vectorize/cost.ts';
 
 export interface TableOptions {
@@ -92,35 +91,27 @@ function fillOnce(b: Builder, table: number, buffer: Buffer, entry: (byte: Expr)
   });
 }
 
-export const tabulation = (options: TableOptions): Pass => ({
-  name: 'tabulation',
-  run: (fragment) =>
-    replaceLoops(fragment, (b, loop) => {
-      const values = new Map<Expr, Expr>();
-      const lookUps: [byte: Expr, load: Statement][] = [];
-      // The channels of a pixel share a table if their functions are equal at one common temp.
-      const common = temp('i32');
-      const tables = new Map<string, number | undefined>();
-      for (const [expr, { byte, type }] of loop.leftovers ? [] : candidatesIn(allStatements(loop.body))) {
-        const buffer = { ...HEAP, type };
-        const entry = (at: Expr) => substitute(expr, new Map([[byte, at.to(byte.type)]]));
-        const key = `${entry(common).id}${type}`;
-        const table = tables.has(key) ? tables.get(key) : options.newTable();
-        if (table === undefined) continue;
-        if (!tables.has(key)) fillOnce(b, table, buffer, entry);
-        tables.set(key, table);
-        const value = temp(expr.type);
-        values.set(expr, value);
-        lookUps.push([byte, { kind: 'load', buffer, inputs: [byte.add(startOf(table, buffer))], outputs: [value] }]);
-      }
-      if (lookUps.length === 0) {
-        b.append([loop]);
-        return;
-      }
-      const body = cloneBody(loop.body);
-      for (const each of allStatements(body)) replaceOperands(each, (operand) => substitute(operand, values));
-      rewrite(body, (each) => [each, ...lookUps.flatMap(([byte, load]) => (byte === each.outputs[0] ? load : []))]);
-      // A copy numbers the temps in their order again.
-      b.parallel(loop.inputs[0], loop.inputs[1], loop.exclusive, (i) => inlineBody(b, { ...loop, body }, i));
-    }),
-});
+export const tabulation = (options: TableOptions): Pass =>
+  loopPass('tabulation', (b, loop) => {
+    const values = new Map<Expr, Expr>();
+    const lookUps: [byte: Expr, load: Statement][] = [];
+    // The channels of a pixel share a table if their functions are equal at one common temp.
+    const common = temp('i32');
+    const tables = new Map<string, number | undefined>();
+    for (const [expr, { byte, type }] of candidatesIn(allStatements(loop.body))) {
+      const buffer = { ...HEAP, type };
+      const entry = (at: Expr) => substitute(expr, new Map([[byte, at.to(byte.type)]]));
+      const key = `${entry(common).id}${type}`;
+      const table = tables.has(key) ? tables.get(key) : options.newTable();
+      if (table === undefined) continue;
+      if (!tables.has(key)) fillOnce(b, table, buffer, entry);
+      tables.set(key, table);
+      const value = temp(expr.type);
+      values.set(expr, value);
+      lookUps.push([byte, { kind: 'load', buffer, inputs: [byte.add(startOf(table, buffer))], outputs: [value] }]);
+    }
+    if (lookUps.length === 0) return;
+    const body = [...replaceExpressions(bodyOf(loop), (expr) => values.get(expr)).body];
+    rewrite(body, (each) => [each, ...lookUps.flatMap(([byte, load]) => (byte === each.outputs[0] ? load : []))]);
+    emitCopy(b, { ...loop, body });
+  });

@@ -9,11 +9,10 @@ import {
   type Expr,
   int,
   type ParallelLoop,
-  type Pass,
   postOrder,
   simplifyControl,
 } from '@impeljs/core/backend';
-import { emitLeftovers, operationsIn, replaceLoops, sizeOf } from './loops.ts';
+import { emitLeftovers, loopPass, operationsIn, sizeOf } from './loops.ts';
 import { MAX_INTERLEAVED_STEP } from './vectorize/access.ts';
 
 const MAX_SIZE = 400;
@@ -26,16 +25,16 @@ function divisorOf({ op, type, args }: Expr): number | undefined {
   return op === 'shr' ? 2 ** (known & 31) : op === 'div' || op === 'rem' ? known : undefined;
 }
 
-function unrollPeriod(b: Builder, loop: ParallelLoop): boolean {
+function unrollPeriod(b: Builder, loop: ParallelLoop): void {
   const [[from, to], [position]] = [loop.inputs, loop.outputs];
-  if (loop.leftovers || to.sub(from).op === 'const') return false;
+  if (to.sub(from).op === 'const') return;
   const isCount = (expr: Expr) =>
     expr === position ||
     (expr.op === 'add' && expr.noWrap && expr.args[0] === position && expr.args[1].newest < position.id);
   const divisions = operationsIn(loop.body, position).filter((each) => divisorOf(each) && isCount(each.args[0]));
   const period = divisions.length > 0 ? (divisorOf(divisions[0]) as number) : 0;
-  if (period < 2 || period > MAX_INTERLEAVED_STEP || sizeOf(loop) * period > MAX_SIZE) return false;
-  if (allStatements(loop.body).some(({ kind }) => kind === 'flag')) return false;
+  if (period < 2 || period > MAX_INTERLEAVED_STEP || sizeOf(loop) * period > MAX_SIZE) return;
+  if (allStatements(loop.body).some(({ kind }) => kind === 'flag')) return;
 
   const count = divisions[0].args[0];
   const first = count === position ? from : from.add(count.args[1]);
@@ -66,18 +65,11 @@ function unrollPeriod(b: Builder, loop: ParallelLoop): boolean {
   const exits = statements.map((each) => each.kind === 'loop' && counterOf(each)?.test);
   const indices = allStatements(loop.body).flatMap((each) => ('buffer' in each ? each.inputs[0] : []));
   const branches = statements.some((each) => each.kind === 'if' && !exits.includes(each));
-  if (branches && !postOrder(indices).some((each) => divisions.includes(each))) return false;
+  if (branches && !postOrder(indices).some((each) => divisions.includes(each))) return;
 
   emitLeftovers(b, loop, from, start, 'few');
   b.append([unrolled]);
   emitLeftovers(b, loop, start.add(periods.mul(period)), to, 'few');
-  return true;
 }
 
-export const periodUnrolling: Pass = {
-  name: 'period unrolling',
-  run: (fragment) =>
-    replaceLoops(fragment, (b, loop) => {
-      if (!unrollPeriod(b, loop)) b.append([loop]);
-    }),
-};
+export const periodUnrolling = loopPass('period unrolling', unrollPeriod);

@@ -11,11 +11,10 @@ import {
   type Loop,
   mapStatements,
   type ParallelLoop,
-  type Pass,
   type Statement,
   tempsOf,
 } from '@impeljs/core/backend';
-import { operationsIn, replaceLoops } from './loops.ts';
+import { bodyOf, loopPass, operationsIn } from './loops.ts';
 import { loadsRow } from './vectorize/access.ts';
 import { strideOf } from './vectorize/strides.ts';
 
@@ -49,12 +48,13 @@ function regrouped(next: Expr, state: Expr): Expr {
 }
 
 function unrollRows(b: Builder, loop: ParallelLoop): void {
-  const inners = loop.leftovers ? [] : allStatements(loop.body).filter((each) => each.kind === 'loop');
-  const varies = inners.length > 0 ? analyzeDivergence(loop.body, loop.outputs).varies : () => false;
+  const inners = allStatements(loop.body).filter((each) => each.kind === 'loop');
+  if (inners.length === 0) return;
+  const { varies } = analyzeDivergence(loop.body, loop.outputs);
   const chosen = new Set<Statement>(inners.filter((inner) => walksRows(inner, loop.outputs[0], varies)));
   /** Where each chosen loop now starts, by its first temp. It takes the steps that are left. */
   const starts = new Map<Expr, Expr[]>();
-  const { body } = mapStatements({ params: [], body: loop.body, results: [] }, (b, inner) => {
+  const { body } = mapStatements(bodyOf(loop), (b, inner) => {
     const counter = chosen.has(inner) && counterOf(inner as Loop);
     if (!counter) return false;
     const step = { params: inner.outputs, body: (inner as Loop).body.slice(1), results: (inner as Loop).next };
@@ -77,4 +77,4 @@ function unrollRows(b: Builder, loop: ParallelLoop): void {
   b.append([{ ...loop, body: [...body] }]);
 }
 
-export const rowUnrolling: Pass = { name: 'row unrolling', run: (fragment) => replaceLoops(fragment, unrollRows) };
+export const rowUnrolling = loopPass('row unrolling', unrollRows);

@@ -42,10 +42,7 @@ function unswitch(b: Builder, loop: ParallelLoop, guards: Expr[]): void {
   const unexpected = new Set(guarded.flatMap(({ no }) => allStatements(no)));
   const chosen = guarded.length > 0 ? guarded.filter((each) => !unexpected.has(each)) : tests.slice(0, 1);
   const conditions = [...new Set(chosen.map(({ inputs }) => inputs[0]))];
-  if (conditions.length === 0 || statements.length > MAX_STATEMENTS) {
-    b.append([loop]);
-    return;
-  }
+  if (conditions.length === 0 || statements.length > MAX_STATEMENTS) return;
   const other: ParallelLoop = guarded.length > 0 ? { ...loop, leftovers: 'unknown' } : loop;
   const test = conditions.reduce((all, each) => all.and(each));
   if (guarded.length > 0) guards.push(test);

@@ -17,7 +17,7 @@ import {
   temp,
   terminates,
 } from '@impeljs/core/backend';
-import { type AccessStatement, isSameColumn, type Mask, strideIn } from './access.ts';
+import { type Mask, strideIn } from './access.ts';
 import type { Lanes } from './lanes.ts';
 import { Loads } from './loads.ts';
 import { allLanes, anyLane, bitsOf, blend, partwise, resizeMask, type Vector, vectorConstant } from './simd.ts';
@@ -51,14 +51,8 @@ export class Control {
     private readonly body: readonly Statement[],
     exclusive: boolean,
   ) {
-    const accesses = allStatements(body).filter(
-      (each): each is AccessStatement => 'buffer' in each && each.kind !== 'flag',
-    );
-    const written = accesses.filter(({ kind }) => kind !== 'load');
-    this.loads = new Loads(b, lanes, accesses);
-    this.stores = new Stores(b, lanes, this.loads, exclusive, (buffer) =>
-      written.some((each) => isSameColumn(each.buffer, buffer)),
-    );
+    this.loads = new Loads(b, lanes, body);
+    this.stores = new Stores(b, lanes, this.loads, exclusive);
     this.mask = this.filled(0).map(newVariable);
   }
 

@@ -3,7 +3,8 @@
  * lanes with the channel two bytes on. If both go through the same arithmetic, hash-consing makes that one instruction.
  */
 import { type Expr, hull, int, type Range } from '@impeljs/core/backend';
-import { fit, simd, splat, vectorConstant } from './simd.ts';
+import { arithmetic, shift } from './operations.ts';
+import { fit, simd, splat, type Vector, vectorConstant } from './simd.ts';
 
 /** A value in the lower or the upper 16 bits of each lane. */
 interface Half {
@@ -19,6 +20,7 @@ interface Values {
 }
 
 const MAX_DEPTH = 64;
+const OPS = ['convert', 'add', 'sub', 'mul', 'neg', 'and', 'or', 'xor', 'min', 'max', 'shl', 'shr'];
 
 export class Halves {
   private readonly known = new Map<Expr, Half | undefined>();
@@ -53,38 +55,19 @@ export class Halves {
     const isShift = op === 'shl' || op === 'shr';
     const operands = isShift ? args.slice(0, 1) : args;
     const sign = fit([expr, ...operands].map((each) => values.rangeOf(each)).reduce(hull), 16);
-    const name = instructionFor(expr, sign);
-    if (!sign || name === undefined) return undefined;
+    const isShort = !isShift || ((args[1].value as number) ?? -1) >>> 0 < 16;
+    if (!sign || !isShort || !OPS.includes(op)) return undefined;
     const halves = operands.map((arg) => values.varies(arg) && this.of(arg, depth + 1));
     const isUpper = halves.some((half) => half !== false && half?.isUpper);
     if (halves.some((half) => half === undefined || (half && half.isUpper !== isUpper))) return undefined;
-    const vectors = halves.map((half, k) => (half ? half.vector : splat('i16x8', values.scalar(operands[k]))));
-    return { vector: name ? simd(name, ...vectors, ...args.slice(operands.length)) : vectors[0], isUpper };
-  }
-}
-
-/** Empty if it needs none, and undefined if there is none. */
-function instructionFor({ op, args }: Expr, sign: string | undefined): string | undefined {
-  const isShort = ((args[1]?.value as number) ?? -1) >>> 0 < 16;
-  switch (op) {
-    case 'convert':
-      return '';
-    case 'add':
-    case 'sub':
-    case 'mul':
-    case 'neg':
-      return `i16x8.${op}`;
-    case 'and':
-    case 'or':
-    case 'xor':
-      return `v128.${op}`;
-    case 'min':
-    case 'max':
-      return `i16x8.${op}_${sign}`;
-    case 'shl':
-    case 'shr':
-      return isShort ? `i16x8.${op === 'shl' ? op : `shr_${sign}`}` : undefined;
-    default:
-      return undefined;
+    const vectors = halves.map((half, k) => [half ? half.vector : splat('i16x8', values.scalar(operands[k]))]);
+    const type = sign === 'u' ? 'u32' : 'i32';
+    const [vector] =
+      op === 'convert'
+        ? vectors[0]
+        : isShift
+          ? shift(op, type, 16, vectors[0], args[1])
+          : (arithmetic(expr, type, 16, vectors) as Vector);
+    return { vector, isUpper };
   }
 }

@@ -4,6 +4,7 @@
  */
 import {
   type Expr,
+  extremumIn,
   hull,
   int,
   isComparison,
@@ -52,10 +53,6 @@ const ENDLESS: Range = [-Infinity, Infinity];
 const RING_OPS = new Set(['add', 'sub', 'mul', 'neg', 'and', 'or', 'xor', 'not', 'shl', 'select', 'convert']);
 const NARROW_OPS = new Set([...RING_OPS, 'min', 'max', 'shr', 'abs']);
 const ROUNDINGS = new Set(['floor', 'ceil', 'trunc', 'nearest']);
-
-/** `a < b ? a : b` or `a < b ? b : a` of floats, which is one instruction. */
-const isPseudoExtremum = ({ type, args: [test, yes, no] }: Expr) =>
-  isFloat(type) && test.op === 'lt' && test.args.includes(yes) && test.args.includes(no);
 
 export class Lanes {
   /** The operations that had to go lane by lane. */
@@ -221,8 +218,9 @@ export class Lanes {
     const inHalves = bits === 32 && isWord(expr) ? this.halves.whole(expr) : undefined;
     if (inHalves) return [inHalves];
     let result: Vector | undefined;
-    if (op === 'select' && isPseudoExtremum(expr))
-      result = partwise(`${shapeOf(expr.type)}.${x.args[0] === y ? 'pmin' : 'pmax'}`, this.of(args[2]), this.of(y));
+    // Choosing the smaller or the larger of two floats is one instruction.
+    const extremum = op === 'select' && isFloat(expr.type) && extremumIn(args);
+    if (extremum) result = partwise(`${shapeOf(expr.type)}.p${extremum}`, this.of(args[2]), this.of(y));
     else if (op === 'select' || op === 'branch') result = this.select(expr, bits);
     else if (op === 'convert') result = this.convert(expr, bits);
     else if (isComparison(expr)) result = this.compare(expr, bits);
@@ -230,8 +228,6 @@ export class Lanes {
       result = this.varies(y) ? undefined : shift(op, signed(x), bits, this.of(x, bits), this.scalar(y));
     else if ((op === 'div' || op === 'rem') && isWord(expr))
       result = divide(op, expr.type, this.of(x), this.of(y), this.varies(y) ? undefined : this.scalar(y));
-    else if (op === 'mul' && bits === 32 && this.isShortProduct(x, y))
-      result = partwise('i32x4.dot_i16x8_s', this.of(x), this.of(y));
     else if (op === 'abs' && bits < 32 && this.rangeOf(x)[0] >= 0) result = this.of(x, bits);
     else
       result = arithmetic(
@@ -257,17 +253,7 @@ export class Lanes {
 
   private select({ op, isShortcut, args: [condition, yes, no] }: Expr, bits: Bits): Vector {
     const [a, b] = [this.of(yes, bits), this.of(no, bits)];
-    const lazily = op === 'branch' ? op : 'select';
-    // Masking with a uniform condition needs no branch.
-    const isMasking = op === 'select' && isFloat(yes.type) && Object.is(no.value, 0);
-    if (!this.varies(condition) && !isMasking)
-      return a.map((part, k) => this.scalar(condition).select(part, b[k], lazily));
-    if (condition.op === 'lt' && isFloat(yes.type) && op === 'select') {
-      // Choosing the smaller or the larger of two floats is one instruction.
-      const [x, y] = condition.args;
-      if (x === yes && y === no) return partwise(`${shapeOf(yes.type)}.pmin`, b, a);
-      if (x === no && y === yes) return partwise(`${shapeOf(yes.type)}.pmax`, b, a);
-    }
+    if (!this.varies(condition)) return a.map((part, k) => this.scalar(condition).select(part, b[k], op as 'select'));
     const mask = this.of(condition, bits);
     if (Object.is(Number(no.value), 0))
       return yes.value === -1 && !isFloat(yes.type) ? mask : partwise('v128.and', mask, a);
@@ -276,12 +262,6 @@ export class Lanes {
     // The second side of a branch is the rare one, and is skipped if no lane needs it.
     const isCommon = allLanes(this.of(condition, this.bitsOf(condition)));
     return a.map((part, k) => isCommon.branch(part, isShortcut ? b[k] : blended[k]));
-  }
-
-  /** Multiplying the 16-bit halves of lanes is twice as quick. The upper halves must add nothing. */
-  private isShortProduct(x: Expr, y: Expr): boolean {
-    const [a, b] = [this.rangeOf(x), this.rangeOf(y)];
-    return fit(a, 16) === 's' && fit(b, 16) === 's' && (a[0] >= 0 || b[0] >= 0);
   }
 
   private convert({ type, args: [x] }: Expr, bits: Bits): Vector | undefined {
@@ -294,8 +274,7 @@ export class Lanes {
     if (isWord(x) && (type === 'i32' || type === 'u32')) return this.of(x, bits);
     if (ROUNDINGS.has(x.op) && x.type === 'f64' && bitsOf(type) === 32 && !isFloat(type))
       return roundToWords(this.of(x.op === 'nearest' ? x.args[0] : x));
-    // The signed conversions are single instructions.
-    return convert(x.type === 'u32' && this.rangeOf(x)[1] < 2 ** 31 ? 'i32' : x.type, type, this.of(x));
+    return convert(x.type, type, this.of(x));
   }
 
   private compare({ op, args }: Expr, bits: Bits): Vector {

@@ -2,10 +2,17 @@
  * Loads for several lanes. Neighbouring or interleaved elements come as whole vectors, and the rest are gathered.
  * A vector may reach a little outside its column, which is harmless: the heap has a margin, and those lanes are ignored.
  */
-import { type Buffer, type Builder, type Expr, int, SCALARS } from '@impeljs/core/backend';
+import {
+  allStatements,
+  type Buffer,
+  type Builder,
+  type Expr,
+  int,
+  SCALARS,
+  type Statement,
+} from '@impeljs/core/backend';
 import {
   type AccessStatement,
-  isSameColumn,
   laneIndices,
   loadVector,
   MAX_INTERLEAVED_STEP,
@@ -44,49 +51,45 @@ function fieldOf({ type }: Buffer, records: Expr, bits: Bits, field: number): Ex
   return above ? simd('v128.and', lowered, vectorConstant(shape, 2 ** size - 1)) : lowered;
 }
 
-interface Loaded {
-  readonly buffer: Buffer;
-  readonly offset: number;
-  readonly vector: Expr;
-}
-
 const columnKey = ({ space, slot }: Buffer) => space + slot;
+const placeKey = (buffer: Buffer, index: Expr, offset: number) => `${columnKey(buffer)} ${index.id} ${offset}`;
 
 export class Loads {
   /** The columns that were read lane by lane. */
   readonly gathered = new Set<Buffer>();
   /** The slots of those that were read by rows. The last few elements of a row are gathered, which is no slow path. */
   private readonly transposed = new Set<number>();
-  /** By index, the vectors that have been loaded on the way here from columns that are only read. */
-  private readonly constant = new Map<Expr, Loaded[]>();
-  /** The lists of `constant` in the order in which they grew. */
-  private readonly grown: Loaded[][] = [];
+  /** By place, the vectors that have been loaded on the way here from columns that are only read. */
+  private readonly constant = new Map<string, Expr>();
   /** Those from the other columns, since the last store or branch. */
-  private readonly changing = new Map<Expr, Loaded[]>();
+  private readonly changing = new Map<string, Expr>();
+  private readonly accesses: readonly AccessStatement[];
   private readonly written = new Set<string>();
-  /** For each column, the offsets at which it is read in each row. */
-  private readonly offsets = new Map<string, Map<Expr, Set<number>>>();
+  /** The places that the loop reads, as rows and offsets. */
+  private read?: Set<string>;
   /** For a value that came from evenly spaced elements of a column that is only read: loads one lane of it again. */
   private readonly origins = new Map<Expr, (lane: number) => Expr>();
   /** For a value that was looked up in a small table: the vectors of that, and the index. */
   readonly lookUps = new Map<Expr, { pieces: Vector; index: Expr }>();
 
-  /** `accesses` are all those of the loop. */
   constructor(
     private readonly b: Builder,
     private readonly lanes: Lanes,
-    private readonly accesses: readonly AccessStatement[],
+    body: readonly Statement[],
   ) {
-    for (const { kind, buffer } of accesses) if (kind !== 'load') this.written.add(columnKey(buffer));
+    this.accesses = allStatements(body).filter(
+      (each): each is AccessStatement => 'buffer' in each && each.kind !== 'flag',
+    );
+    for (const { kind, buffer } of this.accesses) if (kind !== 'load') this.written.add(columnKey(buffer));
   }
 
   /** Runs `build` for code that may be skipped or repeated. */
   scoped(build: () => void): void {
-    const mark = this.grown.length;
+    const mark = this.constant.size;
     this.forget();
     build();
     this.forget();
-    for (const list of this.grown.splice(mark)) list.pop();
+    for (const place of [...this.constant.keys()].slice(mark)) this.constant.delete(place);
   }
 
   /** Follows a store. Two written columns may be views of one array, so it does not matter to which. */
@@ -130,19 +133,15 @@ export class Loads {
     return this.spaced(buffer, index, 1, 0, this.lanes.bitsForBytes(SCALARS[buffer.type].bytes));
   }
 
-  private isWritten(buffer: Buffer): boolean {
+  isWritten(buffer: Buffer): boolean {
     return this.written.has(columnKey(buffer));
   }
 
   private vectorAt(buffer: Buffer, index: Expr, offset: number): Expr {
     const recent = this.isWritten(buffer) ? this.changing : this.constant;
-    const list = recent.get(index) ?? [];
-    const known = list.find((each) => each.offset === offset && isSameColumn(each.buffer, buffer));
-    if (known) return known.vector;
-    const vector = loadVector(this.b, 'v128.load', buffer, index, offset);
-    list.push({ buffer, offset, vector });
-    recent.set(index, list);
-    if (recent === this.constant) this.grown.push(list);
+    const place = placeKey(buffer, index, offset);
+    const vector = recent.get(place) ?? loadVector(this.b, 'v128.load', buffer, index, offset);
+    recent.set(place, vector);
     return vector;
   }
 
@@ -151,37 +150,18 @@ export class Loads {
     return stride ? [stride.start, stride.offset] : splitConstant(index);
   }
 
-  private offsetsIn(column: Buffer): Map<Expr, Set<number>> {
-    let rows = this.offsets.get(columnKey(column));
-    if (rows) return rows;
-    rows = new Map();
-    this.offsets.set(columnKey(column), rows);
-    for (const { kind, buffer, inputs } of this.accesses) {
-      if (kind !== 'load' || !isSameColumn(buffer, column)) continue;
-      const [row, offset] = this.split(inputs[0]);
-      rows.set(row, (rows.get(row) ?? new Set<number>()).add(offset));
-    }
-    return rows;
-  }
-
   /** Element `field` of each `step` elements from `lowest` on. */
   private spaced(buffer: Buffer, lowest: Expr, step: number, field: number, bits: Bits): Vector {
     const { count } = this.lanes;
-    const { bytes, range } = SCALARS[buffer.type];
+    const { bytes } = SCALARS[buffer.type];
     const part = (n: number) => this.vectorAt(buffer, lowest, 16 * n);
-    const isSigned = range !== undefined && range[0] < 0;
-    const sign = isSigned ? 's' : 'u';
-    const spare = bits - 8 * bytes;
-    if (step === 1 && spare === 0) return times((count * bytes) / 16, part);
-    if (step === 1) {
-      const widened = loadVector(this.b, `v128.load${8 * bytes}x${8 / bytes}_${sign}`, buffer, lowest);
-      return [bits === 16 * bytes ? widened : simd(`i32x4.extend_low_i16x8_${sign}`, widened)];
-    }
+    const isWidened = bits > 8 * bytes;
+    if (step === 1 && !isWidened) return times((count * bytes) / 16, part);
     // A record fills a lane, as a pixel does.
-    if (8 * step * bytes === bits && spare > 0) return [fieldOf(buffer, part(0), bits, field)];
+    if (8 * step * bytes === bits && isWidened) return [fieldOf(buffer, part(0), bits, field)];
     if (bytes === 4 && step === 4) return times(count / 4, (k) => transpose(times(4, (n) => part(4 * k + n)))[field]);
     const picked = select(part, count, bytes, bits / 8, (lane) => field + step * (step < 0 ? lane - count + 1 : lane));
-    return isSigned && spare > 0 ? picked.map((each) => fieldOf(buffer, each, bits, 0)) : picked;
+    return isWidened && buffer.type[0] === 'i' ? picked.map((each) => fieldOf(buffer, each, bits, 0)) : picked;
   }
 
   /** Where several loads read neighbours in each lane's own row: one vector from each row, and a transposition. */
@@ -191,8 +171,13 @@ export class Loads {
     const width = Math.min(4, 16 / bytes);
     const [row, offset] = this.split(index);
     const first = Math.floor(offset / width) * width;
-    const read = this.offsetsIn(buffer).get(row);
-    const isWorthIt = times(width, (k) => read?.has(first + k)).filter(Boolean).length > width / 2;
+    this.read ??= new Set(
+      this.accesses.flatMap((each) =>
+        each.kind === 'load' ? placeKey(each.buffer, ...this.split(each.inputs[0])) : [],
+      ),
+    );
+    const isWorthIt =
+      times(width, (k) => this.read?.has(placeKey(buffer, row, first + k))).filter(Boolean).length > width / 2;
     if (!isWorthIt || (bytes < 4 && lanes.count > 4)) return undefined;
     this.transposed.add(buffer.slot);
     const starts = mask

@@ -28,6 +28,7 @@ import { type Stride, splitConstant } from './strides.ts';
 
 /** Stores to the fields of interleaved records, which wait in the hope that all fields will come. */
 interface Waiting {
+  readonly buffer: Buffer;
   readonly stride: Stride;
   /** The size of a record. */
   readonly step: number;
@@ -40,7 +41,7 @@ const isNear = (stride: Stride | undefined) => Math.abs(stride?.step.value as nu
 export class Stores {
   /** The columns that were written lane by lane. */
   readonly scattered = new Set<Buffer>();
-  private waiting?: Waiting & { readonly buffer: Buffer };
+  private waiting?: Waiting;
 
   /** If the loop is `exclusive`, inactive lanes at its own positions may be written back unchanged. */
   constructor(
@@ -48,14 +49,13 @@ export class Stores {
     private readonly lanes: Lanes,
     private readonly loads: Loads,
     private readonly exclusive: boolean,
-    private readonly isWritten: (buffer: Buffer) => boolean,
   ) {}
 
   /** Runs before each statement. The waiting stores go first, unless it cannot tell the difference. */
   before(statement: Statement): void {
     const { waiting } = this;
     if (!waiting || statement.kind === 'require') return;
-    if (statement.kind === 'load' && !this.isWritten(statement.buffer)) return;
+    if (statement.kind === 'load' && !this.loads.isWritten(statement.buffer)) return;
     const isAccess =
       (statement.kind === 'load' || statement.kind === 'store') && isSameColumn(statement.buffer, waiting.buffer);
     const stride = isAccess ? this.placeOf(statement.inputs[0]) : undefined;
@@ -73,7 +73,7 @@ export class Stores {
     if (!waiting) return;
     this.loads.forget();
     const { buffer, mask, step, stores } = waiting;
-    const whole = () => this.storeRecords(buffer, waiting);
+    const whole = () => this.storeRecords(waiting);
     const byLanes = () => {
       for (const store of stores.values()) this.storeLanes(store, mask);
     };
@@ -103,8 +103,10 @@ export class Stores {
     }
     this.flush();
     if (step === 0 && !lanes.varies(value)) b.store(buffer, lanes.scalar(index), lanes.scalar(value));
-    else if (!stride || Math.abs(step) !== 1) this.scatter(statement, mask);
-    else {
+    else if (!stride || Math.abs(step) !== 1) {
+      this.scattered.add(buffer);
+      this.storeLanes(statement, mask);
+    } else {
       const lowest = lanes.scalar(stride.start).add(stride.offset + Math.min(0, step * (lanes.count - 1)));
       const whole = () => this.storeRun(buffer, lowest, this.inMemory(buffer, value), step);
       if (!mask) whole();
@@ -187,7 +189,7 @@ export class Stores {
     );
   }
 
-  private storeRecords(buffer: Buffer, { stride, step, stores }: Waiting): void {
+  private storeRecords({ buffer, stride, step, stores }: Waiting): void {
     const { lanes } = this;
     const [{ bytes }, bits] = [SCALARS[buffer.type], this.bitsOf(buffer)];
     const direction = isNear(stride) ? (stride.step.value as number) : 1;
@@ -236,11 +238,6 @@ export class Stores {
       storeVector(this.b, instruction, buffer, index, memory[at >> 4], at);
       at += size;
     }
-  }
-
-  private scatter(statement: AccessStatement, mask: Mask | undefined): void {
-    this.scattered.add(statement.buffer);
-    this.storeLanes(statement, mask);
   }
 
   private storeLanes({ buffer, inputs: [index, value] }: AccessStatement, mask: Mask | undefined): void {

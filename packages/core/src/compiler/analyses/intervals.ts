@@ -37,8 +37,6 @@ export function sum(a: Interval, b: Interval): Interval {
   if (a.stride < b.stride) return sum(b, a);
   const isExact = b.stride === 1 && (a.counters | b.counters) !== INEXACT && (a.counters & b.counters) === 0;
   const run = a.run + b.high - b.low;
-  if (run >= a.stride && b.stride > 1 && a.stride % b.stride === 0)
-    return interval(low, high, b.stride, a.run + b.run - 1);
   return interval(low, high, a.stride, run, isExact ? a.counters | b.counters : INEXACT);
 }
 

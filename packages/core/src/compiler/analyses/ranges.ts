@@ -19,10 +19,25 @@ export function corners(a: Range, b: Range, f: (x: number, y: number) => number)
 
 /** Interval arithmetic, for the operations that integers and floats share. */
 export function rangeOfOperation(op: Expr['op'], a: Range, b: Range): Range | undefined {
+  if (op === 'abs') return [0, Math.max(-a[0], a[1])];
   if (op === 'add') return [a[0] + b[0], a[1] + b[1]];
   if (op === 'sub') return [a[0] - b[1], a[1] - b[0]];
   if (op === 'mul') return corners(a, b, (x, y) => x * y);
   return op === 'min' || op === 'max' ? corners(a, b, Math[op]) : undefined;
+}
+
+/** The outcome of `eq`, `lt` or `le`, if the ranges of its sides decide it. */
+export function outcomeOf(op: Expr['op'], a: Range, b: Range): boolean | undefined {
+  if (a[1] < b[0]) return op !== 'eq';
+  if (a[0] > b[1] || (op === 'lt' && a[0] === b[1])) return false;
+  return op === 'le' && a[1] === b[0] ? true : undefined;
+}
+
+/** What a `select` between the two sides of its own test takes, as in `a < b ? a : b`. */
+export function extremumIn([test, yes, no]: readonly Expr[]): 'min' | 'max' | undefined {
+  if (test.op !== 'lt') return undefined;
+  const [x, y] = test.args;
+  return x === yes && y === no ? 'min' : x === no && y === yes ? 'max' : undefined;
 }
 
 export function resultRange({ op, args, value }: Expr, [a, b, c]: readonly Range[]): Range | undefined {
@@ -33,16 +48,8 @@ export function resultRange({ op, args, value }: Expr, [a, b, c]: readonly Range
       return [Number(value), Number(value)];
     case 'convert':
       return args[0].type === 'bool' ? [0, 1] : a;
-    case 'add':
-    case 'sub':
-    case 'mul':
-    case 'min':
-    case 'max':
-      return rangeOfOperation(op, a, b);
     case 'neg':
       return [-a[1], -a[0]];
-    case 'abs':
-      return [0, Math.max(-a[0], a[1])];
     case 'select':
       return hull(b, c);
     case 'and':
@@ -61,7 +68,7 @@ export function resultRange({ op, args, value }: Expr, [a, b, c]: readonly Range
     case 'rem':
       return b[0] > 0 ? [a[0] < 0 ? 1 - b[1] : 0, b[1] - 1] : undefined;
     default:
-      return undefined;
+      return rangeOfOperation(op, a, b);
   }
 }
 

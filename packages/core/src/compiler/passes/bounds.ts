@@ -1,6 +1,6 @@
 /** Constant bounds on doubles, such as a weighted sum of bytes. They decide tests, and move clamps to integers. */
-import { corners, hull, isWord, type Range, type Ranges, rangeOfOperation } from '../analyses/ranges.ts';
-import { bool, type Expr, int, make } from '../ir/expr.ts';
+import { corners, extremumIn, hull, isWord, type Range, type Ranges, rangeOfOperation } from '../analyses/ranges.ts';
+import { type Expr, int, make } from '../ir/expr.ts';
 import { postOrder } from '../ir/walk.ts';
 import type { Fractions } from './fractions.ts';
 
@@ -23,27 +23,17 @@ export class Bounds {
     return this.known.get(root);
   }
 
-  /** The outcome of a comparison, if the bounds decide it. */
-  compared(op: Expr['op'], x: Expr, y: Expr): Expr | undefined {
-    const [a, b] = [this.of(x), this.of(y)];
-    if (!a || !b) return undefined;
-    return a[0] > b[1] ? bool(false) : a[1] < b[0] ? bool(op !== 'eq') : undefined;
-  }
-
   /** The truncated value as an i32. Rounding keeps the order, so a clamp to integers may as well come after it. */
   toInteger(x: Expr, mode: Expr['op'] = 'trunc'): Expr {
     const { op, args } = x;
     if (isRounding(x) && this.fits(args[0])) return this.toInteger(args[0], op);
-    const [test, yes, no] = args;
-    const isMax = op === 'select' && test.op === 'lt' && test.args[0] === no && test.args[1] === yes;
-    const sides = isMax ? [yes, no] : op === 'min' || op === 'max' ? args : [];
-    const [inner, bound] = sides[0]?.op === 'const' ? sides.toReversed() : sides;
-    if (bound && bound.value === ((bound.value as number) | 0) && this.fits(inner))
-      return this.arithmetic.extremum(
-        op === 'min' ? op : 'max',
-        this.toInteger(inner, mode),
-        int(bound.value as number),
-      );
+    const clamp = op === 'select' ? extremumIn(args) : op;
+    if (clamp === 'min' || clamp === 'max') {
+      const sides = args.slice(-2);
+      const [inner, { value }] = sides[0].op === 'const' ? sides.reverse() : sides;
+      if (value === ((value as number) | 0) && this.fits(inner))
+        return this.arithmetic.extremum(clamp, this.toInteger(inner, mode), int(value));
+    }
     const rounded = mode === 'trunc' ? x : make(mode, 'f64', [x]);
     const result = rounded.to('i32');
     const [low, high] = this.of(rounded) as Range;
@@ -60,13 +50,12 @@ export class Bounds {
   private derive({ op, args, value }: Expr): Range | undefined {
     if (op === 'const') return [value as number, value as number];
     if (op === 'convert') return isWord(args[0]) ? this.ranges.of(args[0]) : undefined;
-    const [a, b] = (op === 'select' ? args.slice(1) : args).map((arg) => this.known.get(arg));
-    if (!a) return undefined;
+    const operands = (op === 'select' ? args.slice(1) : args).map((arg) => this.known.get(arg));
+    const [a, b] = [operands[0], operands.at(-1)];
+    if (!a || !b) return undefined;
     if (op === 'floor' || op === 'ceil' || op === 'trunc') return [ROUNDINGS[op](a[0]), ROUNDINGS[op](a[1])];
     if (op === 'nearest') return [Math.ceil(a[0] - 0.5), Math.floor(a[1] + 0.5)];
-    if (op === 'abs') return [0, Math.max(-a[0], a[1])];
     if (op === 'sqrt') return [Math.sqrt(a[0]), Math.sqrt(a[1])];
-    if (!b) return undefined;
     if (op === 'div') return b[0] * b[1] > 0 ? corners(a, b, (x, y) => x / y) : undefined;
     return op === 'select' ? hull(a, b) : rangeOfOperation(op, a, b);
   }

@@ -1,6 +1,6 @@
 /** Doubles and 64-bit integers that are really a small integer over a constant, and their arithmetic in 32 bits. */
-import { corners, hull, isWord, type Range, type Ranges } from '../analyses/ranges.ts';
-import { type Expr, int, make } from '../ir/expr.ts';
+import { extremumIn, isWord, type Range, type Ranges, rangeOfOperation } from '../analyses/ranges.ts';
+import { type Expr, int } from '../ir/expr.ts';
 
 /**
  * The double nearest to `top / bottom`. That is the exact value if `bottom` is a power of two. Otherwise it is too close
@@ -98,19 +98,17 @@ export class Fractions {
     if (op !== 'add' && op !== 'sub' && op !== 'min' && op !== 'max' && op !== 'select') return undefined;
     const [x, y, bottom] = this.aligned(a, b) ?? [];
     if (!x || !y || !bottom) return undefined;
-    if (op === 'select') {
-      const isMax = condition.op === 'lt' && condition.args[0] === y && condition.args[1] === x;
-      return { top: isMax ? this.extremum('max', x, y) : condition.select(x, y), bottom, isZeroSigned };
+    if (op !== 'add' && op !== 'sub') {
+      const extremum = op === 'select' ? extremumIn([condition, x, y]) : op;
+      return { top: extremum ? this.extremum(extremum, x, y) : condition.select(x, y), bottom, isZeroSigned };
     }
-    if (op === 'min' || op === 'max') return { top: this.extremum(op, x, y), bottom, isZeroSigned };
     const top = isExact ? this.checked(op, x, y) : undefined;
     return top && { top, bottom, isZeroSigned: a.isZeroSigned && (op === 'sub' || b.isZeroSigned) };
   }
 
   /** Undefined if it may wrap. */
   private checked(op: 'add' | 'sub' | 'mul', x: Expr, y: Expr): Expr | undefined {
-    const apply = (p: number, q: number) => (op === 'add' ? p + q : op === 'sub' ? p - q : p * q);
-    if (!fits(corners(this.ranges.of(x), this.ranges.of(y), apply))) return undefined;
+    if (!fits(rangeOfOperation(op, this.ranges.of(x), this.ranges.of(y)) as Range)) return undefined;
     const [known, other] = x.op === 'const' ? [x.value as number, y] : [y.value as number, x];
     if (op === 'mul' && known === 0) return int(0);
     return op === 'mul' && known > 0 && isPowerOfTwo(known) ? other.shl(Math.log2(known)) : x.binary(op, y, true);
@@ -134,18 +132,6 @@ export class Fractions {
       return quotient.to('i32').sub(lift);
     }
     return undefined;
-  }
-
-  /** A comparison of 32-bit integers, unless the ranges decide it. */
-  compared(op: Expr['op'], x: Expr, y: Expr): Expr {
-    const [a, b] = [x, y].map(this.ranges.of);
-    const result = make(op, 'bool', [x, y]);
-    if (a[0] > b[1] || (op === 'lt' && a[0] === b[1]) || (op === 'eq' && a[1] < b[0])) return result.like(false);
-    return op !== 'eq' && (a[1] < b[0] || (op === 'le' && a[1] === b[0])) ? result.like(true) : result;
-  }
-
-  rangeOf(all: readonly Fraction[]): Range {
-    return all.map(({ top }) => this.ranges.of(top)).reduce(hull);
   }
 }
 

@@ -18,79 +18,64 @@ function leadingReads(list: readonly Statement[]): Statement[] {
   return list.slice(0, end < 0 ? list.length : end);
 }
 
-/** Finds the reads that can leave the loops of one body. */
-export class InvariantReads {
-  private readonly written: number[];
-  private readonly isOrdered: boolean;
-
-  constructor(private readonly body: readonly Statement[]) {
-    const statements = allStatements(body);
-    this.isOrdered = statements.some(({ kind }) => kind === 'log' || kind === 'barrier');
-    // A column that is written may be a view of the same array as another such, but never of one that is only read.
-    this.written = statements.flatMap((each) =>
-      each.kind === 'store' || each.kind === 'atomic' ? each.buffer.slot : [],
-    );
+/**
+ * Of statements that run in every iteration of `loop`, the reads that nothing in the `body` of its fragment changes.
+ * Checks alone stay.
+ */
+export function invariantReads(list: readonly Statement[], loop: Statement, body: readonly Statement[]): Statement[] {
+  if (!list.some(({ kind }) => kind === 'load')) return [];
+  const statements = allStatements(body);
+  if (statements.some(({ kind }) => kind === 'log' || kind === 'barrier')) return [];
+  // A column that is written may be a view of the same array as another such, but never of one that is only read.
+  const written = statements.flatMap((each) =>
+    each.kind === 'store' || each.kind === 'atomic' ? each.buffer.slot : [],
+  );
+  const changing = new Set(outputsOf(allStatements([loop])));
+  const found: Statement[] = [];
+  for (const each of list) {
+    const mayChange = each.kind === 'load' && (each.buffer.space !== 'call' || written.includes(each.buffer.slot));
+    if (!isRead(each) || mayChange || tempsOf(each.inputs).some((temp) => changing.has(temp))) continue;
+    found.push(each);
+    changing.delete(each.outputs[0]);
   }
-
-  /** Of statements that run in every iteration of `loop`, the reads that it does not change. Checks alone stay. */
-  among(list: readonly Statement[], loop: Statement): Statement[] {
-    if (this.isOrdered || !list.some(({ kind }) => kind === 'load')) return [];
-    const changing = new Set(outputsOf(allStatements([loop])));
-    const found: Statement[] = [];
-    for (const each of list) {
-      const mayChange =
-        each.kind === 'load' && (each.buffer.space !== 'call' || this.written.includes(each.buffer.slot));
-      if (!isRead(each) || mayChange || tempsOf(each.inputs).some((temp) => changing.has(temp))) continue;
-      found.push(each);
-      changing.delete(each.outputs[0]);
-    }
-    return found.some(({ kind }) => kind === 'load') ? found : [];
-  }
-
-  /**
-   * The body with such reads in front of its sequential loops, or undefined if there are none. It takes those ahead of
-   * a loop's test, and with `pastTest` also those that follow it, which then run only if the loop is entered.
-   */
-  hoisted(pastTest: boolean): Statement[] | undefined {
-    if (!allStatements(this.body).some(({ kind }) => kind === 'loop')) return undefined;
-    const body = cloneBody(this.body);
-    let hasMoved = false;
-    rewrite(body, (loop) => {
-      if (loop.kind !== 'loop') return undefined;
-      const moved = this.take(leadingReads(loop.body), loop);
-      if (pastTest) moved.push(...this.takePastTest(loop));
-      hasMoved ||= moved.length > 0;
-      return [...moved, loop];
-    });
-    return hasMoved ? body : undefined;
-  }
-
-  private take(list: readonly Statement[], loop: Loop): Statement[] {
-    const moved = this.among(list, loop);
-    loop.body = loop.body.filter((each) => !moved.includes(each));
-    return moved;
-  }
-
-  private takePastTest(loop: Loop): Statement[] {
-    const [test, ...rest] = loop.body;
-    if (test?.kind !== 'if' || test.yes.length > 0 || !terminates(test.no)) return [];
-    const isEntered = substitute(test.inputs[0], new Map(loop.outputs.map((state, k) => [state, loop.inputs[k]])));
-    const body = isEntered.value === false ? [] : this.take(leadingReads(rest), loop);
-    if (body.length === 0 || isEntered.value) return body;
-    const results = outputsOf(body);
-    const b = new Builder();
-    const unused = (): Expr[] => results.map(({ type }) => constant(type, 0));
-    b.choose(isEntered, () => b.inline({ params: [], body, results }, []), unused, true);
-    b.statements[0].outputs = results;
-    return b.statements;
-  }
+  return found.some(({ kind }) => kind === 'load') ? found : [];
 }
 
-/** For a backend that runs a fragment as it is, with no loop around it. */
+/** Takes the reads that `list` starts with out of `loop`, if it does not change them. */
+function take(list: readonly Statement[], loop: Loop, body: readonly Statement[]): Statement[] {
+  const moved = invariantReads(leadingReads(list), loop, body);
+  loop.body = loop.body.filter((each) => !moved.includes(each));
+  return moved;
+}
+
+/** As `take`, for the reads that follow a loop's test. They run only if the loop is entered. */
+function takePastTest(loop: Loop, body: readonly Statement[]): Statement[] {
+  const [test, ...rest] = loop.body;
+  if (test?.kind !== 'if' || test.yes.length > 0 || !terminates(test.no)) return [];
+  const isEntered = substitute(test.inputs[0], new Map(loop.outputs.map((state, k) => [state, loop.inputs[k]])));
+  const moved = isEntered.value === false ? [] : take(rest, loop, body);
+  if (moved.length === 0 || isEntered.value) return moved;
+  const results = outputsOf(moved);
+  const b = new Builder();
+  const unused = (): Expr[] => results.map(({ type }) => constant(type, 0));
+  b.choose(isEntered, () => b.inline({ params: [], body: moved, results }, []), unused, true);
+  b.statements[0].outputs = results;
+  return b.statements;
+}
+
+/** For the sequential loops of a functor. */
 export const loadHoisting: Pass = {
   name: 'load hoisting',
   run(fragment: Fragment) {
-    const body = new InvariantReads(fragment.body).hoisted(true);
-    return body ? { ...fragment, body } : fragment;
+    if (!allStatements(fragment.body).some(({ kind }) => kind === 'loop')) return fragment;
+    const body = cloneBody(fragment.body);
+    let hasMoved = false;
+    rewrite(body, (loop) => {
+      if (loop.kind !== 'loop') return undefined;
+      const moved = [...take(loop.body, loop, fragment.body), ...takePastTest(loop, fragment.body)];
+      hasMoved ||= moved.length > 0;
+      return [...moved, loop];
+    });
+    return hasMoved ? { ...fragment, body } : fragment;
   },
 };

@@ -4,7 +4,7 @@
  */
 import { isWord } from '../analyses/ranges.ts';
 import { bool, constant, type Expr, int } from '../ir/expr.ts';
-import { cloneBody, replaceOperands } from '../ir/rewrite.ts';
+import { cloneBody, replaceExpressions } from '../ir/rewrite.ts';
 import { allStatements, checksIndex, childrenOf, type Fragment, type Statement } from '../ir/statement.ts';
 import { substitute } from '../ir/walk.ts';
 import type { Pass } from './pass.ts';
@@ -133,10 +133,8 @@ export function narrowIndices(fragment: Fragment, isKept: Filter = () => false):
   const body = cloneBody(fragment.body);
   const guards = new Map<Expr, Expr>();
   narrowList(body, new Map(), guards, isKept);
-  if (guards.size === 0) return { ...fragment, body };
-  const narrowed = (expr: Expr) => substitute(expr, guards);
-  for (const statement of allStatements(body)) replaceOperands(statement, narrowed);
-  return { ...fragment, body, results: fragment.results.map(narrowed) };
+  const narrowed = { ...fragment, body };
+  return guards.size > 0 ? replaceExpressions(narrowed, (expr) => guards.get(expr)) : narrowed;
 }
 
 export const indexNarrowing: Pass = {

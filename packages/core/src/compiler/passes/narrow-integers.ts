@@ -2,8 +2,8 @@
  * Integer narrowing: arithmetic in doubles or 64 bits moves to 32 bits where the ranges show that nothing is lost. That
  * covers the sums of an unrolled loop, and a quotient that is rounded, as in `(a + b + c) / 3` stored in a byte.
  */
-import { isWord, Ranges } from '../analyses/ranges.ts';
-import { type Expr, make, temp } from '../ir/expr.ts';
+import { extremumIn, hull, isWord, outcomeOf, Ranges } from '../analyses/ranges.ts';
+import { bool, type Expr, isComparison, make, temp } from '../ir/expr.ts';
 import { cloneBody } from '../ir/rewrite.ts';
 import { allStatements, childrenOf, type LabeledBlock, operandsOf, type Statement } from '../ir/statement.ts';
 import { postOrder } from '../ir/walk.ts';
@@ -51,7 +51,7 @@ class Narrower {
       const fractions = jumps.map(({ inputs }) => this.fractions.get(inputs[k]));
       if (jumps.length === 0 || !fractions.every(isInteger)) return output;
       const top = temp('i32');
-      this.ranges.set(top, this.arithmetic.rangeOf(fractions));
+      this.ranges.set(top, fractions.map((each) => this.ranges.of(each.top)).reduce(hull));
       for (const [n, row] of rows.entries()) row[k] = fractions[n].top;
       this.fractions.set(output, { top, bottom: 1, isZeroSigned: false });
       this.values.set(output, top.to(output.type));
@@ -75,18 +75,19 @@ class Narrower {
       const isComputed = op !== 'const' && !isChoice && (op !== 'convert' || a !== undefined);
       return isComputed && isInteger(fraction) ? fraction.top.to(type) : same();
     }
-    if (op === 'eq' || op === 'lt' || op === 'le') {
-      const [x, y] = (a && b ? arithmetic.aligned(a, b) : isWord(args[0]) ? args : undefined) ?? [];
-      return x && y ? arithmetic.compared(op, x, y) : (bounds.compared(op, args[0], args[1]) ?? same());
+    if (isComparison(original)) {
+      const sides = ((a && b && arithmetic.aligned(a, b)?.slice(0, 2)) as Expr[] | undefined) ?? args;
+      const [x, y] = sides.map((side) => (isWord(side) ? this.ranges.of(side) : bounds.of(side)));
+      const outcome = x && y && outcomeOf(op, x, y);
+      return outcome === undefined ? make(op, type, sides) : bool(outcome);
     }
     if (op === 'convert' && a && type !== 'f32') return arithmetic.rounded('trunc', a, false)?.top.to(type) ?? same();
     if (!isWord(original)) return same();
     if (op === 'convert' && bounds.fits(args[0])) return bounds.toInteger(args[0]).to(type);
     // The swap in a sort is a minimum and a maximum.
-    const [test, yes, no] = args;
-    if (op === 'select' && test.op === 'lt' && test.args.includes(yes) && test.args.includes(no) && yes !== no)
-      return arithmetic.extremum(test.args[0] === yes ? 'min' : 'max', yes, no);
-    if (op === 'min' || op === 'max') return arithmetic.extremum(op, args[0], args[1]);
+    const extremum = op === 'select' ? extremumIn(args) : op;
+    if (extremum === 'min' || extremum === 'max')
+      return arithmetic.extremum(extremum, ...(args.slice(-2) as [Expr, Expr]));
     if ((op !== 'div' && op !== 'rem') || !((args[1].value as number) > 0)) return same();
     const [[low, high], divisor] = [this.ranges.of(args[0]), args[1].value as number];
     const isSmall = low >= 0 && high < 2 ** 31 && divisor < 2 ** 31;

@@ -109,8 +109,7 @@ function withoutImplied(constraints: readonly Constraint[]): Constraint[] {
     const key = `${each.start.key};${each.step.key};${each.step.constant}`;
     if (!(each.start.constant >= (tightest.get(key)?.start.constant as number))) tightest.set(key, each);
   }
-  const kept = [...tightest.values()];
-  return kept.filter((a) => !kept.some((b) => a !== b && a.step.equals(b.step) && a.start.minus(b.start).least >= 0));
+  return [...tightest.values()];
 }
 
 /** For how many positions a constraint holds, as an f64. It may be negative. */
