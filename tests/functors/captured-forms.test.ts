@@ -1,5 +1,14 @@
 // A long captured array gives the same answers as a short one, whichever way it has to be bound.
-import { capture, reduce, transform } from '@impeljs/core';
+import {
+  capture,
+  groupReduce,
+  reduce,
+  sort,
+  stablePartition,
+  toArray,
+  transform,
+  transformIterator,
+} from '@impeljs/core';
 import { expect, test } from 'vitest';
 import { host, onBoth } from '../support/policies.ts';
 import { times } from '../support/values.ts';
@@ -30,6 +39,42 @@ onBoth('long captured arrays', (policy) => {
       expect(out[0]).toBe(expected);
     }
   });
+});
+
+/** Arrays that the first way of binding does not suit, each with a key for `x`. */
+const KEYS = {
+  'structs with dates': [times(10, (i) => ({ day: new Date(0), rank: 10 - i })), 'r[x % 10].rank'],
+  'structs with strings': [times(20, (i) => ({ kind: i % 3 ? 'a' : 'b' })), "r[1].kind === 'a' ? x % 7 : 0"],
+  'a few mapped rows': [times(3, (i) => [i]), 'r.map((row) => row[0] * x)[2] % 7'],
+  'no rows': [[], 'r.length > 0 ? r[0][0] : x % 7'],
+};
+
+onBoth('steps that first ask about a functor', (policy) => {
+  test.each(Object.keys(KEYS))('%s', async (name) => {
+    const [r, key] = KEYS[name];
+    const keyOf = new Function('r', `return (x) => ${key}`)(r);
+    const f = capture({ r }, `({ r }) => (x) => (${key}) | 0`);
+    const values = Int32Array.from(times(200, (i) => (i * 37) % 200));
+    const keys = transformIterator(values, f);
+    expect(await toArray(policy, keys)).toEqual(values.map(keyOf));
+    const groups = await groupReduce(policy, keys, values, new Int32Array(10), new Int32Array(10));
+    expect(groups).toBe(new Set(values.map(keyOf)).size);
+    const expected = values.slice().sort((a, b) => keyOf(a) - keyOf(b));
+    await sort(policy, values, { compare: capture({ f }, '(c) => (a, b) => c.f(a) - c.f(b)') });
+    expect(values).toEqual(expected);
+  });
+
+  test('a functor that writes a short array of structs runs once for each element', async () => {
+    const seen = times(4, () => ({ times: 0 }));
+    const pred = capture({ seen }, '(c) => (x) => { c.seen[x].times++; return x > 1; }');
+    expect(await stablePartition(policy, Int32Array.of(0, 1, 2, 3), pred)).toBe(2);
+    expect(seen).toEqual(times(4, () => ({ times: 1 })));
+  });
+});
+
+test('a functor that maps rows gets the error that is its own', () => {
+  const f = capture({ r: [[1], [2]] }, '(c) => (x) => c.r.map((row) => row[0])[x] + missing');
+  expect(() => transform(host, Int32Array.of(1), new Int32Array(1), f)).toThrow(/missing/);
 });
 
 test.each([

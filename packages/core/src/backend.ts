@@ -69,7 +69,7 @@ export { bytesOf, type RegisterType, SCALARS } from './elements/scalars.ts';
 export { call } from './policies/frame.ts';
 export { Policy } from './policies/policy.ts';
 export { Engine, type PolicyOptions, SETTINGS, type Settings, withOptions } from './runtime/engine.ts';
-export { observeKeys } from './runtime/key-cache.ts';
+export { observeKeys } from './runtime/rebinding.ts';
 export { columnOffsets } from './sequences/memory.ts';
 export { checkInteger, checkOptions, describe } from './support/errors.ts';
 export { seeThroughProxies } from './support/proxies.ts';

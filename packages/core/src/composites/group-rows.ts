@@ -61,15 +61,16 @@ export class Grouping {
     this.layout = keys.layout();
     this.capacity = Math.min(keys.length, keysOut.length, valuesOut.length);
     this.shorter = keysOut.length === this.capacity ? 'keysOut' : 'valuesOut';
-    const binder = c.binder();
-    const [takesPart, keyAt, lowerFold] = [this.bindTest(binder), this.bindKeys(binder), this.bindFold(binder)];
-    ({ carried: this.carried, isRepeatable: this.isRepeatable } = facts.get(binder.key, () => {
-      const { fold, types } = lowerFold();
-      const fragments = [fold.load, fold.combine, lower(['own'], (b, [i]) => [takesPart(b, i), ...keyAt(b, i)])];
-      const statements = fragments.flatMap(({ body }) => allStatements(body));
-      return {
-        carried: groupLayout(types.map((type) => SCALAR_LAYOUTS[type])),
-        isRepeatable: !statements.some(({ kind }) => kind === 'store' || kind === 'atomic' || kind === 'log'),
+    ({ carried: this.carried, isRepeatable: this.isRepeatable } = facts.get(c, (binder) => {
+      const [takesPart, keyAt, lowerFold] = [this.bindTest(binder), this.bindKeys(binder), this.bindFold(binder)];
+      return () => {
+        const { fold, types } = lowerFold();
+        const fragments = [fold.load, fold.combine, lower(['own'], (b, [i]) => [takesPart(b, i), ...keyAt(b, i)])];
+        const statements = fragments.flatMap(({ body }) => allStatements(body));
+        return {
+          carried: groupLayout(types.map((type) => SCALAR_LAYOUTS[type])),
+          isRepeatable: !statements.some(({ kind }) => kind === 'store' || kind === 'atomic' || kind === 'log'),
+        };
       };
     }));
   }

@@ -31,9 +31,11 @@ const wordSizes = new KeyCache<number[]>();
 /** The bits in each radix word of the order. An opaque comparator has no words. */
 export function wordSizesOf(c: Call, s: Source, compare: NamedFunctor | undefined): number[] {
   const layout = s.layout();
-  const binder = c.binder().mark(layout.key);
-  const operator = compare && new Operator(binder, compare);
-  return wordSizes.get(binder.key, () => radixWords(layout, operator)?.words.map(({ bits }) => bits) ?? []);
+  return wordSizes.get(c, (binder) => {
+    binder.mark(layout.key);
+    const operator = compare && new Operator(binder, compare);
+    return () => radixWords(layout, operator)?.words.map(({ bits }) => bits) ?? [];
+  });
 }
 
 /** For each of `count` bins, how many elements are in earlier ones. */

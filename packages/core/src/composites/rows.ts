@@ -29,19 +29,24 @@ const comparedColumns = new KeyCache<number[]>();
 
 /** The columns whose loads are left once the comparator is lowered. */
 function columnsRead(c: Call, layout: Layout, compare: NamedFunctor): number[] {
-  const binder = c.binder().mark(layout.key);
-  const operator = new Operator(binder, compare);
-  return comparedColumns.get(binder.key, () => {
-    const buffers = layout.leaves.map((type, k) => ({ space: 'call' as const, type, slot: binder.columns.length + k }));
-    const access = new ColumnAccess(c.name, layout, buffers);
-    const { body } = lower(['i32', 'i32'], (b, pair) => [
-      operator.precedes(
-        { b, types: [layout] },
-        pair.map((i) => access.read(b, i)),
-      ),
-    ]);
-    const loaded = allStatements(body).map((each) => each.kind === 'load' && each.buffer);
-    return buffers.flatMap((buffer, k) => (loaded.includes(buffer) ? [k] : []));
+  return comparedColumns.get(c, (binder) => {
+    const operator = new Operator(binder.mark(layout.key), compare);
+    return () => {
+      const buffers = layout.leaves.map((type, k) => ({
+        space: 'call' as const,
+        type,
+        slot: binder.columns.length + k,
+      }));
+      const access = new ColumnAccess(c.name, layout, buffers);
+      const { body } = lower(['i32', 'i32'], (b, pair) => [
+        operator.precedes(
+          { b, types: [layout] },
+          pair.map((i) => access.read(b, i)),
+        ),
+      ]);
+      const loaded = allStatements(body).map((each) => each.kind === 'load' && each.buffer);
+      return buffers.flatMap((buffer, k) => (loaded.includes(buffer) ? [k] : []));
+    };
   });
 }
 

@@ -16,9 +16,10 @@ import type { Segments } from './segments.ts';
 const radixOrders = new KeyCache<boolean>();
 
 function isRadixOrder(c: Call, layout: Layout, compare: NamedFunctor): boolean {
-  const binder = c.binder().mark(layout.key);
-  const operator = new Operator(binder, compare);
-  return radixOrders.get(binder.key, () => radixWords(layout, operator) !== undefined);
+  return radixOrders.get(c, (binder) => {
+    const operator = new Operator(binder.mark(layout.key), compare);
+    return () => radixWords(layout, operator) !== undefined;
+  });
 }
 
 /** A number that rises from each segment to the next. An element outside all segments has one to itself. */

@@ -21,7 +21,7 @@ export interface Layout {
   readonly assigns?: boolean;
 }
 
-const MAX_DEPTH = 32;
+export const MAX_DEPTH = 32;
 
 export const SCALAR_LAYOUTS = Object.fromEntries(
   Object.keys(SCALARS).map((type): [string, unknown] => [type, { type, leaves: [type], key: type }]),

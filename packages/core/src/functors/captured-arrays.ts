@@ -1,7 +1,6 @@
 /** Whether a captured plain array is a tuple of arguments or a sequence. */
 import { isRow, MAX_ROW_DEPTH } from '../elements/plain-arrays.ts';
 import type { Binder } from '../runtime/binder.ts';
-import { captureWay } from '../runtime/rebinding.ts';
 import { sourceOf } from '../sequences/sequence.ts';
 
 /** A long tuple is slow to compile, as a run-time index becomes a tree of branches. */
@@ -9,13 +8,25 @@ const [SHORT_TUPLE, MAX_TUPLE] = [16, 1024];
 /** Beyond this, trying a tuple would only hold up the error of a bad functor. */
 const MAX_LAST_RESORT = 2 ** 16;
 
-/** After the usual way, in order: tuples and sequences change places, all are tuples, and empty arrays hold rows. */
-export const [FLIPPED, ALL_TUPLES, EMPTY_ROWS] = [1, 2, 3];
+/** Up to this many rows are compiled for their number, if the functor uses them as a tuple. */
+const MAX_COUNTED_ROWS = 64;
+
+/**
+ * After the usual way, in order: tuples and sequences change places, all are tuples, and empty arrays hold rows. Each way
+ * is followed by an odd one, which only differs in that it counts rows.
+ */
+export const [FLIPPED, ALL_TUPLES, EMPTY_ROWS] = [2, 4, 6];
 
 /** Whether captured arrays are being bound in this way. If its turn is yet to come, a refusal will lead to it. */
 export function isBoundAs(binder: Binder, way: number): boolean {
-  if (way > captureWay()) binder.nextCaptureWay = Math.min(binder.nextCaptureWay, way);
-  return way === captureWay();
+  binder.offer(way);
+  return way === (binder.way & ~1);
+}
+
+export function areRowsCounted(binder: Binder, count: number): boolean {
+  if (count > MAX_COUNTED_ROWS) return false;
+  binder.offer(binder.way | 1);
+  return binder.way % 2 === 1;
 }
 
 export const isLastResort = (binder: Binder, { length }: readonly unknown[]): boolean =>

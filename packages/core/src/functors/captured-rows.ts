@@ -103,8 +103,7 @@ export interface BoundRows {
 }
 
 /** Undefined unless `value` is an array of arrays of numbers, at any depth, that is worth packing. */
-export function bindRows(binder: Binder, name: string, value: unknown): BoundRows | undefined {
-  if (!Array.isArray(value)) return undefined;
+export function bindRows(binder: Binder, name: string, value: readonly unknown[]): BoundRows | undefined {
   const hasRows = value.length > 0 ? Array.isArray(value[0]) || typeOfArray(value[0]) : isBoundAs(binder, EMPTY_ROWS);
   if (!hasRows || (value.length > 0 && isLastResort(binder, value))) return undefined;
   const owner = binder.call ?? binder;

@@ -12,7 +12,7 @@ import type { Layout } from '../elements/layout.ts';
 import type { Binder } from '../runtime/binder.ts';
 import { workingFloat } from '../runtime/working-float.ts';
 import { describe, Unsupported } from '../support/errors.ts';
-import { CaptureBinder } from './captured.ts';
+import { bindCaptures, type CaptureBinder } from './captured.ts';
 
 /** A functor as the user gave it, with its name in messages, such as "transform: f". */
 export interface NamedFunctor {
@@ -40,15 +40,13 @@ export interface Application {
 
 export class Operator {
   private readonly captures: CaptureBinder;
-  private readonly callee: (m: Machine) => Value;
   private readonly what: string;
   private readonly salt: number;
 
   constructor(binder: Binder, { what, functor }: NamedFunctor) {
     this.what = what;
     this.salt = binder.functors++;
-    this.captures = new CaptureBinder(binder, what);
-    this.callee = this.captures.bind(functor);
+    this.captures = bindCaptures(binder, what, functor);
   }
 
   value(at: Application, args: readonly Datum[]): Datum {
@@ -95,7 +93,7 @@ export class Operator {
     m.isKernel = isKernel;
     try {
       return use(m, (args, needed) => {
-        const callee = this.callee(m);
+        const callee = this.captures.callee(m);
         const result = callValue(m, callee, args, undefined, needed);
         if (callee instanceof Closure) m.position = { source: callee.source, node: callee.node.body };
         return result;

@@ -2,7 +2,7 @@ import { fitsWord } from '../compiler/numbers/big.ts';
 import { convertTo } from '../compiler/numbers/datum.ts';
 import { buildValue, flattenValue, inferLayout, type Layout, parseType } from '../elements/layout.ts';
 import type { ElementType, Storable, ValueOf } from '../elements/types.ts';
-import { bindValue } from '../functors/captured.ts';
+import { bindValue } from '../functors/bound-values.ts';
 import { SequenceIterator } from '../sequences/iterator.ts';
 import { placeIn } from '../sequences/place.ts';
 import { NO_LAYOUT, readOnly, type Source } from '../sequences/source.ts';

@@ -6,7 +6,7 @@ import { type Layout, parseType } from '../elements/layout.ts';
 import type { ElementType, Storable, ValueOf } from '../elements/types.ts';
 import { type NamedFunctor, nameFunctor, Operator } from '../functors/operator.ts';
 import type { Functor } from '../functors/types.ts';
-import { Binder } from '../runtime/binder.ts';
+import type { Binder } from '../runtime/binder.ts';
 import { KeyCache } from '../runtime/key-cache.ts';
 import type { SequenceIterator } from '../sequences/iterator.ts';
 import { type ElementOf, type Input, internalsOf } from '../sequences/sequence.ts';
@@ -25,10 +25,11 @@ const inferred = new KeyCache<Layout>();
 
 /** Compiles a read of the source, to see what type its elements need. */
 export function inferElements(source: Source, from = 0, count = typedLength(source.length)): Layout {
-  const binder = new Binder(undefined, '');
-  binder.argument = 'the sequence under an iterator';
-  const access = source.bind(binder, from, count);
-  return inferred.get(binder.key, () => layoutOf(access.read(new Lowering(), temp('i32'))));
+  return inferred.get(undefined, (binder) => {
+    binder.argument = 'the sequence under an iterator';
+    const access = source.bind(binder, from, count);
+    return () => layoutOf(access.read(new Lowering(), temp('i32')));
+  });
 }
 
 /** The elements `f(a[i], b[i], …)`, as booleans for a predicate or comparator. A destination affects the working float. */

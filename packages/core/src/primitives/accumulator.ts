@@ -34,7 +34,7 @@ import { eliminateDeadCode } from '../compiler/passes/dead-code.ts';
 import type { Fold } from '../contract/primitive.ts';
 import { checkReadable, formatType, type Layout } from '../elements/layout.ts';
 import { type RegisterType, SCALARS } from '../elements/scalars.ts';
-import { type BoundValue, bindValue } from '../functors/captured.ts';
+import { type BoundValue, bindValue } from '../functors/bound-values.ts';
 import { type NamedFunctor, Operator } from '../functors/operator.ts';
 import { plus } from '../functors/ready-made.ts';
 import type { Binder } from '../runtime/binder.ts';

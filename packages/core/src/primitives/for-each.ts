@@ -40,13 +40,14 @@ const writers = new KeyCache<boolean>();
 
 /** For a primitive that reads each element more than once: a copy, if reading runs a functor that writes an array. */
 export function readOnce(c: Call, source: Source): Source {
-  const binder = c.binder();
-  const access = source.bind(binder, 0, source.length);
-  const writes = () =>
-    allStatements(lower(['own'], (b, [i]) => void access.read(b, i)).body).some(
-      ({ kind }) => kind === 'store' || kind === 'atomic',
-    );
-  const isWriter = binder.capturesArrays && writers.get(binder.key, writes);
+  const isWriter = writers.get(c, (binder) => {
+    const access = source.bind(binder, 0, source.length);
+    return () =>
+      binder.capturesArrays &&
+      allStatements(lower(['own'], (b, [i]) => void access.read(b, i)).body).some(
+        ({ kind }) => kind === 'store' || kind === 'atomic',
+      );
+  });
   if (!isWriter) return source;
   c.tracer?.note(
     'A functor writes to a captured array and must run only once for each element, so a whole copy of its results is made. Do the writes in a separate forEach.',

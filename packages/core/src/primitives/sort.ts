@@ -89,13 +89,13 @@ const wordCounts = new KeyCache<number>();
 function lookUpKeys(c: Call, records: Source, keys: () => Layout, compare: NamedFunctor): Source | undefined {
   const { length } = records;
   if (!(CAPTURE in Object(compare.functor)) || c.fork('few keys', length < MIN_LOOKUPS)) return undefined;
-  const probe = c.binder();
-  const order = new Operator(probe, compare);
-  if (!probe.capturesArrays) return undefined;
   const layout = keys();
-  const count = wordCounts.get(probe.mark(layout.key).key, () => {
-    const words = radixWords(layout, order, true)?.words;
-    return words?.[0].word.body.length ? words.length : 0;
+  const count = wordCounts.get(c, (binder) => {
+    const order = new Operator(binder.mark(layout.key), compare);
+    return () => {
+      const words = binder.capturesArrays ? radixWords(layout, order, true)?.words : undefined;
+      return words?.[0].word.body.length ? words.length : 0;
+    };
   });
   if (!count) return undefined;
   const listed = temporary(c, groupLayout(Array(count).fill(SCALAR_LAYOUTS.u32)), length);

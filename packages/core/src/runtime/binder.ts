@@ -19,18 +19,20 @@ export class Binder {
   /** The argument being bound. */
   argument = '';
   functors = 0;
-  /** Whether a functor has captured a sequence, which it could write. */
+  /** Whether a functor has captured a sequence, which it could write, or an array that another way would make one. */
   capturesArrays = false;
   /** The plain arrays whose columns depend on what is stored in them. */
   readonly plainArrays: { readonly what: string; readonly array: readonly unknown[] }[] = [];
-  /** The next way to bind the captured plain arrays that would make a difference. */
-  nextCaptureWay = Infinity;
+  /** A bit for each way that would make a difference. */
+  private ways = 0;
   private node = emptyKey();
 
   /** Without a call, the walk only serves to infer a type. */
   constructor(
     readonly call: Call | undefined,
-    kind: string,
+    kind: Token,
+    /** Captured plain arrays can be bound in several ways. This is 0 unless a functor has refused that one. */
+    public way = 0,
   ) {
     this.mark(currentWorkingFloat()).mark(call?.name).mark(kind);
     this.scalars = call ? [call.seed[0], call.seed[1]] : [0, 0];
@@ -39,6 +41,18 @@ export class Binder {
   /** Names the argument being bound, as in "copy: out". */
   get what(): string {
     return this.call ? `${this.call.name}: ${this.argument}` : this.argument;
+  }
+
+  /** Has a refusal lead to `way`, if its turn is yet to come. */
+  offer(way: number): void {
+    this.ways |= 1 << way;
+    this.capturesArrays = true;
+  }
+
+  /** 0 if there is none. */
+  get nextWay(): number {
+    for (let way = this.way + 1; this.ways >> way; way++) if ((this.ways >> way) & 1) return way;
+    return 0;
   }
 
   checkReach(length: number): void {

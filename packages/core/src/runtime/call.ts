@@ -18,7 +18,7 @@ import type { Layout, Scalar } from '../elements/layout.ts';
 import { bytesOf, SCALARS } from '../elements/scalars.ts';
 import { Binder } from './binder.ts';
 import { type Compiled, freshSeed, type Seed, type Settings } from './engine.ts';
-import { bindAndCompile, countCall } from './rebinding.ts';
+import { bindAndLookUp, unlessEmpty } from './rebinding.ts';
 import { StandIn } from './stand-in.ts';
 import { Table } from './table.ts';
 import { Tracer } from './trace.ts';
@@ -44,6 +44,9 @@ export interface Live {
 
 const NO_RESULTS: readonly Scalar[] = [];
 
+/** Goes up as each call starts. What is known of a plain array only holds until then. */
+export let callsSoFar = 0;
+
 export class Call {
   readonly backend: Backend;
   readonly seed: Seed;
@@ -66,7 +69,7 @@ export class Call {
     readonly name: string,
     readonly settings: Settings,
   ) {
-    countCall();
+    callsSoFar++;
     this.backend = settings.engine.backend;
     this.seed = settings.seed ?? freshSeed();
     this.tracer = settings.trace && new Tracer(name, settings.trace);
@@ -98,8 +101,8 @@ export class Call {
     return region;
   }
 
-  binder(kind = ''): Binder {
-    return new Binder(this, kind);
+  binder(): Binder {
+    return new Binder(this, '');
   }
 
   /** Runs once all the call's results are in. */
@@ -158,7 +161,11 @@ export class Call {
     const visited = searches ? Math.max(length, secondLength) : length + secondLength;
     if (visited > MAX_LENGTH)
       throw new RangeError(`${this.name}: ${visited} elements are more than the ${MAX_LENGTH} that one call can visit`);
-    const { binder, lowerPrimitive, compiled } = bindAndCompile(this, kind, bind, length + secondLength === 0);
+    const { programs } = this.settings.engine;
+    const found = bindAndLookUp(this, kind, bind, programs, (lower, binder) =>
+      unlessEmpty(() => this.compile(binder, lower), visited === 0 && this.hasEmptyArray),
+    );
+    const { binder, lower, value: compiled } = found;
     if (!compiled) return NO_RESULTS;
     this.result = compiled.result;
     const { columns, scalars } = binder;
@@ -173,7 +180,7 @@ export class Call {
       liveLength,
       countInto,
     };
-    return this.execute(compiled, job, lowerPrimitive);
+    return this.execute(compiled, job, lower);
   }
 
   protected execute(
@@ -192,16 +199,15 @@ export class Call {
     return results;
   }
 
-  compile(binder: Binder, lowerPrimitive: ReturnType<Binding>): Compiled {
-    const { engine } = this.settings;
+  private compile(binder: Binder, lowerPrimitive: ReturnType<Binding>): Compiled {
     return compiling(() => {
       this.isCompiling = true;
       const { result, ...primitive } = lowerPrimitive();
       this.isCompiling = false;
       const usage = analyzeUsage(primitive, binder.columns.length);
       const program = this.backend.compile(primitive, usage);
-      engine.compilations++;
-      return engine.programs.set(binder.key, { program, usage, result });
+      this.settings.engine.compilations++;
+      return { program, usage, result };
     });
   }
 

@@ -21,7 +21,7 @@ import { BLANK, badElement, EMPTY, layoutOfArray, pathsOf } from '../elements/pl
 import { SCALARS } from '../elements/scalars.ts';
 import type { TypedArray } from '../elements/types.ts';
 import type { Binder } from '../runtime/binder.ts';
-import { callsSoFar } from '../runtime/rebinding.ts';
+import { callsSoFar } from '../runtime/call.ts';
 import { ASSIGNED, HANDLE, ONLY_MOVES, Reshape, STORED } from '../runtime/table.ts';
 import { ArraySource, ColumnAccess } from './memory.ts';
 import type { Source } from './source.ts';

@@ -21,9 +21,9 @@ function onOriginal(method: Method): Method {
   return Object.defineProperty(wrapper, 'name', { value: method.name });
 }
 
-/** Makes the methods and getters of a class run on the original when they are called through a proxy. */
+/** Makes the named methods and getters of a class run on the original when they are called through a proxy. */
 export function seeThroughProxies({ prototype }: { readonly prototype: Original }): void {
-  for (const key of Reflect.ownKeys(prototype)) {
+  for (const key of Object.getOwnPropertyNames(prototype)) {
     const { get, value } = Object.getOwnPropertyDescriptor(prototype, key) as PropertyDescriptor;
     if (key !== 'constructor')
       Object.defineProperty(prototype, key, get ? { get: onOriginal(get) } : { value: onOriginal(value) });
