@@ -1,5 +1,5 @@
 import type { ScalarType } from '@impeljs/core';
-import { type Buffer, type Builder, type Expr, SCALARS } from '@impeljs/core/backend';
+import { type Buffer, type Builder, type Expr, int, SCALARS } from '@impeljs/core/backend';
 
 /** Builds IR that accesses an array at an aligned address of the heap. */
 export class HeapArray {
@@ -24,3 +24,6 @@ export class HeapArray {
     b.store(...this.locate(index), value);
   }
 }
+
+/** Loads one of the words that describe the job. */
+export const loadField = (b: Builder, address: number): Expr => new HeapArray('i32', int(address)).load(b, int(0));

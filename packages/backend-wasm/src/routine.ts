@@ -51,16 +51,25 @@ export const each = (build: RoutineSpec['build']): RoutineSpec => ({ style: 'eac
 export const listed = (build: RoutineSpec['build']): RoutineSpec => ({ ...each(build), isListed: true });
 export const once = (build: RoutineSpec['build']): RoutineSpec => ({ style: 'once', build });
 
-/** Emits a loop that visits its positions in order. */
+/** Emits a loop that visits its positions in order, and carries a value from each to the next. Gives the last. */
+export function accumulate(
+  b: Builder,
+  from: Expr,
+  to: Expr,
+  step: number,
+  start: readonly Expr[],
+  next: (j: Expr, value: Expr[]) => readonly Expr[],
+): Expr[] {
+  const advance = ([j, ...value]: Expr[]) => [j.add(step), ...next(j, value)];
+  return b.while([from, ...start], ([j]) => j.lt(to), advance).slice(1);
+}
+
+/** As `accumulate`, with no value. */
 export function repeat(b: Builder, from: Expr, to: Expr, step: number, body: (j: Expr) => void): void {
-  b.while(
-    [from],
-    ([j]) => j.lt(to),
-    ([j]) => {
-      body(j);
-      return [j.add(step)];
-    },
-  );
+  accumulate(b, from, to, step, [], (j) => {
+    body(j);
+    return [];
+  });
 }
 
 /** A rough count of the statements in a body. */
@@ -88,11 +97,7 @@ export function emitRoutine(
     if (style === 'once') visit(from);
     else {
       const start = buildFirst ? from.eq(0).select(to.min(PEELED), from) : from;
-      const peel = ([i]: Expr[]) => {
-        visit(i, buildFirst);
-        return [i.add(1)];
-      };
-      if (buildFirst) b.while([from], ([i]) => i.lt(start), peel);
+      if (buildFirst) repeat(b, from, start, 1, (i) => visit(i, buildFirst));
       b.parallel(start, to, true, (i) => {
         visit(i);
         linkage.cost = Math.max(linkage.cost, costPerElement(b.statements, i));

@@ -24,15 +24,14 @@ import { wasmType } from '../emit/scalar.ts';
 import { HeapArray } from '../heap-array.ts';
 import { HEAP } from '../passes/addressing.ts';
 import { times } from '../passes/vectorize/simd.ts';
-import { each, once, repeat } from '../routine.ts';
+import { accumulate, each, once, repeat } from '../routine.ts';
 import { BinRecord } from './folds/records.ts';
 import type { KernelPlan } from './plan.ts';
+import { MAX_PARTS, MIN_PART, sharingOfParts } from './table-parts.ts';
 import { Tile, typesOf } from './tiles.ts';
 
 /** Each part's records are sorted in the end, which only pays if it has this many rows for each group. */
 const MIN_LOAD = 64;
-const MIN_PART = 65536;
-const MAX_PARTS = 256;
 /** Up to this many slots stay in the cache, so a table may be sparser than it must, and keys collide less. */
 const CACHED_SLOTS = 16384;
 
@@ -144,33 +143,30 @@ function routinesFor({ test, key, load, combine, columns }: HashReduce, slot: Sl
     }),
     [HashReduceRoutine.Insert]: once((b, { from, to, p }) => {
       const reach = get(b, p, Table.Probes).mul(slot.bytes);
-      const [, filled, next] = b.while(
-        [from, get(b, p, Table.Filled), get(b, p, Table.Next)],
-        ([k]) => k.lt(to),
-        ([k, count, position]) => {
-          const { first, label, value } = rowAt(b, p, listOf(p).load(b, k));
-          const end = first.add(label[0].eq(0).select(0, reach));
-          const [address] = b.while(
-            [first],
-            ([at]) => {
-              const held = slot.load(b, at);
-              return held[0].eq(0).or(areSame(label, held)).or(at.eq(end)).not();
-            },
-            ([at]) => [at.add(slot.bytes)],
-          );
-          const spill = () => {
-            emit(b, position, label, value);
-            return [count, position.add(1, true)];
-          };
-          const enter = () => {
-            const isNew = slot.load(b, address)[0].eq(0);
-            slot.store(b, address, label);
-            record.add(b, address, record.of(value));
-            return [count.add(isNew.to('i32')), position];
-          };
-          return [k.add(1, true), ...b.choose(address.eq(end), spill, enter)];
-        },
-      );
+      const start = [get(b, p, Table.Filled), get(b, p, Table.Next)];
+      const [filled, next] = accumulate(b, from, to, 1, start, (k, [count, position]) => {
+        const { first, label, value } = rowAt(b, p, listOf(p).load(b, k));
+        const end = first.add(label[0].eq(0).select(0, reach));
+        const [address] = b.while(
+          [first],
+          ([at]) => {
+            const held = slot.load(b, at);
+            return held[0].eq(0).or(areSame(label, held)).or(at.eq(end)).not();
+          },
+          ([at]) => [at.add(slot.bytes)],
+        );
+        const spill = () => {
+          emit(b, position, label, value);
+          return [count, position.add(1, true)];
+        };
+        const enter = () => {
+          const isNew = slot.load(b, address)[0].eq(0);
+          slot.store(b, address, label);
+          record.add(b, address, record.of(value));
+          return [count.add(isNew.to('i32')), position];
+        };
+        return b.choose(address.eq(end), spill, enter);
+      });
       set(b, p, Table.Filled, filled);
       set(b, p, Table.Next, next);
     }),
@@ -213,10 +209,9 @@ export function planHashReduce(primitive: HashReduce): KernelPlan<HashReduceRout
     routines: routinesFor(primitive, slot, slotsOffset),
     needs(job, available) {
       const { partLength, mostBits } = tablesFor(job);
-      const parts = Math.ceil(job.length / partLength);
-      const threads = Math.min(available, parts);
+      const { parts, threads, grain } = sharingOfParts(job.length, partLength, available);
       const workspace = slotsOffset + (2 ** mostBits + MAX_PROBES) * slot.bytes;
-      return { grain: threads > 1 ? partLength : TILE, workspace, shared: 4 * parts, threads };
+      return { grain, workspace, shared: 4 * parts, threads };
     },
     start(runtime, job) {
       const { partLength, firstBits, mostBits } = tablesFor(job);

@@ -30,7 +30,7 @@ import {
   WALKS,
 } from '../../assembly/layouts/merge.ts';
 import { SEARCH_GRAIN, SEARCH_WORKSPACE, SearchRoutine } from '../../assembly/layouts/search.ts';
-import { HeapArray } from '../heap-array.ts';
+import { HeapArray, loadField } from '../heap-array.ts';
 import { costOf, each, once, type RoutineSpec } from '../routine.ts';
 import { directMoves } from './direct.ts';
 import { keysOnSide, placeSpares, spareBytes } from './ping-pong.ts';
@@ -131,7 +131,7 @@ function walkRoutine(primitive: Merge, moved: readonly KernelColumn[] | undefine
     const words = (...rows: number[]) =>
       rows.flatMap((row) => Array.from({ length: WALKS }, (_, k) => int(row / 4 + k)));
     const [starts, ends] = [words(NEXT_A, NEXT_B), words(END_A, END_B)].map((row) => row.map((k) => lanes.load(b, k)));
-    const lengthA = heap.load(b, int(LENGTH / 4));
+    const lengthA = loadField(b, LENGTH);
     const step = (inA: Expr, inB: Expr) => {
       const [bFirst, aFirst] = verdictsOn(b, primitive, inA, inB);
       // The engine makes far shorter code of integers than of booleans.
@@ -188,7 +188,7 @@ export function planMerge(primitive: Merge): KernelPlan<MergeRoutine, MergeParam
         !columns &&
         each((b, { i: rank, offset, p }) => {
           const position = new HeapArray('i32', p).load(b, offset);
-          const lengthA = new HeapArray('i32', int(LENGTH)).load(b, int(0));
+          const lengthA = loadField(b, LENGTH);
           b.if(
             position.lt(lengthA),
             () => b.inline(keepA, [position, rank]),

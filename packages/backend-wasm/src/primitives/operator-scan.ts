@@ -7,7 +7,6 @@ import {
   type Expr,
   int,
   isFloat,
-  type RegisterType,
   type Scan,
   temp,
 } from '@impeljs/core/backend';
@@ -41,28 +40,6 @@ import { peelingFirst, Tile, typesOf } from './tiles.ts';
 const IN_ORDER =
   'The operator is not a plain sum, and its floats depend on the grouping, so one thread at a time applies it. If the fold can be written as a sum of transformed elements, do that and leave out op.';
 
-/** The number of heads so far and then the total, in memory. A field that is not live is zero. */
-class State {
-  private readonly slots: HeapArray[];
-
-  constructor(
-    private readonly types: readonly RegisterType[],
-    private readonly live: readonly boolean[],
-    address: Expr,
-  ) {
-    this.slots = ['i32' as const, ...types].map((type, k) => new HeapArray(type, address.add(recordBytes(k))));
-  }
-
-  load(b: Builder): Expr[] {
-    return this.slots.map((slot) => slot.load(b, int(0)));
-  }
-
-  store(b: Builder, [heads, ...total]: Value): void {
-    const values = [heads, ...total.map((field, k) => (this.live[k] ? field : constant(this.types[k], 0)))];
-    for (const [k, slot] of this.slots.entries()) slot.store(b, int(0), values[k]);
-  }
-}
-
 export function planOperatorScan(primitive: Scan): KernelPlan<OperatorScanRoutine, OperatorScanParameter> {
   // A start value that has entered the total need not be kept apart from it, which can leave a field dead.
   const scan = { ...primitive, store: primitive.seeded?.store ?? primitive.store };
@@ -77,7 +54,10 @@ export function planOperatorScan(primitive: Scan): KernelPlan<OperatorScanRoutin
   const canUnderflow = operationsOf(combine).some(({ op, type }) => isFloat(type) && (op === 'mul' || op === 'div'));
   const isBlockwise = accumulatesSingles(combine, carried);
   const needsTotals = regroups || canUnderflow;
-  const stateAt = (address: Expr, live = carried) => new State(types, live, address);
+  // A state is the number of heads so far, and then the total. A field that is not live is zero.
+  const stateAt = (address: Expr) => new Tile(['i32', ...types], address, recordBytes);
+  const storeState = (b: Builder, address: Expr, [heads, ...total]: Value, live = carried) =>
+    stateAt(address).store(b, int(0), [heads, ...total.map((field, k) => (live[k] ? field : constant(types[k], 0)))]);
   const headsAt = (p: Expr) => p.add(headsOffset(types.length));
 
   const readers = (b: Builder, { from, p }: Parameters): LoopParts => {
@@ -100,8 +80,7 @@ export function planOperatorScan(primitive: Scan): KernelPlan<OperatorScanRoutin
 
   const prefix = once((b, parameters) => {
     const { from, to, p, q } = parameters;
-    const state = stateAt(q);
-    const start = state.load(b);
+    const start = stateAt(q).load(b, int(0));
     const [firstRank, ...carry] = start;
     // In a blockwise scan the loop's total is that of the tile alone, and needs the carry until a segment starts.
     const whole = (total: Value, heads: Expr): Value =>
@@ -126,7 +105,7 @@ export function planOperatorScan(primitive: Scan): KernelPlan<OperatorScanRoutin
     };
     const parts = { ...readers(b, parameters), visit, restart: isBlockwise ? from : undefined };
     const [heads, ...last] = scanLoop(b, scan, isBlockwise ? appended : carried, [from, to], start, parts);
-    state.store(b, [heads, ...whole(last, heads)]);
+    storeState(b, q, [heads, ...whole(last, heads)]);
   });
 
   const total = once((b, parameters) => {
@@ -141,17 +120,17 @@ export function planOperatorScan(primitive: Scan): KernelPlan<OperatorScanRoutin
         () => value,
       ),
     ];
-    stateAt(q, appended).store(b, scanLoop(b, scan, appended, [from.add(1), to], start, parts));
+    storeState(b, q, scanLoop(b, scan, appended, [from.add(1), to], start, parts), appended);
   });
 
   const join = once((b, { p, q }) => {
-    const [[heads, ...earlier], [more, ...later]] = [q, p].map((address) => stateAt(address).load(b));
+    const [[heads, ...earlier], [more, ...later]] = [q, p].map((address) => stateAt(address).load(b, int(0)));
     const joined = b.choose(
       more.gt(0),
       () => later,
       () => b.inline(combine, [...earlier, ...later]),
     );
-    stateAt(q).store(b, [heads.add(more), ...joined]);
+    storeState(b, q, [heads.add(more), ...joined]);
   });
 
   const sharesWork = (threads: number) => threads >= (stagesLoads || stagesStores ? 2 : regroups ? 4 : Infinity);

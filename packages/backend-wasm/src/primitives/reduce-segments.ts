@@ -11,7 +11,7 @@ import { costOf, once } from '../routine.ts';
 import { RangeFolder } from './folds/index.ts';
 import type { KernelPlan } from './plan.ts';
 import { segmentAt } from './segments.ts';
-import { typesOf } from './tiles.ts';
+import { Tile, typesOf } from './tiles.ts';
 
 /** A task's elements fit a tile. */
 const GRAIN_BITS = 12;
@@ -20,9 +20,9 @@ const GRAIN = 1 << GRAIN_BITS;
 const FLAGS = [SEGMENTS_FAIL, SEGMENTS_HAVE_EMPTY];
 
 /** A task keeps two pieces: the one that continues a segment, and the one that the next task continues. */
-function keptPiece(types: readonly RegisterType[], shared: Expr, task: Expr, isLast: boolean): HeapArray[] {
+function keptPiece(types: readonly RegisterType[], shared: Expr, task: Expr, isLast: boolean): Tile {
   const address = shared.add(task.mul(2).add(Number(isLast)).mul(recordBytes(types.length)));
-  return types.map((type, k) => new HeapArray(type, address.add(recordBytes(k))));
+  return new Tile(types, address, recordBytes);
 }
 
 export function planReduceSegments(primitive: ReduceSegments): KernelPlan<ReduceSegmentsRoutine> {
@@ -41,10 +41,8 @@ export function planReduceSegments(primitive: ReduceSegments): KernelPlan<Reduce
   });
 
   const foldPieces = once((b, { from, to, p, q, tier }) => {
-    const keep = (isLast: boolean, total: Expr[]) => () => {
-      for (const [k, cell] of keptPiece(types, p, from.shr(GRAIN_BITS), isLast).entries())
-        cell.store(b, int(0), total[k]);
-    };
+    const keep = (isLast: boolean, total: Expr[]) => () =>
+      keptPiece(types, p, from.shr(GRAIN_BITS), isLast).store(b, int(0), total);
     const first = segmentAt(b, bounds, count, from).max(0);
     const stop = segmentAt(b, bounds, count, to.sub(1)).add(1).min(count);
     // Elements outside the segments are never read.
@@ -61,8 +59,7 @@ export function planReduceSegments(primitive: ReduceSegments): KernelPlan<Reduce
   const joinPieces = once((b, { from, p }) => {
     const edge = from.add(1).shl(GRAIN_BITS);
     const j = segmentAt(b, bounds, count, edge);
-    const piece = (task: Expr, isLast: boolean) =>
-      keptPiece(types, p, task, isLast).map((cell) => cell.load(b, int(0)));
+    const piece = (task: Expr, isLast: boolean) => keptPiece(types, p, task, isLast).load(b, int(0));
     b.if(j.ge(0).and(j.lt(count)), () => {
       const end = b.load(bounds, j.add(1));
       b.if(b.load(bounds, j).shr(GRAIN_BITS).eq(from), () => {

@@ -1,31 +1,20 @@
 /** One pass over the elements. A batch's bins and values are computed in SIMD, and then added one by one. */
-import {
-  allStatements,
-  type Builder,
-  type Expr,
-  int,
-  isFloat,
-  type Job,
-  type ScatterReduce,
-} from '@impeljs/core/backend';
+import { allStatements, type Expr, int, isFloat, type Job, type ScatterReduce } from '@impeljs/core/backend';
 import { TaskKind, TILE, tileOffset } from '../../assembly/layout.ts';
 import * as layout from '../../assembly/layouts/scatter-reduce.ts';
 import { ScatterReduceParameter, ScatterReduceRoutine, SETS } from '../../assembly/layouts/scatter-reduce.ts';
-import { HeapArray } from '../heap-array.ts';
+import { loadField } from '../heap-array.ts';
 import { times } from '../passes/vectorize/simd.ts';
 import { each, once, repeat } from '../routine.ts';
 import { BinRecord } from './folds/records.ts';
 import type { KernelPlan } from './plan.ts';
+import { MAX_PARTS, MIN_PART, sharingOfParts } from './table-parts.ts';
 import { Tile, typesOf } from './tiles.ts';
 
 /** The sets of tables must fit the first-level cache together. */
 const MAX_SET_BYTES = 20 * 1024;
 /** A table is cleared and merged, which only pays if this many elements for each bin go to it. */
 const MIN_LOAD = 16;
-const MIN_PART = 65536;
-const MAX_PARTS = 256;
-
-const fieldAt = (b: Builder, address: number) => new HeapArray('i32', int(address)).load(b, int(0));
 
 /** An operator that loops, checks or writes must only see real elements. */
 const skipsSpare = ({ combine }: ScatterReduce) => combine.body.length > 0;
@@ -51,7 +40,7 @@ function routinesFor(primitive: ScatterReduce, record: BinRecord) {
       tileAt(p).store(b, offset, [own.mul(record.bytes), ...values], [true, ...isListed]);
     }),
     [ScatterReduceRoutine.Accumulate]: once((b, { from, to, p, q, tier }) => {
-      const apart = fieldAt(b, layout.SET_COUNT).eq(1).select(0, fieldAt(b, layout.TABLE_BYTES));
+      const apart = loadField(b, layout.SET_COUNT).eq(1).select(0, loadField(b, layout.TABLE_BYTES));
       const visit = (i: Expr, set: Expr) => {
         const [place, ...listed] = tileAt(p).load(b, i.sub(from, true));
         const direct = isHarmless ? b.inline(load, [i]) : [];
@@ -100,10 +89,9 @@ export function planScatterReduce(primitive: ScatterReduce): KernelPlan<ScatterR
     routines: routinesFor(primitive, record),
     needs(job, available) {
       tables = tablesFor(job, available);
-      const parts = Math.ceil(job.length / tables.partLength);
-      const threads = Math.min(available, parts);
+      const { parts, threads, grain } = sharingOfParts(job.length, tables.partLength, available);
       return {
-        grain: threads > 1 ? tables.partLength : TILE,
+        grain,
         workspace: tileOffset(1 + types.length),
         shared: parts * tables.sets * tables.tableBytes,
         threads,

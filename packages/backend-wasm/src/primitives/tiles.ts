@@ -20,8 +20,9 @@ import { each, type Parameters, type RoutineSpec } from '../routine.ts';
 export class Tile {
   private readonly columns: HeapArray[];
 
-  constructor(types: readonly RegisterType[], address: Expr) {
-    this.columns = types.map((type, k) => new HeapArray(type, address.add(tileOffset(k))));
+  /** `offsetOf` tells where each column starts. With `recordBytes`, the tile is a record of one value. */
+  constructor(types: readonly RegisterType[], address: Expr, offsetOf = tileOffset) {
+    this.columns = types.map((type, k) => new HeapArray(type, address.add(offsetOf(k))));
   }
 
   load(b: Builder, index: Expr): Expr[] {
@@ -36,7 +37,8 @@ export class Tile {
   }
 }
 
-export const typesOf = ({ results }: Fragment): RegisterType[] => results.map(({ type }) => type as RegisterType);
+export const typesOf = ({ results }: Pick<Fragment, 'results'>): RegisterType[] =>
+  results.map(({ type }) => type as RegisterType);
 
 export const asMask = (flag: Expr): Expr => flag.select(int(-1), 0);
 

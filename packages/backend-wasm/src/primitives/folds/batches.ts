@@ -2,7 +2,8 @@
  * Folds four short ranges at once, one in each SIMD lane. Their lengths and their elements then cost no mispredicted
  * branches. A lane that has finished reads an element again and drops the result, so the operator must have no effects.
  */
-import { type Expr, int, type RegisterType } from '@impeljs/core/backend';
+import { type Expr, int } from '@impeljs/core/backend';
+import { accumulate } from '../../routine.ts';
 import { isPlainArithmetic } from './chains.ts';
 import { type FoldOperator, gatherInLanes, inPairs, LANES, laneCells, type Range } from './operator.ts';
 
@@ -31,26 +32,17 @@ export function foldBatch(whole: Range, { stop, bound }: Ranges, j: Expr): Expr 
   const foldLane = (lane: Expr) => {
     const [start, end] = [bound(j.add(lane)), bound(j.add(lane).add(1))];
     const last = end.sub(1).max(from);
-    const [, ...total] = b.while(
-      [int(1), ...read(start.min(last))],
-      ([k]) => k.lt(longest),
-      ([k, ...total]) => {
-        const next = operator.combine(b, total, read(start.add(k).min(last)));
-        return [k.add(1), ...next.map((scalar, n) => start.add(k).lt(end).select(scalar, total[n]))];
-      },
-    );
-    for (const [k, cell] of cellsOf(whole).entries()) cell.store(b, lane, total[k]);
+    const total = accumulate(b, int(1), longest, 1, read(start.min(last)), (k, sofar) => {
+      const next = operator.combine(b, sofar, read(start.add(k).min(last)));
+      return next.map((scalar, n) => start.add(k).lt(end).select(scalar, sofar[n]));
+    });
+    cellsOf(whole).store(b, lane, total);
   };
   b.if(isFolded, () => gatherInLanes(b, foldLane));
   return isFolded;
 }
 
-const cellsOf = ({ operator, scratch }: Range) =>
-  laneCells(
-    operator.fragment.results.map(({ type }) => type as RegisterType),
-    scratch,
-  );
+const cellsOf = ({ operator, scratch }: Range) => laneCells(operator.fragment.results, scratch);
 
 /** The total that `foldBatch` left for one of its ranges. */
-export const totalInBatch = (whole: Range, lane: Expr): Expr[] =>
-  cellsOf(whole).map((cell) => cell.load(whole.b, lane));
+export const totalInBatch = (whole: Range, lane: Expr): Expr[] => cellsOf(whole).load(whole.b, lane);

@@ -1,5 +1,6 @@
 /** Folds a range with an operator that is only known to be associative, so that it does not wait on one chain of totals. */
-import { type Expr, type Fragment, int, postOrder, type RegisterType } from '@impeljs/core/backend';
+import { type Expr, type Fragment, int, postOrder } from '@impeljs/core/backend';
+import { accumulate } from '../../routine.ts';
 import { gatherInLanes, inPairs, LANES, laneCells, type Range, type Read } from './operator.ts';
 
 /** A shorter range goes straight to the plain loop, as each further loop costs it a mispredicted branch. */
@@ -29,21 +30,14 @@ function foldInTrees({ b, operator, read, from, to }: Range): Expr[] {
 /** As `foldInTrees`. Each SIMD lane folds a quarter of the range, and the quarters are combined in order. */
 function foldInQuarters({ b, operator, read, from, to, scratch }: Range): Expr[] {
   const length = to.sub(from).div(LANES);
-  const types = operator.fragment.results.map(({ type }) => type as RegisterType);
-  const cells = laneCells(types, scratch);
+  const cells = laneCells(operator.fragment.results, scratch);
   const foldAll = (item: Read, count: Expr) =>
-    b
-      .while(
-        [int(1), ...item(int(0))],
-        ([k]) => k.lt(count),
-        ([k, ...total]) => [k.add(1), ...operator.combine(b, total, item(k))],
-      )
-      .slice(1);
+    accumulate(b, int(1), count, 1, item(int(0)), (k, total) => operator.combine(b, total, item(k)));
   gatherInLanes(b, (lane) => {
     const total = foldAll((k) => read(from.add(k).add(lane.mul(length))), length);
-    for (const [k, cell] of cells.entries()) cell.store(b, lane, total[k]);
+    cells.store(b, lane, total);
   });
-  return [from.add(length.mul(LANES)), ...foldAll((lane) => cells.map((cell) => cell.load(b, lane)), int(LANES))];
+  return [from.add(length.mul(LANES)), ...foldAll((lane) => cells.load(b, lane), int(LANES))];
 }
 
 export function foldInChains(range: Range): Expr[] {

@@ -2,7 +2,8 @@
  * Folds a range in SIMD registers, for an operator whose parts all have laws. Four lanes take turns at the elements, and
  * each part keeps what its law needs to give the result of a fold in order.
  */
-import { bool, type Expr, int, isFloat, type RegisterType } from '@impeljs/core/backend';
+import { bool, type Expr, int, isFloat } from '@impeljs/core/backend';
+import { accumulate } from '../../routine.ts';
 import { beats, extremeOf, inPairs, LANES, laneCells, type Range } from './operator.ts';
 import type { Part, Selection } from './parts.ts';
 
@@ -117,27 +118,20 @@ function foldBlocks(range: Blocks): Expr[] {
   const { b, operator, read, from, end, head, scratch } = range;
   const trackers = operator.parts.map((part) => trackerFor(range, part));
   const start = trackers.flatMap((tracker) => tracker.start);
-  const cells = laneCells(
-    start.map(({ type }) => type as RegisterType),
-    scratch,
-  );
+  const cells = laneCells(start, scratch);
   const byTracker = (state: readonly Expr[]) => {
     const rest = [...state];
     return trackers.map((tracker) => rest.splice(0, tracker.start.length));
   };
   // The vectoriser turns this loop into one pass, whose inner loop carries vectors.
   b.parallel(int(0), int(LANES), true, (lane) => {
-    const [, ...state] = b.while(
-      [from, ...start],
-      ([block]) => block.lt(end),
-      ([block, ...state]) => {
-        const elements = Array.from({ length: BLOCK / LANES }, (_, k) => read(block.add(lane).add(k * LANES)));
-        return [block.add(BLOCK), ...byTracker(state).flatMap((own, n) => trackers[n].step(own, elements, block))];
-      },
-    );
-    for (const [k, cell] of cells.entries()) cell.store(b, lane, state[k]);
+    const last = accumulate(b, from, end, BLOCK, start, (block, state) => {
+      const elements = Array.from({ length: BLOCK / LANES }, (_, k) => read(block.add(lane).add(k * LANES)));
+      return byTracker(state).flatMap((own, n) => trackers[n].step(own, elements, block));
+    });
+    cells.store(b, lane, last);
   });
-  const lanes = Array.from({ length: LANES }, (_, lane) => byTracker(cells.map((cell) => cell.load(b, int(lane)))));
+  const lanes = Array.from({ length: LANES }, (_, lane) => byTracker(cells.load(b, int(lane))));
   const total = [...head];
   for (const [n, { columns }] of operator.parts.entries()) {
     const value = trackers[n].finish(lanes.map((lane) => lane[n]));

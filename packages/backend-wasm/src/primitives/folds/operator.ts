@@ -1,15 +1,8 @@
 /** A fold's operator, as the pieces of IR that loops over a range are built from. */
-import {
-  type Builder,
-  type Expr,
-  type Fragment,
-  int,
-  type ParallelLoop,
-  type RegisterType,
-  substitute,
-} from '@impeljs/core/backend';
-import { HeapArray } from '../../heap-array.ts';
+import { type Builder, type Expr, type Fragment, int, type ParallelLoop, substitute } from '@impeljs/core/backend';
 import { bitsOf, extractLane, shapeOf, simd, splat } from '../../passes/vectorize/simd.ts';
+import { accumulate } from '../../routine.ts';
+import { Tile, typesOf } from '../tiles.ts';
 import { type Part, partsOf, type Selection } from './parts.ts';
 
 /** Emits the reading of the element at a position. */
@@ -21,8 +14,9 @@ const LANE_BYTES = 8 * LANES;
 /** The scratch through which lanes hand over what they kept, which is at most four scalars for each column. */
 export const laneScratchBytes = (columns: number): number => 4 * columns * LANE_BYTES;
 
-export const laneCells = (types: readonly RegisterType[], scratch: Expr): HeapArray[] =>
-  types.map((type, k) => new HeapArray(type, scratch.add(k * LANE_BYTES)));
+/** Room in that scratch for each lane's value, whose scalars have the types of `like`. */
+export const laneCells = (like: readonly Expr[], scratch: Expr): Tile =>
+  new Tile(typesOf({ results: like }), scratch, (k) => k * LANE_BYTES);
 
 /** A loop over the lanes, whose gathers a user cannot avoid. Marked as leftovers, it is kept small and gets no notes. */
 export function gatherInLanes(b: Builder, body: (lane: Expr) => void): void {
@@ -76,8 +70,7 @@ export class FoldOperator {
 
   /** Adds the elements from `from` up to `to` to a total, one by one. */
   foldInOrder(b: Builder, read: Read, start: readonly Expr[], from: Expr, to: Expr): Expr[] {
-    const step = ([i, ...total]: Expr[]) => [i.add(1), ...this.extend(b, total, read(i))];
-    return b.while([from, ...start], ([i]) => i.lt(to), step).slice(1);
+    return accumulate(b, from, to, 1, start, (i, total) => this.extend(b, total, read(i)));
   }
 
   /** As `combine`. A running total usually beats the next element, so a selection tests that first, in a branch. */

@@ -6,6 +6,7 @@ import { type Buffer, type Builder, bool, type Expr, int, isFloat, isWide, type 
 import { HEAP } from '../../passes/addressing.ts';
 import { loadVector, storeVector } from '../../passes/vectorize/access.ts';
 import { bitsOf, extractLane, shapeOf, shuffle, simd, times, vectorConstant } from '../../passes/vectorize/simd.ts';
+import { accumulate } from '../../routine.ts';
 import type { Read } from './operator.ts';
 
 /** The sizes of a window, in elements. */
@@ -88,8 +89,8 @@ export function beginSums(
   storeMaskTable(b, table);
   return (from, to) => {
     const head = read(from);
-    const step = ([i, ...sums]: Expr[]) => [i.add(1), ...read(i).map((term, k) => sums[k].add(term))];
-    const oneByOne = () => b.while([from.add(1), ...head], ([i]) => i.lt(to), step).slice(1);
+    const oneByOne = () =>
+      accumulate(b, from.add(1), to, 1, head, (i, sums) => read(i).map((term, k) => sums[k].add(term)));
     const inWindows = (size: number) => () => sumInWindows(b, columns, from, to, size, table);
     return b.choose(hasNegativeZero(head), oneByOne, () => b.choose(areTiny, inWindows(NARROW), inWindows(WIDE)));
   };
