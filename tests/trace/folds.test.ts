@@ -1,8 +1,8 @@
 /** Which operators the host folds in SIMD. */
-import { discardIterator, reduceByKey, segmentedReduce } from '@impeljs/core';
+import { discardIterator, groupReduce, maximum, reduceByKey, segmentedReduce } from '@impeljs/core';
 import { expect, test } from 'vitest';
 import { host } from '../support/policies.ts';
-import { stepsOf } from '../support/trace.ts';
+import { notesOf, stepsOf } from '../support/trace.ts';
 
 const CALLS = {
   'segmented reduction': (p, rows, out, op) => segmentedReduce(p, rows, Int32Array.of(0, 3, 64), out, { op }),
@@ -38,3 +38,12 @@ for (const [method, call] of Object.entries(CALLS)) {
     expect(notes).toMatch(/depend on one another.*Whole vectors need/);
   });
 }
+
+test('leaving rows out of a short groupReduce is not blamed on its operator', async () => {
+  const [keys, values] = [Int32Array.of(1, 2, 1), Float32Array.of(1, 2, 3)];
+  const options = { op: maximum, stencil: Uint8Array.of(1, 0, 1) };
+  const notes = await notesOf(host, (p) =>
+    groupReduce(p, keys, values, discardIterator(), new Float32Array(2), options),
+  );
+  expect(notes.join()).not.toMatch(/depend on one another/);
+});

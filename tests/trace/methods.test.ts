@@ -107,3 +107,13 @@ onBoth('methods', (policy) => {
     expect(await methodsOf(policy, run)).toEqual([isHost(policy) ? onHost : onDevice]);
   });
 });
+
+onBoth('selection', (policy) => {
+  test('kthSmallest does not sort a long input', async () => {
+    const values = Int32Array.from({ length: 20_000 }, (_, i) => Math.imul(i, 0x9e3779b1));
+    const methods = await methodsOf(policy, (p) => impel.kthSmallest(p, values, 7000));
+    // The host sorts a sample, and then what a compaction leaves.
+    if (isHost(policy)) expect(methods).toContain('compaction');
+    else expect(methods.join()).not.toMatch(/sort/);
+  });
+});

@@ -11,6 +11,7 @@ import {
   Reach,
   type Region,
   runPasses,
+  selectRanks,
   type Usage,
 } from '@impeljs/core/backend';
 import { copyWords } from './bindings.ts';
@@ -34,6 +35,7 @@ const MAX_INLINE_WRITE = 4096;
 export class DeviceBackend implements Backend {
   readonly isQueued = true;
   readonly binTable = binTable;
+  readonly selectRanks = selectRanks;
   readonly queue: Queue;
   readonly readback: Readback;
   readonly mirrors = new Mirrors(this);

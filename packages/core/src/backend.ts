@@ -53,6 +53,7 @@ export { schedule, scheduling } from './compiler/passes/schedule.ts';
 export { simplifyControl } from './compiler/passes/simplify-control.ts';
 export { simplifyForRun } from './compiler/passes/simplify-run.ts';
 export { completeUnrolling } from './compiler/passes/unroll-loops.ts';
+export { selectRanks } from './composites/select-ranks.ts';
 export { ArgumentLayout, evaluateAtCall } from './contract/arguments.ts';
 export type * from './contract/backend.ts';
 export { aliasBuffer, extentOf, type Interleaving, isSameMemory, overlaps } from './contract/backend.ts';

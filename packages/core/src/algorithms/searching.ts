@@ -3,14 +3,13 @@
 import { type Eventual, whenReady } from '../contract/backend.ts';
 import type { Storable } from '../elements/types.ts';
 import type { Comparator } from '../functors/types.ts';
-import { repeated } from '../iterators/constant.ts';
+import { single } from '../iterators/constant.ts';
 import { call } from '../policies/frame.ts';
 import type { Policy, Result } from '../policies/policy.ts';
 import { type SearchGoal, searchSorted } from '../primitives/search.ts';
 import type { Call } from '../runtime/call.ts';
 import { unlessEmpty } from '../runtime/rebinding.ts';
 import type { ElementOf, Input, Output } from '../sequences/sequence.ts';
-import { windowOf } from '../sequences/source.ts';
 import { bounded, COMPARE, type CompareOptions, type Comparing, ordering, sequenceArgument } from './arguments.ts';
 
 /** Lets an argument pass only if its values `V` are of another kind than the elements, such as an id among rows. */
@@ -24,8 +23,8 @@ interface Relating<A, B = A> {
 function searchOne(c: Call, goal: SearchGoal, s: Input, value: unknown, options: Comparing): Eventual<number> {
   const sorted = bounded(c, 's', s);
   const out = new Int32Array(1);
-  const needle = windowOf(repeated('value', value), 0, 1);
-  const search = () => searchSorted(c, goal, sorted, needle, sequenceArgument(c, 'out', out), ordering(c, options));
+  const search = () =>
+    searchSorted(c, goal, sorted, single(value), sequenceArgument(c, 'out', out), ordering(c, options));
   return whenReady(unlessEmpty(search, Array.isArray(s) && s.length === 0), () => out[0]);
 }
 

@@ -4,7 +4,7 @@ import { storeRanks } from '../composites/argsort.ts';
 import { elementOfRank, storeQuantiles } from '../composites/order-statistics.ts';
 import { collectRows, narrowed } from '../composites/rows.ts';
 import { whenReady } from '../contract/backend.ts';
-import { checkReadable, formatType, SCALAR_LAYOUTS } from '../elements/layout.ts';
+import { notNumbers, SCALAR_LAYOUTS } from '../elements/layout.ts';
 import { permuted } from '../iterators/permutation.ts';
 import { call, NO_OPTIONS } from '../policies/frame.ts';
 import type { Policy, Result } from '../policies/policy.ts';
@@ -49,8 +49,7 @@ export function kthSmallest<P extends Policy, S extends Input>(
 function numbers(c: Call, name: string, value: unknown): Source {
   const source = bounded(c, name, value);
   source.bind(c.binder(), 0, source.length);
-  const layout = checkReadable(source.layout());
-  if (layout.fields) throw new TypeError(`${c.name}: ${name} must hold numbers, not ${formatType(layout)}`);
+  if (source.layout().fields) throw notNumbers(`${c.name}: ${name}`, source.layout());
   return source;
 }
 

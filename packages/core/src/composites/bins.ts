@@ -6,7 +6,7 @@ import { argument, type Expr } from '../compiler/ir/expr.ts';
 import { lastPassing } from '../compiler/ir/search.ts';
 import { type Big, isLeaf, type Leaf, toNumber, toRegister } from '../compiler/numbers/datum.ts';
 import type { BinnedType } from '../contract/backend.ts';
-import { checkReadable, formatType, SCALAR_LAYOUTS } from '../elements/layout.ts';
+import { notNumbers, SCALAR_LAYOUTS } from '../elements/layout.ts';
 import { SCALARS } from '../elements/scalars.ts';
 import { Operator } from '../functors/operator.ts';
 import { lessEqual } from '../functors/ready-made.ts';
@@ -21,8 +21,7 @@ export function bindNumbers(binder: Binder, source: Source): (b: Lowering, i: Ex
   const { what } = binder;
   return (b, i) => {
     const element = input.read(b, i);
-    if (!isLeaf(element))
-      throw new TypeError(`${what} must hold numbers, not ${formatType(checkReadable(input.layout()))}`);
+    if (!isLeaf(element)) throw notNumbers(what, input.layout());
     return element;
   };
 }

@@ -120,6 +120,7 @@ export function withPresence({ load, combine, adds }: Fold, isPresent: (b: Lower
   const types = [...load.results.map(({ type }) => type), 'i32' as const];
   return {
     adds,
+    isGuarded: true,
     load: lower(['own'], (b, [i]) => [...b.inline(load, [i]), isPresent(b, i).to('i32')]),
     combine: lower([...types, ...types], (b, params) => {
       const [earlier, later] = [params.slice(0, types.length - 1), params.slice(types.length, -1)];

@@ -7,7 +7,7 @@ import { Num } from '../compiler/numbers/num.ts';
 import { type Eventual, whenReady } from '../contract/backend.ts';
 import { SCALAR_LAYOUTS } from '../elements/layout.ts';
 import type { NamedFunctor } from '../functors/operator.ts';
-import { repeated } from '../iterators/constant.ts';
+import { single } from '../iterators/constant.ts';
 import { permuted } from '../iterators/permutation.ts';
 import { copyOf, visit } from '../primitives/for-each.ts';
 import { counting } from '../primitives/reduce.ts';
@@ -17,23 +17,20 @@ import type { Call } from '../runtime/call.ts';
 import { ArraySource, bindColumn, likeScratch, temporary } from '../sequences/memory.ts';
 import { readOnly, type Source, windowOf } from '../sequences/source.ts';
 import { rereadable } from './largest.ts';
-import { radixSelect, wordSizesOf } from './radix-select.ts';
 import { SampleSelect } from './sample-select.ts';
-import { splitterSelect } from './splitter-select.ts';
+import type { Selecting } from './select-ranks.ts';
+import { unless, verdictOn } from './verdicts.ts';
 
 /** With fewer elements than this for each rank, sorting is quicker. */
 const MIN_SHARE = 1024;
-
-const single = (value: number): Source => windowOf(repeated('value', value), 0, 1);
 
 const prepared = (c: Call, input: Source): Source => likeScratch(c, rereadable(c, input, c.backend.isQueued));
 
 /** The elements at `ranks`, on a fixed schedule. With `compare`, there is one rank. */
 function atRanks(c: Call, s: Source, ranks: Source, compare: NamedFunctor | undefined): Source {
-  if (c.backend.isQueued && c.fork('selects', s.length >= MIN_SHARE * ranks.length)) {
-    const select = wordSizesOf(c, s, compare).length > 0 ? radixSelect : splitterSelect;
-    return permuted(s, select(c, s, ranks, compare));
-  }
+  const { selectRanks } = c.backend as Selecting;
+  if (selectRanks && c.fork('selects', s.length >= MIN_SHARE * ranks.length))
+    return permuted(s, selectRanks(c, s, ranks, compare));
   const sorted = copyOf(c, s);
   sortColumns(c, sorted, () => s.layout(), compare);
   return permuted(sorted, ranks);
@@ -109,9 +106,7 @@ function checkProbabilities(c: Call, probabilities: Float64Array): Float64Array 
 export function storeQuantiles(c: Call, input: Source, given: Source, out: Source): Eventual<number> {
   const { length } = given;
   const probabilities = copyOf(c, likeScratch(c, given), SCALAR_LAYOUTS.f64);
-  const checked = whenReady(probabilities.fetch(), (all) => checkProbabilities(c, all as Float64Array));
-  // A later step may throw first, and then nobody awaits this.
-  if (checked instanceof Promise) checked.catch(() => {});
+  const checked = verdictOn(probabilities.fetch(), (all) => checkProbabilities(c, all as Float64Array));
 
   // NaN sorts last, so it is at rank 0 only if there is no number.
   const isEmpty = c.fork('empty', input.length === 0 || length === 0);
@@ -138,16 +133,14 @@ export function storeQuantiles(c: Call, input: Source, given: Source, out: Sourc
     });
   }
 
-  const faults = c.backend.isQueued && countOf(c, 'faults', probabilities, (p) => isProbability(p).not());
+  const faults = c.backend.isQueued ? countOf(c, 'faults', probabilities, (p) => isProbability(p).not()) : undefined;
   visit(c, length, (binder) => {
     const [rankOf, ends] = [bindRank(binder, probabilities, count), neighbours.bind(binder, 0, 2 * length)];
-    const [output, fault] = [out.bind(binder, 0, length), faults && bindColumn(binder, faults)];
+    const output = unless(faults, out).bind(binder, 0, length);
     return (b, j) => {
       const [x, y] = [0, 1].map((side) => toRegister('f64', ends.read(b, j.mul(2, true).add(side, true)) as Leaf));
       const rank = rankOf(b, j);
-      const store = () => output.write(b, j, Num.float(interpolate(x, y, rank.sub(rank.unary('floor')))));
-      if (fault) b.if(b.load(fault, int(0)).eq(0), store);
-      else store();
+      output.write(b, j, Num.float(interpolate(x, y, rank.sub(rank.unary('floor')))));
     };
   });
   return whenReady(checked, () => length);

@@ -1,5 +1,5 @@
 import { lower } from '../compiler/frontend/lowering.ts';
-import { argument, bool, int, temp } from '../compiler/ir/expr.ts';
+import { argument, temp } from '../compiler/ir/expr.ts';
 import { layoutOf } from '../compiler/numbers/datum.ts';
 import type { Eventual } from '../contract/backend.ts';
 import type { Layout, Scalar } from '../elements/layout.ts';
@@ -11,6 +11,7 @@ import type { Call } from '../runtime/call.ts';
 import { bindColumn } from '../sequences/memory.ts';
 import type { Source } from '../sequences/source.ts';
 import { bindOffsetCheck, boundsFor, checkSegments } from './segments.ts';
+import { unless } from './verdicts.ts';
 
 /** Stores the total of each segment that is not empty. With `offsets`, it first checks those and fills in `bounds`. */
 function foldSegments(c: Call, values: Source, bounds: Source, out: Source, options: FoldSpec, offsets?: Source) {
@@ -42,16 +43,16 @@ function foldSegments(c: Call, values: Source, bounds: Source, out: Source, opti
   });
 }
 
-/** Runs straight after `foldSegments`, whose type of result it uses. It stores nothing if `fault` is set. */
-function fillEmptySegments(c: Call, bounds: Source, out: Source, options: FoldSpec, fault?: Source): void {
+/** Runs straight after `foldSegments`, whose type of result it uses. */
+function fillEmptySegments(c: Call, bounds: Source, out: Source, options: FoldSpec): void {
   const count = bounds.length - 1;
   const nothing = repeated('init', totalOfNothing(c, c.result as Layout, options));
   visit(c, count, (binder) => {
     const [value, output] = [nothing.bind(binder, 0, count), out.bind(binder, 0, count)];
-    const [column, flag] = [bindColumn(binder.mark('empty'), bounds), fault && bindColumn(binder, fault)];
+    const column = bindColumn(binder.mark('empty'), bounds);
     return (b, j) => {
       const isEmpty = b.load(column, j).eq(b.load(column, j.add(1, true)));
-      b.if(isEmpty.and(flag ? b.load(flag, int(0)).eq(0) : bool(true)), () => output.write(b, j, value.read(b, j)));
+      b.if(isEmpty, () => output.write(b, j, value.read(b, j)));
     };
   });
 }
@@ -75,6 +76,6 @@ export function reduceSegments(
   const allowsEmpty = !needsElements(options);
   const { bounds, fault, checked } = checkSegments(c, offsets, values.length, allowsEmpty);
   foldSegments(c, values, bounds, out, options);
-  if (allowsEmpty) fillEmptySegments(c, bounds, out, options, fault);
+  if (allowsEmpty) fillEmptySegments(c, bounds, unless(fault, out), options);
   return checked;
 }

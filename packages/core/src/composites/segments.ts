@@ -4,13 +4,14 @@ import type { Lowering } from '../compiler/frontend/lowering.ts';
 import { argument, type Expr, int } from '../compiler/ir/expr.ts';
 import type { Buffer } from '../compiler/ir/statement.ts';
 import { type Datum, isLeaf, toNumber } from '../compiler/numbers/datum.ts';
-import { type Eventual, whenReady } from '../contract/backend.ts';
-import { formatType, SCALAR_LAYOUTS } from '../elements/layout.ts';
+import type { Eventual } from '../contract/backend.ts';
+import { notNumbers, SCALAR_LAYOUTS } from '../elements/layout.ts';
 import { visit, zeros } from '../primitives/for-each.ts';
 import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
 import { bindColumn, temporary } from '../sequences/memory.ts';
 import { type Source, windowOf } from '../sequences/source.ts';
+import { verdictOn } from './verdicts.ts';
 
 export interface Segments {
   readonly count: number;
@@ -24,7 +25,7 @@ export interface Segments {
 
 /** The offset as an i32, or −1 if it is not an integer from 0 to `length`. */
 function boundOf(c: Call, offsets: Source, offset: Datum, length: Expr): Expr {
-  if (!isLeaf(offset)) throw new TypeError(`${c.name}: offsets must be numbers, not ${formatType(offsets.layout())}`);
+  if (!isLeaf(offset)) throw notNumbers(`${c.name}: offsets`, offsets.layout());
   const number = toNumber(offset);
   if (number.isSmall) return number.low().to('u32').le(length.to('u32')).select(number.low(), -1);
   const value = number.f64();
@@ -80,7 +81,7 @@ export function checkSegments(c: Call, offsets: Source, length: number, allowsEm
       b.if(fails, () => b.store(flags, int(0), int(1)));
     };
   });
-  const checked = whenReady(faults.fetch(), ([fails, isBad]) => {
+  const checked = verdictOn(faults.fetch(), ([fails, isBad]) => {
     if (isBad)
       throw new RangeError(
         `${c.name}: offsets must be integers from 0 to ${length}, the length of ${name}, that never fall`,
@@ -90,8 +91,6 @@ export function checkSegments(c: Call, offsets: Source, length: number, allowsEm
   });
   const fault = windowOf(faults, 0, 1);
   if (checked instanceof Promise) {
-    // A later step may throw first, and then nobody awaits this.
-    checked.catch(() => {});
     visit(c, count + 1, (binder) => {
       const [output, flag] = [bindColumn(binder.mark('void'), bounds), bindColumn(binder, fault)];
       return (b, j) => b.if(b.load(flag, int(0)).ne(0), () => b.store(output, j, int(0)));

@@ -7,7 +7,7 @@ import { type Lowering, lower, SEED_SLOTS } from '../compiler/frontend/lowering.
 import { argument, type Expr, int } from '../compiler/ir/expr.ts';
 import { SCALAR_LAYOUTS } from '../elements/layout.ts';
 import type { NamedFunctor } from '../functors/operator.ts';
-import { repeated } from '../iterators/constant.ts';
+import { single } from '../iterators/constant.ts';
 import { positions } from '../iterators/counting.ts';
 import { permuted } from '../iterators/permutation.ts';
 import { copyOf, visit, zeros } from '../primitives/for-each.ts';
@@ -29,7 +29,7 @@ const { i32 } = SCALAR_LAYOUTS;
 /** The position of the element that a stable sort would put at the one rank in `ranks`. */
 export function splitterSelect(c: Call, s: Source, ranks: Source, compare: NamedFunctor | undefined): Source {
   const { length } = s;
-  const cell = (value: number) => copyOf(c, windowOf(repeated('value', value), 0, 1), i32);
+  const cell = (value: number) => copyOf(c, single(value), i32);
   const [size, rest, chosen, sampleSize] = [cell(length), copyOf(c, ranks, i32), cell(0), cell(SPLITTERS)];
   // The positions of the candidates, which rise.
   let [list, nextList] = [copyOf(c, windowOf(positions, 0, length), i32), temporary(c, i32, length)];

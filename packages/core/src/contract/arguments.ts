@@ -55,18 +55,10 @@ export function evaluateAtCall(root: Expr, scalars: readonly Scalar[]): number {
         const { slot, encoding, formula } = expr.argument as Argument;
         const value = formula ? evaluateAtCall(formula, scalars) : scalars[slot];
         known.set(expr, constant(type, type === 'bool' ? truthOf(value, encoding) : value));
-      } else
-        known.set(
-          expr,
-          op === 'const'
-            ? expr
-            : make(
-                op,
-                type,
-                args.map((arg) => known.get(arg) as Expr),
-                expr,
-              ),
-        );
+      } else {
+        const operands = args.map((arg) => known.get(arg) as Expr);
+        known.set(expr, op === 'const' ? expr : make(op, type, operands, expr));
+      }
     }
     return Number(known.get(root)?.value);
   });

@@ -20,6 +20,8 @@ export interface Fold {
   readonly combine: Fragment;
   /** `combine` adds each scalar to its twin. */
   readonly adds: boolean;
+  /** Set if core has put a test around the user's operator, so that a trace must not blame its form. */
+  readonly isGuarded?: boolean;
 }
 
 /** `combine` also commutes. Gives the results of `finish`. */

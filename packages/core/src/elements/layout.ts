@@ -140,6 +140,10 @@ export function flattenValue(what: string, layout: Layout, value: unknown, into:
   return into;
 }
 
+/** The error for a sequence that holds tuples or structs where single numbers are needed. */
+export const notNumbers = (what: string, layout: Layout): TypeError =>
+  new TypeError(`${what} must hold numbers, not ${formatType(checkReadable(layout))}`);
+
 /** Builds a value from scalars that `next` supplies in column order. */
 export function buildValue(layout: Layout, next: (type: ScalarType) => Scalar): unknown {
   if (!layout.fields) return next(layout.type as ScalarType);

@@ -5,7 +5,7 @@ import type { ElementType, Storable, ValueOf } from '../elements/types.ts';
 import { bindValue } from '../functors/bound-values.ts';
 import { SequenceIterator } from '../sequences/iterator.ts';
 import { placeIn } from '../sequences/place.ts';
-import { NO_LAYOUT, readOnly, type Source } from '../sequences/source.ts';
+import { NO_LAYOUT, readOnly, type Source, windowOf } from '../sequences/source.ts';
 import { checkOptions } from '../support/errors.ts';
 
 /** What a value is inferred as: literals widen, and arrays are tuples. */
@@ -29,6 +29,9 @@ export function repeated(name: string, value: unknown): Source {
     },
   };
 }
+
+/** A sequence of one such value. */
+export const single = (value: unknown): Source => windowOf(repeated('value', value), 0, 1);
 
 function constant(layout: Layout, value: unknown): Source {
   return {

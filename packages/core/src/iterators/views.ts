@@ -1,8 +1,9 @@
 /** Read-only sources that algorithms are composed from. */
 
 import type { Access } from '../compiler/frontend/access.ts';
-import type { Lowering } from '../compiler/frontend/lowering.ts';
+import { type Lowering, lower } from '../compiler/frontend/lowering.ts';
 import { bool, type Expr, int } from '../compiler/ir/expr.ts';
+import type { Fragment } from '../compiler/ir/statement.ts';
 import { Bool } from '../compiler/numbers/datum.ts';
 import { Num } from '../compiler/numbers/num.ts';
 import { SCALAR_LAYOUTS } from '../elements/layout.ts';
@@ -13,6 +14,9 @@ const flagLayout = () => SCALAR_LAYOUTS.bool;
 
 /** Reads a source of booleans. */
 export const flagAt = (b: Lowering, flags: Access, i: Expr): Expr => (flags.read(b, i) as Bool).expr;
+
+/** (i) → whether that flag is set */
+export const lowerFlags = (flags: Access): Fragment => lower(['own'], (b, [i]) => [flagAt(b, flags, i)]);
 
 const countLayout = () => SCALAR_LAYOUTS.u32;
 

@@ -134,8 +134,13 @@ export class Accumulator {
     return this.settle(this.op.value({ b, types: this.types, exactDifferences }, [widened, promoted]));
   }
 
+  /** The total of no elements, which rounds like any other. */
+  ofNothing(b: Lowering, like: Datum): Datum {
+    return this.settle(this.start(b, like));
+  }
+
   /** `init`, or zero, as a value of the same kinds as `like`. */
-  start(b: Lowering, like: Datum): Datum {
+  private start(b: Lowering, like: Datum): Datum {
     if (!this.init) return zeroLike(like);
     const init = this.init(b);
     if (!sameFields(like, init)) {

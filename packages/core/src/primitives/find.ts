@@ -1,6 +1,5 @@
-import { lower } from '../compiler/frontend/lowering.ts';
 import { type Eventual, whenReady } from '../contract/backend.ts';
-import { flagAt } from '../iterators/views.ts';
+import { lowerFlags } from '../iterators/views.ts';
 import type { Call } from '../runtime/call.ts';
 import type { Source } from '../sequences/source.ts';
 
@@ -9,7 +8,7 @@ export function findFirst(c: Call, flags: Source): Eventual<number> {
   const { length } = flags;
   const found = c.run('find', { length }, (binder) => {
     const test = flags.bind(binder, 0, length);
-    return () => ({ kind: 'find', test: lower(['own'], (b, [i]) => [flagAt(b, test, i)]) });
+    return () => ({ kind: 'find', test: lowerFlags(test) });
   });
   return whenReady(found, ([position = 0]) => position as number);
 }

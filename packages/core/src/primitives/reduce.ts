@@ -4,10 +4,10 @@ import type { Fragment } from '../compiler/ir/statement.ts';
 import { Big, type Datum, layoutOf, leavesFor, toRegisters } from '../compiler/numbers/datum.ts';
 import { type Eventual, whenReady } from '../contract/backend.ts';
 import type { Reduce } from '../contract/primitive.ts';
-import { buildValue, inferLayout, type Layout } from '../elements/layout.ts';
+import { buildValue, fromColumns, inferLayout, type Layout, toColumns } from '../elements/layout.ts';
 import { plus } from '../functors/ready-made.ts';
 import { repeated } from '../iterators/constant.ts';
-import { flagAt } from '../iterators/views.ts';
+import { lowerFlags } from '../iterators/views.ts';
 import type { Call } from '../runtime/call.ts';
 import { type Source, windowOf } from '../sequences/source.ts';
 import { Accumulator, type FoldSpec } from './accumulator.ts';
@@ -43,8 +43,9 @@ export const needsElements = ({ op, init }: FoldSpec): boolean =>
 const noStart = (c: Call) => `${c.name}: s is empty, so op has nothing to start from. Pass init`;
 
 /** What reducing no elements gives, in the kinds of value of `layout`. */
-export function totalOfNothing(c: Call, layout: Layout, { op, init }: FoldSpec): unknown {
-  if (needsElements({ op, init })) throw new RangeError(noStart(c));
+export function totalOfNothing(c: Call, layout: Layout, options: FoldSpec): unknown {
+  const { init, accumulator } = options;
+  if (needsElements(options)) throw new RangeError(noStart(c));
   const convert = ({ fields, names, type }: Layout, value: unknown): unknown => {
     if (!fields)
       return type === 'i64' || type === 'u64'
@@ -55,7 +56,10 @@ export function totalOfNothing(c: Call, layout: Layout, { op, init }: FoldSpec):
     const items = fields.map((field, i) => convert(field, (value as Record<string, unknown>)[names?.[i] ?? i]));
     return names ? Object.fromEntries(names.map((name, i) => [name, items[i]])) : items;
   };
-  return convert(layout, init ?? buildValue(layout, () => 0));
+  const start = convert(layout, init ?? buildValue(layout, () => 0));
+  if (!accumulator || init === undefined) return start;
+  // It rounds like any other total.
+  return fromColumns(accumulator, toColumns(`${c.name}: init`, accumulator, [init]))[0];
 }
 
 export function reduceToValue<T>(c: Call, values: Source, options: FoldSpec): Eventual<T> {
@@ -108,7 +112,7 @@ export function countFlags(c: Call, flags: Source): Eventual<number> {
   const { length } = flags;
   const results = c.run('count', { length }, (binder) => {
     const input = flags.bind(binder, 0, length);
-    return () => counting(lower(['own'], (b, [i]) => [flagAt(b, input, i)]));
+    return () => counting(lowerFlags(input));
   });
   return whenReady(results, ([count = 0]) => count as number);
 }

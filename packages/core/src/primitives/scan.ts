@@ -1,13 +1,13 @@
 import { type Lowering, lower } from '../compiler/frontend/lowering.ts';
 import { argument, type Expr, isFloat, temp } from '../compiler/ir/expr.ts';
 import type { Fragment } from '../compiler/ir/statement.ts';
-import { convertTo, type Datum, layoutOf, leavesOf, toRegisters } from '../compiler/numbers/datum.ts';
+import { type Datum, layoutOf, leavesOf, toRegisters } from '../compiler/numbers/datum.ts';
 import type { Num } from '../compiler/numbers/num.ts';
 import type { Eventual } from '../contract/backend.ts';
 import type { Scan } from '../contract/primitive.ts';
 import type { RegisterType } from '../elements/scalars.ts';
 import { plus } from '../functors/ready-made.ts';
-import { flagAt } from '../iterators/views.ts';
+import { lowerFlags } from '../iterators/views.ts';
 import type { Call } from '../runtime/call.ts';
 import { bindColumn } from '../sequences/memory.ts';
 import type { Source } from '../sequences/source.ts';
@@ -60,11 +60,6 @@ export function scan(
       const isPlainSum = !accumulator.hasInit && (options.op?.functor ?? plus) === plus;
       const afterStart = (b: Lowering, prefix: Datum) =>
         mode === 'inclusive' || isPlainSum ? accumulator.withInit(b, prefix) : accumulator.afterStart(b, prefix);
-      // The first result rounds like those after it.
-      const start = (b: Lowering, prefix: Datum) => {
-        const value = accumulator.start(b, prefix);
-        return options.accumulator ? convertTo(`${c.name}: accumulator`, options.accumulator, value) : value;
-      };
       const probe = (b: Lowering, prefix: Datum) => output.write(b, temp('i32'), afterStart(b, prefix));
       const { types, unpack, ...fold } = accumulator.lower(output.layout(), probe);
       const storing = (finish: typeof afterStart) =>
@@ -72,7 +67,7 @@ export function scan(
           const prefix = unpack(scalars);
           const later = () => output.write(b, i, finish(b, prefix));
           if (mode === 'inclusive' || fold.adds) later();
-          else b.if(isFirst, () => output.write(b, i, start(b, prefix)), later);
+          else b.if(isFirst, () => output.write(b, i, accumulator.ofNothing(b, prefix)), later);
         });
       const hasStart = !fold.adds && (accumulator.hasInit || mode === 'exclusive');
       const first = hasStart ? seeding(c, types, unpack, afterStart) : undefined;
@@ -82,7 +77,7 @@ export function scan(
         ...fold,
         store: storing(afterStart),
         seeded: first && { first, store: storing((_, prefix) => prefix) },
-        head: starts && lower(['own'], (b, [i]) => [flagAt(b, starts, i)]),
+        head: starts && lowerFlags(starts),
         ...(segments && { bounds: segments.column, count: argument('i32', segments.count), hasGaps }),
       };
     };
@@ -122,7 +117,7 @@ export function reduceRuns(
         ...fold,
         store,
         keep: keep(),
-        head: lower(['own'], (b, [i]) => [flagAt(b, starts, i)]),
+        head: lowerFlags(starts),
       };
     };
   });

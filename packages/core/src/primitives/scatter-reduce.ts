@@ -58,7 +58,7 @@ export function foldBins(c: Call, values: Source, binning: Binning, out: Source,
         else
           b.if(
             isEmpty,
-            () => output.write(b, bin, accumulator.start(b, total)),
+            () => output.write(b, bin, accumulator.ofNothing(b, total)),
             () => write(b, total, bin),
           );
       });
@@ -68,5 +68,5 @@ export function foldBins(c: Call, values: Source, binning: Binning, out: Source,
     };
   });
   if (c.fork('empty bins', length === 0))
-    copyElements(c, bins, repeated('init', totalOfNothing(c, c.result as Layout, { init: options.init })), out);
+    copyElements(c, bins, repeated('init', totalOfNothing(c, c.result as Layout, { ...options, op: undefined })), out);
 }

@@ -3,7 +3,7 @@ import { argument, int } from '../compiler/ir/expr.ts';
 import type { Fragment } from '../compiler/ir/statement.ts';
 import type { Num } from '../compiler/numbers/num.ts';
 import type { Eventual } from '../contract/backend.ts';
-import { flagAt } from '../iterators/views.ts';
+import { lowerFlags } from '../iterators/views.ts';
 import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
 import type { Source } from '../sequences/source.ts';
@@ -23,7 +23,7 @@ export function compact(c: Call, flags: Source, values: Source, out: Source, nam
   return runCompacting(c, 'select', { length, capacity }, name, (binder) => {
     const test = flags.bind(binder, 0, length);
     const keep = bindMove(binder, values, length, out, capacity);
-    return () => ({ kind: 'select', test: lower(['own'], (b, [i]) => [flagAt(b, test, i)]), keep: keep() });
+    return () => ({ kind: 'select', test: lowerFlags(test), keep: keep() });
   });
 }
 
@@ -51,7 +51,7 @@ export function split(c: Call, flags: Source, values: Source, out: Source, rejec
         const position = start ? rank.add((start.read(b, int(0)) as Num).low(), true) : rank;
         b.if(position.to('u32').lt(argument('u32', limit)), () => output.write(b, position, input.read(b, i)));
       });
-      return { kind: 'select', test: lower(['own'], (b, [i]) => [flagAt(b, test, i)]), keep: keep(), reject };
+      return { kind: 'select', test: lowerFlags(test), keep: keep(), reject };
     };
   });
 }

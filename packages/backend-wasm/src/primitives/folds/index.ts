@@ -99,7 +99,7 @@ export class RangeFolder {
     this.isFused = adds ? !!directSources(this.load) : isLight(load) && !(this.operator.hasLaws && gathers(load));
     this.tileStart = adds ? MASK_TABLE_BYTES : laneScratchBytes(columns);
     this.bytes = this.tileStart + (this.isFused ? 0 : tileOffset(columns));
-    this.notes = this.operator.hasLaws ? [] : [ENTANGLED];
+    this.notes = this.operator.hasLaws || fold.isGuarded ? [] : [ENTANGLED];
   }
 
   /** Gives `use` the total of each range that is not empty. Together they cover `from` up to `to`, which fits a tile. */
