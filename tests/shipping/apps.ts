@@ -63,12 +63,12 @@ export function createSandbox() {
 export const ROOT_ENTRIES = ['impeljs', 'impeljs/wasm', 'impeljs/webgpu'];
 export const SORTED = '[["wasm",[9,-4,2]],["webgpu",[9,-4,2]]]';
 
-/** Sorts on each backend, and prints the results. */
-export const sortingProgram = ([core, wasm, webgpu]) => `
+/** Declares `sortOnEach`, which sorts on each backend and gives the results as JSON. */
+export const sortingFunction = ([core, wasm, webgpu]) => `
   import { capture, sort } from '${core}';
   import { host } from '${wasm}';
   ${webgpu ? `import { createDevice } from '${webgpu}';` : ''}
-  async function main() {
+  async function sortOnEach() {
     const results = [];
     await host.ready();
     for (const policy of [host, ${webgpu ? 'await createDevice()' : ''}]) {
@@ -76,6 +76,8 @@ export const sortingProgram = ([core, wasm, webgpu]) => `
       await sort(policy, data, { compare: capture({ power: 2 }, ({ power }) => (a, b) => Math.abs(b) ** power - Math.abs(a) ** power) });
       results.push([policy.info.backend, [...data]]);
     }
-    console.log(JSON.stringify(results));
-  }
-  main();`;
+    return JSON.stringify(results);
+  }`;
+
+export const sortingProgram = (entries) =>
+  `${sortingFunction(entries)} sortOnEach().then((text) => console.log(text));`;
