@@ -96,6 +96,13 @@ const BODIES = {
   'a long sort is stable': `const a = Array.from({ length: 13 }, (_, i) => data[x + i]);
     return a.sort((p, q) => (p & 3) - (q & 3));`,
   'typed arrays sort NaN last and -0 first': `return [...Float32Array.of(NaN, 0, x - 9, -0, -Infinity).sort()];`,
+  'concat, with and isArray': `const row = x & 1 ? [x, 2] : null, a = [1].concat(x, [3, 4], Int32Array.of(5));
+    return [Array.isArray(row), Array.isArray(row) ? row[0] : -1, a.length, a[3], a[4][0], ...[1, 2, 3].with((x % 5) / 2, x),
+      ...[1, 2, 3].with(-1 - (x & 1), x), Array.from('a😀b').length];`,
+  'holes and membership': `const a = Array(3), b = [, x, , 1], o = { v: x, f() { return (function () { return this?.v; })(); } };
+    a[x & 1] = 1;
+    return [0 in a, 1 in a, 2 in a, b.reduce((n) => n + 1, 0), b.indexOf(undefined), 'join' in b, 'toString' in o,
+      'w' in o, o.f() ?? -1];`,
   'a sequence has the methods that read': `return [data.includes(x), data.indexOf(x, -200), data.lastIndexOf(x), data.at(-x),
       data.some((v) => v === x), data.every((v) => v !== x), data.findLastIndex((v) => v < x),
       data.reduce((a, v) => a ^ (v + x)), data.reduceRight((a, v) => (a * 3 + v) & 1023)];`,
@@ -126,11 +133,17 @@ onBoth('local arrays', (policy) => {
     expect(policy.stats().compilations).toBe(compilations);
   });
 
-  test.each(['a[x] = 1; return [a[0]];', 'return [a[x - 1]];'])('a bad index is a RangeError: %s', async (use) => {
-    const functor = capture(CAPTURED, sourceOf(`const a = new Int32Array(4); ${use}`));
-    const run = () => transform(policy, INPUTS, policy.malloc(['i32'], INPUTS.length), functor);
-    expect(await failure(policy, run)).toBeInstanceOf(RangeError);
-  });
+  test('concat spreads a captured row', () =>
+    check(policy, 'return data[x & 1].concat(data[2], x);', { ...CAPTURED, data: times(3, (i) => [i, 2 * i]) }));
+
+  test.each(['a[x] = 1; return [a[0]];', 'return [a[x - 1]];', 'return [[x].with(1, 0).length];'])(
+    'a bad index is a RangeError: %s',
+    async (use) => {
+      const functor = capture(CAPTURED, sourceOf(`const a = new Int32Array(4); ${use}`));
+      const run = () => transform(policy, INPUTS, policy.malloc(['i32'], INPUTS.length), functor);
+      expect(await failure(policy, run)).toBeInstanceOf(RangeError);
+    },
+  );
 });
 
 test.each([
@@ -147,6 +160,11 @@ test.each([
   ],
   ['return [x, 1].sort()[0];', /as strings.*a - b/s],
   ['return [x, 1].sort((a, b) => a > b)[0];', /must return a number/],
+  ['return [x, 1][x > 1];', /a boolean is not an index.*Number/s],
+  ['return new Int32Array(2).byteLength ?? x;', /no `byteLength`/],
+  ["return 'k' + x in { k1: 1 };", /strings are not supported/],
+  ['return { __proto__: { x } }.x ?? 0;', /cannot create instances/],
+  ['return Array(x ? 3 : undefined).length;', /different paths/],
   ['return new Set([x]).size;', /cannot create instances.*index an array/s],
 ])('refuses %s', (body, message) => {
   const run = () => transform(host, INPUTS, new Int32Array(INPUTS.length), capture(CAPTURED, sourceOf(body)));

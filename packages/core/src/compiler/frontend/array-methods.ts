@@ -100,7 +100,7 @@ export function wholeNumber(m: Machine, value: Value): Num {
 }
 
 /** An argument as an index: whole, and counted from the end if it is negative. */
-function fromEnd(m: Machine, value: Value, length: Num): Num {
+export function fromEnd(m: Machine, value: Value, length: Num): Num {
   const whole = wholeNumber(m, value);
   return branch(
     m,

@@ -15,7 +15,7 @@ import type { Junction } from './flow.ts';
 import { globalNamed } from './globals.ts';
 import { type Need, needOf } from './guards.ts';
 import type { Machine } from './machine.ts';
-import { fieldsOf, getMember, getOptional, type Key, setMember, toKey, walk } from './members.ts';
+import { fieldsOf, getMember, getOptional, type Key, nameOf, setMember, toKey, walk } from './members.ts';
 import { closureError, outerWrite, privateMember } from './outer-names.ts';
 import { collector, isFunctionNode, type ParsedFunction } from './parse.ts';
 import { ArrayRef, type Cell, Closure, Obj, Poison, Scope, type Value } from './values.ts';
@@ -115,10 +115,8 @@ export function keyOf(env: Env, node: Expression | PrivateIdentifier, computed: 
   return key;
 }
 
-export function fieldName(env: Env, node: Expression, computed: boolean): string {
-  const key = keyOf(env, node, computed);
-  return typeof key === 'string' ? key : String(env.m.constant(key));
-}
+export const fieldName = (env: Env, node: Expression, computed: boolean): string =>
+  nameOf(env.m, keyOf(env, node, computed));
 
 export interface Reference {
   /** What it is a member of. */

@@ -12,7 +12,7 @@ import { Builtin, Closure, kindOf, Maybe, Scope, type Value } from './values.ts'
 
 const MAX_CALL_DEPTH = 64;
 /** The built-ins that ask what their arguments are. The others convert them. */
-const INSPECTS = /^(Number\.|Object\.is|Array\.isArray|console\.)/;
+const INSPECTS = /^(Number\.|Object\.is|(is)?Array$|console\.)/;
 
 /** Inlines a call. If its result is not `needed`, the function may return different kinds of value on different paths. */
 export function callValue(m: Machine, callee: Value, args: Value[], self?: Value, needed: Need = true): Value {
@@ -44,7 +44,8 @@ export function callValue(m: Machine, callee: Value, args: Value[], self?: Value
   if (node.type !== 'ArrowFunctionExpression') {
     if (node.id && node.type === 'FunctionExpression') declare(env, node.id.name, callee);
     if (source.text.includes('arguments')) declare(env, 'arguments', m.tuple(args));
-    if (self) declare(env, 'this', self);
+    // A plain call must not see the `this` of a method around it.
+    if (self || env.scope.find('this')) declare(env, 'this', self);
   }
   const { body } = node;
   for (const name of varNames(body)) declare(env, name, undefined);

@@ -13,7 +13,7 @@ const MAX_INDEXED = 256;
 export function textMember(m: Machine, { literal: text }: Text, name: string | undefined): Value {
   if (text === undefined) throw stringError();
   if (name === 'length') return m.number(text.length);
-  if (name && /^\d+$/.test(name)) return Number(name) < text.length ? new Text([text[Number(name)]]) : undefined;
+  if (name && /^\d+$/.test(name)) return name in Object(text) ? new Text([text[Number(name)]]) : undefined;
   if (name !== 'charCodeAt' && name !== 'codePointAt') throw stringError();
   const codeAt = (position: number) => {
     const code = text[name](position);

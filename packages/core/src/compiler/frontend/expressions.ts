@@ -1,4 +1,5 @@
 /** Compiles expressions by evaluating them on compile-time values. */
+
 import type { AssignmentExpression, Expression, Literal, Pattern, SpreadElement, Super, UnaryExpression } from 'acorn';
 import { Unsupported } from '../../support/errors.ts';
 import { bool } from '../ir/expr.ts';
@@ -7,6 +8,7 @@ import { Num } from '../numbers/num.ts';
 import { binary, mixedKinds, unary } from '../numbers/operators.ts';
 import { RAGGED } from '../numbers/shape.ts';
 import { byCases, isAbsent } from './absence.ts';
+import { isSparse } from './array-methods.ts';
 import {
   assign,
   assignedNames,
@@ -22,10 +24,11 @@ import { callValue } from './calls.ts';
 import { branch } from './flow.ts';
 import { globalNamed } from './globals.ts';
 import { type Need, needOf, testedBy } from './guards.ts';
-import { construct, instanceError } from './local-arrays.ts';
+import { construct, create, instanceError } from './local-arrays.ts';
 import type { Machine } from './machine.ts';
-import { fieldsOf, getMember, getOptional, hasMember, itemsOf } from './members.ts';
+import { fieldsOf, getMember, getOptional, hasMember, itemsOf, nameOf, toKey } from './members.ts';
 import { joinText } from './methods.ts';
+import { setsPrototype } from './syntax/expressions.ts';
 import { isCoverageCounter, toolchainHelper } from './toolchains.ts';
 import {
   ArrayRef,
@@ -65,13 +68,16 @@ export function evaluateNode(env: Env, node: Expression | Super, needed: Need = 
         node.quasis.flatMap(({ value }, i) => [new Text([value.cooked ?? '']), ...values.slice(i, i + 1)]),
       );
     }
-    case 'ArrayExpression':
-      return m.tuple(evaluateList(env, node.elements, undefined, needed || true));
+    case 'ArrayExpression': {
+      const items = evaluateList(env, node.elements, undefined, needed || true);
+      return node.elements.includes(null) ? create(m, undefined, items, bool(true)) : m.tuple(items);
+    }
     case 'ObjectExpression': {
       const entries = node.properties.flatMap((property): [string, Value][] => {
         if (property.type === 'SpreadElement') return fieldsOf(m, evaluateNode(env, property.argument));
         if (property.kind !== 'init')
           throw new Unsupported('getters and setters are not supported', 'Use a plain field.');
+        if (setsPrototype(property)) throw instanceError();
         return [[fieldName(env, property.key, property.computed), evaluateNode(env, property.value)]];
       });
       return m.object(false, entries);
@@ -201,7 +207,7 @@ function typeName(value: Value): string {
   if (value instanceof Num && value.facts.mixed) throw mixedKinds();
   if (isLeaf(value)) return value instanceof Num ? 'number' : value instanceof Big ? 'bigint' : 'boolean';
   if (value instanceof Closure || (value instanceof Builtin && value.call)) return 'function';
-  return value instanceof Text ? 'string' : typeof (value === undefined ? value : null);
+  return value instanceof Text || value instanceof TypeOf ? 'string' : typeof (value === undefined ? value : null);
 }
 
 export function operate(m: Machine, operator: string, left: Value, right: Value): Value {
@@ -230,7 +236,11 @@ export function operate(m: Machine, operator: string, left: Value, right: Value)
   if (operator === '+' && (left instanceof Text || right instanceof Text)) return joinText(m, [left, right]);
   if (operator === 'in' && right instanceof Obj) {
     if (right.methods === RAGGED) throw differentFields();
-    return Bool.literal(hasMember(m, right, left instanceof Text ? String(left.literal) : String(m.constant(left))));
+    const key = toKey(m, left);
+    // A hole is not there.
+    if (isSparse(m, right).value !== false && key instanceof Num)
+      return operate(m, '!==', getOptional(m, right, key), undefined);
+    return Bool.literal(hasMember(m, right, nameOf(m, key)));
   }
   if (operator === 'in' || operator === 'instanceof') {
     throw new Unsupported(`\`${operator}\` is not supported here`, 'Element types are fixed, so leave the test out.');

@@ -6,8 +6,8 @@ import { bool, type Expr, temp } from '../ir/expr.ts';
 import type { AtomicOp, LogArgument } from '../ir/statement.ts';
 import { isFiniteFloat, isInteger, signBit } from '../math/floats.ts';
 import { Big, Bool, type Datum, fromRegister, layoutOf, toNumber, toRegister, toRegisters } from '../numbers/datum.ts';
-import { Num, SAFE } from '../numbers/num.ts';
-import { hasType, haveOneType } from '../numbers/operators.ts';
+import { Num, SAFE, TAGS } from '../numbers/num.ts';
+import { haveOneType } from '../numbers/operators.ts';
 import { isNaNLeaf } from '../numbers/order.ts';
 import { byCases } from './absence.ts';
 import { operate } from './expressions.ts';
@@ -33,7 +33,7 @@ function namespace(name: string, functions: Record<string, Method>, call?: Metho
 const numberTest =
   (test: (x: Num) => Expr): Method =>
   (_, [x]) =>
-    new Bool(x instanceof Num ? hasType(x, 'number').and(test(x)) : bool(false));
+    new Bool(x instanceof Num ? x.tag().eq(TAGS.number).and(test(x)) : bool(false));
 
 const NUMBER_TESTS = {
   isNaN: numberTest(isNaNLeaf),
@@ -60,7 +60,7 @@ const toBigInt: Method = (m, [value]) => {
 const wrapTo =
   (type: 'i64' | 'u64'): Method =>
   (m, [width, value]) => {
-    const spare = 64 - m.constant(width);
+    const spare = 64 - Math.trunc(m.constant(width));
     if (!(value instanceof Big) || !(spare >= 0))
       throw new Unsupported('this takes a width of at most 64, and a bigint');
     const wrapped = spare === 64 ? value.expr.like(0) : value.expr.to(type).shl(spare).shr(spare);

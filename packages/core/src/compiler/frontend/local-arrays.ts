@@ -5,15 +5,15 @@ import { Unsupported } from '../../support/errors.ts';
 import { bool } from '../ir/expr.ts';
 import { afterStore, Big, Bool, clampToByte } from '../numbers/datum.ts';
 import { Num } from '../numbers/num.ts';
-import { boundOf, forIndices, holds, isSparse, itemAt, Listing, sizeOf, unlessHole } from './array-methods.ts';
+import { boundOf, forIndices, fromEnd, holds, isSparse, itemAt, Listing, sizeOf, unlessHole } from './array-methods.ts';
 import { callValue } from './calls.ts';
 import { operate } from './expressions.ts';
 import { branch } from './flow.ts';
 import { sorted } from './local-sort.ts';
 import type { Machine } from './machine.ts';
-import { getMember, itemsOf, lengthOf, setMember } from './members.ts';
+import { getMember, itemsOf, lengthOf, outside, setMember } from './members.ts';
 import type { Method, Table } from './methods.ts';
-import { ArrayRef, Builtin, type Methods, Obj, type Poison, type Value } from './values.ts';
+import { ArrayRef, Builtin, type Methods, Obj, type Poison, Text, type Value } from './values.ts';
 
 /** An index that is not constant costs a step for each element. */
 const MAX_LOCAL_LENGTH = 256;
@@ -61,7 +61,7 @@ function sizeOfRows(m: Machine, items: readonly (Value | Poison)[], depth = 0): 
   return size;
 }
 
-function create(m: Machine, kind: Kind, items: readonly Value[], sparse = bool(false)): Obj {
+export function create(m: Machine, kind: Kind, items: readonly Value[], sparse = bool(false)): Obj {
   const size = sizeOfRows(m, items);
   if (size > MAX_LOCAL_SIZE)
     throw new Unsupported(
@@ -92,7 +92,10 @@ function checkedLength(m: Machine, value: Value): number {
 const repeat = (length: number, item: (i: number) => Value) => Array.from({ length }, (_, i) => item(i));
 
 /** `Array.from`. Each item is read when its turn comes. */
-function from(m: Machine, kind: Kind, [source, f, receiver]: Value[]): Obj {
+function from(m: Machine, kind: Kind, [given, f, receiver]: Value[]): Obj {
+  // A string is walked by code points, and indexed by code units.
+  const source =
+    given instanceof Text && given.literal ? m.tuple([...given.literal].map((each) => new Text([each]))) : given;
   const length = checkedLength(m, sizeOf(m, source instanceof Listing ? source.open(m) : source));
   const read = (index: Num) => {
     if (source instanceof Listing) return source.item(index);
@@ -122,11 +125,13 @@ const newArray: Method = (m, args) => {
   );
 };
 
-const isArray = new Builtin('isArray', (_, [value]) => {
+function isPlainArray(value: Value): boolean {
   const answer = value instanceof ArrayRef ? value.isPlain : isTuple(value) && !value.methods;
-  if (answer !== undefined) return Bool.literal(answer);
+  if (answer !== undefined) return answer;
   throw new Unsupported('this may be a plain or a typed array', 'Capture arrays of one kind.');
-});
+}
+
+const isArray = new Builtin('isArray', (_, [value]) => Bool.literal(isPlainArray(value)));
 
 export const arrayConstructors = (): Record<string, Builtin> =>
   Object.fromEntries(
@@ -147,7 +152,7 @@ export const instanceError = (): Unsupported =>
 
 /** `new callee(...args)`. */
 export function construct(m: Machine, callee: Value, args: Value[]): Value {
-  if (callee instanceof Builtin && callee.call === newArray) return newArray(m, args, undefined);
+  if (callee instanceof Builtin && callee.call === newArray) return callValue(m, callee, args);
   if (!(callee instanceof TypedConstructor)) throw instanceError();
   const [source] = args;
   if (source instanceof Obj || source instanceof ArrayRef || source instanceof Listing)
@@ -187,7 +192,7 @@ const resizes =
 export const TUPLE_METHODS: Table = {
   concat(m, args, self) {
     const parts = [self, ...args];
-    const items = parts.flatMap((part) => (isTuple(part) && !part.methods ? itemsOf(m, part) : [part]));
+    const items = parts.flatMap((part) => (isPlainArray(m.state.unwrap(part) as Value) ? itemsOf(m, part) : [part]));
     return create(
       m,
       undefined,
@@ -230,8 +235,11 @@ export const TUPLE_METHODS: Table = {
   },
   with(m, [index, value], self) {
     const copy = create(m, kindOfArray(self), itemsOf(m, self));
-    const wrapped = () => operate(m, '+', index, sizeOf(m, self));
-    setMember(m, copy, m.num(branch(m, holds(m, index, '<', m.number(0)), wrapped, () => index)), value);
+    const length = sizeOf(m, self);
+    const position = fromEnd(m, index, length);
+    // An assignment at the length would add an element.
+    m.b.require(holds(m, position, '!==', length), outside(m, self));
+    setMember(m, copy, position, value);
     return copy;
   },
   push(m, items, self) {

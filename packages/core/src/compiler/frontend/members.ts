@@ -1,6 +1,8 @@
 /** Reading and writing `a.b` and `a[i]`. */
+
 import { Unsupported } from '../../support/errors.ts';
 import { bool, type Expr } from '../ir/expr.ts';
+import { Bool } from '../numbers/datum.ts';
 import { INT32_MAX, Num } from '../numbers/num.ts';
 import { RAGGED } from '../numbers/shape.ts';
 import { asIndex, isAbsent, present } from './absence.ts';
@@ -32,10 +34,14 @@ import {
 export type Key = string | Num;
 
 export function toKey(m: Machine, value: Value): Key {
+  if (value instanceof Bool) throw new Unsupported('a boolean is not an index', 'Convert it with Number(x).');
   if (!(value instanceof Text)) return asIndex(m, value);
   if (value.literal === undefined) throw stringError();
   return value.literal;
 }
+
+/** A key that must be known while compiling. */
+export const nameOf = (m: Machine, key: Key): string => (typeof key === 'string' ? key : String(m.constant(key)));
 
 /** `index` as an i32, and the tests that it is a whole number below `length`. */
 function locate(index: Num, length: Num): [position: Expr, ...tests: Expr[]] {
@@ -66,7 +72,7 @@ export function checkedIndex(m: Pick<Machine, 'b'>, index: Num, length: Num, mes
   return position;
 }
 
-const outside = (m: Machine, target: Value) =>
+export const outside = (m: Machine, target: Value) =>
   `${m.what} used an index outside ${target instanceof ArrayRef ? `\`${target.name}\`` : 'a tuple'}`;
 
 export const positionIn = (m: Machine, array: ArrayRef, index: Num): Expr =>
@@ -107,7 +113,9 @@ export function hasMember(m: Machine, object: Obj, name: string): boolean {
   const held = cell && m.state.get(cell);
   // Some rows may lack it.
   if (held instanceof OpaqueField) throw held.error;
-  if (cell || (object.isTuple && name === 'length')) return true;
+  // What JavaScript provides is there, even if a functor cannot use it.
+  const { prototype } = !object.isTuple ? Object : object.methods ? Int8Array : Array;
+  if (cell || name in prototype) return true;
   return inheritedMember(m, object, name) !== undefined || methodOf(object, name) !== undefined;
 }
 

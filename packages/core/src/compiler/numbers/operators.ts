@@ -5,7 +5,7 @@ import { clamp, wrapToInt64 } from '../math/floats.ts';
 import { arithmetic, type BitOperator, bitwise, compare, divide, modulo, negateNumber, power } from './arithmetic.ts';
 import { bigBinary, bigUnary, relateBigs } from './big-arithmetic.ts';
 import { type ComparisonOp, type EmitContext, RING_OPS } from './context.ts';
-import { Big, Bool, type Leaf, toNumber, truthy } from './datum.ts';
+import { Big, Bool, type Leaf, toNumber } from './datum.ts';
 import { Num, TAGS } from './num.ts';
 
 export type { ComparisonOp, EmitContext };
@@ -44,17 +44,10 @@ export function binary(context: EmitContext, operator: string, left: Leaf, right
 }
 
 export function unary(context: EmitContext, operator: string, operand: Leaf): Leaf {
-  if (operator === '!') return new Bool(truthy(operand).not());
   if (operand instanceof Big) return bigUnary(context, operator, operand);
   const x = toNumber(operand);
   if (operator === '~') return bitwise('^', x, Num.literal(-1, context.float));
   return operator === '-' ? negateNumber(x, context.float) : x;
-}
-
-/** Whether a value is of the given JavaScript type, on the path that was taken. */
-export function hasType(leaf: Leaf, type: keyof typeof TAGS): Expr {
-  if (leaf instanceof Num) return leaf.tag().eq(TAGS[type]);
-  return bool(leaf instanceof Bool && type === 'boolean');
 }
 
 /** Whether two values have the same JavaScript type. */

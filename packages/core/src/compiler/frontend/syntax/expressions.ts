@@ -345,5 +345,5 @@ export abstract class ExpressionParser extends PatternParser {
 /** The name of a member whose key is not computed. */
 export const keyName = (key: AnyNode): unknown => (key.type === 'Literal' ? key.value : (key as Identifier).name);
 
-const setsPrototype = ({ key, computed, shorthand, method, kind }: Property) =>
+export const setsPrototype = ({ key, computed, shorthand, method, kind }: Property): boolean =>
   keyName(key) === '__proto__' && kind === 'init' && !computed && !shorthand && !method;
