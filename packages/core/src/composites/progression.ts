@@ -1,10 +1,11 @@
 /** The values that `sequence` stores. */
+
 import { buildDatum, type Group, type Leaf } from '../compiler/numbers/datum.ts';
 import { flattenValue, type Layout, SCALAR_LAYOUTS } from '../elements/layout.ts';
 import { SCALARS } from '../elements/scalars.ts';
 import { checkNumeric, counting } from '../iterators/counting.ts';
-import { inferElements } from '../iterators/transform.ts';
 import { zipped } from '../iterators/zip.ts';
+import { Binder } from '../runtime/binder.ts';
 import { isWhole } from '../sequences/place.ts';
 import { readOnly, type Source } from '../sequences/source.ts';
 
@@ -22,14 +23,7 @@ function scalarProgression(out: Layout, init: unknown, step: unknown): Source {
 }
 
 /** An output iterator cannot be read. It has the type of what lies under it, but its functor may well take a number. */
-function isReadable(out: Source): boolean {
-  try {
-    inferElements(out);
-    return true;
-  } catch {
-    return false;
-  }
-}
+const isReadable = (out: Source): boolean => !out.bind(new Binder(undefined, 'sequence'), 0, out.length).isWriteOnly;
 
 /** `init + i * step`, field by field if `out` has fields. A number then stands for every field. */
 export function progression(out: Source, init: unknown, step: unknown): Source {

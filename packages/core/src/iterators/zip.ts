@@ -33,6 +33,7 @@ export function zipped(sources: readonly Source[]): Source {
       return {
         layout: () => groupLayout(parts.map((part) => part.layout())),
         clamps: parts.some((part) => part.clamps),
+        isWriteOnly: parts.some((part) => part.isWriteOnly),
         buffers: buffersOf(parts),
         read: (b, index) => new Group(parts.map((part) => part.read(b, index))),
         write(b, index, value, before) {

@@ -36,6 +36,7 @@ export function writeOnly(binder: Binder, layout: () => Layout, write: Access['w
   return {
     layout,
     write,
+    isWriteOnly: true,
     read() {
       throw new TypeError(`${what} is read from, but it is an output iterator`);
     },
@@ -47,6 +48,7 @@ export function reindexed(inner: Access, position: (b: Lowering, index: Expr) =>
   return {
     layout: inner.layout,
     clamps: inner.clamps,
+    isWriteOnly: inner.isWriteOnly,
     read: (b, index) => inner.read(b, position(b, index)),
     write: (b, index, value, before) => inner.write(b, position(b, index), value, before),
   };

@@ -14,4 +14,6 @@ export interface Access {
   readonly buffers?: readonly Buffer[] | undefined;
   /** Set if `write` clamps to a byte, so that a value must not be stored straight into `buffers`. */
   readonly clamps?: boolean | undefined;
+  /** Set if `read` throws, as the elements go to an output iterator. */
+  readonly isWriteOnly?: boolean | undefined;
 }
