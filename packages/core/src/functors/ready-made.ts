@@ -87,7 +87,7 @@ function extreme(name: string, sign: number): Arithmetic {
  * @example
  * reduce(host, [1, 2, 3], { op: plus }); // → 6
  */
-export const plus: Arithmetic = operator('plus', '+', (a, b) => a + b);
+export const plus: Arithmetic = /* @__PURE__ */ operator('plus', '+', (a, b) => a + b);
 
 /**
  * `a - b`, field by field for tuples and structs.
@@ -95,7 +95,7 @@ export const plus: Arithmetic = operator('plus', '+', (a, b) => a + b);
  * @example
  * minus(5, 3); // → 2
  */
-export const minus: Arithmetic = operator('minus', '-', (a, b) => a - b);
+export const minus: Arithmetic = /* @__PURE__ */ operator('minus', '-', (a, b) => a - b);
 
 /**
  * `a * b`, field by field for tuples and structs.
@@ -103,7 +103,7 @@ export const minus: Arithmetic = operator('minus', '-', (a, b) => a - b);
  * @example
  * reduce(host, [2, 3, 4], { op: multiplies }); // → 24
  */
-export const multiplies: Arithmetic = operator('multiplies', '*', (a, b) => a * b);
+export const multiplies: Arithmetic = /* @__PURE__ */ operator('multiplies', '*', (a, b) => a * b);
 
 /**
  * `a / b`, field by field for tuples and structs.
@@ -111,7 +111,7 @@ export const multiplies: Arithmetic = operator('multiplies', '*', (a, b) => a * 
  * @example
  * divides(7, 2); // → 3.5
  */
-export const divides: Arithmetic = operator('divides', '/', (a, b) => a / b);
+export const divides: Arithmetic = /* @__PURE__ */ operator('divides', '/', (a, b) => a / b);
 
 /**
  * `a % b`, field by field for tuples and structs.
@@ -119,7 +119,7 @@ export const divides: Arithmetic = operator('divides', '/', (a, b) => a / b);
  * @example
  * modulus(7, 4); // → 3
  */
-export const modulus: Arithmetic = operator('modulus', '%', (a, b) => a % b);
+export const modulus: Arithmetic = /* @__PURE__ */ operator('modulus', '%', (a, b) => a % b);
 
 /**
  * `a & b`.
@@ -127,7 +127,7 @@ export const modulus: Arithmetic = operator('modulus', '%', (a, b) => a % b);
  * @example
  * reduce(host, Int32Array.of(6, 3), { op: bitAnd }); // → 2
  */
-export const bitAnd: Bitwise = operator('bitAnd', '&', (a, b) => a & b);
+export const bitAnd: Bitwise = /* @__PURE__ */ operator('bitAnd', '&', (a, b) => a & b);
 
 /**
  * `a | b`.
@@ -135,7 +135,7 @@ export const bitAnd: Bitwise = operator('bitAnd', '&', (a, b) => a & b);
  * @example
  * reduce(host, Int32Array.of(6, 3), { op: bitOr }); // → 7
  */
-export const bitOr: Bitwise = operator('bitOr', '|', (a, b) => a | b);
+export const bitOr: Bitwise = /* @__PURE__ */ operator('bitOr', '|', (a, b) => a | b);
 
 /**
  * `a ^ b`.
@@ -143,7 +143,7 @@ export const bitOr: Bitwise = operator('bitOr', '|', (a, b) => a | b);
  * @example
  * reduce(host, Int32Array.of(6, 3), { op: bitXor }); // → 5
  */
-export const bitXor: Bitwise = operator('bitXor', '^', (a, b) => a ^ b);
+export const bitXor: Bitwise = /* @__PURE__ */ operator('bitXor', '^', (a, b) => a ^ b);
 
 /**
  * `~x`.
@@ -151,7 +151,7 @@ export const bitXor: Bitwise = operator('bitXor', '^', (a, b) => a ^ b);
  * @example
  * bitNot(0); // → -1
  */
-export const bitNot: <T extends Numeric>(x: T) => T = unaryOperator(
+export const bitNot: <T extends Numeric>(x: T) => T = /* @__PURE__ */ unaryOperator(
   'bitNot',
   (x) => ~x,
   (context, x) => unary(context, '~', x),
@@ -163,7 +163,7 @@ export const bitNot: <T extends Numeric>(x: T) => T = unaryOperator(
  * @example
  * transformReduce(host, [1, 2], negate); // → -3
  */
-export const negate: <T>(x: T) => T = unaryOperator(
+export const negate: <T>(x: T) => T = /* @__PURE__ */ unaryOperator(
   'negate',
   (x) => -x,
   (context, x) => unary(context, '-', x),
@@ -175,7 +175,7 @@ export const negate: <T>(x: T) => T = unaryOperator(
  * @example
  * transformReduce(host, [3, 4], square); // → 25
  */
-export const square: <T>(x: T) => T = unaryOperator(
+export const square: <T>(x: T) => T = /* @__PURE__ */ unaryOperator(
   'square',
   (x) => x * x,
   (context, x) => binary(context, '*', x, x),
@@ -187,7 +187,7 @@ export const square: <T>(x: T) => T = unaryOperator(
  * @example
  * countIf(host, [0, 5, 7], identity); // → 2
  */
-export const identity: <T>(x: T) => T = builtinFunction(
+export const identity: <T>(x: T) => T = /* @__PURE__ */ builtinFunction(
   'identity',
   1,
   <T>(x: T) => x,
@@ -200,7 +200,7 @@ export const identity: <T>(x: T) => T = builtinFunction(
  * @example
  * reduce(host, [3, NaN, 2], { op: minimum }); // → 2
  */
-export const minimum: Arithmetic = extreme('minimum', -1);
+export const minimum: Arithmetic = /* @__PURE__ */ extreme('minimum', -1);
 
 /**
  * The larger value, and the first on a tie. It skips NaN.
@@ -208,7 +208,7 @@ export const minimum: Arithmetic = extreme('minimum', -1);
  * @example
  * reduce(host, [3, NaN, 2], { op: maximum }); // → 3
  */
-export const maximum: Arithmetic = extreme('maximum', 1);
+export const maximum: Arithmetic = /* @__PURE__ */ extreme('maximum', 1);
 
 /**
  * `a === b`. Tuples and structs compare field by field.
@@ -216,7 +216,7 @@ export const maximum: Arithmetic = extreme('maximum', 1);
  * @example
  * equalTo([1, 2], [1, 2]); // → true
  */
-export const equalTo: Relation = relation(
+export const equalTo: Relation = /* @__PURE__ */ relation(
   'equalTo',
   (sign) => sign === 0,
   ({ float }, a, b) => areEqual(a, b, float),
@@ -228,7 +228,7 @@ export const equalTo: Relation = relation(
  * @example
  * notEqualTo(1, 2); // → true
  */
-export const notEqualTo: Relation = relation(
+export const notEqualTo: Relation = /* @__PURE__ */ relation(
   'notEqualTo',
   (sign) => sign !== 0,
   ({ float }, a, b) => areEqual(a, b, float).not(),
@@ -240,7 +240,7 @@ export const notEqualTo: Relation = relation(
  * @example
  * less([1, 2], [1, 3]); // → true
  */
-export const less: Relation = relation(
+export const less: Relation = /* @__PURE__ */ relation(
   'less',
   (sign) => sign < 0,
   ({ float }, a, b) => isLess('lt', a, b, float),
@@ -252,7 +252,7 @@ export const less: Relation = relation(
  * @example
  * lessEqual(2, 2); // → true
  */
-export const lessEqual: Relation = relation(
+export const lessEqual: Relation = /* @__PURE__ */ relation(
   'lessEqual',
   (sign) => sign <= 0,
   ({ float }, a, b) => isLess('le', a, b, float),
@@ -264,7 +264,7 @@ export const lessEqual: Relation = relation(
  * @example
  * isSorted(host, [3, 2, 1], { compare: greater }); // → true
  */
-export const greater: Relation = relation(
+export const greater: Relation = /* @__PURE__ */ relation(
   'greater',
   (sign) => sign > 0,
   ({ float }, a, b) => isLess('lt', b, a, float),
@@ -276,7 +276,7 @@ export const greater: Relation = relation(
  * @example
  * greaterEqual(1, 2); // → false
  */
-export const greaterEqual: Relation = relation(
+export const greaterEqual: Relation = /* @__PURE__ */ relation(
   'greaterEqual',
   (sign) => sign >= 0,
   ({ float }, a, b) => isLess('le', b, a, float),
@@ -288,7 +288,7 @@ export const greaterEqual: Relation = relation(
  * @example
  * logicalAnd(1, 0); // → false
  */
-export const logicalAnd: Logic = builtinFunction(
+export const logicalAnd: Logic = /* @__PURE__ */ builtinFunction(
   'logicalAnd',
   2,
   (a: unknown, b: unknown) => Boolean(a && b),
@@ -301,7 +301,7 @@ export const logicalAnd: Logic = builtinFunction(
  * @example
  * logicalOr(1, 0); // → true
  */
-export const logicalOr: Logic = builtinFunction(
+export const logicalOr: Logic = /* @__PURE__ */ builtinFunction(
   'logicalOr',
   2,
   (a: unknown, b: unknown) => Boolean(a || b),
@@ -314,7 +314,7 @@ export const logicalOr: Logic = builtinFunction(
  * @example
  * countIf(host, [0, 5, 7], logicalNot); // → 1
  */
-export const logicalNot: (x: unknown) => boolean = builtinFunction(
+export const logicalNot: (x: unknown) => boolean = /* @__PURE__ */ builtinFunction(
   'logicalNot',
   1,
   (x: unknown) => !x,
@@ -327,7 +327,7 @@ export const logicalNot: (x: unknown) => boolean = builtinFunction(
  * @example
  * project1st(1, 2); // → 1
  */
-export const project1st: <A>(a: A, b: unknown) => A = builtinFunction(
+export const project1st: <A>(a: A, b: unknown) => A = /* @__PURE__ */ builtinFunction(
   'project1st',
   2,
   <A>(a: A, _: unknown) => a,
@@ -340,14 +340,14 @@ export const project1st: <A>(a: A, b: unknown) => A = builtinFunction(
  * @example
  * project2nd(1, 2); // → 2
  */
-export const project2nd: <B>(a: unknown, b: B) => B = builtinFunction(
+export const project2nd: <B>(a: unknown, b: B) => B = /* @__PURE__ */ builtinFunction(
   'project2nd',
   2,
   <B>(_: unknown, b: B) => b,
   (_site, _a, b) => b,
 );
 
-const negation = combinator('notFn', (m, f, args) => new Bool(m.truthy(callValue(m, f, args)).not()));
+const negation = /* @__PURE__ */ combinator('notFn', (m, f, args) => new Bool(m.truthy(callValue(m, f, args)).not()));
 
 /**
  * The opposite of a predicate.

@@ -59,7 +59,7 @@ function factoryFor(level: LevelDims['level']): DimsFactory {
  * @example
  * gridDims(4, 2).dims; // → { x: 4, y: 2, z: 1 }
  */
-export const gridDims: DimsFactory = factoryFor('grid');
+export const gridDims: DimsFactory = /* @__PURE__ */ factoryFor('grid');
 
 /**
  * The extents of a cluster, in blocks. Clusters only group blocks for indexing.
@@ -67,7 +67,7 @@ export const gridDims: DimsFactory = factoryFor('grid');
  * @example
  * makeHierarchy(gridDims(3), clusterDims(4)).count(); // → 12
  */
-export const clusterDims: DimsFactory = factoryFor('cluster');
+export const clusterDims: DimsFactory = /* @__PURE__ */ factoryFor('cluster');
 
 /**
  * The extents of a block, in threads.
@@ -75,4 +75,4 @@ export const clusterDims: DimsFactory = factoryFor('cluster');
  * @example
  * makeHierarchy(blockDims.static(8, 8)).staticCount(); // → 64
  */
-export const blockDims: DimsFactory = factoryFor('block');
+export const blockDims: DimsFactory = /* @__PURE__ */ factoryFor('block');
