@@ -23,7 +23,7 @@ function scalarProgression(out: Layout, init: unknown, step: unknown): Source {
 }
 
 /** An output iterator cannot be read. It has the type of what lies under it, but its functor may well take a number. */
-const isReadable = (out: Source): boolean => !out.bind(new Binder(undefined, 'sequence'), 0, out.length).isWriteOnly;
+const isReadable = (out: Source): boolean => !out.bind(new Binder(undefined, 'sequence'), 0, 0).isWriteOnly;
 
 /** `init + i * step`, field by field if `out` has fields. A number then stands for every field. */
 export function progression(out: Source, init: unknown, step: unknown): Source {

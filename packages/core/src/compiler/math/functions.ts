@@ -50,6 +50,9 @@ function called(name: string, build: MathFunction, arity = 1): MathFunction {
   return (...args) => make('call', args[0].type, args, by(args[0], single, double));
 }
 
+const calledWithFastPath = (name: string, usual: (...args: Expr[]) => FastPath, build: MathFunction, arity?: number) =>
+  called(name, withFastPath(name, usual, build), arity);
+
 export const sin = called(
   'sin',
   byType(anySine, (x) => fastCircular.withSineShortcut(x, anySine(x))),
@@ -59,18 +62,18 @@ export const tan = called('tan', ofAngle('tan', fastCircular.tan, circular.tan))
 export const asin = called('asin', byType(circular.asin, fastCircular.asin));
 export const acos = called('acos', byType(circular.acos, fastCircular.acos));
 export const atan = called('atan', byType(circular.atan, fastCircular.atan));
-export const atan2 = called('atan2', withFastPath('atan2', fastCircular.atan2, circular.atan2), 2);
-export const exp = called('exp', withFastPath('exp', fast.exp, general.exp));
-export const expm1 = called('expm1', withFastPath('expm1', fast.expm1, general.expm1));
-export const log = called('log', withFastPath('log', fast.log, general.log));
-export const log2 = called('log2', withFastPath('log2', fast.log2, general.log2));
-export const log10 = called('log10', withFastPath('log10', fast.log10, general.log10));
-export const cbrt = called('cbrt', withFastPath('cbrt', fast.cbrt, general.cbrt));
-export const sinh = called('sinh', withFastPath('sinh', fast.sinh, general.sinh));
-export const cosh = called('cosh', withFastPath('cosh', fast.cosh, general.cosh));
+export const atan2 = calledWithFastPath('atan2', fastCircular.atan2, circular.atan2, 2);
+export const exp = calledWithFastPath('exp', fast.exp, general.exp);
+export const expm1 = calledWithFastPath('expm1', fast.expm1, general.expm1);
+export const log = calledWithFastPath('log', fast.log, general.log);
+export const log2 = calledWithFastPath('log2', fast.log2, general.log2);
+export const log10 = calledWithFastPath('log10', fast.log10, general.log10);
+export const cbrt = calledWithFastPath('cbrt', fast.cbrt, general.cbrt);
+export const sinh = calledWithFastPath('sinh', fast.sinh, general.sinh);
+export const cosh = calledWithFastPath('cosh', fast.cosh, general.cosh);
 export const tanh = called('tanh', byType(general.tanh, fast.tanh));
 
-const anyPower = called('pow', withFastPath('pow', fast.pow, general.pow), 2);
+const anyPower = calledWithFastPath('pow', fast.pow, general.pow, 2);
 
 export function pow(x: Expr, y: Expr): Expr {
   if (y.type !== 'f64' || y.value !== 0.5) return anyPower(x, y);
