@@ -180,6 +180,60 @@ onBoth('plain arrays', (p) => {
     }
   });
 
+  const EDITS = {
+    'replaces an inner object that rows share': (row) => {
+      row.at = { x: row.id, tag: 1 };
+    },
+    'replaces an inner object on some paths': (row) => {
+      if (row.id > 0) row.at = { x: row.at.x + row.id, tag: 0 };
+    },
+    'keeps the earlier inner object under another name': (row) => {
+      row.from = row.at;
+      row.at = { x: row.id, tag: 0 };
+    },
+    'edits an inner object that has a string': (row) => {
+      row.own.seen = row.id > 0;
+      row.own.hash = row.wide;
+    },
+    'keeps the sign of a bigint': (row) => {
+      if (row.id > 0) row.small = row.wide;
+      row.wide = -BigInt(row.id);
+    },
+  };
+
+  test.each(Object.keys(EDITS))('forEach %s', async (name) => {
+    const make = () => {
+      const at = { x: 10, tag: 0 };
+      const own = (id) => ({ name: `n${id}`, hash: 0n });
+      const rows = [0, 1, 2].map((id) => ({ id, at, from: at, own: own(id), small: -1n, wide: 2n ** 63n }));
+      return { at, rows, owned: rows.map((row) => row.own) };
+    };
+    const [actual, expected] = [make(), make()];
+    expected.rows.forEach(EDITS[name]);
+    await impel.forEach(p, actual.rows, EDITS[name]);
+    expect(actual).toEqual(expected);
+  });
+
+  test('a field of an inner object that rows share cannot be assigned', async () => {
+    const shelf = { total: 0 };
+    const rows = [1, 2].map((price) => ({ price, shelf }));
+    const add = (row) => {
+      row.shelf.total += row.price;
+    };
+    await expectRefusal(p, () => impel.forEach(p, rows, add), /at 1 that shares its shelf/);
+    expect(shelf.total).toBe(0);
+  });
+
+  test('new rows keep the sign of a bigint, and a captured row shows what was stored', async () => {
+    const rows = [{ x: 2n ** 63n }, { x: 1n }];
+    await impel.transform(p, [1, 2], rows, (x) => ({ x: -BigInt(x) }));
+    expect(rows).toEqual([{ x: -1n }, { x: -2n }]);
+    const [cells, out] = [[{ x: 5 }], [0]];
+    const store = '(c) => (i) => { c.cells[i].x = true; return +c.cells[i].x; }';
+    await impel.transform(p, [0], out, impel.capture({ cells }, store));
+    expect([cells, out]).toEqual([[{ x: 1 }], [1]]);
+  });
+
   test('bigints and booleans are read and written', async () => {
     const [signed, unsigned, flags] = [
       [3n, -(2n ** 63n), 1n],

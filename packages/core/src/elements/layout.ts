@@ -17,8 +17,8 @@ export interface Layout {
   readonly key: string;
   /** Set if the elements are, or contain, the objects of a plain array. */
   readonly holdsRows?: boolean;
-  /** Set if these are fields to assign to existing objects. */
-  readonly assigns?: boolean;
+  /** Set if its fields are to be assigned to existing objects: the path of each. */
+  readonly assigns?: readonly string[][];
 }
 
 export const MAX_DEPTH = 32;

@@ -4,13 +4,14 @@ import { callValue } from '../compiler/frontend/calls.ts';
 import { explain, quote } from '../compiler/frontend/diagnostics.ts';
 import type { Lowering } from '../compiler/frontend/lowering.ts';
 import { Machine } from '../compiler/frontend/machine.ts';
-import { Closure, type Value } from '../compiler/frontend/values.ts';
+import { Closure, Obj, type Value } from '../compiler/frontend/values.ts';
 import { type Expr, int } from '../compiler/ir/expr.ts';
-import type { Datum } from '../compiler/numbers/datum.ts';
+import { type Datum, Group } from '../compiler/numbers/datum.ts';
 import { meansBefore } from '../compiler/numbers/order.ts';
 import type { Layout } from '../elements/layout.ts';
 import type { Binder } from '../runtime/binder.ts';
 import { workingFloat } from '../runtime/working-float.ts';
+import { replacements } from '../sequences/plain.ts';
 import { describe, Unsupported } from '../support/errors.ts';
 import { bindCaptures, type CaptureBinder } from './captured.ts';
 
@@ -78,8 +79,18 @@ export class Operator {
   perform(at: Application, args: readonly Datum[]): Datum[] {
     return this.apply(at, (m, invoke) => {
       const values = args.map((arg) => m.thaw(arg));
+      const start = m.state.copy();
       invoke(values, false);
-      return values.map((value) => m.freeze(value));
+      const noteReplacements = (value: unknown, datum: Datum): Datum => {
+        if (value instanceof Obj && datum instanceof Group)
+          for (const [name, cell] of value.fields) {
+            const [now, part] = [m.state.get(cell), datum.field(name) ?? datum.items[Number(name)]];
+            if (now === start.get(cell)) noteReplacements(now, part);
+            else if (part) replacements.add(part);
+          }
+        return datum;
+      };
+      return values.map((value) => noteReplacements(value, m.freeze(value)));
     });
   }
 

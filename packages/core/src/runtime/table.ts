@@ -13,6 +13,9 @@ export const [STORED, ASSIGNED] = [-1, -2];
 /** A part of a result that is an element of a plain array, by its number. */
 export const HANDLE: Layout = { ...SCALAR_LAYOUTS.i32, key: 'handle' };
 
+/** The fields of a result that is a bigint of either sign. */
+export const SIGNED = ['low word', 'is negative'];
+
 /** For a table that only takes elements of other arrays. */
 export const ONLY_MOVES: Layout = groupLayout([]);
 
@@ -44,6 +47,12 @@ function moveWithin(array: unknown[], elements: readonly unknown[], tags: Int32A
   for (; i < tags.length && tags[i] >= first && tags[i] - first < elements.length; i++)
     array[i] = elements[tags[i] - first];
   return i;
+}
+
+function assignAt(row: unknown, path: readonly string[], value: unknown): void {
+  let owner = row as Row;
+  for (let k = 0; k < path.length - 1; k++) owner = owner[path[k]] as Row;
+  owner[path[path.length - 1]] = value;
 }
 
 export class Table {
@@ -129,9 +138,8 @@ export class Table {
       else if (tagged.length === 0 || this.results) for (const { from, to } of writes) this.checkField(path, from, to);
       if (!this.before.has(k)) this.before.set(k, this.columns[k].slice());
     });
-    if (this.results?.layout.assigns)
-      for (const { from, to } of tagged)
-        for (const name of this.results.layout.names ?? []) this.checkField([name], from, to);
+    const assigns = this.results?.layout.assigns;
+    if (assigns) for (const { from, to } of tagged) for (const path of assigns) this.checkField(path, from, to);
     else if (stores.some(({ from, to }) => !isWritable(array, from, to)))
       throw new TypeError(`${what} is written to, but it is a frozen or read-only array. Pass a copy`);
     this.isTagged ||= tagged.length > 0;
@@ -160,9 +168,15 @@ export class Table {
 
   private checkField(path: string[], from: number, to: number): void {
     const [outer, name] = [path.slice(0, -1), path[path.length - 1]];
+    const seen = new Set<Row>();
     for (let i = from; i < to; i++) {
       const owner = partAt(this.elements[i], outer);
       if (!isRow(owner)) throw badElement(this.what, this.elements, i, 'number', path);
+      // Each row has its own place in a column, so it would not see what the others assign.
+      if (outer.length > 0 && seen.size === seen.add(owner).size)
+        throw new TypeError(
+          `${this.what} has a row at ${i} that shares its ${outer.join('.')} with another, and its ${name} is assigned. Give each row a copy`,
+        );
       if (owner.__v_isReadonly || !(name in owner ? Reflect.set(owner, name, owner[name]) : Object.isExtensible(owner)))
         throw new TypeError(
           `${this.what} has a frozen or read-only row at ${i}, whose ${name} is assigned. Pass copies`,
@@ -180,13 +194,13 @@ export class Table {
     const tags = this.isTagged ? tagColumn : undefined;
     const paths = pathsOf(this.layout);
     for (const [k, before] of this.before) {
-      const [column, outer, name] = [this.columns[k], paths[k].slice(0, -1), paths[k].at(-1)];
+      const [column, path] = [this.columns[k], paths[k]];
       const isBoolean = this.layout.leaves[k] === 'bool';
       for (let i = 0; i < column.length; i++) {
         if (Object.is(column[i], before[i]) || (tags?.[i] === STORED && !this.results)) continue;
         const value = isBoolean ? column[i] !== 0 : column[i];
-        if (name === undefined) array[i] = value;
-        else (partAt(elements[i], outer) as Row)[name] = value;
+        if (path.length === 0) array[i] = value;
+        else assignAt(elements[i], path, value);
       }
     }
     if (!tags) return;
@@ -199,6 +213,10 @@ export class Table {
     const { layout, columns } = this.results ?? this;
     let k = 0;
     const build = (part: Layout, i: number): unknown => {
+      if (part.names === SIGNED) {
+        const low = columns[k++][i] as bigint;
+        return columns[k++][i] ? BigInt.asIntN(64, low) : BigInt.asUintN(64, low);
+      }
       if (part.fields)
         return assemble(
           part.names,
@@ -212,7 +230,10 @@ export class Table {
       k = 0;
       if (tag > 0) array[i] = elementOf(tag);
       else if (tag === STORED) array[i] = build(layout, i);
-      else if (tag === ASSIGNED) Object.assign(elements[i] as Row, build(layout, i));
+      else if (tag === ASSIGNED)
+        layout.assigns?.forEach((path, j) => {
+          assignAt(elements[i], path, build((layout.fields as Layout[])[j], i));
+        });
     }
   }
 }

@@ -22,7 +22,7 @@ import { SCALARS } from '../elements/scalars.ts';
 import type { TypedArray } from '../elements/types.ts';
 import type { Binder } from '../runtime/binder.ts';
 import { callsSoFar } from '../runtime/call.ts';
-import { ASSIGNED, HANDLE, ONLY_MOVES, Reshape, STORED } from '../runtime/table.ts';
+import { ASSIGNED, HANDLE, ONLY_MOVES, Reshape, SIGNED, STORED } from '../runtime/table.ts';
 import { ArraySource, ColumnAccess } from './memory.ts';
 import type { Source } from './source.ts';
 
@@ -56,9 +56,35 @@ function keeps(to: Layout, from: Layout): boolean {
 const takes = (shape: Layout, type: Layout): boolean =>
   keeps(shape, type) || (!shape.fields && shape.type !== 'bool' && !(shape.type === 'i64' && type.type === 'u64'));
 
-const hasFieldsOf = (value: Datum, { items, names }: Group): value is Group =>
+/** The objects that a functor has put in the place of others. The old ones may be shared, and must stay as they are. */
+export const replacements = new WeakSet<Datum>();
+
+/** Whether `value` is the object that was there, with some fields assigned. */
+const isEdited = (value: Datum, { items, names }: Group): value is Group =>
   value instanceof Group &&
+  !replacements.has(value) &&
   (names?.every((name) => value.field(name)) ?? (!value.names && value.items.length >= items.length));
+
+const fitsColumn = ({ type }: Layout, value: Datum): boolean =>
+  value instanceof Big
+    ? value.expr.type === type && !value.facts.high
+    : type === (value instanceof Num ? 'f64' : value instanceof Bool && 'bool');
+
+/** `old`, with the fields of `value` that its columns can keep. The rest go to `others`, by their paths. */
+function keptIn(layout: Layout, value: Group, old: Group, path: string[], others: Map<string[], Datum>): Group {
+  const items = [...old.items];
+  value.items.forEach((item, k) => {
+    const inner = [...path, value.names?.[k] ?? String(k)];
+    const at = layout.names?.indexOf(inner[path.length]) ?? k;
+    const [field, was] = [layout.fields?.[at], old.items[at] as Group];
+    if (field && isUnchanged(item, was)) return;
+    if (field && fitsColumn(field, item)) items[at] = item;
+    else if (field?.fields && !isOpaque(field) && isEdited(item, was))
+      items[at] = keptIn(field, item, was, inner, others);
+    else others.set(inner, item instanceof Big ? new Group([item, new Bool(item.isNegative)], SIGNED) : item);
+  });
+  return new Group(items, old.names);
+}
 
 /** Has the call bind again. A lowering that is only a trial needs no store. */
 function reshape({ call }: Binder, what: string, array: readonly unknown[], results: Layout): void {
@@ -141,7 +167,7 @@ export class PlainSource implements Source {
     // As the cargo of a sort, an array may also be its keys.
     const fields = bindAll(layout, layout.key === table?.layout.key ? table.columns : undefined);
     const shape = table?.results?.layout;
-    binder.mark(shape?.key).mark(shape?.assigns);
+    binder.mark(shape?.key);
     const results = shape && bindAll(shape, table?.results?.columns);
     const tags = (layout.fields || shape) && bindAll(SCALAR_LAYOUTS.i32, table && [table.tags]).buffers[0];
     const first = binder.scalar((table?.first ?? 0) + from);
@@ -154,22 +180,12 @@ export class PlainSource implements Source {
 
     /** Assigns the fields that have changed. Those that the columns cannot keep are results. */
     const assign = (b: Lowering, i: Expr, value: Group, before: Group) => {
-      const names = value.names ?? value.items.map((_, k) => String(k));
-      const indexOf = (name: string) => (layout.names ? layout.names.indexOf(name) : Number(name));
-      const isOther = (name: string, k: number) => {
-        const [item, field] = [value.items[k], layout.fields?.[indexOf(name)]];
-        return !field || !fitsField(field, item, before.items[indexOf(name)]);
-      };
-      const others = names.filter(isOther);
-      const itemOf = (name: string) => value.items[names.indexOf(name)];
-      const kept = before.items.map((old, k) => {
-        const name = layout.names?.[k] ?? String(k);
-        return others.includes(name) ? old : itemOf(name);
-      });
-      fields.write(b, i, new Group(kept, before.names), before);
-      if (others.length === 0) return;
-      const added = new Group(others.map(itemOf), others);
-      if (!results) return reshape(binder, what, array, { ...checkReadable(resultLayout(added)), assigns: true });
+      const others = new Map<string[], Datum>();
+      fields.write(b, i, keptIn(layout, value, before, [], others), before);
+      if (others.size === 0) return;
+      const [assigns, added] = [[...others.keys()], new Group([...others.values()])];
+      const type = checkReadable(resultLayout(added));
+      if (!results) return reshape(binder, what, array, { ...type, key: type.key + JSON.stringify(assigns), assigns });
       results.write(b, i, added);
       tag(b, i, int(ASSIGNED));
     };
@@ -188,7 +204,9 @@ export class PlainSource implements Source {
         return value;
       },
       write(b, i, value, before) {
-        if (layout.fields && before && hasFieldsOf(value, before as Group)) return assign(b, i, value, before as Group);
+        // A functor may read a captured row again, so there the columns take every field.
+        if (layout.fields && before && isEdited(value, before as Group))
+          return isCaptured ? fields.write(b, i, value, before) : assign(b, i, value, before as Group);
         const [number, type] = [numbers.get(value), resultLayout(value)];
         if (number && tags) return tag(b, i, number);
         checkReadable(type);
@@ -198,7 +216,7 @@ export class PlainSource implements Source {
           const changesSign = value instanceof Big && layout.type !== 'bool' && type.type !== layout.type;
           return changesSign && !isCaptured ? reshape(binder, what, array, type) : fields.write(b, i, value, before);
         }
-        if (!shape && !isBlank && keeps(layout, type)) fields.write(b, i, value);
+        if (!shape && !isBlank && keeps(layout, type) && (isCaptured || keeps(type, layout))) fields.write(b, i, value);
         else if (shape && takes(shape, type)) results?.write(b, i, withHandles(value));
         else if ((!shape?.fields || shape === ONLY_MOVES) && (isBlank || !isCaptured))
           reshape(binder, what, array, type);
@@ -208,16 +226,4 @@ export class PlainSource implements Source {
       },
     };
   }
-}
-
-/** Whether a field's columns can take `value` in place of `old`. */
-function fitsField(field: Layout, value: Datum, old: Datum): boolean {
-  if (isUnchanged(value, old)) return true;
-  if (!field.fields) return value instanceof (field.type === 'f64' ? Num : field.type === 'bool' ? Bool : Big);
-  return (
-    value instanceof Group &&
-    String(value.names) === String(field.names) &&
-    value.items.length === field.fields.length &&
-    field.fields.every((part, k) => fitsField(part, value.items[k], (old as Group).items[k]))
-  );
 }
