@@ -173,3 +173,20 @@ onBoth('numbers', (policy) => {
     );
   });
 });
+
+onBoth('forms with a path of their own', (policy) => {
+  test('small powers, roots, and remainders by a quotient of a length', async () => {
+    const f = capture({ three: new Int32Array(3) }, (c) => (x) => [
+      x ** 3,
+      x ** 4,
+      (x * x) ** 0.5,
+      x % (c.three.length / 2),
+      x % ((c.three.length * 2) / 3),
+    ]);
+    const inputs = Int8Array.from(times(41, (i) => 5 * i - 100));
+    const out = policy.malloc(['f64', 'f64', 'f64', 'f64', 'f64'], inputs.length);
+    await transform(policy, inputs, out, f);
+    const expected = Array.from(inputs, (x) => [x * x * x, x * x * x * x, Math.abs(x), x % 1.5, x % 2]);
+    expectElements(await out.toArray(), expected);
+  });
+});
