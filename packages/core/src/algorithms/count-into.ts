@@ -24,7 +24,7 @@ export function compactingCall<P extends Policy, C>(
   known: readonly string[],
   body: (c: Call) => Eventual<number>,
 ): Result<P, Count<C>> {
-  return call(policy, name, options, [...known, 'countInto'], (c) => {
+  return call(policy, name, options, options ? [...known, 'countInto'] : known, (c) => {
     const cell = options?.countInto;
     if (cell === undefined) return body(c);
     countCell(`${name}: countInto`, cell);

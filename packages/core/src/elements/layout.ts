@@ -27,7 +27,26 @@ export const SCALAR_LAYOUTS = Object.fromEntries(
   Object.keys(SCALARS).map((type): [string, unknown] => [type, { type, leaves: [type], key: type }]),
 ) as Readonly<Record<ScalarType, Layout>>;
 
+interface TupleNode {
+  layout?: Layout;
+  readonly longer: WeakMap<Layout, TupleNode>;
+}
+
+/** Tuple types by their fields. Zips ask for them at every call. */
+const tuples: TupleNode = { longer: new WeakMap() };
+
 export function groupLayout(fields: readonly Layout[], names?: readonly string[]): Layout {
+  if (names || fields.length === 0) return newGroup(fields, names);
+  let node = tuples;
+  for (const field of fields) {
+    if (!node.longer.has(field)) node.longer.set(field, { longer: new WeakMap() });
+    node = node.longer.get(field) as TupleNode;
+  }
+  node.layout ??= newGroup(fields);
+  return node.layout;
+}
+
+function newGroup(fields: readonly Layout[], names?: readonly string[]): Layout {
   const type = Object.freeze(
     assemble(
       names,

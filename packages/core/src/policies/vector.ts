@@ -70,8 +70,9 @@ export class Vector<T extends ElementType = ElementType, P extends Policy = Poli
   }
 
   get [INTERNALS](): Internals {
-    if (this.internals?.source.length === this.length) return this.internals;
-    const { storage, layout, firstColumn, start, length } = this;
+    const { length } = this.window ?? this.storage;
+    if (this.internals?.source.length === length) return this.internals;
+    const { storage, layout, firstColumn, start } = this;
     const source: Source = {
       length,
       layout: () => layout,

@@ -74,9 +74,8 @@ export function runCompacting(
       if (count > room) throw tooMany(c, tooSmall, count, room);
       return count;
     };
-    return whenReady(isVoid ? copyOf(c, isVoid).fetch() : [], ([none]) =>
-      whenReady(results, ([count = 0]) => settle(none ? 0 : (count as number))),
-    ) as Eventual<number>;
+    const counted = (none?: unknown) => whenReady(results, (scalars) => settle(none ? 0 : Number(scalars[0] ?? 0)));
+    return isVoid ? (whenReady(copyOf(c, isVoid).fetch(), ([none]) => counted(none)) as Eventual<number>) : counted();
   }
   return visit(c, 1, (binder) => {
     const [input, output] = [found, countInto].map((source) => source.bind(binder, 0, 1));

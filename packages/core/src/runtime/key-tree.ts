@@ -14,16 +14,18 @@ export class KeyNode {
   /** The step taken last, which is nearly always the next one too. */
   private token: Token;
   private next: KeyNode | undefined;
-  private others: Map<Token, KeyNode> | undefined;
+  /** Every step, once there are several. */
+  private all: Map<Token, KeyNode> | undefined;
 
   after(token: Token): KeyNode {
     if (this.next && token === this.token) return this.next;
-    if (this.next) {
-      this.others ??= new Map();
-      this.others.set(this.token, this.next);
-    }
+    if (this.next) this.all ??= new Map([[this.token, this.next]]);
     this.token = token;
-    this.next = this.others?.get(token) ?? new KeyNode();
+    this.next = this.all?.get(token);
+    if (!this.next) {
+      this.next = new KeyNode();
+      this.all?.set(token, this.next);
+    }
     return this.next;
   }
 }

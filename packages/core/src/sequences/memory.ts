@@ -69,7 +69,11 @@ export function bindLayout(binder: Binder, layout: Layout, column: (k: number) =
 }
 
 const bindScratch: typeof bindLayout = (binder, layout, column) =>
-  bindLayout(binder.mark('~'), layout, (k) => ({ ...column(k), isScratch: true }));
+  bindLayout(binder.mark('~'), layout, (k) => {
+    // V8 is very slow to add a field to a spread object.
+    const { space, type, slot } = column(k);
+    return { space, type, slot, isScratch: true };
+  });
 
 /** Scratch elements that last for one call. */
 export function temporary(

@@ -97,6 +97,8 @@ function lazyInternals(what: string, value: LazySequence<unknown, unknown>, take
   return internals;
 }
 
+const ANY_TYPED_ARRAY = Object.getPrototypeOf(Int8Array);
+
 export function sourceOf(value: unknown, what = 'A sequence', takesCounts?: boolean): Source | undefined {
   if (value instanceof LazySequence) return lazyInternals(what, value, takesCounts).source;
   if (Array.isArray(value)) return new PlainSource(what, value);
@@ -104,7 +106,7 @@ export function sourceOf(value: unknown, what = 'A sequence', takesCounts?: bool
   if (type) return new ArraySource(value as TypedArray, type);
   if (isHalfArray(value)) return halfSource(value);
   if (isArrowVector(value)) return new ArrowSource(what, value);
-  if (value instanceof Object.getPrototypeOf(Int8Array) && !ArrayBuffer.isView(value))
+  if (value instanceof ANY_TYPED_ARRAY && !ArrayBuffer.isView(value))
     throw new TypeError(
       'The memory of a typed array cannot be reached through a Proxy. Pass the array itself, or a vector',
     );
