@@ -204,3 +204,12 @@ test.each([
   for (let i = 0; i < w * h; i++) visit(i);
   expect(out).toEqual(expected);
 });
+
+test('a look-up under a test on data stays in SIMD', async () => {
+  const captured = { table: new Float32Array(256), keys: new Uint8Array(N), out: new Float32Array(N) };
+  const functor = capture(captured, (c) => (i) => {
+    if (c.table[i] > 0.5) c.out[i] = c.table[c.keys[i]];
+  });
+  const [{ code }] = await stepsOf(host, (p) => forEach(p, countingIterator(0).take(N), functor));
+  expect(holds(code, 'f32x4.lt')).toBe(true);
+});

@@ -198,3 +198,19 @@ test('a very large loop stays scalar, with a note', () => {
   const { fragment, notes } = vectorized(body, { ranges: [[0, 4]] });
   expect([loopsOf(fragment).length, notes]).toEqual([1, [expect.stringContaining('too large')]]);
 });
+
+test.each(['varying', 'uniform'])('a choice of loads around a %s one needs no branch', (kind) => {
+  const { count } = vectorized((b, i, from) => {
+    const key = b.load(data, i);
+    const index = kind === 'varying' ? key : from;
+    const entry = () =>
+      b.choose(
+        index.to('u32').lt(20),
+        () => [b.load(other, index)],
+        () => [int(7)],
+      );
+    b.store(out, i, b.choose(key.and(1).eq(0), entry, () => [int(3)])[0]);
+  });
+  expect(count(/^v128.store$/)).toBe(1);
+  expect(count(/^(if|get|set)$/)).toBe(0);
+});

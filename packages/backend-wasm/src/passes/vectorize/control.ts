@@ -120,7 +120,7 @@ export class Control {
         }
         break;
       case 'block':
-        if (this.isPredicated(statement)) this.predicate(statement);
+        if (this.isPredicated(statement)) this.predicate(statement, this.activeAt(statement), bool(true));
         else if (this.divergence.split.has(statement)) this.splitBlock(statement, skip);
         else {
           this.block(this.declare(statement.outputs), (block) => {
@@ -206,16 +206,13 @@ export class Control {
     if (statement.kind !== 'block' || !this.divergence.split.has(statement)) return false;
     const inside = allStatements(statement.body);
     const isHarmless = (each: Statement) =>
-      each.kind === 'jump'
-        ? each.target === statement
-        : each.kind === 'if' || each.kind === 'load' || each.kind === 'require';
-    return inside.length <= MAX_PREDICATED_STATEMENTS && inside.every(isHarmless);
+      each.kind === 'block' ? escapesOf(each).length === 0 : ['if', 'jump', 'load', 'require'].includes(each.kind);
+    return inside.length <= MAX_PREDICATED_STATEMENTS && [statement, ...inside].every(isHarmless);
   }
 
-  /** If-conversion: runs every path of the block, and selects its outputs. */
-  private predicate(block: LabeledBlock): void {
+  /** If-conversion: runs every path of the block, and selects its outputs. Of the `outer` lanes, those `reached` enter. */
+  private predicate(block: LabeledBlock, outer: Mask | undefined, reached: Expr): void {
     const { lanes } = this;
-    const outer = this.activeAt(block);
     const exits: { when: Expr; values: Expr[] }[] = [];
     /** Gives the condition under which the end of the list is reached. */
     const run = (list: readonly Statement[], entered: Expr): Expr =>
@@ -227,8 +224,12 @@ export class Control {
           exits.push({ when, values: statement.inputs });
           return bool(false);
         }
-        const active = outer ? partwise('v128.and', outer.lanes, lanes.of(when)) : lanes.of(when);
-        this.effect(statement, when.value ? outer : { lanes: active, mayBeEmpty: true });
+        const runs = reached.and(when);
+        if (statement.kind === 'block') this.predicate(statement, outer, runs);
+        else {
+          const active = outer ? partwise('v128.and', outer.lanes, lanes.of(runs)) : lanes.of(runs);
+          this.effect(statement, runs.value ? outer : { lanes: active, mayBeEmpty: true });
+        }
         return when;
       }, entered);
     run(block.body, bool(true));

@@ -4,13 +4,15 @@ import { childrenOf, type Expr, isFloat, operandsOf, type Statement } from '@imp
 /** How often an inner loop is taken to run. */
 const ITERATIONS = 8;
 /** A branch on data is sometimes mispredicted. */
-const BRANCH = 3;
+const BRANCH = 8;
+/** Scalar code takes several steps to choose between floats. */
+const FLOAT_CHOICE = 6;
 
 export function operationCost({ op, type, instruction = '', coefficients }: Expr): number {
   if (op === 'div' || op === 'rem' || op === 'sqrt' || /div|sqrt/.test(instruction)) return 14;
   if (op === 'intrinsic') return /_lane/.test(instruction) ? 3 : 1.4;
   if (op === 'polynomial') return 3 * (coefficients?.length ?? 0);
-  if (isFloat(type)) return op === 'select' || op === 'min' || op === 'max' ? 2 * BRANCH : 1.6;
+  if (isFloat(type)) return op === 'select' || op === 'min' || op === 'max' ? FLOAT_CHOICE : 1.6;
   return op === 'convert' ? 0.5 : op === 'select' ? 2 : 1;
 }
 

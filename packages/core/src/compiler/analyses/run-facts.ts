@@ -18,6 +18,7 @@ import {
   like,
   literal,
   product,
+  roundedBound,
   type Span,
   span,
   sum,
@@ -44,6 +45,7 @@ const MAX_COUNT = 2 ** 30 - 2 ** 17;
 const isTransparent = (expr: Expr) => expr.type === 'i64' || ['const', 'convert', 'add', 'sub'].includes(expr.op);
 /** Of an invariant double: whether it is likely to be an integer, as half of a length is. */
 const isLikelyWhole = ({ op }: Expr) => ['floor', 'ceil', 'trunc', 'div', 'mul', 'select', 'min', 'max'].includes(op);
+const isExact = ({ op }: Expr) => op === 'const' || op === 'convert';
 const joined = (a: Proof | undefined, b: Proof | undefined): Proof | undefined =>
   a && b && { assumes: [...a.assumes, ...b.assumes], parts: [...a.parts, ...b.parts] };
 
@@ -127,8 +129,13 @@ export class RunFacts {
   }
 
   private sidesOf(comparison: Expr): Span[] | undefined {
-    const a = isComparison(comparison) ? this.exact(comparison.args[0]) : undefined;
-    const b = a && this.exact(comparison.args[1]);
+    const { op, args } = comparison;
+    const side = (k: number) => {
+      const isBound = op !== 'eq' && args[k].type === 'f64' && this.isInvariant(args[k]) && !isExact(args[k]);
+      return isBound ? roundedBound(args[k], (op === 'lt') === (k === 1) ? 'ceil' : 'floor') : this.exact(args[k]);
+    };
+    const a = isComparison(comparison) ? side(0) : undefined;
+    const b = a && side(1);
     return a && b && [a, b];
   }
 

@@ -82,6 +82,17 @@ export const between = (each: Span, low: number, high: number): Constraint[] => 
 /** The span, assumed to fit an i32, so that its `value` is all of it. */
 export const asInt32 = (each: Span): Span => like(each, { assumes: between(each, -(2 ** 31), 2 ** 31 - 1) });
 
+/** A double that is only compared with integers, as the integer that gives the same outcomes. It must not be NaN. */
+export function roundedBound(bound: Expr, mode: 'floor' | 'ceil'): Span {
+  const low = Linear.of(
+    bound
+      .unary(mode)
+      .max(-2 * MAX_MAGNITUDE)
+      .min(2 * MAX_MAGNITUDE),
+  );
+  return span({ low, value: int(0), assumes: [holding(bound.eq(bound))], isGuess: true });
+}
+
 /** `a + b`, or `a - b`. */
 export function sum(op: 'add' | 'sub', a: Span, b: Span): Span | undefined {
   const [sign, low, high] = op === 'add' ? [1, b.low, b.high] : [-1, b.high, b.low];
