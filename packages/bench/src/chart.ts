@@ -3,7 +3,8 @@ import { NAMES } from './names.ts';
 import { type ProgramReport, programsIn, ratiosOf } from './program-report.ts';
 import { brief, jobsIn, type Report, speedUp } from './report.ts';
 
-const [WIDTH, LEFT, RIGHT, TOP, ROW] = [700, 185, 24, 62, 22];
+/** In pixels. The plot is narrow, so that its labels stay legible when a phone scales it down. */
+const [PLOT, RIGHT, ROW, LETTER, LEGEND] = [280, 24, 18, 7, 135];
 const INK = '#808893';
 const FIRST_CALL = 'host, first call';
 
@@ -27,27 +28,34 @@ function plot(title: string, wanted: readonly string[], rows: readonly Row[]): s
   const shown = wanted.filter((_, k) => rows.some(({ ratios }) => Number.isFinite(ratios[k])));
   const powers = rows.flatMap(({ ratios }) => ratios.filter(Number.isFinite).map(Math.log10));
   const [low, high] = [Math.floor(Math.min(0, ...powers)), Math.ceil(Math.max(1, ...powers))];
-  const x = (ratio: number) => (LEFT + ((Math.log10(ratio) - low) / (high - low)) * (WIDTH - LEFT - RIGHT)).toFixed(1);
-  const bottom = TOP + rows.length * ROW;
+  const left = 12 + LETTER * Math.max(16, ...rows.map(({ label }) => label.length));
+  const width = left + PLOT + RIGHT;
+  const across = Math.floor(width / LEGEND);
+  const top = 40 + ROW * Math.ceil(shown.length / across);
+  const x = (ratio: number) => (left + ((Math.log10(ratio) - low) / (high - low)) * PLOT).toFixed(1);
+  const bottom = top + rows.length * ROW;
   const text = (at: string | number, y: number, anchor: string, content: string) =>
     `<text x="${at}" y="${y}" text-anchor="${anchor}">${content}</text>`;
   const mark = (contender: string, at: string | number, y: number, title: string) =>
     `<path d="M${at} ${y}${MARKS[contender][1]}" fill="${MARKS[contender][0]}" fill-opacity="0.85"><title>${title}</title></path>`;
 
-  const legend = shown.map((name, k) => mark(name, 8 + k * 135, 38, name) + text(19 + k * 135, 42, 'start', name));
+  const legend = shown.map((name, k) => {
+    const [at, y] = [8 + (k % across) * LEGEND, 36 + Math.floor(k / across) * ROW];
+    return mark(name, at, y, name) + text(at + 11, y + 4, 'start', name);
+  });
   const axis = Array.from({ length: high - low + 1 }, (_, k) => 10 ** (low + k)).map(
     (ratio) =>
-      `<path d="M${x(ratio)} ${TOP - 6}V${bottom}" stroke="${INK}" stroke-opacity="${ratio === 1 ? 1 : 0.3}"/>${text(x(ratio), bottom + 16, 'middle', `${brief(ratio)}×`)}`,
+      `<path d="M${x(ratio)} ${top - 6}V${bottom}" stroke="${INK}" stroke-opacity="${ratio === 1 ? 1 : 0.3}"/>${text(x(ratio), bottom + 16, 'middle', `${brief(ratio)}×`)}`,
   );
   const body = rows.map(({ label, ratios }, row) => {
-    const y = TOP + row * ROW + ROW / 2;
+    const y = top + row * ROW + ROW / 2;
     const marks = ratios.map((ratio, k) =>
       Number.isFinite(ratio) ? mark(wanted[k], x(ratio), y, `${wanted[k]}: ${brief(ratio)}×`) : '',
     );
-    return `<path d="M${LEFT} ${y}H${WIDTH - RIGHT}" stroke="${INK}" stroke-opacity="0.15"/>${text(LEFT - 12, y + 4, 'end', label)}${marks.reverse().join('')}`;
+    return `<path d="M${left} ${y}h${PLOT}" stroke="${INK}" stroke-opacity="0.15"/>${text(left - 12, y + 4, 'end', label)}${marks.reverse().join('')}`;
   });
   return [
-    `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${bottom + 24}" role="img" font-family="system-ui, sans-serif" font-size="13" fill="${INK}">`,
+    `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" viewBox="0 0 ${width} ${bottom + 24}" role="img" font-family="system-ui, sans-serif" font-size="13" fill="${INK}">`,
     `<title>${title}</title>${text(2, 16, 'start', title)}`,
     ...legend,
     ...axis,
