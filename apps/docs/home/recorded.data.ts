@@ -1,11 +1,12 @@
 /** Sums up the recorded run of the whole programs when the site is built. */
 import { readFileSync } from 'node:fs';
-import { scoresOf, times } from '@impeljs/bench';
+import { programChart, scoresOf, times } from '@impeljs/bench';
 
 export default {
   watch: ['../figures/programs.json'],
   load([file]: string[]) {
-    const [{ count, slower, warm, first }] = scoresOf(JSON.parse(readFileSync(file, 'utf8')));
-    return { count, slower, warm: times(warm), first: times(first) };
+    const report = JSON.parse(readFileSync(file, 'utf8'));
+    const [{ count, slower, warm, first }] = scoresOf(report);
+    return { count, slower, warm: times(warm), first: times(first), chart: programChart(report) };
   },
 };

@@ -1,15 +1,39 @@
 import type { Host } from '@impeljs/backend-wasm';
-import { capture, histogram, type Input, zipIterator } from '@impeljs/core';
-import { AXES, type Range } from './axes.ts';
+import {
+  capture,
+  histogram,
+  lowerBound,
+  lowerBoundEach,
+  segmentedReduce,
+  transformIterator,
+  type Vector,
+  zipIterator,
+} from '@impeljs/core';
+import type { Range } from './axes.ts';
 
-/** Each histogram counts the flights that the other two brushes keep. */
-export function countWithImpel(host: Host, columns: Input<number>[], ranges: Range[], counts: Int32Array[]): void {
-  for (const [k, { low, high }] of AXES.entries()) {
-    const [i, j] = [(k + 1) % 3, (k + 2) % 3];
-    const [[x0, x1], [y0, y1]] = [ranges[i], ranges[j]];
-    histogram(host, columns[k], counts[k], low, high, {
-      stencil: zipIterator(columns[i], columns[j]),
-      pred: capture({ x0, x1, y0, y1 }, (c) => (p) => p[0] >= c.x0 && p[0] < c.x1 && p[1] >= c.y0 && p[1] < c.y1),
-    });
-  }
+const HOURS = Float32Array.from({ length: 25 }, (_, hour) => hour);
+const starts = new Int32Array(HOURS.length);
+
+const within = ([from, to]: Range) => capture({ from, to }, (c) => (x: number) => x >= c.from && x < c.to);
+
+/** Each histogram counts the flights that the other two brushes keep. The table is in order of time. */
+export function countWithImpel(
+  host: Host,
+  columns: Vector<'f32' | 'i16'>[],
+  ranges: Range[],
+  counts: Int32Array[],
+): void {
+  const [time, delay, distance] = columns;
+  const [inDelay, inDistance] = [within(ranges[1]), within(ranges[2])];
+
+  // Each hour is a segment of the rows.
+  const inBoth = capture({ inDelay, inDistance }, (c) => (x: number[]) => +(c.inDelay(x[0]) && c.inDistance(x[1])));
+  lowerBoundEach(host, time, HOURS, starts);
+  segmentedReduce(host, transformIterator(zipIterator(delay, distance), inBoth), starts, counts[0]);
+
+  // The brush on time is a slice of them.
+  const [from, to] = ranges[0].map((hour) => lowerBound(host, time, hour));
+  const [delays, distances] = [delay.slice(from, to), distance.slice(from, to)];
+  histogram(host, delays, counts[1], -60, 180, { stencil: distances, pred: inDistance });
+  histogram(host, distances, counts[2], 0, 3000, { stencil: delays, pred: inDelay });
 }

@@ -19,7 +19,7 @@ export interface Counted {
 
 /** Some browsers' clocks tick once a millisecond, so a sample repeats the work for longer than that. */
 const SAMPLE_MS = crossOriginIsolated ? 1 : 5;
-const [WARM_UP_ROUNDS, ROUNDS] = [30, 3];
+const [WARM_UP_RUNS, ROUNDS] = [240, 5];
 
 // One thread, as the loops have.
 const policy = host.with({ threads: 1 });
@@ -44,32 +44,34 @@ async function load(): Promise<(ranges: Range[]) => Counted> {
     ...LOOPS.map((loop) => loop.bind(undefined, columns)),
   ];
   const results = contenders.map(() => AXES.map(({ bins }) => new Int32Array(bins)));
+  const selectedBy = ([[t0, t1], [d0, d1], [m0, m1]]: Range[]) => {
+    const isSelected = capture({ t0, t1, d0, d1, m0, m1 }, (c) => (x: number[]) => {
+      const [t, d, m] = x;
+      return t >= c.t0 && t < c.t1 && d >= c.d0 && d < c.d1 && m >= c.m0 && m < c.m1;
+    });
+    return countIf(policy, zipIterator(vectors[0], vectors[1], vectors[2]), isSelected);
+  };
   const whole = AXES.map(({ low, high }): Range => [low, high]);
   await policy.prepare((p) => countWithImpel(p, vectors, whole, results[0]));
-  let rounds = WARM_UP_ROUNDS;
+  // The engine only optimises code that has run often. A brush that moves over the day takes every path of each side.
+  for (let run = 0; run < WARM_UP_RUNS; run++) {
+    const from = (run % 96) / 4;
+    // Cloned as a message is, since the engine tells such arrays from literal ones.
+    const ranges = structuredClone(whole.with(0, [from, from + 0.5]));
+    for (const [k, count] of contenders.entries()) count(ranges, results[k]);
+    selectedBy(ranges);
+  }
 
   return (ranges) => {
     const least = contenders.map(() => Infinity);
-    for (let round = 0; round < rounds; round++)
+    for (let round = 0; round < ROUNDS; round++)
       for (const [k, count] of contenders.entries()) {
         const time = sample(() => count(ranges, results[k]));
         least[k] = Math.min(least[k], time);
       }
-    rounds = ROUNDS;
-    const [[t0, t1], [d0, d1], [m0, m1]] = ranges;
-    const selected = countIf(
-      policy,
-      zipIterator(vectors[0], vectors[1], vectors[2]),
-      capture(
-        { t0, t1, d0, d1, m0, m1 },
-        (c) =>
-          ([t, d, m]) =>
-            t >= c.t0 && t < c.t1 && d >= c.d0 && d < c.d1 && m >= c.m0 && m < c.m1,
-      ),
-    );
     return {
       counts: results[0],
-      selected,
+      selected: selectedBy(ranges),
       total: table.numRows,
       impel: least[0],
       javascript: Math.min(...least.slice(1)),

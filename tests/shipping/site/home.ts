@@ -33,7 +33,7 @@ test('the home page brushes the flights by mouse, keyboard and touch', async () 
   await expectSelected(({ delay }) => delay >= 30 && delay < 120);
   for (const time of await page.locator('.time-taken').allTextContents()) expect(time).toMatch(/^[\d.]+ ms$/);
   expect(await page.locator('#speed').textContent()).toMatch(/^[\d.]+× the speed/);
-  expect(await page.locator('.home img').evaluate((image) => image.naturalWidth)).toBeGreaterThan(0);
+  expect(await page.locator('.home .chart svg').textContent()).toContain('mandelbrot');
   await photograph('home');
 
   await press('Clear Delay in minutes');
