@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Comment, Converter, DeclarationReflection, ReflectionKind, Renderer } from 'typedoc';
 import { anchorsIn, relink } from './anchors.mjs';
+import { condense } from './condense.mjs';
 import { forwardingPage, overview } from './pages.mjs';
 
 const TOPICS = JSON.parse(readFileSync(new URL('topics.json', import.meta.url), 'utf8'));
@@ -65,7 +66,7 @@ export function load(app) {
 
   app.renderer.on(Renderer.EVENT_END_PAGE, (page) => {
     const topic = topics.find(({ module }) => module === page.model);
-    if (topic) page.contents = page.contents.replace(/^# .*/, `# ${topic.title}`);
+    if (topic) page.contents = condense(page.contents).replace(/^# .*/, `# ${topic.title}`);
   });
 
   app.renderer.on(Renderer.EVENT_END, ({ outputDirectory }) => {
