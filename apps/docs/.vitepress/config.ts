@@ -32,7 +32,20 @@ export default defineConfig({
   title: 'Impel',
   description: "Thrust's parallel algorithms for TypeScript, on WASM SIMD and WebGPU",
   head: [['link', { rel: 'icon', href: '/icon.svg' }]],
-  markdown: { languageAlias: { mjs: 'js' } },
+  markdown: {
+    // Results stand in comments, which the default dark theme makes too faint.
+    theme: { light: 'github-light', dark: 'github-dark-default' },
+    languageAlias: { mjs: 'js' },
+    codeTransformers: [
+      {
+        // A line that wraps hangs under its own start.
+        line(node, number) {
+          const indent = this.source.split('\n')[number - 1].search(/\S/);
+          if (indent > 0) node.properties.style = `--indent:${indent}ch`;
+        },
+      },
+    ],
+  },
   srcExclude: ['figures/*.md'],
   vite: {
     server: SERVER,

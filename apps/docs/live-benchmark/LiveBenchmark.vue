@@ -80,10 +80,11 @@ onUnmounted(stop);
   <p v-if="!progress && (worker || isOutOfTime)" role="status">{{ worker ? 'Starting…' : 'The benchmark did not start in time. Choose a single program.' }}</p>
   <template v-if="progress && report">
     <Headline :progress="progress" />
-    <progress :value="progress.done" :max="total" aria-label="Jobs done" />
+    <progress v-if="worker" :value="progress.done" :max="total" aria-label="Jobs done" />
     <div role="status">
       <template v-if="worker">Running {{ progress.running }}…</template>
-      <template v-else>{{ isOutOfTime ? `Done in ${QUICK_SECONDS} s` : progress.running ? 'Stopped' : 'Done' }}: {{ progress.done - progress.failures.length }} of {{ total }} {{ noun }} verified.</template>
+      <template v-else-if="isOutOfTime">Done: {{ progress.done - progress.failures.length }} programs timed and verified in {{ QUICK_SECONDS }} s. “All programs” runs all {{ total }}.</template>
+      <template v-else>{{ progress.running ? 'Stopped' : 'Done' }}: {{ progress.done - progress.failures.length }} of {{ total }} {{ noun }} verified.</template>
     </div>
     <p>Threads: {{ report.setting.threads }}<br>WebGPU adapter: {{ report.setting.adapter }}</p>
     <ProgramResults v-if="progress.programs.length" :report="{ setting: report.setting, timings: progress.programs }" />

@@ -185,15 +185,6 @@ onUnmounted(() => {
   margin-bottom: 16px;
   white-space: nowrap;
 }
-.link input,
-.lines,
-.panes :deep(.cm-editor) {
-  max-height: 70vh;
-  border: 1px solid var(--vp-c-divider);
-  border-radius: 6px;
-  background: var(--vp-code-block-bg);
-  font-size: 13px;
-}
 .link input {
   flex: 1;
   min-width: 0;
@@ -203,9 +194,6 @@ onUnmounted(() => {
   font-size: 14px;
 }
 .lines {
-  margin: 8px 0;
-  padding: 12px;
-  overflow-y: auto;
   font-family: var(--vp-font-family-mono);
   line-height: 1.5;
 }

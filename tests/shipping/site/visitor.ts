@@ -40,7 +40,7 @@ export async function open(path, prepare, opener = browser) {
   await page.goto(url + path);
 }
 
-/** Leaves pictures of the page in `screenshots`, and checks that it fits each width. */
+/** Leaves pictures of the page in `screenshots`, and checks that it fits each width, samples included. */
 export async function photograph(name) {
   for (const [width, colorScheme] of [
     [1280, 'light'],
@@ -56,6 +56,8 @@ export async function photograph(name) {
       animations: 'disabled',
     });
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(width);
+    const cutOff = (all) => all.filter((pre) => pre.scrollWidth > pre.clientWidth).map((pre) => pre.textContent);
+    expect(await page.locator('[class*=language-] pre').evaluateAll(cutOff)).toEqual([]);
   }
 }
 

@@ -1,5 +1,7 @@
+import theme from 'vitepress/theme';
+import './pages.css';
 import './home.css';
 import './reference.css';
 import './tools.css';
 
-export { default } from 'vitepress/theme';
+export default theme;
