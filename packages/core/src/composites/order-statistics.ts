@@ -15,7 +15,7 @@ import { sortColumns } from '../primitives/sort.ts';
 import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
 import { ArraySource, bindColumn, likeScratch, temporary } from '../sequences/memory.ts';
-import { readOnly, type Source, windowOf } from '../sequences/source.ts';
+import { generated, type Source, windowOf } from '../sequences/source.ts';
 import { rereadable } from './largest.ts';
 import { SampleSelect } from './sample-select.ts';
 import type { Selecting } from './select-ranks.ts';
@@ -76,18 +76,15 @@ function bindRank(binder: Binder, probabilities: Source, count: Source): (b: Low
 }
 
 /** For each probability, the whole ranks below and above its own. */
-const neighbouringRanks = (probabilities: Source, count: Source): Source => ({
-  length: 2 * probabilities.length,
-  layout: () => SCALAR_LAYOUTS.i32,
-  bind(binder) {
+const neighbouringRanks = (probabilities: Source, count: Source): Source =>
+  generated(2 * probabilities.length, SCALAR_LAYOUTS.i32, (binder) => {
     const rankOf = bindRank(binder, probabilities, count);
-    return readOnly(binder, this.layout, (b, i) => {
+    return (b, i) => {
       const rank = rankOf(b, i.shr(1));
       const below = rank.to('i32');
       return indexNumber(below.add(below.to('f64').lt(rank).select(i.and(1), 0)));
-    });
-  },
-});
+    };
+  });
 
 function interpolate(x: Expr, y: Expr, fraction: Expr): Expr {
   const gap = y.sub(x);

@@ -7,7 +7,7 @@ import { checkNumeric, counting } from '../iterators/counting.ts';
 import { zipped } from '../iterators/zip.ts';
 import { Binder } from '../runtime/binder.ts';
 import { isWhole } from '../sequences/place.ts';
-import { readOnly, type Source } from '../sequences/source.ts';
+import { derived, type Source } from '../sequences/source.ts';
 
 /** The type to count in, if it is not left to the values. An integer output keeps only the low bits, so bigints may wrap. */
 function countingType(out: Layout, ...numbers: (number | bigint)[]): Layout | undefined {
@@ -34,19 +34,5 @@ export function progression(out: Source, init: unknown, step: unknown): Source {
     typeof value === 'object' ? flattenValue(`sequence: ${name}`, layout, value) : layout.leaves.map(() => value),
   );
   const columns = zipped(layout.leaves.map((type, k) => scalarProgression(SCALAR_LAYOUTS[type], inits[k], steps[k])));
-  return {
-    length: Infinity,
-    layout: () => layout,
-    bind(binder, from, count) {
-      const access = columns.bind(binder.mark(layout.key), from, count);
-      return readOnly(
-        binder,
-        () => layout,
-        (b, i) => {
-          const { items } = access.read(b, i) as Group;
-          return buildDatum(layout, (_, k) => items[k] as Leaf);
-        },
-      );
-    },
-  };
+  return derived('fields', columns, layout, (value) => buildDatum(layout, (_, k) => (value as Group).items[k] as Leaf));
 }

@@ -21,7 +21,7 @@ import { KeyCache } from '../runtime/key-cache.ts';
 import { unlessEmpty } from '../runtime/rebinding.ts';
 import { ColumnAccess } from '../sequences/memory.ts';
 import { PlainSource } from '../sequences/plain.ts';
-import { readOnly, type Source, windowOf } from '../sequences/source.ts';
+import { derived, type Source, windowOf } from '../sequences/source.ts';
 
 type Order = NamedFunctor | undefined;
 
@@ -63,21 +63,10 @@ function picked(c: Call, source: Source, paths: readonly string[][]): Source {
   const layout = groupLayout(
     columns.length > 0 ? columns.map((k) => SCALAR_LAYOUTS[whole.leaves[k]]) : [SCALAR_LAYOUTS.bool],
   );
-  return {
-    length: source.length,
-    layout: () => layout,
-    bind(binder, from, count) {
-      const inner = source.bind(binder.mark(`pick ${columns}`), from, count);
-      return readOnly(
-        binder,
-        () => layout,
-        (b, i) => {
-          const leaves = leavesOf(inner.read(b, i));
-          return new Group(columns.length > 0 ? columns.map((k) => leaves[k]) : [zero('bool')]);
-        },
-      );
-    },
-  };
+  return derived(`pick ${columns}`, source, layout, (value) => {
+    const leaves = leavesOf(value);
+    return new Group(columns.length > 0 ? columns.map((k) => leaves[k]) : [zero('bool')]);
+  });
 }
 
 const zero = (type: ScalarType): Leaf =>

@@ -88,7 +88,7 @@ export function assemble<T>(names: readonly string[] | undefined, items: T[]): T
   return names ? Object.fromEntries(names.map((name, i) => [name, items[i]])) : items;
 }
 
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
+function isPlainObject(value: unknown): value is Record<string, unknown> {
   if (typeof value !== 'object' || value === null) return false;
   const prototype = Object.getPrototypeOf(value);
   return prototype === null || Object.getPrototypeOf(prototype) === null;
@@ -106,35 +106,42 @@ export function hiddenNames(object: object, keys: readonly string[]): string[] {
   return names;
 }
 
-export function parseType(what: string, type: unknown, depth = 0): Layout {
-  if (typeof type === 'string' && Object.hasOwn(SCALARS, type)) return SCALAR_LAYOUTS[type as ScalarType];
-  const fields = Array.isArray(type) || isPlainObject(type) ? Object.values(type) : [];
-  if (fields.length === 0 || depth > MAX_DEPTH) {
-    const names = Object.keys(SCALARS).join(', ');
-    throw new TypeError(`${what} must be one of ${names}, or a tuple or struct of them, got ${describe(type)}`);
-  }
+/** The type of a tree of arrays and plain objects. `scalar` gives that of a leaf, and `expected` names those in errors. */
+function layoutOfTree(
+  what: string,
+  expected: string,
+  scalar: (leaf: unknown) => ScalarType | false,
+  tree: unknown,
+  depth = 0,
+): Layout {
+  const type = scalar(tree);
+  if (type) return SCALAR_LAYOUTS[type];
+  const fields = Array.isArray(tree) || isPlainObject(tree) ? Object.values(tree) : [];
+  if (fields.length === 0 || depth > MAX_DEPTH)
+    throw new TypeError(`${what} must be ${expected}, got ${describe(tree)}`);
   return groupLayout(
-    fields.map((field) => parseType(what, field, depth + 1)),
-    Array.isArray(type) ? undefined : Object.keys(type as object),
+    fields.map((field) => layoutOfTree(what, expected, scalar, field, depth + 1)),
+    Array.isArray(tree) ? undefined : Object.keys(tree as object),
   );
 }
+
+const ANY_TYPE = `one of ${Object.keys(SCALARS).join(', ')}, or a tuple or struct of them`;
+export const ANY_VALUE = 'a number, bigint, boolean, tuple or struct';
+
+const namedType = (type: unknown) => typeof type === 'string' && Object.hasOwn(SCALARS, type) && (type as ScalarType);
+
+export const parseType = (what: string, type: unknown): Layout => layoutOfTree(what, ANY_TYPE, namedType, type);
 
 export const isInt32 = (value: number): boolean => Object.is(value | 0, value);
 
-/** The type that holds a JavaScript value without loss. */
-export function inferLayout(what: string, value: unknown, depth = 0): Layout {
-  if (typeof value === 'number') return SCALAR_LAYOUTS[isInt32(value) ? 'i32' : 'f64'];
-  if (typeof value === 'bigint') return SCALAR_LAYOUTS[value < 1n << 63n ? 'i64' : 'u64'];
-  if (typeof value === 'boolean') return SCALAR_LAYOUTS.bool;
-  const fields = Array.isArray(value) || isPlainObject(value) ? Object.values(value) : [];
-  if (fields.length === 0 || depth > MAX_DEPTH) {
-    throw new TypeError(`${what} must be a number, bigint, boolean, tuple or struct, got ${describe(value)}`);
-  }
-  return groupLayout(
-    fields.map((field) => inferLayout(what, field, depth + 1)),
-    Array.isArray(value) ? undefined : Object.keys(value as object),
-  );
+function holdingType(value: unknown): ScalarType | false {
+  if (typeof value === 'number') return isInt32(value) ? 'i32' : 'f64';
+  if (typeof value === 'bigint') return value < 1n << 63n ? 'i64' : 'u64';
+  return typeof value === 'boolean' && 'bool';
 }
+
+/** The type that holds a JavaScript value without loss. */
+export const inferLayout = (what: string, value: unknown): Layout => layoutOfTree(what, ANY_VALUE, holdingType, value);
 
 export function formatType({ type, fields, names }: Layout): string {
   if (!fields) return type as string;

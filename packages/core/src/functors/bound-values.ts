@@ -5,7 +5,7 @@ import { argument } from '../compiler/ir/expr.ts';
 import { fitsWord, highWordOf, wordTypeOf } from '../compiler/numbers/big.ts';
 import { Big, Bool, type Datum, Group, type Leaf } from '../compiler/numbers/datum.ts';
 import { INT32, Num } from '../compiler/numbers/num.ts';
-import { isInt32, MAX_DEPTH, opaque } from '../elements/layout.ts';
+import { ANY_VALUE, isInt32, MAX_DEPTH, opaque } from '../elements/layout.ts';
 import { MAX_ROW_DEPTH } from '../elements/plain-arrays.ts';
 import type { Binder } from '../runtime/binder.ts';
 import { sourceOf } from '../sequences/sequence.ts';
@@ -52,7 +52,7 @@ export function bindValue(
   const names = isData && !Array.isArray(value) ? Object.keys(value) : undefined;
   if (!isData || outer.length > MAX_DEPTH || outer.includes(value) || (names ?? (value as [])).length === 0) {
     binder.argument = name;
-    const message = `${binder.what} must be a number, bigint, boolean, tuple or struct, got ${describe(value)}`;
+    const message = `${binder.what} must be ${ANY_VALUE}, got ${describe(value)}`;
     // Beside the rows of a plain array, it may be such a row, with fields that nothing reads.
     if (outer.length === 0 || !binder.call?.tables) throw new TypeError(message);
     binder.mark('opaque');

@@ -18,9 +18,8 @@ interface Adaptor {
 
 function internalsFor(adaptor: Adaptor): Internals {
   const { identity, parts, stride = 1, table } = adaptor;
-  const counts = parts.flatMap((part) => part.counts ?? []);
   return {
-    counts: counts.length > 0 ? counts : undefined,
+    counts: parts.some((part) => part.counts) ? parts.flatMap((part) => part.counts ?? []) : undefined,
     source: adaptor.build(parts.map(({ source }) => source)),
     behind: Math.floor(parts.reduce((least, { behind = 0 }) => Math.min(least, behind), Infinity) / stride),
     place() {

@@ -1,12 +1,12 @@
 import { fitsWord } from '../compiler/numbers/big.ts';
-import { convertTo } from '../compiler/numbers/datum.ts';
-import { buildValue, flattenValue, inferLayout, type Layout, parseType } from '../elements/layout.ts';
+import { buildValue, flattenValue, inferLayout, parseType } from '../elements/layout.ts';
 import type { ElementType, Storable, ValueOf } from '../elements/types.ts';
 import { bindValue } from '../functors/bound-values.ts';
-import { SequenceIterator } from '../sequences/iterator.ts';
+import { endless, type SequenceIterator } from '../sequences/iterator.ts';
 import { placeIn } from '../sequences/place.ts';
-import { NO_LAYOUT, readOnly, type Source, windowOf } from '../sequences/source.ts';
+import { generated, NO_LAYOUT, type Source, windowOf } from '../sequences/source.ts';
 import { checkOptions } from '../support/errors.ts';
+import { converted } from './transform.ts';
 
 /** What a value is inferred as: literals widen, and arrays are tuples. */
 export type Widened<V> = V extends number
@@ -18,36 +18,11 @@ export type Widened<V> = V extends number
       : { -readonly [K in keyof V]: Widened<V[K]> };
 
 /** An algorithm's `value` argument at every position. As a captured number does, it rounds to f32 where it meets one. */
-export function repeated(name: string, value: unknown): Source {
-  const layout = () => NO_LAYOUT;
-  return {
-    length: Infinity,
-    layout,
-    bind(binder) {
-      const bound = bindValue(binder, name, value);
-      return readOnly(binder, layout, bound);
-    },
-  };
-}
+export const repeated = (name: string, value: unknown): Source =>
+  generated(Infinity, NO_LAYOUT, (binder) => bindValue(binder, name, value));
 
 /** A sequence of one such value. */
 export const single = (value: unknown): Source => windowOf(repeated('value', value), 0, 1);
-
-function constant(layout: Layout, value: unknown): Source {
-  return {
-    length: Infinity,
-    layout: () => layout,
-    bind(binder) {
-      binder.mark('constant').mark(layout.key);
-      const bound = bindValue(binder, 'value', value);
-      return readOnly(
-        binder,
-        () => layout,
-        (b) => convertTo('constantIterator: type', layout, bound(b)),
-      );
-    },
-  };
-}
 
 /**
  * One value, endlessly. By default its type is i32 for an integer that fits it, and f64 for any other number.
@@ -71,10 +46,7 @@ export function constantIterator(value: unknown, options?: { type?: ElementType 
     throw new RangeError(`${what} is ${tooLarge}n, which takes more than 64 bits. Give a type to let it wrap`);
   const unread = [...scalars];
   const copy = buildValue(layout, () => unread.shift() as number);
-  return new SequenceIterator({
-    source: constant(layout, copy),
-    behind: Infinity,
-    place: () => placeIn([layout.key, ...scalars], 0, { isUniform: true }),
-    owners: () => [],
-  });
+  return endless(converted('constantIterator: type', repeated('value', copy), layout), () =>
+    placeIn([layout.key, ...scalars], 0, { isUniform: true }),
+  );
 }

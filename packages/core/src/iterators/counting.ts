@@ -4,13 +4,12 @@ import { afterStore, Big, type Leaf } from '../compiler/numbers/datum.ts';
 import { INT32_MAX, INT32_MIN, Num } from '../compiler/numbers/num.ts';
 import { isInt32, type Layout, parseType, SCALAR_LAYOUTS } from '../elements/layout.ts';
 import type { NumericType, ValueOf } from '../elements/types.ts';
-import { SequenceIterator } from '../sequences/iterator.ts';
-import { isWhole, placeIn } from '../sequences/place.ts';
+import { endless, type SequenceIterator } from '../sequences/iterator.ts';
+import { isWhole, type Numeric, placeIn } from '../sequences/place.ts';
 import { readOnly, type Source } from '../sequences/source.ts';
 import { checkOptions, describe } from '../support/errors.ts';
 import { bindStep } from './step.ts';
 
-type Numeric = number | bigint;
 type Wide = 'i64' | 'u64';
 
 export function checkNumeric(what: string, value: unknown): asserts value is Numeric {
@@ -18,10 +17,12 @@ export function checkNumeric(what: string, value: unknown): asserts value is Num
     throw new TypeError(`${what} must be a number or a bigint, got ${describe(value)}`);
 }
 
+const naturalType = (start: Numeric): Wide => (start < 1n << 63n ? 'i64' : 'u64');
+
 /** `start + i * step` in bigints. Without a named type, it takes the 64-bit type that holds the elements in use. */
 function countingBigints(start: bigint, step: bigint, named?: Layout): Source {
   const at = (i: number) => start + BigInt(i) * step;
-  const natural = start < 1n << 63n ? 'i64' : 'u64';
+  const natural = naturalType(start);
   const holds = (type: Wide, i: number) => BigInt[type === 'i64' ? 'asIntN' : 'asUintN'](64, at(i)) === at(i);
   const holding = (from: number, count: number) =>
     ([natural, 'i64', 'u64'] as const).find(
@@ -143,10 +144,7 @@ export function countingIterator(
   const areWhole = isWhole(start) && isWhole(step);
   // The elements of a bigint sequence are bigints even if its other number is a fraction.
   const truncates = !areWhole && (typeof start === 'bigint' || typeof step === 'bigint');
-  return new SequenceIterator({
-    source: counting(start, step, named ?? (truncates ? SCALAR_LAYOUTS[start < 1n << 63n ? 'i64' : 'u64'] : undefined)),
-    behind: Infinity,
-    place: () => placeIn(['counting', isWhole(step) ? BigInt(step) : step], 0, { counts: [start, step] }),
-    owners: () => [],
-  });
+  return endless(counting(start, step, named ?? (truncates ? SCALAR_LAYOUTS[naturalType(start)] : undefined)), () =>
+    placeIn(['counting', isWhole(step) ? BigInt(step) : step], 0, { counts: [start, step] }),
+  );
 }

@@ -1,4 +1,4 @@
-import { SequenceIterator } from '../sequences/iterator.ts';
+import { endless, type SequenceIterator } from '../sequences/iterator.ts';
 import { placeIn } from '../sequences/place.ts';
 import type { Writable } from '../sequences/sequence.ts';
 import { NO_LAYOUT, type Source, writeOnly } from '../sequences/source.ts';
@@ -21,10 +21,5 @@ const DISCARD: Source = {
  * reduceByKey(host, [1, 1, 2], [5, 6, 7], discardIterator(), new Int32Array(2)); // → 2
  */
 export function discardIterator(): SequenceIterator<unknown, Writable> {
-  return new SequenceIterator({
-    source: DISCARD,
-    behind: Infinity,
-    place: () => placeIn(['discard'], 0, { isUniform: true }),
-    owners: () => [],
-  });
+  return endless(DISCARD, () => placeIn(['discard'], 0, { isUniform: true }));
 }

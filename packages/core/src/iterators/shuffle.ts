@@ -5,7 +5,7 @@ import { SCALAR_LAYOUTS } from '../elements/layout.ts';
 import { freshSeed, parseSeed, type Seed } from '../runtime/engine.ts';
 import { SequenceIterator } from '../sequences/iterator.ts';
 import { placeIn } from '../sequences/place.ts';
-import { readOnly, type Source } from '../sequences/source.ts';
+import { generated, type Source } from '../sequences/source.ts';
 import { checkInteger, checkOptions } from '../support/errors.ts';
 
 const ROUNDS = 6;
@@ -14,30 +14,25 @@ const MIN_BITS = 8;
 
 /** A keyed permutation of the next power of two, applied again until it lands below `length`. */
 export function shuffled(length: number, seed: Seed): Source {
-  const layout = () => SCALAR_LAYOUTS.i32;
   const bits = Math.max(MIN_BITS, 32 - Math.clz32(Math.max(length - 1, 0)));
-  return {
-    length,
-    layout,
-    bind(binder, from) {
-      binder.mark('shuffle');
-      const slots = [from, length, bits >> 1, bits - (bits >> 1), ...seed].map((value) => binder.scalar(value));
-      return readOnly(binder, layout, (b, i) => {
-        const [first, limit, lowBits, highBits, ...key] = slots.map((slot) => argument('u32', slot));
-        const masks = [highBits, lowBits].map((width) => width.like(1).shl(width).sub(1));
-        const permute = (x: Expr) => {
-          const [high, low] = scramble([x.shr(lowBits), x.and(masks[1])], key, ROUNDS, masks);
-          return [high.shl(lowBits).or(low)];
-        };
-        const [position] = b.while(
-          permute(i.to('u32').add(first)),
-          ([x]) => x.ge(limit),
-          ([x]) => permute(x),
-        );
-        return indexNumber(position.to('i32'));
-      });
-    },
-  };
+  return generated(length, SCALAR_LAYOUTS.i32, (binder, from) => {
+    binder.mark('shuffle');
+    const slots = [from, length, bits >> 1, bits - (bits >> 1), ...seed].map((value) => binder.scalar(value));
+    return (b, i) => {
+      const [first, limit, lowBits, highBits, ...key] = slots.map((slot) => argument('u32', slot));
+      const masks = [highBits, lowBits].map((width) => width.like(1).shl(width).sub(1));
+      const permute = (x: Expr) => {
+        const [high, low] = scramble([x.shr(lowBits), x.and(masks[1])], key, ROUNDS, masks);
+        return [high.shl(lowBits).or(low)];
+      };
+      const [position] = b.while(
+        permute(i.to('u32').add(first)),
+        ([x]) => x.ge(limit),
+        ([x]) => permute(x),
+      );
+      return indexNumber(position.to('i32'));
+    };
+  });
 }
 
 /**

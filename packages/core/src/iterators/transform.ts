@@ -10,7 +10,7 @@ import type { Binder } from '../runtime/binder.ts';
 import { KeyCache } from '../runtime/key-cache.ts';
 import type { SequenceIterator } from '../sequences/iterator.ts';
 import { type ElementOf, type Input, internalsOf } from '../sequences/sequence.ts';
-import { readOnly, type Source, typedLength } from '../sequences/source.ts';
+import { derived, readOnly, type Source, typedLength } from '../sequences/source.ts';
 import { checkOptions } from '../support/errors.ts';
 import { adapt } from './adaptor.ts';
 
@@ -79,21 +79,8 @@ export class Mapped implements Source {
 }
 
 /** The elements of `source`, as they would read back from memory of type `layout`. */
-export function converted(what: string, source: Source, layout: Layout): Source {
-  return {
-    length: source.length,
-    layout: () => layout,
-    bind(binder, from, count) {
-      binder.mark('as').mark(layout.key);
-      const inner = source.bind(binder, from, count);
-      return readOnly(
-        binder,
-        () => layout,
-        (b, i) => convertTo(what, layout, inner.read(b, i)),
-      );
-    },
-  };
-}
+export const converted = (what: string, source: Source, layout: Layout): Source =>
+  derived('as', source, layout, (value) => convertTo(what, layout, value));
 
 /**
  * The elements `f(s[i])`, computed as they are read. `type` is what they convert to, by default a type that loses nothing.

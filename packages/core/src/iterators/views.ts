@@ -8,9 +8,7 @@ import { Bool } from '../compiler/numbers/datum.ts';
 import { Num } from '../compiler/numbers/num.ts';
 import { SCALAR_LAYOUTS } from '../elements/layout.ts';
 import { type NamedFunctor, Operator } from '../functors/operator.ts';
-import { readOnly, type Source, windowOf } from '../sequences/source.ts';
-
-const flagLayout = () => SCALAR_LAYOUTS.bool;
+import { derived, generated, type Source, windowOf } from '../sequences/source.ts';
 
 /** Reads a source of booleans. */
 export const flagAt = (b: Lowering, flags: Access, i: Expr): Expr => (flags.read(b, i) as Bool).expr;
@@ -18,46 +16,28 @@ export const flagAt = (b: Lowering, flags: Access, i: Expr): Expr => (flags.read
 /** (i) → whether that flag is set */
 export const lowerFlags = (flags: Access): Fragment => lower(['own'], (b, [i]) => [flagAt(b, flags, i)]);
 
-const countLayout = () => SCALAR_LAYOUTS.u32;
-
 /** Adding these up counts. Unlike a constant iterator's value, the 1 is part of the code. */
-export const ONES: Source = {
-  length: Infinity,
-  layout: countLayout,
-  bind: (binder) => readOnly(binder.mark('ones'), countLayout, () => Num.integer(int(1), [1, 1])),
-};
+export const ONES: Source = generated(Infinity, SCALAR_LAYOUTS.u32, (binder) => {
+  binder.mark('ones');
+  return () => Num.integer(int(1), [1, 1]);
+});
 
-export function negated(flags: Source): Source {
-  return {
-    length: flags.length,
-    layout: flagLayout,
-    bind(binder, from, count) {
-      binder.mark('not');
-      const inner = flags.bind(binder, from, count);
-      return readOnly(binder, flagLayout, (b, i) => new Bool(flagAt(b, inner, i).not()));
-    },
-  };
-}
+export const negated = (flags: Source): Source =>
+  derived('not', flags, SCALAR_LAYOUTS.bool, (flag) => new Bool((flag as Bool).expr.not()));
 
 /** True at the first position that is bound, and wherever `equal(previous, current)` fails. */
 export function runStarts(keys: Source, equal: NamedFunctor): Source {
-  return {
-    length: keys.length,
-    layout: flagLayout,
-    bind(binder, from, count) {
-      binder.mark('starts');
-      const inner = keys.bind(binder, from, count);
-      const same = new Operator(binder, equal);
-      return readOnly(binder, flagLayout, (b, i) => {
-        const differs = () => [
-          same
-            .test({ b, types: [inner.layout()], element: i }, [inner.read(b, i.sub(1, true)), inner.read(b, i)])
-            .not(),
-        ];
-        return new Bool(b.choose(i.eq(0), () => [bool(true)], differs)[0]);
-      });
-    },
-  };
+  return generated(keys.length, SCALAR_LAYOUTS.bool, (binder, from, count) => {
+    const inner = keys.bind(binder.mark('starts'), from, count);
+    const same = new Operator(binder, equal);
+    return (b, i) => {
+      const differs = () => {
+        const at = { b, types: [inner.layout()], element: i };
+        return [same.test(at, [inner.read(b, i.sub(1, true)), inner.read(b, i)]).not()];
+      };
+      return new Bool(b.choose(i.eq(0), () => [bool(true)], differs)[0]);
+    };
+  });
 }
 
 /** Each element but the first, and the element before it. */

@@ -118,29 +118,19 @@ export class Vector<T extends ElementType = ElementType, P extends Policy = Poli
 
   /** The element at position `i`. */
   get(i: number): Result<P, ValueOf<T>> {
-    return call(this.policy, 'get', undefined, NO_OPTIONS, () => {
-      this.check('get');
-      return whenReady(
-        this.read(checkInteger('get: i', i, 0, this.length - 1), 1),
-        (values) => values[0] as ValueOf<T>,
-      );
-    });
+    return this.perform('get', () =>
+      whenReady(this.read(checkInteger('get: i', i, 0, this.length - 1), 1), (values) => values[0] as ValueOf<T>),
+    );
   }
 
   /** Stores `value` at position `i`. */
   set(i: number, value: Storable<ValueOf<T>>): Result<P, void> {
-    return call(this.policy, 'set', undefined, NO_OPTIONS, () => {
-      this.check('set');
-      this.write('set: value', checkInteger('set: i', i, 0, this.length - 1), value);
-    });
+    return this.perform('set', () => this.write('set: value', checkInteger('set: i', i, 0, this.length - 1), value));
   }
 
   /** A copy of the elements: a typed array for a numeric type, else an array. */
   toArray(): Result<P, ArrayOf<T>> {
-    return call(this.policy, 'toArray', undefined, NO_OPTIONS, () => {
-      this.check('toArray');
-      return this.read(0, this.length) as Eventual<ArrayOf<T>>;
-    });
+    return this.perform('toArray', () => this.read(0, this.length) as Eventual<ArrayOf<T>>);
   }
 
   /** On the host, a typed array on the vector's own memory. It is valid until the vector is resized or disposed. */
@@ -165,27 +155,14 @@ export class Vector<T extends ElementType = ElementType, P extends Policy = Poli
         `field: there is no ${describe(nameOrIndex)} among ${(names ?? Object.keys(fields)).join(', ')}`,
       );
     const firstColumn = fields.slice(0, index).reduce((sum, { leaves }) => sum + leaves.length, this.firstColumn);
-    return new Vector(this.storage, {
-      checkParent: (what) => this.checkView(what),
-      layout: fields[index],
-      firstColumn,
-      start: this.start,
-      length: this.length,
-    });
+    return this.viewOf(0, this.length, fields[index], firstColumn);
   }
 
   /** A view of the elements from `from` up to `to`. Negative positions count from the end. */
   slice(from?: number, to?: number): Vector<T, P> {
     this.check('slice');
     const [start, end] = sliceBounds(this.length, from, to);
-    const { layout, firstColumn } = this;
-    return new Vector(this.storage, {
-      checkParent: (what) => this.checkView(what),
-      layout,
-      firstColumn,
-      start: this.start + start,
-      length: end - start,
-    });
+    return this.viewOf(start, end - start, this.layout, this.firstColumn);
   }
 
   /** Changes the length. New elements are `value`, or zeros. */
@@ -383,6 +360,24 @@ export class Vector<T extends ElementType = ElementType, P extends Policy = Poli
   /** Lets `using` dispose the vector. */
   [Symbol.dispose](): void {
     this.dispose();
+  }
+
+  private viewOf<U extends ElementType>(
+    from: number,
+    length: number,
+    layout: Layout,
+    firstColumn: number,
+  ): Vector<U, P> {
+    const checkParent = (what: string) => this.checkView(what);
+    return new Vector(this.storage, { checkParent, layout, firstColumn, start: this.start + from, length });
+  }
+
+  /** Runs a method that gives a promise on a device. */
+  private perform<R>(name: string, body: () => Eventual<R>): Result<P, R> {
+    return call(this.policy, name, undefined, NO_OPTIONS, () => {
+      this.check(name);
+      return body();
+    });
   }
 
   private checkView(what: string): void {

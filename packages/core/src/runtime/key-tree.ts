@@ -7,7 +7,7 @@ const MAX_NODES = 200_000;
 
 let nodeCount = 0;
 
-export class KeyNode {
+class KeyNode {
   readonly id = nodeCount++;
   /** Which scalars were int32 in the first walk that ended here. */
   integers: readonly boolean[] | undefined;

@@ -49,8 +49,7 @@ export class StandIn {
           `${what} has a hole at ${from + hole}. Put a number there, as Array.from(values, (x) => x ?? 0) does`,
         );
       }
-      if (written && !isWritable(this.array, from, from + length))
-        throw new TypeError(`${what} is written to, but it is a frozen or read-only array. Pass a copy`);
+      if (written) checkWritable(what, this.array, from, from + length);
       isWritten ||= written;
     }
     if (isWritten) this.before ??= copy.slice();
@@ -68,8 +67,13 @@ export class StandIn {
   }
 }
 
+export function checkWritable(what: string, array: readonly unknown[], from: number, to: number): void {
+  if (!isWritable(array, from, to))
+    throw new TypeError(`${what} is written to, but it is a frozen or read-only array. Pass a copy`);
+}
+
 /** Storing what an element already holds is far quicker than asking for its descriptor. */
-export function isWritable(given: readonly unknown[], from: number, to: number): boolean {
+function isWritable(given: readonly unknown[], from: number, to: number): boolean {
   const array = given as unknown[];
   // Vue's readonly() drops a store without an error.
   if ((array as { __v_isReadonly?: boolean }).__v_isReadonly) return false;

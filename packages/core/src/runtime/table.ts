@@ -5,7 +5,7 @@ import { assemble, formatType, groupLayout, type Layout, SCALAR_LAYOUTS } from '
 import { badElement, isRow, partAt, pathsOf, type Row } from '../elements/plain-arrays.ts';
 import { SCALARS } from '../elements/scalars.ts';
 import type { ScalarType, TypedArray } from '../elements/types.ts';
-import { isWritable } from './stand-in.ts';
+import { checkWritable } from './stand-in.ts';
 
 /** What has happened to a position. A positive tag is the number of the element that has moved there. */
 export const [STORED, ASSIGNED] = [-1, -2];
@@ -140,8 +140,7 @@ export class Table {
     });
     const assigns = this.results?.layout.assigns;
     if (assigns) for (const { from, to } of tagged) for (const path of assigns) this.checkField(path, from, to);
-    else if (stores.some(({ from, to }) => !isWritable(array, from, to)))
-      throw new TypeError(`${what} is written to, but it is a frozen or read-only array. Pass a copy`);
+    else for (const { from, to } of stores) checkWritable(what, array, from, to);
     this.isTagged ||= tagged.length > 0;
     if (!this.isRehearsal && (this.isTagged || this.before.size > 0)) awaitingResults.set(array, this);
   }

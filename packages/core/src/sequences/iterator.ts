@@ -14,7 +14,7 @@ import {
   type Sequence,
   type Writable,
 } from './sequence.ts';
-import { windowOf } from './source.ts';
+import { type Source, windowOf } from './source.ts';
 
 /** Reads `from` and `to` as `slice` does, counting negative ones from the end, but without clamping. */
 export function sliceBounds(length: number, from: number = 0, to: number = length): [number, number] {
@@ -125,6 +125,10 @@ export class SequenceIterator<V = unknown, Mode = Readable> extends LazySequence
 }
 
 seeThroughProxies(SequenceIterator);
+
+/** An iterator over no memory, which can go back as far as it can go on. */
+export const endless = <V, Mode>(source: Source, place: Internals['place']): SequenceIterator<V, Mode> =>
+  new SequenceIterator({ source, place, behind: Infinity, owners: () => [] });
 
 export type MutableIterator<V> = SequenceIterator<V, Readable & Writable>;
 

@@ -142,6 +142,11 @@ export function readColumns(
   });
 }
 
+export function checkNotShrunk(binder: Binder, { length }: ArrayLike<unknown>, end: number): void {
+  if (binder.call && end > length)
+    throw new RangeError(`${binder.what} is an iterator over an array that has since shrunk`);
+}
+
 export class ArraySource implements Source {
   readonly length: number;
 
@@ -162,8 +167,7 @@ export class ArraySource implements Source {
     const given = this.array;
     const array = ArrayBuffer.isView(given) ? given : (call?.standIn(what, given) ?? new Float64Array());
     if (isDetached(array)) throw new TypeError(`${what} is a typed array whose buffer is detached`);
-    if (call && from + count > array.length)
-      throw new RangeError(`${what} is an iterator over an array that has since shrunk`);
+    checkNotShrunk(binder, array, from + count);
     const access = new ColumnAccess(what, this.layout(), [binder.array(array, from, call ? count : 0, this.type)]);
     return this.type === 'u8' && isClamped(array) ? clamping(binder, access) : access;
   }

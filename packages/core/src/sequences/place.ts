@@ -1,6 +1,6 @@
 /** Where an iterator stands, and how far it is from another. Positions are bigints, so that distances are exact. */
 
-type Numeric = number | bigint;
+export type Numeric = number | bigint;
 
 /** A position in one of the sequences under an iterator. */
 interface Axis {

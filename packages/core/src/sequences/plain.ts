@@ -23,7 +23,7 @@ import type { TypedArray } from '../elements/types.ts';
 import type { Binder } from '../runtime/binder.ts';
 import { callsSoFar } from '../runtime/call.ts';
 import { ASSIGNED, HANDLE, ONLY_MOVES, Reshape, SIGNED, STORED } from '../runtime/table.ts';
-import { ArraySource, ColumnAccess } from './memory.ts';
+import { ArraySource, ColumnAccess, checkNotShrunk } from './memory.ts';
 import type { Source } from './source.ts';
 
 /** The number of the element that a value is. A functor's results are new values, so they have none. */
@@ -151,8 +151,7 @@ export class PlainSource implements Source {
     const { array } = this;
     const { what, call } = binder;
     const layout = this.layout();
-    if (call && from + count > array.length)
-      throw new RangeError(`${what} is an iterator over an array that has since shrunk`);
+    checkNotShrunk(binder, array, from + count);
     const table = call?.table(what, array, layout);
     const bindAll = (type: Layout, columns?: readonly TypedArray[]) =>
       new ColumnAccess(

@@ -3,6 +3,7 @@
 import type { Access } from '../compiler/frontend/access.ts';
 import type { Lowering } from '../compiler/frontend/lowering.ts';
 import type { Expr } from '../compiler/ir/expr.ts';
+import type { Datum } from '../compiler/numbers/datum.ts';
 import { groupLayout, type Layout } from '../elements/layout.ts';
 import type { Binder } from '../runtime/binder.ts';
 
@@ -30,6 +31,23 @@ export function readOnly(binder: Binder, layout: () => Layout, read: Access['rea
     },
   };
 }
+
+/** A read-only source of one type. `bind` gives the step that makes an element. */
+export function generated(
+  length: number,
+  elements: Layout,
+  bind: (binder: Binder, from: number, count: number) => Access['read'],
+): Source {
+  const layout = () => elements;
+  return { length, layout, bind: (binder, from, count) => readOnly(binder, layout, bind(binder, from, count)) };
+}
+
+/** What `change` makes of each element, as a value of type `layout`. With that, `name` stands for it in the key. */
+export const derived = (name: string, source: Source, layout: Layout, change: (value: Datum) => Datum): Source =>
+  generated(source.length, layout, (binder, from, count) => {
+    const inner = source.bind(binder.mark(name).mark(layout.key), from, count);
+    return (b, i) => change(inner.read(b, i));
+  });
 
 export function writeOnly(binder: Binder, layout: () => Layout, write: Access['write']): Access {
   const { what } = binder;
