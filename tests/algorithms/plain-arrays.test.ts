@@ -317,6 +317,16 @@ onBoth('plain arrays', (p) => {
     expect(rows[0].id).toBe(0);
   });
 
+  test('groupReduce stores whole struct totals in a new array', async () => {
+    const values = impel.transformIterator(Int32Array.of(2e9, 5, 2e9), (sum) => ({ sum, rows: 1 }));
+    const totals = blank(2);
+    await impel.groupReduce(p, Int32Array.of(1, 2, 1), values, new Int32Array(2), totals);
+    expect(totals).toEqual([
+      { sum: 4e9, rows: 2 },
+      { sum: 5, rows: 1 },
+    ]);
+  });
+
   test('prepare changes nothing, and an unawaited call is not overtaken', async () => {
     const rows = shop(9);
     const given = [...rows];

@@ -64,7 +64,10 @@ export class Grouping {
     ({ carried: this.carried, isRepeatable: this.isRepeatable } = facts.get(c, (binder) => {
       const [takesPart, keyAt, lowerFold] = [this.bindTest(binder), this.bindKeys(binder), this.bindFold(binder)];
       return () => {
+        // The store decides what is carried, so a plain array must get its columns now.
+        c.isCompiling = true;
         const { fold, types } = lowerFold();
+        c.isCompiling = false;
         const fragments = [fold.load, fold.combine, lower(['own'], (b, [i]) => [takesPart(b, i), ...keyAt(b, i)])];
         const statements = fragments.flatMap(({ body }) => allStatements(body));
         return {
