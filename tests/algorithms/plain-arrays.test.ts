@@ -224,6 +224,15 @@ onBoth('plain arrays', (p) => {
     expect(shelf.total).toBe(0);
   });
 
+  test('rows that a zip holds twice cannot get different new fields', async () => {
+    const rows = [{ id: 0 }, { id: 1 }];
+    const mark = ([a, b]) => {
+      a.first = 1;
+      b.second = 2;
+    };
+    await expectRefusal(p, () => impel.forEach(p, impel.zipIterator(rows, rows), mark), /one array twice/);
+  });
+
   test('new rows keep the sign of a bigint, and a captured row shows what was stored', async () => {
     const rows = [{ x: 2n ** 63n }, { x: 1n }];
     await impel.transform(p, [1, 2], rows, (x) => ({ x: -BigInt(x) }));

@@ -184,7 +184,12 @@ export class PlainSource implements Source {
       if (others.size === 0) return;
       const [assigns, added] = [[...others.keys()], new Group([...others.values()])];
       const type = checkReadable(resultLayout(added));
-      if (!results) return reshape(binder, what, array, { ...type, key: type.key + JSON.stringify(assigns), assigns });
+      const key = type.key + JSON.stringify(assigns);
+      if (!results) return reshape(binder, what, array, { ...type, key, assigns });
+      if (key !== shape.key)
+        throw new TypeError(
+          `${what} holds one array twice, and its rows get different new fields. Use a call for each`,
+        );
       results.write(b, i, added);
       tag(b, i, int(ASSIGNED));
     };
