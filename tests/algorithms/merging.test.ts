@@ -1,5 +1,5 @@
 import * as impel from '@impeljs/core';
-import { expect } from 'vitest';
+import { expect, test } from 'vitest';
 import { onBoth } from '../support/policies.ts';
 import { property } from '../support/property.ts';
 import { ALL_TYPES, NUMBER_TYPES, order } from '../support/values.ts';
@@ -65,4 +65,15 @@ onBoth('merges and set operations', (policy) => {
       );
     });
   }
+});
+
+onBoth('keys of i64 against keys of u64', (policy) => {
+  test('are merged by their values', async () => {
+    const [a, b] = [BigInt64Array.of(-1n, 5n), BigUint64Array.of(5n, 2n ** 64n - 1n)];
+    const out = new Float64Array(4);
+    await impel.merge(policy, a, b, out);
+    expect([...out]).toEqual([-1, 5, 5, 2 ** 64]);
+    expect(await impel.setIntersection(policy, a, b, out)).toBe(1);
+    expect(out[0]).toBe(5);
+  });
 });

@@ -1,7 +1,7 @@
 import type { Access } from '../compiler/frontend/access.ts';
 import { lower } from '../compiler/frontend/lowering.ts';
 import { temp } from '../compiler/ir/expr.ts';
-import { fromRegisters, layoutOf, toRegisters } from '../compiler/numbers/datum.ts';
+import { Big, fromRegisters, layoutOf, leavesFor, leavesOf, toRegisters } from '../compiler/numbers/datum.ts';
 import { commonShape, rebuild } from '../compiler/numbers/shape.ts';
 import type { Eventual } from '../contract/backend.ts';
 import type { SetRule } from '../contract/primitive.ts';
@@ -19,16 +19,17 @@ export interface Side {
   readonly records?: Source | undefined;
 }
 
-/** A type that holds the keys of both sides. */
-function commonLayout(c: Call, layouts: readonly Layout[]): Layout {
-  if (layouts[0].key === layouts[1].key) return layouts[0];
+/** A type for the keys of both sides, and the columns in which i64 meets u64, so that each needs its high word too. */
+function commonLayout(c: Call, layouts: readonly Layout[]): [layout: Layout, wide: number[]] {
+  if (layouts[0].key === layouts[1].key) return [layouts[0], []];
   const samples = layouts.map((layout) => fromRegisters(layout, registersOf(layout).map(temp)));
   const shape = commonShape(samples, workingFloat(layouts));
   if (!shape)
     throw new TypeError(
       `${c.name}: a holds ${formatType(layouts[0])} and b holds ${formatType(layouts[1])}, which cannot be compared`,
     );
-  return layoutOf(rebuild(shape, temp, true));
+  const common = rebuild(shape, temp, true);
+  return [layoutOf(common), leavesOf(common).flatMap((leaf, k) => (leaf instanceof Big && leaf.facts.high ? [k] : []))];
 }
 
 /** Merges two sorted sides into `out`, called `name`. With a `rule` it is a set operation. Gives the count. */
@@ -51,17 +52,23 @@ export function mergeSorted(
     const output = out.bind(binder, 0, capacity);
     return () => {
       const keys = bound.map(([access]) => access as Access);
-      const layout = commonLayout(
+      const [layout, wide] = commonLayout(
         c,
         keys.map((access) => access.layout()),
       );
       const [keyA, keyB] = keys.map((access) =>
-        lower(['i32'], (b, [i]) => toRegisters(c.name, layout, access.read(b, i))),
+        lower(['i32'], (b, [i]) => {
+          const key = access.read(b, i);
+          return [
+            ...toRegisters(c.name, layout, key),
+            ...wide.map((k) => (leavesFor(c.name, layout, key)[k] as Big).high),
+          ];
+        }),
       );
       const [keepA, keepB] = bound.map(([, records]) =>
         lower(['i32', 'rank'], (b, [i, rank]) => records && output.write(b, rank, records.read(b, i))),
       );
-      return { kind: 'merge', rule, keyA, keyB, keepA, keepB, less: lowerLess(layout, operator) };
+      return { kind: 'merge', rule, keyA, keyB, keepA, keepB, less: lowerLess(layout, operator, wide) };
     };
   };
   if (rule) return runCompacting(c, 'merge', sizes, name, bind);

@@ -4,7 +4,7 @@ import { defaultKeys, extractKeys, keyRange, type SortKey, wordsOf } from '../co
 import { Lowering, lower } from '../compiler/frontend/lowering.ts';
 import { type Expr, temp } from '../compiler/ir/expr.ts';
 import { allStatements, type Buffer, type Fragment } from '../compiler/ir/statement.ts';
-import { fromRegisters, type Group, toRegisters } from '../compiler/numbers/datum.ts';
+import { Big, buildDatum, fromRegister, fromRegisters, type Group, toRegisters } from '../compiler/numbers/datum.ts';
 import { eliminateDeadCode } from '../compiler/passes/dead-code.ts';
 import { overlaps } from '../contract/backend.ts';
 import type { MergeSort, RadixSort, SortedColumns } from '../contract/primitive.ts';
@@ -21,12 +21,16 @@ import { copyElements, visit } from './for-each.ts';
 
 export const registersOf = ({ leaves }: Layout) => leaves.map((type) => SCALARS[type].register);
 
-/** A comparator as a fragment on the columns of two elements. */
-export function lowerLess(layout: Layout, compare: Operator): Fragment {
-  const types = registersOf(layout);
+/** A comparator as a fragment on the columns of two elements. Each is followed by the high words of its `wide` bigints. */
+export function lowerLess(layout: Layout, compare: Operator, wide: readonly number[] = []): Fragment {
+  const types = [...registersOf(layout), ...wide.map(() => 'i64' as const)];
   return lower([...types, ...types], (b, params) => {
     const pair = [params.slice(0, types.length), params.slice(types.length)].map((columns) =>
-      fromRegisters(layout, columns),
+      buildDatum(layout, (type, k) =>
+        wide.includes(k)
+          ? new Big(columns[k], { high: columns[layout.leaves.length + wide.indexOf(k)] })
+          : fromRegister(type, columns[k]),
+      ),
     );
     return [compare.precedes({ b, types: [layout] }, pair)];
   });
