@@ -145,6 +145,15 @@ onBoth('numbers', (policy) => {
     }
   });
 
+  test('workingFloat f64 rounds integers past 2^53', async () => {
+    const seeds = Uint32Array.from({ length: 9 }, (_, i) => 4e9 + i);
+    const [out, next] = [new Uint32Array(9), (x) => (x * 1103515245 + 12345) >>> 0];
+    await transform(policy.with({ workingFloat: 'f64' }), seeds, out, next);
+    expect(out).toEqual(seeds.map(next));
+    await transform(policy, seeds, out, next);
+    expect(out).toEqual(seeds.map((x) => Math.imul(x, 1103515245) + 12345));
+  });
+
   test('workingFloat makes everything f64', async () => {
     const exact = policy.with({ workingFloat: 'f64' });
     const [floats, out] = [Float32Array.of(1, 2 ** 24, 1, 0.1), new Float32Array(4)];

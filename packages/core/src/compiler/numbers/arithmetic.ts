@@ -1,9 +1,9 @@
 /** JavaScript's operators on numbers. */
 import { corners, hull } from '../analyses/ranges.ts';
 import { bool, type Expr, type FloatType } from '../ir/expr.ts';
-import { isInteger, remainder, round, timesSign } from '../math/floats.ts';
+import { isInteger, remainder, round, timesSign, wrapToInt32 } from '../math/floats.ts';
 import { pow } from '../math/functions.ts';
-import type { ComparisonOp } from './context.ts';
+import { type ComparisonOp, currentWorkingFloat } from './context.ts';
 import {
   type Facts,
   type Forms,
@@ -99,7 +99,9 @@ export function arithmetic(op: keyof typeof RINGS, a: Num, b: Num, working: Floa
   if (a.isInteger && b.isInteger) {
     const range = corners(a.range, b.range, RINGS[op]);
     const type = integerTypeOf(range);
-    const low = () => a.low().binary(op, b.low());
+    // Past 2^53 JavaScript loses low bits that wrapping arithmetic keeps.
+    const rounds = currentWorkingFloat() === 'f64' && !within(range, -SAFE, SAFE);
+    const low = () => (rounds ? wrapToInt32(f64()) : a.low().binary(op, b.low()));
     const fits = type && [a, b].every((x) => x.integerType && holds(type, x.range));
     const negativeZero = {
       add: a.facts.negativeZero && b.facts.negativeZero,
