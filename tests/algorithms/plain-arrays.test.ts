@@ -160,6 +160,22 @@ onBoth('plain arrays', (p) => {
     await expectRefusal(p, () => impel.countIf(p, [], 'x => x > limit'), /limit/, impel.FunctorError);
   });
 
+  test('an empty array of rows gives empty folds, bins and searches', async () => {
+    const prices = impel.transformIterator([], (row) => row.price);
+    const stored = async (call) => {
+      const out = [7];
+      await call(out);
+      return out[0];
+    };
+    expect(await impel.reduce(p, [], { init: { price: 1 } })).toEqual({ price: 1 });
+    expect(await impel.groupReduce(p, prices, prices, [], [])).toBe(0);
+    expect(await stored((out) => impel.scatterReduce(p, [], [], out, { pred: (row) => row.sold, init: 2 }))).toBe(2);
+    expect(await stored((out) => impel.histogram(p, prices, out, 0, 1))).toBe(0);
+    expect(await stored((out) => impel.segmentedReduce(p, prices, [0, 0], out))).toBe(0);
+    expect(await stored((out) => impel.quantiles(p, prices, [0.5], out))).toBe(NaN);
+    expect(await stored((out) => impel.lowerBoundEach(p, [], shop(1), out, { compare }))).toBe(0);
+  });
+
   test('forEach assigns fields, and other results are new objects', async () => {
     const rows = shop(3);
     const given = [...rows];

@@ -3,9 +3,10 @@
 import { type Eventual, whenReady } from '../contract/backend.ts';
 import type { Storable } from '../elements/types.ts';
 import type { Comparator } from '../functors/types.ts';
-import { single } from '../iterators/constant.ts';
+import { repeated, single } from '../iterators/constant.ts';
 import { call } from '../policies/frame.ts';
 import type { Policy, Result } from '../policies/policy.ts';
+import { copyElements } from '../primitives/for-each.ts';
 import { type SearchGoal, searchSorted } from '../primitives/search.ts';
 import type { Call } from '../runtime/call.ts';
 import { unlessEmpty } from '../runtime/rebinding.ts';
@@ -25,12 +26,15 @@ function searchOne(c: Call, goal: SearchGoal, s: Input, value: unknown, options:
   const out = new Int32Array(1);
   const search = () =>
     searchSorted(c, goal, sorted, single(value), sequenceArgument(c, 'out', out), ordering(c, options));
-  return whenReady(unlessEmpty(search, Array.isArray(s) && s.length === 0), () => out[0]);
+  return whenReady(unlessEmpty(search, sorted.length === 0, c), () => out[0]);
 }
 
 function searchEach(c: Call, goal: SearchGoal, s: Input, needles: Input, out: Output, options: Comparing): number {
   const [sorted, wanted] = [bounded(c, 's', s), bounded(c, 'needles', needles)];
-  searchSorted(c, goal, sorted, wanted, sequenceArgument(c, 'out', out, wanted.length), ordering(c, options));
+  const places = sequenceArgument(c, 'out', out, wanted.length);
+  const search = () => searchSorted(c, goal, sorted, wanted, places, ordering(c, options));
+  if (!unlessEmpty(search, sorted.length === 0, c))
+    copyElements(c, wanted.length, repeated('out', goal === 'found' ? false : 0), places);
   return wanted.length;
 }
 

@@ -16,6 +16,7 @@ import { Accumulator, type FoldSpec } from '../primitives/accumulator.ts';
 import type { Binder } from '../runtime/binder.ts';
 import type { Call } from '../runtime/call.ts';
 import { KeyCache } from '../runtime/key-cache.ts';
+import { unlessEmpty } from '../runtime/rebinding.ts';
 import type { Source } from '../sequences/source.ts';
 
 export interface GroupedRows {
@@ -61,21 +62,25 @@ export class Grouping {
     this.layout = keys.layout();
     this.capacity = Math.min(keys.length, keysOut.length, valuesOut.length);
     this.shorter = keysOut.length === this.capacity ? 'keysOut' : 'valuesOut';
-    ({ carried: this.carried, isRepeatable: this.isRepeatable } = facts.get(c, (binder) => {
-      const [takesPart, keyAt, lowerFold] = [this.bindTest(binder), this.bindKeys(binder), this.bindFold(binder)];
-      return () => {
-        // The store decides what is carried, so a plain array must get its columns now.
-        c.isCompiling = true;
-        const { fold, types } = lowerFold();
-        c.isCompiling = false;
-        const fragments = [fold.load, fold.combine, lower(['own'], (b, [i]) => [takesPart(b, i), ...keyAt(b, i)])];
-        const statements = fragments.flatMap(({ body }) => allStatements(body));
-        return {
-          carried: groupLayout(types.map((type) => SCALAR_LAYOUTS[type])),
-          isRepeatable: !statements.some(({ kind }) => kind === 'store' || kind === 'atomic' || kind === 'log'),
+    const find = () =>
+      facts.get(c, (binder) => {
+        const [takesPart, keyAt, lowerFold] = [this.bindTest(binder), this.bindKeys(binder), this.bindFold(binder)];
+        return () => {
+          // The store decides what is carried, so a plain array must get its columns now.
+          c.isCompiling = true;
+          const { fold, types } = lowerFold();
+          c.isCompiling = false;
+          const fragments = [fold.load, fold.combine, lower(['own'], (b, [i]) => [takesPart(b, i), ...keyAt(b, i)])];
+          const statements = fragments.flatMap(({ body }) => allStatements(body));
+          return {
+            carried: groupLayout(types.map((type) => SCALAR_LAYOUTS[type])),
+            isRepeatable: !statements.some(({ kind }) => kind === 'store' || kind === 'atomic' || kind === 'log'),
+          };
         };
-      };
-    }));
+      });
+    const found = unlessEmpty(find, keys.length === 0, c);
+    this.carried = found?.carried ?? SCALAR_LAYOUTS.f64;
+    this.isRepeatable = found?.isRepeatable ?? false;
   }
 
   bindTest(binder: Binder): (b: Lowering, i: Expr) => Expr {

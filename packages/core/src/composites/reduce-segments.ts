@@ -46,7 +46,7 @@ function foldSegments(c: Call, values: Source, bounds: Source, out: Source, opti
 /** Runs straight after `foldSegments`, whose type of result it uses. */
 function fillEmptySegments(c: Call, bounds: Source, out: Source, options: FoldSpec): void {
   const count = bounds.length - 1;
-  const nothing = repeated('init', totalOfNothing(c, c.result as Layout, options));
+  const nothing = repeated('init', totalOfNothing(c, options, out));
   visit(c, count, (binder) => {
     const [value, output] = [nothing.bind(binder, 0, count), out.bind(binder, 0, count)];
     const column = bindColumn(binder.mark('empty'), bounds);

@@ -2,12 +2,13 @@ import type { Access } from '../compiler/frontend/access.ts';
 import { Lowering } from '../compiler/frontend/lowering.ts';
 import { argument, temp } from '../compiler/ir/expr.ts';
 import { Bool, convertTo, layoutOf } from '../compiler/numbers/datum.ts';
-import { type Layout, parseType } from '../elements/layout.ts';
+import { type Layout, parseType, SCALAR_LAYOUTS } from '../elements/layout.ts';
 import type { ElementType, Storable, ValueOf } from '../elements/types.ts';
 import { type NamedFunctor, nameFunctor, Operator } from '../functors/operator.ts';
 import type { Functor } from '../functors/types.ts';
 import type { Binder } from '../runtime/binder.ts';
 import { KeyCache } from '../runtime/key-cache.ts';
+import { unlessEmpty } from '../runtime/rebinding.ts';
 import type { SequenceIterator } from '../sequences/iterator.ts';
 import { type ElementOf, type Input, internalsOf } from '../sequences/sequence.ts';
 import { derived, readOnly, type Source, typedLength } from '../sequences/source.ts';
@@ -25,11 +26,13 @@ const inferred = new KeyCache<Layout>();
 
 /** Compiles a read of the source, to see what type its elements need. */
 export function inferElements(source: Source, from = 0, count = typedLength(source.length)): Layout {
-  return inferred.get(undefined, (binder) => {
-    binder.argument = 'the sequence under an iterator';
-    const access = source.bind(binder, from, count);
-    return () => layoutOf(access.read(new Lowering(), temp('i32')));
-  });
+  const infer = () =>
+    inferred.get(undefined, (binder) => {
+      binder.argument = 'the sequence under an iterator';
+      const access = source.bind(binder, from, count);
+      return () => layoutOf(access.read(new Lowering(), temp('i32')));
+    });
+  return unlessEmpty(infer, source.length === 0) ?? SCALAR_LAYOUTS.f64;
 }
 
 /** The elements `f(a[i], b[i], …)`, as booleans for a predicate or comparator. A destination affects the working float. */

@@ -42,9 +42,10 @@ export const needsElements = ({ op, init }: FoldSpec): boolean =>
 
 const noStart = (c: Call) => `${c.name}: s is empty, so op has nothing to start from. Pass init`;
 
-/** What reducing no elements gives, in the kinds of value of `layout`. */
-export function totalOfNothing(c: Call, layout: Layout, options: FoldSpec): unknown {
+/** What reducing no elements gives, in the kinds of value of the fold just compiled. An empty plain array may not tell those. */
+export function totalOfNothing(c: Call, options: FoldSpec, out?: Source): unknown {
   const { init, accumulator } = options;
+  const layout = c.result ?? (out && init === undefined ? out.layout() : inferLayout(`${c.name}: init`, init ?? 0));
   if (needsElements(options)) throw new RangeError(noStart(c));
   const convert = ({ fields, names, type }: Layout, value: unknown): unknown => {
     if (!fields)
@@ -64,9 +65,9 @@ export function totalOfNothing(c: Call, layout: Layout, options: FoldSpec): unkn
 
 export function reduceToValue<T>(c: Call, values: Source, options: FoldSpec): Eventual<T> {
   const scalars = run(c, values, options);
-  const layout = c.result ?? inferLayout(`${c.name}: init`, options.init ?? 0);
-  if (values.length === 0) return totalOfNothing(c, layout, options) as T;
-  if (c.isRehearsal) return totalOfNothing(c, layout, { init: options.init }) as T;
+  if (values.length === 0) return totalOfNothing(c, options) as T;
+  if (c.isRehearsal) return totalOfNothing(c, { init: options.init }) as T;
+  const layout = c.result as Layout;
   return whenReady(scalars, (results) => {
     let [k, high] = [0, layout.leaves.length];
     return buildValue(layout, (type) => {

@@ -68,5 +68,5 @@ export function foldBins(c: Call, values: Source, binning: Binning, out: Source,
     };
   });
   if (c.fork('empty bins', length === 0))
-    copyElements(c, bins, repeated('init', totalOfNothing(c, c.result as Layout, { ...options, op: undefined })), out);
+    copyElements(c, bins, repeated('init', totalOfNothing(c, { ...options, op: undefined }, out)), out);
 }

@@ -9,14 +9,15 @@ import type { Token } from './key-tree.ts';
 import { Reshape } from './table.ts';
 
 /** What the front end says when a functor takes a number for an object, a tuple or a bigint. */
-const WRONG_KIND = /a number (has no|cannot be)|bigint|cannot store|different fields/;
+const WRONG_KIND = /a number (has no|cannot be)|bigint|cannot store|different fields|the fields of/;
 
 /** An empty plain array does not tell what it would hold, so a functor cannot be wrong about that. */
-export function unlessEmpty<T>(compile: () => T, isEmpty: boolean): T | undefined {
+export function unlessEmpty<T>(compile: () => T, isEmpty: boolean, call?: Call): T | undefined {
   try {
     return compile();
   } catch (error) {
-    if (!isEmpty || !WRONG_KIND.test((error as Error).message.split('\n')[0])) throw error;
+    if (!isEmpty || call?.hasEmptyArray === false || !WRONG_KIND.test((error as Error).message.split('\n')[0]))
+      throw error;
     return undefined;
   }
 }
