@@ -64,6 +64,13 @@ onBoth('steps that first ask about a functor', (policy) => {
     expect(values).toEqual(expected);
   });
 
+  test('one array is written while the strings of another are read', async () => {
+    const [cells, modes] = [[{ x: 1 }, { x: 2 }], [{ kind: 'on' }]];
+    const f = capture({ modes, cells }, "(c) => (i) => (c.cells[i].x = c.modes[0].kind === 'on' ? 7 : 0)");
+    await transform(policy, Int32Array.of(1), new Int32Array(1), f);
+    expect(cells).toEqual([{ x: 1 }, { x: 7 }]);
+  });
+
   test('a functor that writes a short array of structs runs once for each element', async () => {
     const seen = times(4, () => ({ times: 0 }));
     const pred = capture({ seen }, '(c) => (x) => { c.seen[x].times++; return x > 1; }');

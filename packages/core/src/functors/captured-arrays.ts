@@ -12,10 +12,12 @@ const MAX_LAST_RESORT = 2 ** 16;
 const MAX_COUNTED_ROWS = 64;
 
 /**
- * After the usual way, in order: tuples and sequences change places, all are tuples, and empty arrays hold rows. Each way
- * is followed by an odd one, which only differs in that it counts rows.
+ * After the usual way, in order: tuples and sequences change places, all are tuples, empty arrays hold rows, and each
+ * array changes alone. Each way is followed by an odd one, which only differs in that it counts rows.
  */
-export const [FLIPPED, ALL_TUPLES, EMPTY_ROWS] = [2, 4, 6];
+export const [FLIPPED, ALL_TUPLES, EMPTY_ROWS, ONE_FLIPPED] = [2, 4, 6, 8];
+/** Each way is a lowering more before a bad functor gets its error. */
+const LAST_WAY = 22;
 
 /** Whether captured arrays are being bound in this way. If its turn is yet to come, a refusal will lead to it. */
 export function isBoundAs(binder: Binder, way: number): boolean {
@@ -47,10 +49,12 @@ export function isCapturedTuple(binder: Binder, array: readonly unknown[]): bool
   if (typeof first === 'number' || !(0 in array)) return false;
   const isScalar = first === undefined || first === null || typeof first === 'boolean' || typeof first === 'bigint';
   if (!isScalar && !Array.isArray(first) && !(isRow(first) && !sourceOf(first, '', true))) return true;
+  const isFlippedAlone =
+    array.length <= MAX_TUPLE && isBoundAs(binder, Math.min(ONE_FLIPPED + 2 * binder.openChoices++, LAST_WAY));
   if (isLastResort(binder, array)) return true;
   // Comparing every field of a very long array would slow each call, so only the kinds of its items count.
   if (array.length > MAX_TUPLE)
     return array.length <= MAX_LAST_RESORT && array.some((item) => !isAlike(first, item, Infinity));
   const prefersTuple = array.length <= SHORT_TUPLE || !array.every((item) => isAlike(first, item));
-  return prefersTuple !== isBoundAs(binder, FLIPPED);
+  return prefersTuple !== (isFlippedAlone || isBoundAs(binder, FLIPPED));
 }
