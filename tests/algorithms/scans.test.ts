@@ -144,4 +144,11 @@ onBoth('scans', (policy) => {
       expectNear(out, expected.exclusive.map(Math.sin), 1e-3);
     });
   }
+
+  test('a maximum of integers that need 33 bits is exact in a narrower output', async () => {
+    const values = impel.transformIterator(Uint32Array.of(5, 4e9, 0, 7), (x) => x || -1);
+    const out = new Uint32Array(4);
+    await impel.inclusiveScan(policy, values, out, { op: (a, b) => (a > b ? a : b) });
+    expect([...out]).toEqual([5, 4e9, 4e9, 4e9]);
+  });
 });

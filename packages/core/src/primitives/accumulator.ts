@@ -276,8 +276,9 @@ export class Accumulator {
       size = whole.size;
       const results = combined.map((leaf, k) => toRegister(typeOf(earlier[k], k), leaf));
       const needed = new Set([used, liveTemps(combining, results)].flat());
+      const isNeeded = (side: Num) => needed.has(side.f64()) || (side.integerType === 'i64' && needed.has(side.int()));
       earlier.forEach((leaf, k) => {
-        if (isLong(leaf) && [leaf, later[k] as Num].some((side) => needed.has(side.f64()))) whole.add(k);
+        if (isLong(leaf) && [leaf, later[k] as Num].some(isNeeded)) whole.add(k);
       });
     }
 
