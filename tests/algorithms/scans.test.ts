@@ -148,7 +148,7 @@ onBoth('scans', (policy) => {
   test('a maximum of integers that need 33 bits is exact in a narrower output', async () => {
     const values = impel.transformIterator(Uint32Array.of(5, 4e9, 0, 7), (x) => x || -1);
     const out = new Uint32Array(4);
-    await impel.inclusiveScan(policy, values, out, { op: (a, b) => (a > b ? a : b) });
+    await impel.inclusiveScan(policy, values, out, { op: impel.maximum });
     expect([...out]).toEqual([5, 4e9, 4e9, 4e9]);
   });
 });
