@@ -352,6 +352,14 @@ onBoth('plain arrays', (p) => {
     ]);
   });
 
+  test('a prepared row has the zero of each kind', async () => {
+    let row: unknown;
+    await p.prepare(async (q) => {
+      row = await impel.get(q, [{ id: 5n, sold: true, price: 3 }], 0);
+    });
+    expect(row).toEqual({ id: 0n, sold: false, price: 0 });
+  });
+
   test('prepare changes nothing, and an unawaited call is not overtaken', async () => {
     const rows = shop(9);
     const given = [...rows];

@@ -6,7 +6,15 @@ import { constant } from '../compiler/ir/expr.ts';
 import { allStatements } from '../compiler/ir/statement.ts';
 import { buildDatum, fromRegister, Group, type Leaf, leavesOf } from '../compiler/numbers/datum.ts';
 import type { Eventual } from '../contract/backend.ts';
-import { assemble, checkReadable, formatType, groupLayout, type Layout, SCALAR_LAYOUTS } from '../elements/layout.ts';
+import {
+  assemble,
+  checkReadable,
+  forArray,
+  formatType,
+  groupLayout,
+  type Layout,
+  SCALAR_LAYOUTS,
+} from '../elements/layout.ts';
 import { EMPTY, pathsOf } from '../elements/plain-arrays.ts';
 import { SCALARS } from '../elements/scalars.ts';
 import type { ScalarType } from '../elements/types.ts';
@@ -126,6 +134,7 @@ export function sortRows(
 export function collectRows(c: Call, source: Source): Eventual<unknown[]> {
   const rows = new Array<unknown>(source.length);
   copyElements(c, source.length, source, new PlainSource(c.name, rows));
-  const zeros = ({ fields, names }: Layout): unknown => (fields ? assemble(names, fields.map(zeros)) : 0);
+  const zeros = ({ fields, names, type }: Layout): unknown =>
+    fields ? assemble(names, fields.map(zeros)) : type === 'bool' ? false : forArray(type as ScalarType, 0);
   return c.collect(c.isRehearsal ? rows.fill(zeros(source.layout())) : rows);
 }
