@@ -10,7 +10,7 @@ import {
   transformIterator,
 } from '@impeljs/core';
 import { expect, test } from 'vitest';
-import { host, onBoth } from '../support/policies.ts';
+import { failure, host, onBoth } from '../support/policies.ts';
 import { times } from '../support/values.ts';
 
 const mixed = (i) => (i & 1 ? Int8Array.of(i, 1) : Float64Array.of(i, 2));
@@ -69,6 +69,12 @@ onBoth('steps that first ask about a functor', (policy) => {
     const f = capture({ modes, cells }, "(c) => (i) => (c.cells[i].x = c.modes[0].kind === 'on' ? 7 : 0)");
     await transform(policy, Int32Array.of(1), new Int32Array(1), f);
     expect(cells).toEqual([{ x: 1 }, { x: 7 }]);
+  });
+
+  test('a functor that writes a short array of structs gets the error that is its own', async () => {
+    const f = capture({ r: [{ a: 1 }] }, '(c) => (i) => { c.r[i].a++; return missing; }');
+    const error = await failure(policy, () => transform(policy, Int32Array.of(0), new Int32Array(1), f));
+    expect(error.message).toMatch(/`missing` is outside/);
   });
 
   test('a functor that writes a short array of structs runs once for each element', async () => {

@@ -95,7 +95,7 @@ const REFUSED = [
     /changed through another name/,
   ],
   [capture({ stats: { count: 0 } }, '({ stats }) => (x) => stats.count++'), /captured `stats`.*counts\[0\]\+\+/s],
-  [capture({ a: [{ v: 0 }, { v: 0 }] }, '({ a }) => (x) => ((x ? a[0] : a[1]).seen = 1)'), /write would be lost/],
+  [capture({ a: [{ v: 0 }, { v: 0 }] }, '({ a }) => (x) => ((x ? a[0] : a[1]).seen = 1)'), /has no `seen` to store/],
   [capture({ engine }, '({ engine }) => () => engine.next()'), /engine `engine`.*discard\(i\)/s],
   [capture({ engine, random }, '(c) => () => c.random.normal()(c.engine)'), /discard\(i\)/],
   [capture({}, '() => { let n = 0; return () => n++; }'), /from one element to the next/],

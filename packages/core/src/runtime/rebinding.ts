@@ -75,8 +75,8 @@ export function bindAndLookUp<T, V, Made extends V | undefined>(
         const array = binder.plainArrays.findIndex((each) => each.array === error.array);
         change = changes.set(binder.key, { array, results: error.results });
       } else {
-        // Way 1 allows all that way 0 does, so its error is the one to fix.
-        if (!refused || way === 1) refusal = error;
+        // Way 1 allows all that way 0 does, so its error is the one to fix. So is that of a way that allows writes.
+        if (!refused || way === 1 || /would be lost/.test(`${refusal}`)) refusal = error;
         if (!binder.nextWay) throw refusal;
         refused = [...(refused ?? []), binder.key];
         change = 'next way';
