@@ -168,6 +168,7 @@ onBoth('plain arrays', (p) => {
       return out[0];
     };
     expect(await impel.reduce(p, [], { init: { price: 1 } })).toEqual({ price: 1 });
+    for (const init of [0n, true]) expect(await impel.reduce(p, [], { init, op: (a, b) => a && b })).toBe(init);
     expect(await impel.groupReduce(p, prices, prices, [], [])).toBe(0);
     expect(await stored((out) => impel.scatterReduce(p, [], [], out, { pred: (row) => row.sold, init: 2 }))).toBe(2);
     expect(await stored((out) => impel.histogram(p, prices, out, 0, 1))).toBe(0);

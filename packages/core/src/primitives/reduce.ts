@@ -47,6 +47,7 @@ export function totalOfNothing(c: Call, options: FoldSpec, out?: Source): unknow
   const { init, accumulator } = options;
   const layout = c.result ?? (out && init === undefined ? out.layout() : inferLayout(`${c.name}: init`, init ?? 0));
   if (needsElements(options)) throw new RangeError(noStart(c));
+  if (c.hasEmptyArray && !accumulator && (typeof init === 'bigint' || typeof init === 'boolean')) return init;
   const convert = ({ fields, names, type }: Layout, value: unknown): unknown => {
     if (!fields)
       return type === 'i64' || type === 'u64'
