@@ -47,6 +47,7 @@ export const truthOf = (value: Scalar, encoding: Argument['encoding']): boolean 
 /** The value of an expression of numbers passed at the call. NaN if constant folding cannot tell. */
 export function evaluateAtCall(root: Expr, scalars: readonly Scalar[]): number {
   if (root.op === 'const') return Number(root.value);
+  if (root.type === 'f64' && root.argument?.encoding === 'value') return Number(scalars[root.argument.slot]);
   return compiling(() => {
     const known = new Map<Expr, Expr>();
     for (const expr of postOrder([root])) {

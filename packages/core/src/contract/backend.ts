@@ -48,6 +48,8 @@ export interface Usage {
   replaced: boolean;
   /** Several elements may accumulate into one place, and no update must be lost. */
   contended: boolean;
+  /** Values of the call that its indices add in f64. It is contended after all if one is so large that they round. */
+  offsets?: Expr[];
 }
 
 /**

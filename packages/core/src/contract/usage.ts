@@ -1,9 +1,12 @@
 /** Reads from a primitive's IR how it uses each column. Overlap handling, streaming and transfers follow from this. */
 
+import { MAX_EXACT_OFFSET } from '../compiler/analyses/affine.ts';
 import { isContended, loadedAndStored } from '../compiler/analyses/updates.ts';
 import { Expr } from '../compiler/ir/expr.ts';
 import { allStatements, escapesOf, type Fragment, type Statement } from '../compiler/ir/statement.ts';
 import { reuseLoads } from '../compiler/passes/reuse-loads.ts';
+import type { Scalar } from '../elements/layout.ts';
+import { evaluateAtCall } from './arguments.ts';
 import type { Usage } from './backend.ts';
 import type { Primitive } from './primitive.ts';
 
@@ -36,11 +39,22 @@ function alwaysStores(body: readonly Statement[], slot: number): boolean {
   return false;
 }
 
-function contendedColumns(source: Fragment): number[] {
+function noteContention(source: Fragment, usage: readonly Usage[]): void {
   const slots = loadedAndStored(source.body);
-  if (slots.length === 0) return slots;
+  if (slots.length === 0) return;
   const fragment = reuseLoads(source, { reuses: ({ space }) => space === 'call' });
-  return slots.filter((slot) => isContended(fragment, slot));
+  for (const slot of slots) {
+    const offsets = usage[slot].offsets ?? [];
+    if (isContended(fragment, slot, offsets)) usage[slot].contended = true;
+    else if (offsets.length > 0) usage[slot].offsets = offsets;
+  }
+}
+
+/** Whether a call's numbers could make the indices of different elements round to one. */
+export function mayRound(usage: readonly Usage[], scalars: readonly Scalar[]): boolean {
+  for (const { offsets } of usage)
+    if (offsets?.some((offset) => Math.abs(evaluateAtCall(offset, scalars)) > MAX_EXACT_OFFSET)) return true;
+  return false;
 }
 
 export function analyzeUsage(primitive: Primitive, columnCount: number): Usage[] {
@@ -67,8 +81,7 @@ export function analyzeUsage(primitive: Primitive, columnCount: number): Usage[]
       !hasGaps && !use.read && use.reach !== 'any' && fragments.some(({ body }) => alwaysStores(body, slot));
   });
   // A kernel keeps CUDA's rules, under which it must use `Atomics`.
-  for (const fragment of primitive.kind === 'launch' ? [] : fragments)
-    for (const slot of contendedColumns(fragment)) usage[slot].contended = true;
+  for (const fragment of primitive.kind === 'launch' ? [] : fragments) noteContention(fragment, usage);
   if ('bounds' in primitive && primitive.bounds)
     usage[primitive.bounds.slot] = { read: true, written: false, reach: 'any', replaced: false, contended: false };
   if ('columns' in primitive) {

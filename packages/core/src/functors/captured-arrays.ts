@@ -32,7 +32,7 @@ export function areRowsCounted(binder: Binder, count: number): boolean {
 }
 
 export const isLastResort = (binder: Binder, { length }: readonly unknown[]): boolean =>
-  length <= MAX_LAST_RESORT && isBoundAs(binder, ALL_TUPLES);
+  length <= MAX_LAST_RESORT && (isBoundAs(binder, ALL_TUPLES) || binder.call?.sharesRows === true);
 
 /** Whether two items have the same kinds and fields. A sequence takes those of its first element for all. */
 function isAlike(a: unknown, b: unknown, depth = 0): boolean {

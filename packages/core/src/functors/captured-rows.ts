@@ -34,6 +34,7 @@ interface Packed {
   /** From the outside in. */
   readonly levels: readonly Level[];
   readonly data: TypedArray;
+  readonly starts: ReadonlyMap<Row, number>;
   readonly isMixed: boolean;
   /** Whether the innermost rows are plain arrays. Undefined if only some are. */
   readonly isPlain: boolean | undefined;
@@ -91,7 +92,7 @@ function pack(outer: readonly unknown[], call: Call | undefined): Packed | undef
       for (let k = start; k < end; k++) if (!Object.is(data[k], before[k])) row[k - start] = data[k];
     }
   });
-  return { levels: [...levels, level], data, isMixed, isPlain };
+  return { levels: [...levels, level], data, starts: level.starts, isMixed, isPlain };
 }
 
 /** The primitives of one call share a packing. */
@@ -117,6 +118,8 @@ export function bindRows(binder: Binder, name: string, value: readonly unknown[]
     new ArraySource(array, typeOfArray(array) as NumericType).bind(binder, 0, array.length);
   binder.mark('[[').mark(name).mark(isMixed).mark(isPlain);
   const numbers = bind(data);
+  binder.packedRows ??= [];
+  binder.packedRows.push([binder.columns[binder.columns.length - 1], packed.starts]);
   const tables = levels.map(({ spans, width }) => {
     binder.mark(width);
     return { width, buffer: binder.array(spans, 0, binder.call ? spans.length : 0) };

@@ -23,6 +23,8 @@ export class Binder {
   capturesArrays = false;
   /** The plain arrays whose columns depend on what is stored in them. */
   readonly plainArrays: { readonly what: string; readonly array: readonly unknown[] }[] = [];
+  /** Each column that holds packed rows, with those rows. */
+  packedRows?: [packed: Column, rows: ReadonlyMap<object, unknown>][];
   /** How many captured arrays could have been bound as a tuple or as a sequence. */
   openChoices = 0;
   /** A bit for each way that would make a difference. */

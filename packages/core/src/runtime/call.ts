@@ -13,9 +13,10 @@ import {
   whenReady,
 } from '../contract/backend.ts';
 import type { Primitive } from '../contract/primitive.ts';
-import { analyzeUsage } from '../contract/usage.ts';
+import { analyzeUsage, mapFragments, mayRound } from '../contract/usage.ts';
 import type { Layout, Scalar } from '../elements/layout.ts';
 import { bytesOf, SCALARS } from '../elements/scalars.ts';
+import { joinAliases, updatesPackedRow } from './aliases.ts';
 import { Binder } from './binder.ts';
 import { type Compiled, freshSeed, type Seed, type Settings } from './engine.ts';
 import { bindAndLookUp, unlessEmpty } from './rebinding.ts';
@@ -58,6 +59,8 @@ export class Call {
   /** What stands in for each plain array that holds something other than numbers. */
   tables?: Map<readonly unknown[], Table>;
   hasEmptyArray = false;
+  /** Set once a captured row has proved to be updated under another name too. Rows are then bound one by one. */
+  sharesRows = false;
   /** Whether a primitive is being lowered in order to run. */
   isCompiling = false;
   private scratch?: Region[];
@@ -152,12 +155,8 @@ export class Call {
   }
 
   /** An empty call is compiled too, so that a bad functor fails whatever the data. It gives no results. */
-  run(
-    kind: string,
-    { length, secondLength = 0, searches, capacity = MAX_LENGTH }: Sizes,
-    bind: Binding,
-    countInto?: Region,
-  ): Eventual<readonly Scalar[]> {
+  run(kind: string, sizes: Sizes, bind: Binding, countInto?: Region): Eventual<readonly Scalar[]> {
+    const { length, secondLength = 0, searches, capacity = MAX_LENGTH } = sizes;
     const visited = searches ? Math.max(length, secondLength) : length + secondLength;
     if (visited > MAX_LENGTH)
       throw new RangeError(`${this.name}: ${visited} elements are more than the ${MAX_LENGTH} that one call can visit`);
@@ -165,10 +164,21 @@ export class Call {
     const found = bindAndLookUp(this, kind, bind, programs, (lower, binder) =>
       unlessEmpty(() => this.compile(binder, lower), visited === 0 && this.hasEmptyArray),
     );
-    const { binder, lower, value: compiled } = found;
+    let { binder, lower, value: compiled } = found;
     if (!compiled) return NO_RESULTS;
-    this.result = compiled.result;
     const { columns, scalars } = binder;
+    const arrayOf = (row: object) => this.standIns?.get(row as number[])?.copy ?? row;
+    if (binder.packedRows && !this.sharesRows && updatesPackedRow(binder, compiled.usage, arrayOf)) {
+      this.sharesRows = true;
+      return this.run(kind, sizes, bind, countInto);
+    }
+    const join = binder.capturesArrays && joinAliases(binder, compiled.usage);
+    if (join) {
+      lower = () => mapFragments(found.lower(), join);
+      compiled = this.variant(binder, lower);
+    }
+    if (mayRound(compiled.usage, scalars)) compiled = this.variant(binder.mark('rounds'), lower, true);
+    this.result = compiled.result;
     const liveLength = this.live?.cell?.region;
     const job = {
       columns,
@@ -199,12 +209,19 @@ export class Call {
     return results;
   }
 
-  private compile(binder: Binder, lowerPrimitive: ReturnType<Binding>): Compiled {
+  /** The program for a call whose data breaks what the usual one takes for granted. */
+  private variant(binder: Binder, lower: ReturnType<Binding>, rounds?: boolean): Compiled {
+    const { programs } = this.settings.engine;
+    return programs.get(binder.key) ?? programs.set(binder.key, this.compile(binder, lower, rounds));
+  }
+
+  private compile(binder: Binder, lowerPrimitive: ReturnType<Binding>, rounds?: boolean): Compiled {
     return compiling(() => {
       this.isCompiling = true;
       const { result, ...primitive } = lowerPrimitive();
       this.isCompiling = false;
       const usage = analyzeUsage(primitive, binder.columns.length);
+      if (rounds) for (const use of usage) if (use.offsets) use.contended = true;
       const program = this.backend.compile(primitive, usage);
       this.settings.engine.compilations++;
       return { program, usage, result };

@@ -6,7 +6,7 @@
 import type { Access } from '../compiler/frontend/access.ts';
 import type { Lowering } from '../compiler/frontend/lowering.ts';
 import { argument, type Expr, int } from '../compiler/ir/expr.ts';
-import { Big, Bool, type Datum, Group, isUnchanged, layoutOf } from '../compiler/numbers/datum.ts';
+import { Big, Bool, type Datum, Group, isUnchanged, layoutOf, leavesOf } from '../compiler/numbers/datum.ts';
 import { Num } from '../compiler/numbers/num.ts';
 import {
   checkReadable,
@@ -23,6 +23,7 @@ import type { TypedArray } from '../elements/types.ts';
 import type { Binder } from '../runtime/binder.ts';
 import { callsSoFar } from '../runtime/call.ts';
 import { ASSIGNED, HANDLE, ONLY_MOVES, Reshape, SIGNED, STORED } from '../runtime/table.ts';
+import { Unsupported } from '../support/errors.ts';
 import { ArraySource, ColumnAccess, checkNotShrunk } from './memory.ts';
 import type { Source } from './source.ts';
 
@@ -44,6 +45,14 @@ const withHandles = (value: Datum): Datum => {
   return value instanceof Group ? new Group(value.items.map(withHandles), value.names) : value;
 };
 
+function withSigns(value: Datum): Datum {
+  if (value instanceof Big) return new Group([new Big(value.expr.to('i64')), new Bool(value.isNegative)], SIGNED);
+  return value instanceof Group && !numbers.has(value) ? new Group(value.items.map(withSigns), value.names) : value;
+}
+
+const hasEitherSign = (value: Datum) => value instanceof Big && value.expr.type === 'u64' && !!value.facts.high;
+const unsigned = ({ key }: Layout) => key.replaceAll('i64', 'u64');
+
 /** Whether columns of type `to` keep a value of type `from`, with all its fields. */
 function keeps(to: Layout, from: Layout): boolean {
   if (!to.fields || !from.fields) return to.key === from.key || (to.key === 'u64' && from.key === 'i64');
@@ -52,9 +61,8 @@ function keeps(to: Layout, from: Layout): boolean {
   return isAlike && to.fields.every((part, k) => field(k) && keeps(part, field(k) as Layout));
 }
 
-/** Whether the columns for results will do. Scalar ones only ever widen, from bool and from i64, so binding ends. */
-const takes = (shape: Layout, type: Layout): boolean =>
-  keeps(shape, type) || (!shape.fields && shape.type !== 'bool' && !(shape.type === 'i64' && type.type === 'u64'));
+/** Whether the columns for results will do. Scalar ones only ever widen, from bool, so binding ends. */
+const takes = (shape: Layout, type: Layout): boolean => keeps(shape, type) || (!shape.fields && shape.type !== 'bool');
 
 /** The objects that a functor has put in the place of others. The old ones may be shared, and must stay as they are. */
 export const replacements = new WeakSet<Datum>();
@@ -81,7 +89,7 @@ function keptIn(layout: Layout, value: Group, old: Group, path: string[], others
     if (field && fitsColumn(field, item)) items[at] = item;
     else if (field?.fields && !isOpaque(field) && isEdited(item, was))
       items[at] = keptIn(field, item, was, inner, others);
-    else others.set(inner, item instanceof Big ? new Group([item, new Bool(item.isNegative)], SIGNED) : item);
+    else others.set(inner, withSigns(item));
   });
   return new Group(items, old.names);
 }
@@ -213,14 +221,28 @@ export class PlainSource implements Source {
           return isCaptured ? fields.write(b, i, value, before) : assign(b, i, value, before as Group);
         const [number, type] = [numbers.get(value), resultLayout(value)];
         if (number && tags) return tag(b, i, number);
+        if (isCaptured && type.fields?.some(isOpaque))
+          throw new Unsupported(
+            'this stores a whole row, which holds a string or something else that a functor cannot move',
+            'Assign its fields one by one, or reorder indices and then gather the rows.',
+          );
         checkReadable(type);
         const isBlank = layout === BLANK || isOpaque(layout);
         if (!layout.fields && !isBlank && !shape) {
           // As a typed array does, it converts what it stores, but a bigint keeps its sign.
-          const changesSign = value instanceof Big && layout.type !== 'bool' && type.type !== layout.type;
+          const changesSign =
+            value instanceof Big && layout.type !== 'bool' && (type.type !== layout.type || hasEitherSign(value));
           return changesSign && !isCaptured ? reshape(binder, what, array, type) : fields.write(b, i, value, before);
         }
-        if (!shape && !isBlank && keeps(layout, type) && (isCaptured || keeps(type, layout))) fields.write(b, i, value);
+        // No column holds both negative bigints and those from 2^63 up, so each then gets its sign beside it.
+        const isSigned = shape?.key.includes(SIGNED[1]);
+        const mixesSigns = shape && shape.key !== type.key && unsigned(shape) === unsigned(type);
+        if (!isSigned && !isCaptured && (mixesSigns || leavesOf(value).some(hasEitherSign)))
+          return reshape(binder, what, array, resultLayout(withSigns(value)));
+        if (isSigned && keeps(shape as Layout, resultLayout(withSigns(value))))
+          results?.write(b, i, withHandles(withSigns(value)));
+        else if (!shape && !isBlank && keeps(layout, type) && (isCaptured || keeps(type, layout)))
+          fields.write(b, i, value);
         else if (shape && takes(shape, type)) results?.write(b, i, withHandles(value));
         else if ((!shape?.fields || shape === ONLY_MOVES) && (isBlank || !isCaptured))
           reshape(binder, what, array, type);

@@ -17,6 +17,9 @@ export interface Affine {
 /** A product that may wrap counts as affine up to this factor, as two indices then only meet 2^26 elements apart. */
 const MAX_WRAPPING_FACTOR = 64;
 
+/** Up to here, adding a position in f64 keeps neighbours apart. */
+export const MAX_EXACT_OFFSET = 2 ** 48;
+
 const number = (value: number) => constant('f64', value);
 const fixed = (offset: Expr, low = 0, high = low): Affine => ({ scale: number(0), offset, low, high });
 const keepsValue = ({ op, type, args }: Expr) => op === 'convert' && type !== 'f32' && args[0].type !== 'bool';
@@ -54,9 +57,23 @@ function counterValues(loop: Loop, parameter: Expr): Affine | undefined {
   return isInclusive ? undefined : { ...fixed(number(0)), below: limit };
 }
 
-/** `position` numbers the elements, and `loops` are those around the index. */
-export function affineForm(index: Expr, position: Expr | undefined, loops: readonly Loop[]): Affine | undefined {
-  const of = (expr: Expr) => affineForm(expr, position, loops);
+/**
+ * `position` numbers the elements, and `loops` are those around the index. The form only holds while the values that this
+ * adds to `offsets` are within `MAX_EXACT_OFFSET`.
+ */
+export function affineForm(
+  index: Expr,
+  position: Expr | undefined,
+  loops: readonly Loop[],
+  offsets: Expr[] = [],
+): Affine | undefined {
+  const of = (expr: Expr) => {
+    const form = affineForm(expr, position, loops, offsets);
+    // A huge sum is no index, but a later step may bring it back into range once it has been rounded.
+    if (!form || index.type !== 'f64' || expr.type !== 'f64' || expr.newest === 0) return form;
+    if (form.offset.op !== 'const') offsets.push(form.offset);
+    return Math.abs(Number(form.offset.value ?? 0)) + Math.abs(form.low) > MAX_EXACT_OFFSET ? undefined : form;
+  };
   const { op, type, args, noWrap } = index;
   if (op === 'const') return fixed(number(0), Number(index.value));
   if (index.newest === 0) return fixed(uniform(index));

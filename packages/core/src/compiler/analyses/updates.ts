@@ -63,10 +63,11 @@ function storeIndicesOf(
   body: readonly Statement[],
   stores: readonly Statement[],
   position: Expr | undefined,
+  offsets: Expr[],
 ): StoreIndex[] {
   const visit = (list: readonly Statement[], loops: Loop[], path: StoreIndex['path']): StoreIndex[] =>
     list.flatMap((statement) => {
-      if (stores.includes(statement)) return { form: affineForm(statement.inputs[0], position, loops), path };
+      if (stores.includes(statement)) return { form: affineForm(statement.inputs[0], position, loops, offsets), path };
       const test = statement.kind === 'if' && statement.inputs[0].newest === 0 ? statement.inputs[0] : undefined;
       return childrenOf(statement).flatMap((child, side) =>
         visit(
@@ -84,8 +85,11 @@ function mayCollide(a: StoreIndex, b: StoreIndex): boolean {
   return !(a.form && b.form && areDisjoint(a.form, b.form));
 }
 
-/** Whether two elements may update one place of a column. Repeated loads must have been merged, so that equal indices look equal. */
-export function isContended(fragment: Fragment, slot: number): boolean {
-  const places = storeIndicesOf(fragment.body, accumulatingStores(fragment, slot), positionOf(fragment));
+/**
+ * Whether two elements may update one place of a column. Repeated loads must have been merged, so that equal indices look
+ * equal. `offsets` is as for `affineForm`.
+ */
+export function isContended(fragment: Fragment, slot: number, offsets: Expr[] = []): boolean {
+  const places = storeIndicesOf(fragment.body, accumulatingStores(fragment, slot), positionOf(fragment), offsets);
   return places.some((a, k) => places.slice(k).some((b) => mayCollide(a, b)));
 }

@@ -1,7 +1,7 @@
 /** Values that may be `null` or `undefined`: tests for that, and what using one means. */
 import { bool, type Expr } from '../ir/expr.ts';
 import { Big, isLeaf, type Leaf } from '../numbers/datum.ts';
-import { Num } from '../numbers/num.ts';
+import { Num, TAGS } from '../numbers/num.ts';
 import { choose } from '../numbers/shape.ts';
 import { branch } from './flow.ts';
 import type { Machine } from './machine.ts';
@@ -42,8 +42,11 @@ export function asLeaf(m: Machine, maybe: Maybe): Leaf {
   return leaf;
 }
 
-/** As an index. No array has an element named `null`. */
+/** As an index. No array has an element named `null` or `true`. */
 export function asIndex(m: Machine, value: Value): Num {
+  const inner = m.state.unwrap(value);
+  if (inner instanceof Num && inner.facts.mixed)
+    return m.num(new Maybe(inner.numeric(), bool(false), isAbsent(value).or(inner.tag().ne(TAGS.number))));
   if (!(value instanceof Maybe && isLeaf(value.value))) return m.num(isNullish(value) ? undefined : value);
   return m.num(new Maybe(value.value, bool(false), value.isAbsent));
 }

@@ -9,7 +9,7 @@ import { branch, region } from './flow.ts';
 import { loop } from './loops.ts';
 import type { Machine } from './machine.ts';
 import { MATH_RULES } from './math.ts';
-import { getMember, itemsOf } from './members.ts';
+import { getMember, itemsOf, setMember } from './members.ts';
 import type { Method, Table } from './methods.ts';
 import { readElement } from './stored-elements.ts';
 import { ArrayRef, Builtin, type Cell, Obj, type Value } from './values.ts';
@@ -161,8 +161,14 @@ const finder =
     const how = { seesHoles: true, backwards };
     const holdsObjects = self instanceof Obj && itemsOf(m, self).some((item) => item instanceof Obj);
     if (!holdsObjects) return searchBy(WHAT, how)(m, args, self);
-    const index = searchBy(WHERE, how)(m, args, self);
-    const item = itemAt(m, self, clamped(m, index, sizeOf(m, self)));
+    // The callback may replace the item that it is given.
+    const seen = m.tuple(itemsOf(m, self));
+    const noting = new Builtin('find', (_, given, receiver) => {
+      setMember(m, seen, given[1] as Num, given[0]);
+      return callValue(m, args[0], given, receiver);
+    });
+    const index = searchBy(WHERE, how)(m, [noting, args[1]], self);
+    const item = itemAt(m, seen, clamped(m, index, sizeOf(m, self)));
     return branch(m, holds(m, index, '>=', m.number(0)), () => item);
   };
 

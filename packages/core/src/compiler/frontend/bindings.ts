@@ -109,7 +109,7 @@ export function readVariable({ m, scope, source }: Env, name: string): Value {
 export function keyOf(env: Env, node: Expression | PrivateIdentifier, computed: boolean, of?: Value): Key {
   if (node.type === 'PrivateIdentifier') throw privateMember(node.name);
   if (!computed && node.type === 'Identifier') return node.name;
-  const key = toKey(env.m, evaluateNode(env, node));
+  const key = toKey(env.m, evaluateNode(env, node), of);
   if (of instanceof Obj && node.type !== 'Literal' && typeof key !== 'string' && key.value !== undefined)
     env.m.fixedIndices++;
   return key;

@@ -206,7 +206,11 @@ export const typeOf = (value: Value): Value =>
 function typeName(value: Value): string {
   if (value instanceof Num && value.facts.mixed) throw mixedKinds();
   if (isLeaf(value)) return value instanceof Num ? 'number' : value instanceof Big ? 'bigint' : 'boolean';
-  if (value instanceof Closure || (value instanceof Builtin && value.call)) return 'function';
+  if (
+    value instanceof Closure ||
+    (value instanceof Builtin && (value.call || /Array$|^Object|^Symbol/.test(value.name)))
+  )
+    return 'function';
   return value instanceof Text || value instanceof TypeOf ? 'string' : typeof (value === undefined ? value : null);
 }
 
@@ -236,7 +240,7 @@ export function operate(m: Machine, operator: string, left: Value, right: Value)
   if (operator === '+' && (left instanceof Text || right instanceof Text)) return joinText(m, [left, right]);
   if (operator === 'in' && right instanceof Obj) {
     if (right.methods === RAGGED) throw differentFields();
-    const key = toKey(m, left);
+    const key = toKey(m, left, right);
     // A hole is not there.
     if (isSparse(m, right).value !== false && key instanceof Num)
       return operate(m, '!==', getOptional(m, right, key), undefined);

@@ -9,7 +9,7 @@ import { Big, Bool, type Datum, fromRegister, layoutOf, toNumber, toRegister, to
 import { Num, SAFE, TAGS } from '../numbers/num.ts';
 import { haveOneType } from '../numbers/operators.ts';
 import { isNaNLeaf } from '../numbers/order.ts';
-import { byCases } from './absence.ts';
+import { byCases, isAbsent } from './absence.ts';
 import { operate } from './expressions.ts';
 import { ITERATOR } from './iteration.ts';
 import { arrayConstructors } from './local-arrays.ts';
@@ -47,6 +47,7 @@ const NUMBER_TESTS = {
 const toPlainNumber: Method = (m, args) => (args.length ? m.num(args[0]) : m.number(0));
 
 const toBigInt: Method = (m, [value]) => {
+  m.b.require(isAbsent(value, null).not(), `${m.what} passed BigInt() null`);
   const leaf = m.leaf(value);
   if (leaf instanceof Big) return leaf;
   const number = toNumber(leaf);

@@ -2,7 +2,7 @@
 
 import { Unsupported } from '../../support/errors.ts';
 import { bool, type Expr } from '../ir/expr.ts';
-import { Bool } from '../numbers/datum.ts';
+import { Big, Bool } from '../numbers/datum.ts';
 import { INT32_MAX, Num } from '../numbers/num.ts';
 import { RAGGED } from '../numbers/shape.ts';
 import { asIndex, isAbsent, present } from './absence.ts';
@@ -33,8 +33,14 @@ import {
 
 export type Key = string | Num;
 
-export function toKey(m: Machine, value: Value): Key {
-  if (value instanceof Bool) throw new Unsupported('a boolean is not an index', 'Convert it with Number(x).');
+/** `value` as a key of `owner`, which is by default a struct. */
+export function toKey(m: Machine, value: Value, owner?: Value): Key {
+  if (m.state.unwrap(value) instanceof Bool)
+    throw new Unsupported('a boolean is not an index', 'Convert it with Number(x).');
+  if (isNullish(value) || (value instanceof Big && value.value)) {
+    const target = m.state.unwrap(owner);
+    if (!target || (target instanceof Obj && !target.isTuple)) return String(value ? value.value : value);
+  }
   if (!(value instanceof Text)) return asIndex(m, value);
   if (value.literal === undefined) throw stringError();
   return value.literal;

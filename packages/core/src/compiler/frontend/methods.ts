@@ -2,24 +2,33 @@
 import { Unsupported } from '../../support/errors.ts';
 import { READING_METHODS } from './array-methods.ts';
 import { callValue } from './calls.ts';
+import { globalNamed } from './globals.ts';
 import { ITERATOR, iterate } from './iteration.ts';
-import { isTuple, TUPLE_METHODS } from './local-arrays.ts';
+import { construct, isTuple, TUPLE_METHODS } from './local-arrays.ts';
 import type { Machine } from './machine.ts';
 import { itemsOf } from './members.ts';
-import { ArrayRef, Builtin, Closure, Maybe, Obj, Text, type Value } from './values.ts';
+import { ArrayRef, Builtin, Closure, Maybe, Obj, Text, type Value, View } from './values.ts';
 import { slice, subarray } from './views.ts';
 
 export type Method = NonNullable<Builtin['call']>;
 export type Table = Record<string, Method>;
 
-/** A method that makes a new array. That takes a fixed length, and elements that a store would not convert. */
+/** Typed rows of different types are packed as f64 too, but show no buffers. */
+const holdsDoubles = (array: ArrayRef): boolean =>
+  array instanceof View
+    ? [...array.arrays.values()].every(holdsDoubles)
+    : array.access.layout().type === 'f64' && Boolean(array.isPlain || array.access.buffers);
+
+/** A method that makes a new array. That takes a fixed length, and a kind of array that is known. */
 const onCopy =
   (name: string): Method =>
   (m, args, self) => {
-    const { length, access } = self as ArrayRef;
+    const { length, isPlain } = self as ArrayRef;
     const items = length.value === undefined ? undefined : itemsOf(m, self);
-    if (items && (items[0] instanceof ArrayRef || access.layout().type === 'f64'))
+    if (items && isPlain && (items[0] instanceof ArrayRef || holdsDoubles(self as ArrayRef)))
       return TUPLE_METHODS[name](m, args, m.tuple(items));
+    if (items && isPlain === false && holdsDoubles(self as ArrayRef))
+      return TUPLE_METHODS[name](m, args, construct(m, globalNamed(m, 'Float64Array'), [self]));
     throw new Unsupported(
       `\`${name}\` would make a new sequence, and a functor has no memory for one`,
       'Use reduce or a loop, or fill a local array, as in Array.from({ length: 4 }, (_, k) => a[k]).',
