@@ -53,6 +53,7 @@ const VALUES = {
     tables,
     'return (c.a[i > 0 && i] ?? 1) + ([1, 2][i > 1 || (i ? null : 0)] ?? 10);',
   ],
+  'an object with no prototype': [tables, 'return { __proto__: null, x: i }.x;'],
   'typeof a constructor': [tables, "return [Int32Array, Object, Math].findIndex((x) => typeof x !== 'function');"],
   'a finished iterator': [
     tables,
@@ -81,6 +82,11 @@ onBoth('corners', (policy) => {
     await tabulate(policy, new Int32Array(n), capture(twice(a), `(c) => (i) => (c.a[i] = c.b[${n - 1} - i])`));
     expect([...(await a.toArray())]).toEqual(times(n, (i) => (i < n / 2 ? 1 : 3)));
     a.dispose();
+  });
+
+  test('a typed array and a plain one do not share the code for concat or map', async () => {
+    const body = 'const t = Array(c.a.length); return [1].concat(c.a).length + 10 * (c.a.map((x) => x > 1)[1] === 1);';
+    for (const a of [Float64Array.of(1, 2), [1, 2]]) await expectAsJavaScript(policy, () => ({ a }), body, 1);
   });
 
   test('ordinary offsets leave an update uncontended', async () => {

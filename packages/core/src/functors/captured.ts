@@ -33,6 +33,9 @@ export const LIBRARY_METHODS: unique symbol = Symbol('methods');
 /** By key, the names of the captured integers that may size a local array. */
 const sizingNames = new RecentCache<ReadonlySet<string>>(512);
 
+/** The methods whose code differs between a plain array and a typed one. */
+const ASKS_IF_PLAIN = ['isArray', 'concat', 'map', 'slice'];
+
 type Mention = readonly [name: string, ParsedFunction | string];
 
 const makesArrays = ([, each]: Mention) => typeof each !== 'string' && lengthsOf(each.node).size > 0;
@@ -80,7 +83,7 @@ export class CaptureBinder {
     this.callee = this.function(functor, 0);
     this.instances?.settle();
     if (this.numbers.length > 0 && this.mentions.some(makesArrays)) this.settleSizes();
-    if (this.plainSlots && this.isMentioned('isArray')) binder.mark(this.plainSlots);
+    if (this.plainSlots && ASKS_IF_PLAIN.some((name) => this.isMentioned(name))) binder.mark(this.plainSlots);
   }
 
   isMentioned(name: string): boolean {

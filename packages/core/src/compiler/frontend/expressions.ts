@@ -77,7 +77,10 @@ export function evaluateNode(env: Env, node: Expression | Super, needed: Need = 
         if (property.type === 'SpreadElement') return fieldsOf(m, evaluateNode(env, property.argument));
         if (property.kind !== 'init')
           throw new Unsupported('getters and setters are not supported', 'Use a plain field.');
-        if (setsPrototype(property)) throw instanceError();
+        if (setsPrototype(property)) {
+          if (evaluateNode(env, property.value) === null) return [];
+          throw instanceError();
+        }
         return [[fieldName(env, property.key, property.computed), evaluateNode(env, property.value)]];
       });
       return m.object(false, entries);
