@@ -19,13 +19,13 @@ const shifted = (a) => ({ a: a.subarray(1), b: a });
 const withRow = (a) => ({ a, b: a[1] });
 
 const UPDATES = {
-  'one array under two names': [() => twice(new Int32Array(n)), 'c.a[i] += 7; c.b[i >> 1] += 1;'],
+  'one array under two names': [() => twice(new Int32Array(n)), 'c.a[i] += (c.b[i ^ 1]++, 7);'],
   'a place that a loop keeps': [
     () => twice(new Int32Array(n)),
     'for (let k = 0; k < (i & 7); k++) { c.a[i] += 2; c.b[i] *= 3; }',
   ],
   'a plain array under two names': [() => twice(times(n, (i) => i)), 'c.a[i] += 7; c.b[i] *= 2; c.a[i] += 1;'],
-  'views that overlap': [() => shifted(new Int32Array(n + 1)), 'c.a[i] += 7; c.b[i] += 1;'],
+  'views that overlap': [() => shifted(new Int32Array(n + 1)), 'c.a[i] += (c.b[i]++, 7);'],
   'a plain row and its array': [() => withRow(times(20, () => times(n, () => 0))), 'c.a[1][i] += 7; c.b[i] += 1;'],
   'a typed row and its array': [() => withRow(times(6, () => new Int32Array(n))), 'c.a[1][i] += 7; c.b[i] += 1;'],
   'indices that round': [() => ({ a: new Int32Array(n + 4) }), 'c.a[i + 2 ** 53 - 2 ** 53] += 1;'],
