@@ -13,7 +13,7 @@ afterEach(() => vi.restoreAllMocks());
 /** Runs `work` with the host's own choice of tier, on a clock that moves by `tick` at each reading. Gives whether it optimised. */
 async function optimizes(tick: number, work: () => unknown): Promise<boolean> {
   let [now, found] = [0, false];
-  const clock = vi.spyOn(performance, 'now').mockImplementation(() => (now += tick));
+  const clock = vi.spyOn(process, 'uptime').mockImplementation(() => (now += tick / 1000));
   const outer = observePasses((name, before, after) => {
     found ||= name === 'loop unswitching';
     outer?.(name, before, after);
@@ -119,4 +119,25 @@ test.each(['f32', 'f64'])('folds of %s have the same bits in both tiers', async 
     for (const [k, results] of first.entries()) expectElements(results, second[k], `fold ${k}`);
   }
   x.dispose();
+});
+
+test.each([Float32Array, Float64Array])('ranges of every short length fold alike in both tiers (%#)', async (Type) => {
+  const random = generator(2);
+  const special = [0, -0, -0, NaN, Infinity];
+  const x = Type.from(
+    times(9000, () => special[Math.floor(random() * 150)] ?? (random() - 0.5) * 10 ** (random() * 6)),
+  );
+  x.fill(-0, 100, 200);
+  // The sums of ranges that average under three elements take narrower windows.
+  for (const lengthOf of [(k) => 1 + (k % 70), (k) => (k % 50 ? 1 + (k % 2) : 23)]) {
+    const offsets = [0];
+    for (let k = 0; offsets[k] < 8900; k++) offsets.push(offsets[k] + lengthOf(k));
+    const folds = () =>
+      [undefined, (a, b) => (Math.abs(a) < Math.abs(b) ? a : b)].flatMap((op) => {
+        const out = new Type(offsets.length - 1);
+        impel.segmentedReduce(host, x, Int32Array.from(offsets), out, { op });
+        return [...out];
+      });
+    expect(await inTier('baseline', folds)).toEqual(await inTier('optimized', folds));
+  }
 });

@@ -15,6 +15,21 @@ test('a script that used threads exits, whether or not they had started', async 
   ).toBe('done\n');
 });
 
+test('a short first run starts no workers, and more work does', () =>
+  runScript(`
+    const { getBuiltinModule } = process;
+    let started = 0;
+    const modules = {
+      'node:os': { availableParallelism: () => 2 },
+      'node:worker_threads': { Worker: function () { throw new Error('attempt ' + ++started); } },
+    };
+    process.getBuiltinModule = (name) => modules[name] ?? getBuiltinModule(name);
+    const sort = (length) => impel.sort(host, new Uint32Array(length).fill(1, 5, 9));
+    sort(400_000);
+    assert.equal(started, 0);
+    sort(8_000_000);
+    assert.equal(started, 1);`));
+
 test('a script that used the device exits without dispose, under forced garbage collection', async () => {
   const output = await runScript(`
     for (let round = 0; round < 3; round++) {

@@ -30,6 +30,7 @@ export class Code {
     const linkage = new Linkage(
       usage.length,
       usage.some(({ contended }) => contended),
+      tier === 'baseline',
     );
     const routines = new Map<number, FunctionBody>();
     for (const [index, spec] of Object.entries(plan.routines))

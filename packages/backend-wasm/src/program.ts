@@ -16,6 +16,7 @@ import {
 } from '@impeljs/core/backend';
 import * as at from '../assembly/layout.ts';
 import { ColumnKind } from '../assembly/layout.ts';
+import { now } from './clock.ts';
 import { Code } from './code.ts';
 import type { Linkage } from './emit/linkage.ts';
 import { GENERAL_VERSION, ONE_THREAD, wholeCopyNotes } from './notes.ts';
@@ -25,7 +26,7 @@ import type { Runtime } from './runtime.ts';
 import { Staging } from './staging.ts';
 import { Governor } from './threads/governor.ts';
 import type { ThreadPool } from './threads/pool.ts';
-import { Tiers } from './tiers.ts';
+import { isWarm, Tiers } from './tiers.ts';
 import { WindowPlanner } from './windows.ts';
 
 /** How many elements of a typed array are in the heap at a time, for each thread. */
@@ -105,11 +106,11 @@ export class HostProgram implements Program {
     const leastGrain = needs.leastGrain ?? needs.grain ?? 1;
     if (this.isOnTrial && (useful > 1 || this.mayRunLongUnchecked(job, leastGrain))) this.code = tiers.get('optimized');
     const grain = this.isOnTrial && this.hasLoops ? leastGrain : (needs.grain ?? 1);
-    this.baselineStart = this.isOnTrial ? performance.now() : undefined;
-    this.isPaused = useful > 1 && !this.governor.allows(useful, performance.now());
+    this.baselineStart = this.isOnTrial ? now() : undefined;
+    this.isPaused = useful > 1 && !this.governor.allows(useful, now());
     // Workers do not have the math library, which only baseline code calls.
     const threads = this.isPaused || this.linkage.usesMath ? 1 : useful;
-    const start = this.isWorthThreads(job) ? performance.now() : undefined;
+    const start = this.isWorthThreads(job) ? now() : undefined;
     const workspaceBytes = Math.ceil(workspace / 64) * 64;
     const moduleOffset = workspaceBytes * threads + shared;
     const scratchBytes = moduleOffset + (threads > 1 ? this.code.module.length : 0);
@@ -137,11 +138,8 @@ export class HostProgram implements Program {
       }
       const results = plan.finish?.(runtime, job, scratch + workspaceBytes * threads) ?? NO_RESULTS;
       if (start !== undefined)
-        this.governor.record(
-          { length: job.length, threads, start, end: performance.now() },
-          runtime.kernels.takeSavings(),
-        );
-      if (this.baselineStart !== undefined) tiers.record(performance.now() - this.baselineStart);
+        this.governor.record({ length: job.length, threads, start, end: now() }, runtime.kernels.takeSavings());
+      if (this.baselineStart !== undefined) tiers.record(now() - this.baselineStart);
       staging?.commit(Number(results[0] ?? job.length + job.secondLength));
       return results;
     } catch (error) {
@@ -201,7 +199,7 @@ export class HostProgram implements Program {
       const end = Math.min(to, done + slice);
       runtime.kernels.runRange(task, done, end);
       done = end;
-      if (!tiers.paysMidway(performance.now() - this.baselineStart, done / job.length)) continue;
+      if (!tiers.paysMidway(now() - this.baselineStart, done / job.length)) continue;
       this.baselineStart = undefined;
       this.code = tiers.get('optimized');
       this.publishCode(job);
@@ -225,6 +223,8 @@ export class HostProgram implements Program {
 
   private threadsFor(job: Job): number {
     if (job.threads === 1 || !this.isWorthThreads(job) || this.obstacleToThreads(job)) return 1;
+    const isFirstRun = job.threads === Infinity && this.isOnTrial && !isWarm;
+    if (isFirstRun && this.pool.putsOff(this.cost * (job.length + job.secondLength))) return 1;
     return this.pool.available(job.threads);
   }
 

@@ -5,6 +5,7 @@ import {
   buildFragment,
   type Expr,
   inlinedSize,
+  int,
   runPasses,
   type Statement,
 } from '@impeljs/core/backend';
@@ -43,7 +44,7 @@ export interface RoutineSpec {
   /** Set if it reads at positions from a list. It then gathers whatever the user writes, so it gets no notes. */
   readonly isListed?: boolean;
   build(b: Builder, parameters: Parameters): unknown;
-  /** If set, it takes the place of `build` for the first PEELED positions of the job, in scalar code. */
+  /** If set, it takes the place of `build` for the first PEELED positions of the job, and for all in the baseline. */
   buildFirst?(b: Builder, parameters: Parameters): unknown;
 }
 
@@ -90,17 +91,34 @@ export function emitRoutine(
   tier: Tier = 'optimized',
 ): FunctionBody {
   const fragment = buildFragment(['i32', 'i32', 'i32', 'i32'], (b, [from, to, p, q]) => {
-    const visit = (i: Expr, body = build) => {
-      const result = body(b, { i, offset: i.sub(from, true), from, to, p, q, tier }) as Expr;
+    const at = (i: Expr, body: RoutineSpec['build']) =>
+      body(b, { i, offset: i.sub(from, true), from, to, p, q, tier }) as Expr;
+    const visit = (i: Expr, body: RoutineSpec['build']) => {
+      const result = at(i, body);
       if (style === 'test') b.effect({ kind: 'flag', buffer: HEAP }, [i.sub(from, true), result, p]);
     };
-    if (style === 'once') visit(from);
-    else {
-      const start = buildFirst ? from.eq(0).select(to.min(PEELED), from) : from;
-      if (buildFirst) repeat(b, from, start, 1, (i) => visit(i, buildFirst));
+    const noteCost = (i: Expr, statements = b.statements) => {
+      linkage.cost = Math.max(linkage.cost, costPerElement(statements, i));
+    };
+    const peels = buildFirst && tier === 'optimized';
+    const body = peels ? build : (buildFirst ?? build);
+    if (style === 'once') visit(from, body);
+    else if (style === 'test' && tier === 'baseline') {
+      // A word of flags gathers in a register. In memory, each would wait for the store of the one before.
+      repeat(b, from, to, 32, (first) => {
+        const [flags] = accumulate(b, first, first.add(32).min(to), 1, [int(0)], (i, [earlier]) => {
+          const flag = at(i, body);
+          noteCost(i, b.statements.slice(1));
+          return [earlier.or(flag.to('i32').shl(i.sub(first)))];
+        });
+        b.effect({ kind: 'store', buffer: HEAP, instruction: 'i32.store' }, [p.add(first.sub(from).shr(3)), flags]);
+      });
+    } else {
+      const start = peels ? from.eq(0).select(to.min(PEELED), from) : from;
+      if (peels) repeat(b, from, start, 1, (i) => visit(i, buildFirst));
       b.parallel(start, to, true, (i) => {
-        visit(i);
-        linkage.cost = Math.max(linkage.cost, costPerElement(b.statements, i));
+        visit(i, body);
+        noteCost(i);
       });
     }
     return [];

@@ -1,4 +1,5 @@
 /** The heap, the kernels that run on it, and the table through which they call generated routines. */
+import { now } from './clock.ts';
 import { KERNELS, type Kernels } from './generated/kernels.ts';
 import { MATH } from './generated/math.ts';
 import { Heap } from './heap.ts';
@@ -26,6 +27,11 @@ function compileKernels(): WebAssembly.Module {
   }
 }
 
+/** The build puts the library's text in here, and an engine reads all of a function when it first runs. */
+function loadMath(): WebAssembly.Table {
+  return new WebAssembly.Instance(new WebAssembly.Module(decodeHex(MATH))).exports.table as WebAssembly.Table;
+}
+
 export class Runtime {
   /** First, so that nothing is reserved where nothing can run. */
   readonly module = compileKernels();
@@ -46,7 +52,7 @@ export class Runtime {
     this.heap = new Heap(maxBytes);
     this.scratch = new Scratch(this.heap);
     this.zeroing = new Zeroing(this);
-    const env = { memory: this.heap.memory, table: this.table, 'performance.now': () => performance.now() };
+    const env = { memory: this.heap.memory, table: this.table, 'performance.now': now };
     const { exports } = new WebAssembly.Instance(this.module, { env });
     this.kernels = exports as unknown as Kernels;
     this.kernels.buildPackingTables();
@@ -69,9 +75,7 @@ export class Runtime {
 
   /** Puts a module's routines in `count` table entries, and gives the first. */
   link(bytes: Uint8Array<ArrayBuffer>, count: number, log: (format: number) => void, usesMath: boolean): number {
-    if (usesMath)
-      this.mathTable ??= new WebAssembly.Instance(new WebAssembly.Module(decodeHex(MATH))).exports
-        .table as WebAssembly.Table;
+    if (usesMath) this.mathTable ??= loadMath();
     const env = {
       memory: this.heap.memory,
       remainder: this.kernels.remainder,

@@ -2,19 +2,21 @@
  * Tiered compilation. A program starts as baseline code, which is quick to make, and is optimised once its work has
  * earned that. Both tiers follow one plan, so they give the same results.
  */
+import { now } from './clock.ts';
 import type { Code } from './code.ts';
 import type { Tier } from './routine.ts';
 
 /** Optimising takes about this many times as long as making baseline code. */
 const SLOWDOWN = 4;
 /** The first time, the engine must also compile the optimiser. In milliseconds. */
-const COLD_START = 40;
+const COLD_START = 16;
 /** A program that is called again is likely to be called often, so it need only earn this share of the cost. */
-const REPEAT_SHARE = 1 / 32;
+const REPEAT_SHARE = 1 / 16;
 /** The first slices of a job run in the engine's own baseline tier, so its pace is not judged before this share. */
 const TRIAL_SHARE = 1 / 4;
 
-let isWarm = false;
+/** Whether the optimiser has run. */
+export let isWarm = false;
 
 export class Tiers {
   private baseline?: Code;
@@ -40,9 +42,9 @@ export class Tiers {
       return this.optimized;
     }
     if (!this.baseline) {
-      const start = performance.now();
+      const start = now();
       this.baseline = this.compile(tier);
-      this.compileTime = performance.now() - start;
+      this.compileTime = now() - start;
     }
     return this.baseline;
   }

@@ -1,5 +1,13 @@
 /** Writes a scheduled fragment as a wasm function, statement by statement. It optimises nothing. */
-import { allStatements, type Effect, type Expr, type Fragment, isWide, type Statement } from '@impeljs/core/backend';
+import {
+  allStatements,
+  type Effect,
+  type Expr,
+  type Fragment,
+  isFloat,
+  isWide,
+  type Statement,
+} from '@impeljs/core/backend';
 import { FAILURE, OUTBOX } from '../../assembly/layout.ts';
 import { lastUsesIn } from './last-uses.ts';
 import type { Linkage } from './linkage.ts';
@@ -21,7 +29,7 @@ export function emitFunction(fragment: Fragment, linkage: Linkage): FunctionBody
   const emitter = new FunctionEmitter(params, linkage, lastUses);
   emitter.list(body);
   results.forEach(emitter.push);
-  return { locals: emitter.types, code: emitter.out.bytes };
+  return { locals: emitter.types, code: emitter.out.op('end').bytes };
 }
 
 class FunctionEmitter {
@@ -34,7 +42,7 @@ class FunctionEmitter {
   private readonly spare: Record<number, number[]> = {};
   private position = 0;
   /** What the open blocks, loops and `if`s stand for. A branch counts its way out through them. */
-  private readonly open: unknown[] = [];
+  private readonly open: (Statement | undefined)[] = [];
 
   constructor(
     params: readonly Expr[],
@@ -74,7 +82,7 @@ class FunctionEmitter {
     const { inputs, outputs } = statement;
     switch (statement.kind) {
       case 'let':
-        this.compute(outputs[0]);
+        if (outputs[0].op !== 'const') this.compute(outputs[0]);
         break;
       case 'if':
         this.push(inputs[0]);
@@ -134,9 +142,7 @@ class FunctionEmitter {
         // An atomic access must state its natural alignment.
         const instruction = statement.instruction as string;
         this.instruction(instruction, inputs);
-        out
-          .unsigned(instruction.includes('8') ? 0 : instruction.includes('16') ? 1 : 2)
-          .unsigned(statement.offset ?? 0);
+        out.indexed(instruction.includes('8') ? 0 : instruction.includes('16') ? 1 : 2, statement.offset ?? 0);
         break;
       }
       case 'require':
@@ -172,10 +178,10 @@ class FunctionEmitter {
   }
 
   private compute(expr: Expr): void {
-    if (expr.op === 'const') return;
     if (expr.op === 'intrinsic') this.instruction(expr.instruction as string, expr.args);
     else if (expr.op === 'fallback') this.fallback(expr);
     else if (expr.op === 'call') this.call(expr);
+    else if (expr.op === 'select' && this.selectsBits(expr)) this.selectBits(expr);
     else if (expr.op !== 'argument') emitOperation(this.out, expr, this.push);
     else {
       this.address(this.linkage.addressOf(expr));
@@ -184,10 +190,26 @@ class FunctionEmitter {
     this.pop(expr);
   }
 
+  /**
+   * V8 branches for a select of floats, and baseline code has no lanes to hide what that mispredicts. Integer registers
+   * need no branch, but the way there and back would hold up a value that a loop carries.
+   */
+  private selectsBits({ type, args }: Expr): boolean {
+    const carries = (open?: Statement) => open?.kind === 'loop' && open.outputs.some((each) => args.includes(each));
+    return this.linkage.isBaseline && isFloat(type) && !this.open.some(carries);
+  }
+
+  private selectBits({ type, args }: Expr): void {
+    const bits = isWide(type) ? 'i64' : 'i32';
+    for (let k = 1; k < 3; k++) this.instruction(`${bits}.reinterpret_${type}`, [args[k]]);
+    this.instruction('select', [args[0]]);
+    this.out.op(`${type}.reinterpret_${bits}`);
+  }
+
   private call(expr: Expr): void {
     expr.args.forEach(this.push);
     emitConstant(this.out, 'i32', this.linkage.mathSlotFor(expr));
-    this.out.op('call_indirect', mathSignature(expr.type, expr.args.length)).byte(0);
+    this.out.op('call_indirect', mathSignature(expr.type, expr.args.length)).bytes.push(0);
   }
 
   /** The helper for a vector takes the mask and the usual value too, and replaces the lanes that need it. */
@@ -200,7 +222,7 @@ class FunctionEmitter {
       out.op('i32.ne');
     } else this.instruction('i32.eqz', [args[0]]);
     // With the call on the first side, V8 spills less on the usual one.
-    out.op('if').byte(VALUE_TYPES[wasmType(type)]);
+    out.op('if', VALUE_TYPES[wasmType(type)]);
     args.slice(type === 'v128' ? 0 : 2).forEach(this.push);
     out.op('call', this.linkage.helperFor(expr)).op('else');
     this.push(args[1]);
@@ -213,19 +235,19 @@ class FunctionEmitter {
     for (let k = 0; k < operands.length; k++) this.push(operands[k]);
     const space = text.indexOf(' ');
     out.op(space < 0 ? text : text.slice(0, space));
-    if (offset !== undefined) out.byte(0).unsigned(offset);
-    if (space >= 0) out.raw(JSON.parse(`[${text.slice(space + 1).replaceAll(' ', ',')}]`));
+    if (offset !== undefined) out.indexed(0, offset);
+    if (space >= 0) out.bytes.push(...JSON.parse(`[${text.slice(space + 1).replaceAll(' ', ',')}]`));
   }
 
-  private structure(name: string, target: unknown, emitBody: () => void): void {
-    this.out.op(name).byte(VALUE_TYPES.void);
+  private structure(name: string, target: Statement | undefined, emitBody: () => void): void {
+    this.out.op(name, VALUE_TYPES.void);
     this.open.push(target);
     emitBody();
     this.open.pop();
     this.out.op('end');
   }
 
-  private branch(name: string, target: unknown): void {
+  private branch(name: string, target: Statement): void {
     this.out.op(name, this.open.length - 1 - this.open.lastIndexOf(target));
   }
 
@@ -241,11 +263,11 @@ class FunctionEmitter {
 
   readonly push = (expr: Expr): void => {
     if (expr.op === 'const') emitConstant(this.out, expr.type, expr.value as number);
-    else this.out.byte(LOCAL_GET).unsigned(this.locals.get(expr) ?? this.localOf(expr, expr));
+    else this.out.indexed(LOCAL_GET, this.locals.get(expr) ?? this.localOf(expr, expr));
   };
 
   private pop(expr: Expr): void {
-    this.out.byte(LOCAL_SET).unsigned(this.localOf(expr, expr));
+    this.out.indexed(LOCAL_SET, this.localOf(expr, expr));
   }
 
   private localOf(key: Expr | number, { type }: Expr): number {

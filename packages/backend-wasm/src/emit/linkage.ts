@@ -24,6 +24,7 @@ export class Linkage {
   constructor(
     columnCount: number,
     readonly isSerial: boolean,
+    readonly isBaseline = false,
   ) {
     this.arguments = new ArgumentLayout(columnCount);
   }

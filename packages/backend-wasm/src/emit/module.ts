@@ -1,6 +1,6 @@
 /** Wraps generated routines in a wasm module that shares the kernels' memory. */
 import { VALUE_TYPES } from './opcodes.ts';
-import { Writer } from './writer.ts';
+import { unsigned } from './writer.ts';
 
 /** The function indices of the imports. */
 export const REMAINDER = 0;
@@ -12,7 +12,7 @@ export const FIRST_HELPER = 2;
 export interface FunctionBody {
   /** The value types of the locals after the parameters. */
   readonly locals: readonly number[];
-  readonly code: Uint8Array;
+  readonly code: readonly number[];
 }
 
 /** A function that only the module's own code calls. */
@@ -42,38 +42,43 @@ const SIGNATURES = [
 
 export const mathSignature = (type: string, arity: number): number => (type === 'f32' ? 2 : 4) + arity;
 
+/** Bytes after their count. */
+const sized = (bytes: readonly number[]) => unsigned(bytes.length).concat(bytes);
+const text = (ascii: string) => sized(ascii.split('').map((character) => character.charCodeAt(0)));
+const section = (id: number, items: number[][]) => [id].concat(sized(unsigned(items.length).concat(...items)));
+const imported = (name: string, ...description: number[]) => text('env').concat(text(name), description);
+
 /** Each routine is exported under its index. */
 export function buildModule(
   routines: ReadonlyMap<number, FunctionBody>,
   helpers: readonly Helper[] = [],
   usesMath = false,
 ): Uint8Array<ArrayBuffer> {
-  const module = new Writer().raw(HEADER);
-  function section<T>(id: number, items: readonly T[], write: (out: Writer, item: T, k: number) => unknown): void {
-    const out = new Writer().unsigned(items.length);
-    for (const [k, item] of items.entries()) write(out, item, k);
-    module.byte(id).sized(out.bytes);
-  }
   const bodies = [...helpers, ...routines.values()];
   const signatures = [...SIGNATURES, ...helpers.map(({ signature }) => signature)];
-  section(SECTIONS.type, signatures, (out, types) => out.byte(FUNCTION_TYPE).sized(types[0]).sized(types[1]));
-  section(SECTIONS.import, ['memory', 'remainder', 'log', ...(usesMath ? ['math'] : [])], (out, name, k) => {
-    out.text('env').text(name);
-    if (name === 'memory') out.byte(KINDS.memory).byte(SHARED_WITH_MAXIMUM).unsigned(1).unsigned(65536);
-    else if (name === 'math') out.byte(KINDS.table).byte(FUNCTION_REFERENCE).byte(0).unsigned(0);
-    else out.byte(KINDS.function).unsigned(k);
-  });
-  section(SECTIONS.function, bodies, (out, _, k) => out.unsigned(k < helpers.length ? SIGNATURES.length + k : 0));
-  section(SECTIONS.export, [...routines.keys()], (out, index, k) =>
-    out
-      .text(String(index))
-      .byte(KINDS.function)
-      .unsigned(FIRST_HELPER + helpers.length + k),
+  const imports = [
+    imported('memory', KINDS.memory, SHARED_WITH_MAXIMUM, 1, ...unsigned(65536)),
+    imported('remainder', KINDS.function, 1),
+    imported('log', KINDS.function, 2),
+  ];
+  if (usesMath) imports.push(imported('math', KINDS.table, FUNCTION_REFERENCE, 0, 0));
+  const types = signatures.map((each) => [FUNCTION_TYPE].concat(sized(each[0]), sized(each[1])));
+  const functions = bodies.map((_, k) => unsigned(k < helpers.length ? SIGNATURES.length + k : 0));
+  const exports = [...routines.keys()].map((index, k) =>
+    text(String(index)).concat(KINDS.function, unsigned(FIRST_HELPER + helpers.length + k)),
   );
-  section(SECTIONS.code, bodies, (out, { locals, code }) => {
-    const body = new Writer().unsigned(locals.length);
-    for (let k = 0; k < locals.length; k++) body.byte(1).byte(locals[k]);
-    out.sized(body.raw(code).op('end').bytes);
+  const code = bodies.map(({ locals, code }) => {
+    const declarations = unsigned(locals.length);
+    for (let k = 0; k < locals.length; k++) declarations.push(1, locals[k]);
+    return sized(declarations.concat(code));
   });
-  return module.bytes.slice();
+  return new Uint8Array(
+    HEADER.concat(
+      section(SECTIONS.type, types),
+      section(SECTIONS.import, imports),
+      section(SECTIONS.function, functions),
+      section(SECTIONS.export, exports),
+      section(SECTIONS.code, code),
+    ),
+  );
 }

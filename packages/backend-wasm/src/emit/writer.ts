@@ -1,79 +1,46 @@
-/** A growing buffer of wasm bytecode. */
+/** A growing list of wasm bytecode. It is a plain array, as a first call pays for every call of a method. */
 import { opcodeOf } from './opcodes.ts';
 
 const scratch = new DataView(new ArrayBuffer(8));
+const scratchBytes = new Uint8Array(scratch.buffer);
 
 export class Writer {
-  private buffer = new Uint8Array(1024);
-  length = 0;
+  readonly bytes: number[] = [];
 
-  get bytes(): Uint8Array<ArrayBuffer> {
-    return this.buffer.subarray(0, this.length);
+  /** A byte, and then a number in LEB128. */
+  indexed(byte: number, value: number): void {
+    if (value < 128) this.bytes.push(byte, value);
+    else this.bytes.push(byte, ...unsigned(value));
   }
 
-  byte(value: number): this {
-    if (this.length === this.buffer.length) this.reserve(1);
-    this.buffer[this.length++] = value;
-    return this;
-  }
-
-  raw(bytes: ArrayLike<number>): this {
-    this.reserve(bytes.length);
-    this.buffer.set(bytes, this.length);
-    this.length += bytes.length;
-    return this;
-  }
-
-  /** In LEB128. */
-  unsigned(value: number): this {
+  signed(value: number): void {
     let rest = value;
-    for (; rest >= 128; rest >>>= 7) this.byte((rest & 127) | 128);
-    return this.byte(rest);
+    for (; rest < -64 || rest >= 64; rest >>= 7) this.bytes.push((rest & 127) | 128);
+    this.bytes.push(rest & 127);
   }
 
-  signed(value: number): this {
+  signed64(value: bigint): void {
     let rest = value;
-    for (; rest < -64 || rest >= 64; rest >>= 7) this.byte((rest & 127) | 128);
-    return this.byte(rest & 127);
+    for (; rest < -64n || rest >= 64n; rest >>= 7n) this.bytes.push(Number(rest & 127n) | 128);
+    this.signed(Number(rest));
   }
 
-  signed64(value: bigint): this {
-    let rest = value;
-    for (; rest < -64n || rest >= 64n; rest >>= 7n) this.byte(Number(rest & 127n) | 128);
-    return this.signed(Number(rest));
-  }
-
-  float(value: number, bytes: 4 | 8): this {
+  float(value: number, bytes: 4 | 8): void {
     if (bytes === 4) scratch.setFloat32(0, value, true);
     else scratch.setFloat64(0, value, true);
-    for (let k = 0; k < bytes; k++) this.byte(scratch.getUint8(k));
-    return this;
+    for (let k = 0; k < bytes; k++) this.bytes.push(scratchBytes[k]);
   }
 
-  /** An instruction, with an index as its immediate if it takes one. */
-  op(name: string, index?: number): this {
+  /** An instruction, with an index or a type as its immediate if it takes one. */
+  op(name: string, immediate?: number): this {
     const opcode = opcodeOf(name);
-    if (this.length + 3 > this.buffer.length) this.reserve(3);
-    for (let k = 0; k < opcode.length; k++) this.buffer[this.length++] = opcode[k];
-    return index === undefined ? this : this.unsigned(index);
-  }
-
-  /** Bytes after their count. */
-  sized(bytes: ArrayLike<number>): this {
-    return this.unsigned(bytes.length).raw(bytes);
-  }
-
-  /** ASCII, after its length. */
-  text(value: string): this {
-    this.unsigned(value.length);
-    for (let k = 0; k < value.length; k++) this.byte(value.charCodeAt(k));
+    if (immediate === undefined) this.bytes.push(...opcode);
+    else this.indexed(opcode[0], immediate);
     return this;
   }
+}
 
-  private reserve(count: number): void {
-    if (this.length + count <= this.buffer.length) return;
-    const larger = new Uint8Array(2 * (this.length + count));
-    larger.set(this.buffer);
-    this.buffer = larger;
-  }
+/** In LEB128. */
+export function unsigned(value: number): number[] {
+  return value < 128 ? [value] : [(value & 127) | 128, ...unsigned(value >>> 7)];
 }

@@ -58,11 +58,12 @@ export function peelingFirst(
     (b, parameters) =>
       use(b, parameters, b.inline(fragment, [parameters.i])[0]);
   if (!allStatements(test.body).some(asksIfFirst)) return { style, build: using(test) };
-  const later = rewriteFragment(test, {
-    statement: (b, original, copier) =>
-      simplifyControl(b, asksIfFirst(original) ? { ...original, inputs: [bool(false)] } : original, copier),
-  });
-  return { style, build: using(later), buildFirst: using(test) };
+  const later = () =>
+    rewriteFragment(test, {
+      statement: (b, original, copier) =>
+        simplifyControl(b, asksIfFirst(original) ? { ...original, inputs: [bool(false)] } : original, copier),
+    });
+  return { style, build: (b, parameters) => using(later())(b, parameters), buildFirst: using(test) };
 }
 
 /** Sets a bit at p for each element that passes. */

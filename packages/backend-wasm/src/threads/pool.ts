@@ -1,4 +1,4 @@
-/** The worker threads. They start at the first call that could use them, and no call waits for that. */
+/** The worker threads. They start once there is work that could repay them, and no call waits for that. */
 import { WORKERS_READY } from '../../assembly/layout.ts';
 import type { Runtime } from '../runtime.ts';
 import { coreCount, obstacle, type Started, startWorker } from './platform.ts';
@@ -6,6 +6,8 @@ import { coreCount, obstacle, type Started, startWorker } from './platform.ts';
 const MAX_THREADS = 64;
 /** By default. More than this mostly wait for memory. */
 const USEFUL_THREADS = 16;
+/** Starting workers and optimising for them costs tens of milliseconds, as about this many operations do on one thread. */
+const START_WORK = 2 ** 28;
 const START_TIMEOUT_MS = 10_000;
 
 export class ThreadPool {
@@ -13,6 +15,7 @@ export class ThreadPool {
   private failure: string | undefined = obstacle();
   private failedCount = 0;
   private knownCores?: number;
+  private workAlone = 0;
 
   constructor(private readonly runtime: () => Runtime) {}
 
@@ -25,6 +28,12 @@ export class ThreadPool {
       threads,
       singleThreadReason: requested === 1 ? 'the policy asks for one thread' : (this.failure ?? 'there is one core'),
     };
+  }
+
+  /** Counts the operations of a job in a first run, and tells whether all so far are too few to start workers for. */
+  putsOff(work: number): boolean {
+    this.workAlone += work;
+    return this.workers.length === 0 && this.workAlone < START_WORK;
   }
 
   /** How many threads a job can have now. It starts any that are missing. Threads beyond the cores would only take turns. */

@@ -99,7 +99,7 @@ export class RangeFolder {
     this.isFused = adds ? !!directSources(this.load) : isLight(load) && !(this.operator.hasLaws && gathers(load));
     this.tileStart = adds ? MASK_TABLE_BYTES : laneScratchBytes(columns);
     this.bytes = this.tileStart + (this.isFused ? 0 : tileOffset(columns));
-    this.notes = this.operator.hasLaws || fold.isGuarded ? [] : [ENTANGLED];
+    this.notes = adds || this.operator.hasLaws || fold.isGuarded ? [] : [ENTANGLED];
   }
 
   /** Gives `use` the total of each range that is not empty. Together they cover `from` up to `to`, which fits a tile. */
@@ -129,9 +129,11 @@ export class RangeFolder {
       return;
     }
     const alone: FoldRange = this.fold.adds
-      ? this.beginSums(whole, stop.sub(first))
+      ? this.beginSums(whole, stop.sub(first), tier)
       : (start, end) => (operator.hasLaws ? foldInLanes : foldInChains)({ ...whole, from: start, to: end });
-    if (!suitsBatches(operator)) repeat(b, first, stop, 1, (j) => visit(j, alone));
+    // An operator with laws folds a short range in order, in a batch or alone.
+    if (this.fold.adds || (tier === 'baseline' && operator.hasLaws) || !suitsBatches(operator))
+      repeat(b, first, stop, 1, (j) => visit(j, alone));
     else
       repeat(b, first, stop, LANES, (batch) => {
         const isFolded = foldBatch(whole, ranges, batch);
@@ -147,7 +149,7 @@ export class RangeFolder {
       });
   }
 
-  private beginSums({ b, read, from, to, scratch }: Range, ranges: Expr): FoldRange {
+  private beginSums({ b, read, from, to, scratch }: Range, ranges: Expr, tier: Tier): FoldRange {
     const { load } = this;
     const tileAddress = scratch.add(this.tileStart);
     const sources = directSources(load);
@@ -158,7 +160,7 @@ export class RangeFolder {
           sources ? [sources[k], i] : new HeapArray(type, tileAddress.add(tileOffset(k))).locate(i.sub(from, true)),
       }),
     );
-    const sum = beginSums(b, columns, read, to.sub(from), ranges, scratch);
+    const sum = beginSums(b, columns, read, to.sub(from), ranges, scratch, tier);
     return (start, end) => {
       const [sums, length] = [sum(start, end), end.sub(start)];
       return this.fold.load.results.map((term) =>

@@ -49,10 +49,14 @@ export function extremeOf(op: 'min' | 'max', x: Expr, y: Expr): Expr {
 export const beats = ({ wins }: Selection, x: Expr, y: Expr): Expr => (wins === 'min' ? x.lt(y) : y.lt(x));
 
 export class FoldOperator {
-  readonly parts: readonly Part[];
+  private found?: readonly Part[];
 
-  constructor(readonly fragment: Fragment) {
-    this.parts = partsOf(fragment);
+  constructor(readonly fragment: Fragment) {}
+
+  /** A plain sum never asks. */
+  get parts(): readonly Part[] {
+    this.found ??= partsOf(this.fragment);
+    return this.found;
   }
 
   /** Whether every part has a law that lets lanes take turns at the elements. */

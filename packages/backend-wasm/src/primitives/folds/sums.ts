@@ -6,7 +6,7 @@ import { type Buffer, type Builder, bool, type Expr, int, isFloat, isWide, type 
 import { HEAP } from '../../passes/addressing.ts';
 import { loadVector, storeVector } from '../../passes/vectorize/access.ts';
 import { bitsOf, extractLane, shapeOf, shuffle, simd, times, vectorConstant } from '../../passes/vectorize/simd.ts';
-import { accumulate } from '../../routine.ts';
+import { accumulate, type Tier } from '../../routine.ts';
 import type { Read } from './operator.ts';
 
 /** The sizes of a window, in elements. */
@@ -48,7 +48,10 @@ function addLanes(type: Type, vector: Expr): Expr {
 const hasNegativeZero = (value: readonly Expr[]): Expr =>
   value.reduce((found, x) => (isFloat(x.type) ? found.or(x.bits().eq(x.like(-0).bits())) : found), bool(false));
 
-/** The sums of a range that is not empty. */
+/**
+ * The sums of a range that is not empty. With a `step`, every window is masked down to that many elements. That is half
+ * the code for the same bits, as a sum that starts at +0 is not changed by a zero of either sign.
+ */
 function sumInWindows(
   b: Builder,
   columns: readonly Summand[],
@@ -56,24 +59,27 @@ function sumInWindows(
   to: Expr,
   size: number,
   table: Expr,
+  step?: Expr,
 ): Expr[] {
   const windowAt = (type: Type, [buffer, index]: [Buffer, Expr]) =>
     times((size * bytesOf(type)) / 16, (k) => loadVector(b, 'v128.load', buffer, index, 16 * k));
+  const addWindow = (sums: Expr[], i: Expr, length?: Expr) => {
+    const masks: Record<number, Expr[]> = {};
+    return columns.map(({ type, locate }, k) => {
+      const bytes = bytesOf(type);
+      if (length) masks[bytes] ??= windowAt(type, [HEAP, table.add(int(WINDOW_BYTES).sub(length.mul(bytes)))]);
+      const terms = windowAt(type, locate(i)).map((term, n) =>
+        length ? simd('v128.and', term, masks[bytes][n]) : term,
+      );
+      return add(type, sums[k], addAll(type, terms));
+    });
+  };
   const [last, ...sums] = b.while(
     [from, ...columns.map(() => vectorConstant('i32x4', 0))],
-    ([i]) => i.lt(to.sub(size)),
-    ([i, ...sums]) => [
-      i.add(size),
-      ...columns.map(({ type, locate }, k) => add(type, sums[k], addAll(type, windowAt(type, locate(i))))),
-    ],
+    ([i]) => i.lt(step ? to : to.sub(size)),
+    ([i, ...sums]) => [i.add(step ?? size), ...addWindow(sums, i, step?.min(to.sub(i)))],
   );
-  const masks: Record<number, Expr[]> = {};
-  return columns.map(({ type, locate }, k) => {
-    const bytes = bytesOf(type);
-    masks[bytes] ??= windowAt(type, [HEAP, table.add(int(WINDOW_BYTES).sub(to.sub(last).mul(bytes)))]);
-    const terms = windowAt(type, locate(last)).map((vector, n) => simd('v128.and', vector, masks[bytes][n]));
-    return addLanes(type, add(type, sums[k], addAll(type, terms)));
-  });
+  return (step ? sums : addWindow(sums, last, to.sub(last))).map((sum, k) => addLanes(columns[k].type, sum));
 }
 
 /** Prepares for about `ranges` ranges with `length` elements in all. Gives a function that emits the sums of one. */
@@ -84,6 +90,7 @@ export function beginSums(
   length: Expr,
   ranges: Expr,
   table: Expr,
+  tier: Tier,
 ): (from: Expr, to: Expr) => Expr[] {
   const areTiny = length.div(NARROW - 1).lt(ranges);
   storeMaskTable(b, table);
@@ -91,7 +98,11 @@ export function beginSums(
     const head = read(from);
     const oneByOne = () =>
       accumulate(b, from.add(1), to, 1, head, (i, sums) => read(i).map((term, k) => sums[k].add(term)));
-    const inWindows = (size: number) => () => sumInWindows(b, columns, from, to, size, table);
-    return b.choose(hasNegativeZero(head), oneByOne, () => b.choose(areTiny, inWindows(NARROW), inWindows(WIDE)));
+    const inWindows = (size: number, step?: Expr) => () => sumInWindows(b, columns, from, to, size, table, step);
+    const usual =
+      tier === 'baseline'
+        ? inWindows(WIDE, areTiny.select(int(NARROW), WIDE))
+        : () => b.choose(areTiny, inWindows(NARROW), inWindows(WIDE));
+    return b.choose(hasNegativeZero(head), oneByOne, usual);
   };
 }

@@ -48,7 +48,7 @@ export function callValue(m: Machine, callee: Value, args: Value[], self?: Value
     if (self || env.scope.find('this')) declare(env, 'this', self);
   }
   const { body } = node;
-  for (const name of varNames(body)) declare(env, name, undefined);
+  if (source.text.includes('var')) for (const name of varNames(body)) declare(env, name, undefined);
   for (const name of node.params.flatMap(namesIn)) declare(env, name, undefined).isParameter = true;
   assignItems(env, node.params, args, true);
   if (m.running.length === 1)

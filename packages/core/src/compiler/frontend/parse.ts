@@ -83,10 +83,13 @@ const tooDeep = (what: string) =>
 
 export function childNodes(node: AnyNode): AnyNode[] {
   const children: AnyNode[] = [];
-  for (const value of Object.values(node)) {
-    if (!Array.isArray(value)) {
-      if (typeof value?.type === 'string') children.push(value);
-    } else for (const child of value) if (child) children.push(child);
+  // Iterators are slow until the engine has optimised them, which a first call does not wait for.
+  const values = Object.values(node);
+  for (let k = 0; k < values.length; k++) {
+    const value = values[k];
+    if (typeof value !== 'object') continue;
+    if (typeof value?.type === 'string') children.push(value);
+    else if (Array.isArray(value)) for (let n = 0; n < value.length; n++) if (value[n]) children.push(value[n]);
   }
   return children;
 }
@@ -94,7 +97,8 @@ export function childNodes(node: AnyNode): AnyNode[] {
 /** A node and all below it, parents first. It does not look inside those that are `closed`. */
 export function nodesUnder(node: AnyNode, closed?: (node: AnyNode) => boolean, into: AnyNode[] = []): AnyNode[] {
   into.push(node);
-  if (!closed?.(node)) for (const child of childNodes(node)) nodesUnder(child, closed, into);
+  const children = closed?.(node) ? [] : childNodes(node);
+  for (let k = 0; k < children.length; k++) nodesUnder(children[k], closed, into);
   return into;
 }
 
