@@ -9,9 +9,9 @@ import type { Tier } from './routine.ts';
 /** Optimising takes about this many times as long as making baseline code. */
 const SLOWDOWN = 4;
 /** The first time, the engine must also compile the optimiser. In milliseconds. */
-const COLD_START = 16;
+const COLD_START = 40;
 /** A program that is called again is likely to be called often, so it need only earn this share of the cost. */
-const REPEAT_SHARE = 1 / 16;
+const REPEAT_SHARE = 1 / 32;
 /** The first slices of a job run in the engine's own baseline tier, so its pace is not judged before this share. */
 const TRIAL_SHARE = 1 / 4;
 
