@@ -15,7 +15,13 @@ test('a script that used threads exits, whether or not they had started', async 
   ).toBe('done\n');
 });
 
-test('a short first run starts no workers, and more work does', () =>
+test.each([
+  ['a large call', 'sort(8_000_000)'],
+  [
+    'a functor that may loop for long',
+    'impel.transformReduce(host, new Int32Array(60_000), (n) => { while (n > 1) n >>= 1; return n; })',
+  ],
+])('a short first run starts no workers, and %s does', (_, more) =>
   runScript(`
     const { getBuiltinModule } = process;
     let started = 0;
@@ -27,8 +33,9 @@ test('a short first run starts no workers, and more work does', () =>
     const sort = (length) => impel.sort(host, new Uint32Array(length).fill(1, 5, 9));
     sort(400_000);
     assert.equal(started, 0);
-    sort(8_000_000);
-    assert.equal(started, 1);`));
+    ${more};
+    assert.equal(started, 1);`),
+);
 
 test('a script that used the device exits without dispose, under forced garbage collection', async () => {
   const output = await runScript(`

@@ -104,7 +104,7 @@ export class HostProgram implements Program {
     const needs = plan.needs(job, available);
     const { workspace = 0, shared = 0, threads: useful = available } = needs;
     const leastGrain = needs.leastGrain ?? needs.grain ?? 1;
-    if (this.isOnTrial && (useful > 1 || this.mayRunLongUnchecked(job, leastGrain))) this.code = tiers.get('optimized');
+    if (this.isOnTrial && (useful > 1 || this.mayRunLongUnchecked(job, leastGrain))) this.endTrial(job);
     const grain = this.isOnTrial && this.hasLoops ? leastGrain : (needs.grain ?? 1);
     this.baselineStart = this.isOnTrial ? now() : undefined;
     this.isPaused = useful > 1 && !this.governor.allows(useful, now());
@@ -190,6 +190,12 @@ export class HostProgram implements Program {
     return length + secondLength >= this.longLength;
   }
 
+  private endTrial(job: Job): void {
+    this.code = this.tiers.get('optimized');
+    // This job may be long, so any workers that were put off start now, in time for the next.
+    this.threadsFor(job);
+  }
+
   /** Baseline code runs in ever longer slices, and is replaced between two of them if that pays. */
   private runTasks(job: Job, from: number, to: number): void {
     const { runtime, tiers } = this;
@@ -201,7 +207,7 @@ export class HostProgram implements Program {
       done = end;
       if (!tiers.paysMidway(now() - this.baselineStart, done / job.length)) continue;
       this.baselineStart = undefined;
-      this.code = tiers.get('optimized');
+      this.endTrial(job);
       this.publishCode(job);
     }
     if (done < to) runtime.kernels.runRange(task, done, to);

@@ -172,7 +172,7 @@ export class Scanner {
     const { code } = this;
     const space = this.match(SPACE, from);
     const start = from + space.length;
-    const startsLine = space !== '' && space !== ' ' && LINE_BREAK.test(space);
+    const startsLine = space.includes('\n') || (space !== '' && space !== ' ' && LINE_BREAK.test(space));
     if (startsLine && code.startsWith('-->', start)) return this.scan(start + this.match(REST_OF_LINE, start).length);
     if (code.startsWith('/*', start)) this.fail('Unterminated comment', start);
     const first = code[start];
