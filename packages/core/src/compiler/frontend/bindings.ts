@@ -164,7 +164,8 @@ export function reference(env: Env, node: Pattern | Expression): Reference {
 
 export function assign(env: Env, pattern: Pattern, given: Value, initializes: boolean): void {
   const { m } = env;
-  const value = /^(Array|Object)Pattern/.test(pattern.type) ? present(m, given, 'destructured') : given;
+  const value =
+    pattern.type === 'ArrayPattern' || pattern.type === 'ObjectPattern' ? present(m, given, 'destructured') : given;
   const reader = (target: AnyNode | null) => (!target || needAt(env, target) === 'tested' ? getOptional : getMember);
   m.step({ source: env.source, node: pattern });
   switch (pattern.type) {

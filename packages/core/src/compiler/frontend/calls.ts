@@ -17,7 +17,7 @@ const INSPECTS = /^(Number\.|Object\.is|(is)?Array$|console\.)/;
 /** Inlines a call. If its result is not `needed`, the function may return different kinds of value on different paths. */
 export function callValue(m: Machine, callee: Value, args: Value[], self?: Value, needed: Need = true): Value {
   if (callee instanceof Maybe) return callValue(m, present(m, callee, 'called'), args, self, needed);
-  if (callee instanceof Builtin && INSPECTS.test(callee.name) && args.some((arg) => arg instanceof Maybe))
+  if (callee instanceof Builtin && args.some((arg) => arg instanceof Maybe) && INSPECTS.test(callee.name))
     return byCases(m, args, (cases) => callValue(m, callee, cases, self));
   if (callee instanceof Builtin && callee.call) return callee.call(m, args, self);
   if (!(callee instanceof Closure)) throw new Unsupported(`${kindOf(callee)} is not a function`);

@@ -218,7 +218,7 @@ function typeName(value: Value): string {
 }
 
 export function operate(m: Machine, operator: string, left: Value, right: Value): Value {
-  const isEquality = /^[=!]==?$/.test(operator);
+  const isEquality = operator[0] === '=' || operator[0] === '!';
   const sides = [left, right];
   if (isEquality && sides.some(isNullish)) {
     const [absent, other] = isNullish(left) ? [left, right] : [right as null | undefined, left];
@@ -227,8 +227,8 @@ export function operate(m: Machine, operator: string, left: Value, right: Value)
   }
   // Comparing case by case keeps an integer that may be undefined out of floating point.
   if (
-    (isEquality || /^([<>]=?|in)$/.test(operator)) &&
-    sides.some((side) => side instanceof Maybe || side instanceof TypeOf)
+    sides.some((side) => side instanceof Maybe || side instanceof TypeOf) &&
+    (isEquality || /^([<>]=?|in)$/.test(operator))
   ) {
     const operands = sides.map((side) => (side instanceof TypeOf ? side.operand : side));
     return byCases(m, operands, (cases) => {
@@ -236,9 +236,9 @@ export function operate(m: Machine, operator: string, left: Value, right: Value)
       return operate(m, operator, a, b);
     });
   }
-  if (/^[<>]=?$/.test(operator) && sides.includes(undefined)) return Bool.literal(false);
+  if (sides.includes(undefined) && /^[<>]=?$/.test(operator)) return Bool.literal(false);
   // Minifiers write `typeof x > 'u'`.
-  if (/^[<>]$/.test(operator) && left instanceof Text && right instanceof Text && left.literal && right.literal)
+  if (left instanceof Text && right instanceof Text && left.literal && right.literal && /^[<>]$/.test(operator))
     return Bool.literal(operator === '<' ? left.literal < right.literal : left.literal > right.literal);
   if (operator === '+' && (left instanceof Text || right instanceof Text)) return joinText(m, [left, right]);
   if (operator === 'in' && right instanceof Obj) {

@@ -22,8 +22,9 @@ export function testedBy(node: AnyNode): AnyNode[] {
   if ('test' in node) return node.test && node.type !== 'SwitchCase' ? [node.test] : [];
   if (!('left' in node && 'operator' in node)) return [];
   const sides = [node.left, node.right];
-  if (/^[=!]=/.test(node.operator)) return sides.some(isNullishLiteral) ? sides : [];
-  return /^(\?\?|\|\||&&)/.test(node.operator) ? [node.left] : [];
+  const start = node.operator.slice(0, 2);
+  if (start === '==' || start === '!=') return sides.some(isNullishLiteral) ? sides : [];
+  return ['??', '||', '&&'].includes(start) ? [node.left] : [];
 }
 
 /** The variables whose value an expression may have. */
