@@ -201,8 +201,8 @@ export class HostProgram implements Program {
     const { runtime, tiers } = this;
     const task = this.plan.task as number;
     let done = from;
-    for (let slice = runtime.word(at.GRAIN); this.baselineStart !== undefined && done < to; slice *= 2) {
-      const end = Math.min(to, done + slice);
+    while (this.baselineStart !== undefined && done < to) {
+      const end = Math.min(to, done + (done || runtime.word(at.GRAIN)));
       runtime.kernels.runRange(task, done, end);
       done = end;
       if (!tiers.paysMidway(now() - this.baselineStart, done / job.length)) continue;
