@@ -1,5 +1,5 @@
 // Folds whose integer operator stays in a small range are carried in one word, yet keep JavaScript's −0.
-import { inclusiveScan, reduce, reduceInto, scatterReduce, segmentedReduce } from '@impeljs/core';
+import { inclusiveScan, minimum, reduce, reduceInto, scatterReduce, segmentedReduce } from '@impeljs/core';
 import { expect, test } from 'vitest';
 import { onBoth } from '../support/policies.ts';
 import { expectElements, generator, times } from '../support/values.ts';
@@ -45,24 +45,21 @@ onBoth('folds in a small range', (policy) => {
 });
 
 onBoth('a fold of no elements', (policy) => {
-  test.each([
-    ['u8', 300, 44],
-    ['f32', 0.1, Math.fround(0.1)],
-  ])('rounds init to the accumulator %s', async (accumulator, init, rounded) => {
-    const options = { accumulator, init };
+  test('gives init as it is, even one that the accumulator cannot hold', async () => {
+    const options = { op: minimum, accumulator: 'i32', init: Infinity };
     const filled = async (length, fill) => {
       const out = new Float64Array(length);
       await fill(out);
       return [...out];
     };
-    const none = new Int32Array(0);
-    expect(await reduce(policy, none, options)).toBe(rounded);
-    expect(await filled(1, (out) => reduceInto(policy, none, out, options))).toEqual([rounded]);
-    // Beside a zero, the second bin or segment is empty. Without it, both are.
-    for (const s of [none, new Int32Array(1)]) {
-      const offsets = Int32Array.of(0, s.length, s.length);
-      expect(await filled(2, (out) => scatterReduce(policy, s, s, out, options))).toEqual([rounded, rounded]);
-      expect(await filled(2, (out) => segmentedReduce(policy, s, offsets, out, options))).toEqual([rounded, rounded]);
+    for (const s of [new Int32Array(0), Int32Array.of(7, 5)]) {
+      const least = Math.min(...s);
+      expect(await reduce(policy, s, options)).toBe(least);
+      expect(await filled(1, (out) => reduceInto(policy, s, out, options))).toEqual([least]);
+      // The second bin and the second segment are always empty.
+      const [map, offsets] = [new Int32Array(s.length), Int32Array.of(0, s.length, s.length)];
+      expect(await filled(2, (out) => scatterReduce(policy, s, map, out, options))).toEqual([least, Infinity]);
+      expect(await filled(2, (out) => segmentedReduce(policy, s, offsets, out, options))).toEqual([least, Infinity]);
     }
   });
 });

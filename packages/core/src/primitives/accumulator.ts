@@ -134,13 +134,8 @@ export class Accumulator {
     return this.settle(this.op.value({ b, types: this.types, exactDifferences }, [widened, promoted]));
   }
 
-  /** The total of no elements, which rounds like any other. */
-  ofNothing(b: Lowering, like: Datum): Datum {
-    return this.settle(this.start(b, like));
-  }
-
   /** `init`, or zero, as a value of the same kinds as `like`. */
-  private start(b: Lowering, like: Datum): Datum {
+  start(b: Lowering, like: Datum): Datum {
     if (!this.init) return zeroLike(like);
     const init = this.init(b);
     if (!sameFields(like, init)) {
@@ -200,7 +195,7 @@ export class Accumulator {
     return { load, combine, adds, types, unpack };
   }
 
-  private settle(value: Datum): Datum {
+  settle(value: Datum): Datum {
     return this.declared ? convertTo(`${this.what}: accumulator`, this.declared, value) : value;
   }
 

@@ -4,7 +4,7 @@ import type { Fragment } from '../compiler/ir/statement.ts';
 import { Big, type Datum, layoutOf, leavesFor, toRegisters } from '../compiler/numbers/datum.ts';
 import { type Eventual, whenReady } from '../contract/backend.ts';
 import type { Reduce } from '../contract/primitive.ts';
-import { buildValue, fromColumns, inferLayout, type Layout, toColumns } from '../elements/layout.ts';
+import { buildValue, inferLayout, type Layout } from '../elements/layout.ts';
 import { plus } from '../functors/ready-made.ts';
 import { repeated } from '../iterators/constant.ts';
 import { lowerFlags } from '../iterators/views.ts';
@@ -58,10 +58,7 @@ export function totalOfNothing(c: Call, options: FoldSpec, out?: Source): unknow
     const items = fields.map((field, i) => convert(field, (value as Record<string, unknown>)[names?.[i] ?? i]));
     return names ? Object.fromEntries(names.map((name, i) => [name, items[i]])) : items;
   };
-  const start = convert(layout, init ?? buildValue(layout, () => 0));
-  if (!accumulator || init === undefined) return start;
-  // It rounds like any other total.
-  return fromColumns(accumulator, toColumns(`${c.name}: init`, accumulator, [init]))[0];
+  return convert(layout, init ?? buildValue(layout, () => 0));
 }
 
 export function reduceToValue<T>(c: Call, values: Source, options: FoldSpec): Eventual<T> {

@@ -60,6 +60,8 @@ export function scan(
       const isPlainSum = !accumulator.hasInit && (options.op?.functor ?? plus) === plus;
       const afterStart = (b: Lowering, prefix: Datum) =>
         mode === 'inclusive' || isPlainSum ? accumulator.withInit(b, prefix) : accumulator.afterStart(b, prefix);
+      // The first result rounds like those after it.
+      const start = (b: Lowering, prefix: Datum) => accumulator.settle(accumulator.start(b, prefix));
       const probe = (b: Lowering, prefix: Datum) => output.write(b, temp('i32'), afterStart(b, prefix));
       const { types, unpack, ...fold } = accumulator.lower(output.layout(), probe);
       const storing = (finish: typeof afterStart) =>
@@ -67,7 +69,7 @@ export function scan(
           const prefix = unpack(scalars);
           const later = () => output.write(b, i, finish(b, prefix));
           if (mode === 'inclusive' || fold.adds) later();
-          else b.if(isFirst, () => output.write(b, i, accumulator.ofNothing(b, prefix)), later);
+          else b.if(isFirst, () => output.write(b, i, start(b, prefix)), later);
         });
       const hasStart = !fold.adds && (accumulator.hasInit || mode === 'exclusive');
       const first = hasStart ? seeding(c, types, unpack, afterStart) : undefined;

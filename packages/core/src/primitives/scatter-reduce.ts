@@ -58,7 +58,7 @@ export function foldBins(c: Call, values: Source, binning: Binning, out: Source,
         else
           b.if(
             isEmpty,
-            () => output.write(b, bin, accumulator.ofNothing(b, total)),
+            () => output.write(b, bin, accumulator.start(b, total)),
             () => write(b, total, bin),
           );
       });
