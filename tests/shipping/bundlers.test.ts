@@ -62,5 +62,6 @@ test('core with one backend is small, and has none of the other', () => {
     [true, false],
     [false, true],
   ]);
-  expect(gzipSync(onHost).length).toBeLessThanOrEqual(227_754);
+  // The budget is 150,000 bytes, which the bundle misses. This bound only stops it from growing.
+  expect(gzipSync(onHost).length).toBeLessThanOrEqual(225_500);
 });
