@@ -12,7 +12,7 @@ import { ArrayRef, Closure, type Obj, Poison, Text } from '../compiler/frontend/
 import { argument } from '../compiler/ir/expr.ts';
 import type { Num } from '../compiler/numbers/num.ts';
 import { hiddenNames, isInt32, type Layout, MAX_DEPTH } from '../elements/layout.ts';
-import type { Binder } from '../runtime/binder.ts';
+import { type Binder, CAPTURED } from '../runtime/binder.ts';
 import { sourceOf } from '../sequences/sequence.ts';
 import type { Source } from '../sequences/source.ts';
 import { describe, FunctorError } from '../support/errors.ts';
@@ -189,7 +189,7 @@ export class CaptureBinder {
     const { binder } = this;
     const outer = binder.argument;
     const count = Math.min(source.length, MAX_LENGTH);
-    binder.argument = `the captured ${name}`;
+    binder.argument = `${CAPTURED} ${name}`;
     const access = source.bind(binder.mark('[').mark(name), 0, count);
     binder.mark(']').argument = outer;
     const isPlain = Array.isArray(value);
@@ -203,7 +203,7 @@ export class CaptureBinder {
   private rows(name: string, value: readonly unknown[]): Thunk | undefined {
     const { binder } = this;
     const outer = binder.argument;
-    binder.argument = `the captured ${name}`;
+    binder.argument = `${CAPTURED} ${name}`;
     const rows = bindRows(binder, name, value);
     binder.argument = outer;
     if (!rows) return undefined;

@@ -1,5 +1,6 @@
 import { indexNumber, MAX_LENGTH } from '../compiler/frontend/lowering.ts';
 import { argument, type Expr } from '../compiler/ir/expr.ts';
+import { wordTypeOf } from '../compiler/numbers/big.ts';
 import { afterStore, Big, type Leaf } from '../compiler/numbers/datum.ts';
 import { INT32_MAX, INT32_MIN, Num } from '../compiler/numbers/num.ts';
 import { isInt32, type Layout, parseType, SCALAR_LAYOUTS } from '../elements/layout.ts';
@@ -17,12 +18,10 @@ export function checkNumeric(what: string, value: unknown): asserts value is Num
     throw new TypeError(`${what} must be a number or a bigint, got ${describe(value)}`);
 }
 
-const naturalType = (start: Numeric): Wide => (start < 1n << 63n ? 'i64' : 'u64');
-
 /** `start + i * step` in bigints. Without a named type, it takes the 64-bit type that holds the elements in use. */
 function countingBigints(start: bigint, step: bigint, named?: Layout): Source {
   const at = (i: number) => start + BigInt(i) * step;
-  const natural = naturalType(start);
+  const natural = wordTypeOf(start);
   const holds = (type: Wide, i: number) => BigInt[type === 'i64' ? 'asIntN' : 'asUintN'](64, at(i)) === at(i);
   const holding = (from: number, count: number) =>
     ([natural, 'i64', 'u64'] as const).find(
@@ -144,7 +143,7 @@ export function countingIterator(
   const areWhole = isWhole(start) && isWhole(step);
   // The elements of a bigint sequence are bigints even if its other number is a fraction.
   const truncates = !areWhole && (typeof start === 'bigint' || typeof step === 'bigint');
-  return endless(counting(start, step, named ?? (truncates ? SCALAR_LAYOUTS[naturalType(start)] : undefined)), () =>
+  return endless(counting(start, step, named ?? (truncates ? SCALAR_LAYOUTS[wordTypeOf(start)] : undefined)), () =>
     placeIn(['counting', isWhole(step) ? BigInt(step) : step], 0, { counts: [start, step] }),
   );
 }

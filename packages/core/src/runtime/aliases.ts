@@ -6,7 +6,7 @@ import type { Buffer, Fragment } from '../compiler/ir/statement.ts';
 import { type Column, overlaps, type Usage } from '../contract/backend.ts';
 import { SCALARS } from '../elements/scalars.ts';
 import type { TypedArray } from '../elements/types.ts';
-import type { Binder } from './binder.ts';
+import { type Binder, CAPTURED } from './binder.ts';
 
 const strideOf = ({ interleaving, type }: Column) => interleaving?.stride ?? SCALARS[type].bytes;
 
@@ -26,7 +26,7 @@ export function joinAliases(binder: Binder, usage: readonly Usage[]): ((fragment
     for (const each of group)
       for (let k = written.length; k--; ) if (areAliases(each, written[k])) group.push(...written.splice(k, 1));
     const isUpdated = group.length > 1 && group.some((each) => usage[slotOf(each)].read);
-    if (!isUpdated || !group.some(({ name }) => name?.startsWith('the captured'))) continue;
+    if (!isUpdated || !group.some(({ name }) => name?.startsWith(CAPTURED))) continue;
     const [first] = group.sort((a, b) => a.byteOffset - b.byteOffset);
     const { type, memory, byteOffset, array, interleaving } = first;
     const startOf = (each: Column) => (each.byteOffset - byteOffset) / strideOf(first);

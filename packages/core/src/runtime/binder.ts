@@ -13,6 +13,9 @@ import type { Call } from './call.ts';
 import { emptyKey, type Token } from './key-tree.ts';
 import { currentWorkingFloat } from './working-float.ts';
 
+/** Starts the name of an argument that a functor has captured. Its columns are known by that. */
+export const CAPTURED = 'the captured';
+
 export class Binder {
   readonly columns: Column[] = [];
   readonly scalars: Scalar[];

@@ -20,7 +20,7 @@ import {
 import { BLANK, badElement, EMPTY, layoutOfArray, pathsOf } from '../elements/plain-arrays.ts';
 import { SCALARS } from '../elements/scalars.ts';
 import type { TypedArray } from '../elements/types.ts';
-import type { Binder } from '../runtime/binder.ts';
+import { type Binder, CAPTURED } from '../runtime/binder.ts';
 import { callsSoFar } from '../runtime/call.ts';
 import { ASSIGNED, HANDLE, ONLY_MOVES, Reshape, SIGNED, STORED } from '../runtime/table.ts';
 import { Unsupported } from '../support/errors.ts';
@@ -169,7 +169,7 @@ export class PlainSource implements Source {
           binder.array(columns?.[k] ?? new SCALARS[leaf].array(0), from, columns ? count : 0, leaf),
         ),
       );
-    const isCaptured = binder.argument.startsWith('the captured');
+    const isCaptured = binder.argument.startsWith(CAPTURED);
     binder.mark('plain').mark(layout.key).mark(isCaptured);
     // As the cargo of a sort, an array may also be its keys.
     const fields = bindAll(layout, layout.key === table?.layout.key ? table.columns : undefined);

@@ -63,7 +63,7 @@ export class Big {
   }
 }
 
-export const wordTypeOf = (value: bigint): 'i64' | 'u64' => (value < 1n << 63n ? 'i64' : 'u64');
+export const wordTypeOf = (value: number | bigint): 'i64' | 'u64' => (value < 1n << 63n ? 'i64' : 'u64');
 export const fitsWord = (value: bigint): boolean => value >= -(1n << 63n) && value < 1n << 64n;
 
 export function highWordOf(value: bigint): bigint {
